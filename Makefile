@@ -38,16 +38,16 @@ bench: $(INSTALLED) ## Measure speed; ARGS picks the benchmarks
 	$(BIN)/python -m bench $(ARGS)
 
 chaos: $(INSTALLED) ## Play rounds while processes are killed, and audit them
-	$(BIN)/python -m tests.chaos $(ARGS)
+	$(BIN)/python -m tests.system.chaos $(ARGS)
 
 failover: $(INSTALLED) ## Lose the Redis primary during bidding, on hosts in network namespaces; needs root
-	$(BIN)/python -m tests.deploy $(ARGS)
+	$(BIN)/python -m tests.system.deploy $(ARGS)
 
 secrets: $(INSTALLED) ## Make the passwords, certificates and keys for deploy/; ARGS is the public host name
 	PATH="$(CURDIR)/$(BIN):$$PATH" deploy/make-secrets $(ARGS)
 
 lies: $(INSTALLED) ## Search at length for a lie that pays
-	$(BIN)/python -m tests.auction.lie_search $(ARGS)
+	$(BIN)/python -m tests.tahes.auction.lie_search $(ARGS)
 
 lock: ## Rewrite requirements.lock from pyproject.toml
 	$(BIN)/uv pip compile --quiet --universal --no-header --python-version 3.11 --extra dev --output-file requirements.lock pyproject.toml

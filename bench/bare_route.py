@@ -6,8 +6,8 @@ from decimal import Decimal
 from fastapi import FastAPI
 from pydantic import BaseModel
 
-from tahes_platform.heap import settle_heap
 from tahes_platform.http.server import serve
+from tahes_platform.running.heap import settle_heap
 
 
 class Bid(BaseModel):

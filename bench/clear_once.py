@@ -35,7 +35,7 @@ def make(generator: str, sites: str, channels: str, path: str) -> None:
 def product(mechanism: str, path: str, runs: str) -> None:
     import tahes
     from tahes.research import synthetic
-    from tests.auction.plain.market import trades_of
+    from tests.tahes.auction.plain.market import trades_of
 
     def clear(document: Any) -> tahes.Outcome:
         return tahes.clear(tahes.Market.model_validate(document), mechanism)
@@ -47,7 +47,7 @@ def product(mechanism: str, path: str, runs: str) -> None:
 
 def plain(mechanism: str, path: str, runs: str) -> None:
     import_module("scipy.spatial")  # networkx would load it while the clock runs.
-    _report(import_module(f"tests.auction.plain.{mechanism}").clear, tuple, path, int(runs))
+    _report(import_module(f"tests.tahes.auction.plain.{mechanism}").clear, tuple, path, int(runs))
 
 
 def _report(clear: Callable[[Any], Any], trades_of: Callable[[Any], Any], path: str, runs: int) -> None:

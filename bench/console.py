@@ -13,7 +13,7 @@ from bench.report import Row
 from tahes.market.market import geography_of
 from tahes.research.synthetic import towns
 from tahes_results.console.report import report_html
-from tests.console.browsing import chromium
+from tests.tahes_results.console.browsing import chromium
 
 _SITES, _CHANNELS, _FRAMES = 10_000, 50, 300
 # One frame at 60 Hz, and the jitter of the browser's clock.

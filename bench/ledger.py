@@ -11,11 +11,11 @@ from typing import Any
 from bench.report import Row
 from tahes.auction.stages import warm_up
 from tahes.research import synthetic
-from tahes_platform.logs import set_up_logs
-from tests.ledger.markets import term
+from tahes_platform.config.logs import set_up_logs
 from tests.support.api import ok
 from tests.support.by_hand import ByHand
 from tests.support.deployment import Deployment
+from tests.tahes_worker.ledger.markets import term
 
 RUNS = 9
 LEASES_PER_ROUND = 500

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from bench.report import Row
-from tests.ledger.markets import east, every_item, winning
 from tests.support.api import Api, ok
 from tests.support.deployment import Deployment
 from tests.support.waiting import eventually
+from tests.tahes_worker.ledger.markets import east, every_item, winning
 
 REGIONS, SCHEDULERS, OCCURRENCES = 200, 3, 6
 EVERY_SECONDS, BIDDING_SECONDS = 10, 5

@@ -16,7 +16,15 @@ from bench.report import Row
 from tests.support.api import ok
 from tests.support.deployment import Deployment
 from tests.support.waiting import eventually
-from tests.webhooks.receivers import Endpoint, Receivers, Request, answers, hangs, make_certificate, trickles
+from tests.tahes_notifier.receivers import (
+    Endpoint,
+    Receivers,
+    Request,
+    answers,
+    hangs,
+    make_certificate,
+    trickles,
+)
 
 SUBSCRIBERS = 1_000
 BAD_RECEIVERS = 100

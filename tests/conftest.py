@@ -1,5 +1,7 @@
 import pytest
 
+pytest_plugins = ["tests.support.commands"]
+
 
 @pytest.fixture(scope="session")
 def deployment(tmp_path_factory):

@@ -4,10 +4,10 @@ import asyncio
 import socket
 import sys
 
-from tahes_platform.settings import load_settings
-from tahes_platform.store.database import Database
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_platform.store.presence import Presence
+from tahes_platform.config.settings import load_settings
+from tahes_platform.store.base.database import Database
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.health.presence import Presence
 
 
 async def _trouble(service: str) -> str | None:

@@ -9,8 +9,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from tahes_cli.commands.daily import COMMANDS, daily_app
-from tahes_cli.display import as_text
-from tahes_cli.terminal import BAD_INPUT, FAILED, CommandError, say
+from tahes_cli.output.display import as_text
+from tahes_cli.output.terminal import BAD_INPUT, FAILED, CommandError, say
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 

@@ -11,13 +11,13 @@ from tahes.market.consistency import unknown_channels
 from tahes.market.fields import Fault
 from tahes.market.geography import ChannelFacts, Geography, Rules, SiteFacts
 from tahes.radio.warnings import radio_warnings
+from tahes_api.models.regions import CatalogImport, ImportReport, RegionChanges, RegionSettings
 from tahes_intake import catalog_checks as checks
 from tahes_intake.rule_changes import changed_settings, imported_rules
+from tahes_platform.http.load_once import LoadOnce
 from tahes_platform.http.service import Service
-from tahes_platform.load_once import LoadOnce
-from tahes_platform.models.regions import CatalogImport, ImportReport, RegionChanges, RegionSettings
-from tahes_platform.store.catalogs import Catalog, Json
-from tahes_platform.store.regions import StoredRegion
+from tahes_platform.store.regions.catalogs import Catalog, Json
+from tahes_platform.store.regions.regions import StoredRegion
 
 FactsT = TypeVar("FactsT")
 

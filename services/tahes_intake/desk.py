@@ -11,16 +11,16 @@ from starlette.responses import Response
 
 from tahes.proof.commitments import SALT_BYTES, Amounts, Kind, Scope, commitment, statement
 from tahes.proof.receipts import sign_receipt
+from tahes.sealing.boxes import Sealer
+from tahes.sealing.entries import seal_entry
 from tahes_intake.entry_checks import Offered, check_entries
 from tahes_intake.venues import Venue, Venues
 from tahes_platform.http.calls import ParticipantCall
 from tahes_platform.http.routes import json_response
 from tahes_platform.http.service import Service
-from tahes_platform.sealed_entries import seal_entry
-from tahes_platform.sealing import Sealer
-from tahes_platform.store.entries import RegionChangedError, Submission
-from tahes_platform.store.regions import retired_region
-from tahes_platform.times import from_micros, rfc3339
+from tahes_platform.store.base.times import from_micros, rfc3339
+from tahes_platform.store.regions.regions import retired_region
+from tahes_platform.store.rounds.entries import RegionChangedError, Submission
 
 _SEALER_LIFE_SECONDS = 0.05
 _INLINE_AMOUNTS = 500

@@ -9,7 +9,7 @@ from tahes.market.fields import Fault
 from tahes.proof.commitments import SUBJECT, Kind
 from tahes_intake.venues import Venue
 from tahes_platform.http.calls import not_yours
-from tahes_platform.store.errors import NotFoundError
+from tahes_platform.store.base.errors import NotFoundError
 
 # By site or channel: its bids, its ask, or None to withdraw.
 Offered = Mapping[str, Mapping[str, Decimal] | Decimal | None]

@@ -3,14 +3,14 @@
 from bisect import bisect_right
 
 from tahes.proof.commitments import Kind, Scope
+from tahes_api.models.base import Page
+from tahes_api.models.entries import Entry
 from tahes_intake.entry_checks import check_owner
 from tahes_intake.venues import Venues
 from tahes_platform.http.calls import ParticipantCall
 from tahes_platform.http.paging import page_of
-from tahes_platform.models.base import Page
-from tahes_platform.models.entries import Entry
-from tahes_platform.store.errors import NotFoundError
-from tahes_platform.store.paging import Slice, Window
+from tahes_platform.store.base.errors import NotFoundError
+from tahes_platform.store.base.paging import Slice, Window
 
 _IDS_AT_ONCE = 500
 

@@ -4,7 +4,7 @@ from pydantic import ValidationError
 
 from tahes.errors import InputError, problems_from
 from tahes.market.geography import Rules
-from tahes_platform.models.regions import CatalogImport, RegionChanges, RegionSettings, RegionSummary
+from tahes_api.models.regions import CatalogImport, RegionChanges, RegionSettings, RegionSummary
 
 
 def changed_settings(summary: RegionSummary, rules: Rules, changes: RegionChanges) -> RegionSettings:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from tahes.market.money import Currency, currency
 from tahes.proof.commitments import Kind, Scope
+from tahes_platform.http.load_once import LoadOnce
 from tahes_platform.http.service import Service
-from tahes_platform.load_once import LoadOnce
-from tahes_platform.store.catalogs import Catalog
+from tahes_platform.store.regions.catalogs import Catalog
 from tahes_platform.store.store import Store
 
 _ROUNDS_KEPT = 1_000

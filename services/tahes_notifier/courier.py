@@ -9,14 +9,14 @@ from importlib.metadata import version
 
 from standardwebhooks import Webhook
 
-from tahes_platform.coalescer import Coalescer
-from tahes_platform.logs import log
-from tahes_platform.models.events import TEST_EVENT
-from tahes_platform.settings import Settings
-from tahes_platform.store.deliveries import MAX_AT_ONCE, Deliveries, Delivery, Report
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_results.notifier.retries import retry_seconds
-from tahes_results.notifier.sender import Answer, Headers, Sender
+from tahes_api.models.events import TEST_EVENT
+from tahes_notifier.retries import retry_seconds
+from tahes_notifier.sender import Answer, Headers, Sender
+from tahes_platform.config.logs import log
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base.coalescer import Coalescer
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.webhooks.deliveries import MAX_AT_ONCE, Deliveries, Delivery, Report
 
 _POLL_SECONDS = 0.1
 _PAUSE_WITHOUT_REDIS_SECONDS = 0.5

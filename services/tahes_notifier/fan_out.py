@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-from tahes_platform.logs import log
-from tahes_platform.store.deliveries import MAX_AT_ONCE, NewMessage
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_platform.store.events import StoredEvent
+from tahes_platform.config.logs import log
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.rounds.events import StoredEvent
 from tahes_platform.store.store import Store
-from tahes_platform.store.webhooks import Subscription
-from tahes_results.payloads import Payloads, message_id
+from tahes_platform.store.webhooks.deliveries import MAX_AT_ONCE, NewMessage
+from tahes_platform.store.webhooks.webhooks import Subscription
+from tahes_platform.webhooks.payloads import Payloads, message_id
 
 _EVENTS_AT_ONCE = 20
 _WAIT_SECONDS = 1

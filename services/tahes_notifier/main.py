@@ -5,17 +5,17 @@ from contextlib import suppress
 
 import uvloop
 
-from tahes_platform.heap import settle_heap
-from tahes_platform.looping import repeat, until_stopped
-from tahes_platform.settings import Settings
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_platform.store.presence import ANNOUNCE_EVERY_SECONDS
+from tahes_notifier.courier import Courier
+from tahes_notifier.fan_out import FanOut
+from tahes_notifier.sender import Sender
+from tahes_platform.config.settings import Settings
+from tahes_platform.running.heap import settle_heap
+from tahes_platform.running.looping import repeat, until_stopped
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.health.presence import ANNOUNCE_EVERY_SECONDS
 from tahes_platform.store.store import Store
-from tahes_results.notifier.courier import Courier
-from tahes_results.notifier.fan_out import FanOut
-from tahes_results.notifier.resolver import resolve
-from tahes_results.notifier.sender import Sender
-from tahes_results.payloads import Payloads
+from tahes_platform.webhooks.payloads import Payloads
+from tahes_platform.webhooks.resolver import resolve
 
 _MAX_IN_FLIGHT = 5_000
 _SPARE_FILES = 100

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import h11
 import httpx
 
-from tahes_platform.models.webhooks import AttemptResult
-from tahes_platform.settings import Settings
-from tahes_results.notifier.addresses import NotAllowedError, Resolver, parse_url, permitted_addresses
+from tahes_api.models.webhooks import AttemptResult
+from tahes_platform.config.settings import Settings
+from tahes_platform.webhooks.addresses import NotAllowedError, Resolver, parse_url, permitted_addresses
 
 MAX_REPLY_BYTES = 32 * 1024
 

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Mapping
 
 from tahes.market.geography import ChannelFacts, Geography, Rules, SiteFacts
-from tahes_platform.store.catalogs import Catalog, Json
+from tahes_platform.store.regions.catalogs import Catalog, Json
 from tahes_platform.store.store import Store
 
 

@@ -3,13 +3,13 @@
 import asyncio
 from contextlib import suppress
 
-from tahes_platform.chain import Chains
-from tahes_platform.logs import log
-from tahes_platform.looping import repeat, until_stopped
-from tahes_platform.models.rounds import Round
-from tahes_platform.settings import Settings
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_platform.store.presence import ANNOUNCE_EVERY_SECONDS
+from tahes_api.models.rounds import Round
+from tahes_platform.config.logs import log
+from tahes_platform.config.settings import Settings
+from tahes_platform.running.chain import Chains
+from tahes_platform.running.looping import repeat, until_stopped
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.health.presence import ANNOUNCE_EVERY_SECONDS
 from tahes_platform.store.store import Store
 from tahes_scheduler.opening import open_due_rounds
 from tahes_scheduler.stalls import Stalls

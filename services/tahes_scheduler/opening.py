@@ -3,11 +3,11 @@
 import asyncio
 from datetime import datetime, timedelta
 
-from tahes_platform.logs import log
-from tahes_platform.models.schedules import Occurrence
-from tahes_platform.store.schedule_record import StoredSchedule
-from tahes_platform.store.schedules import Schedules, Step
-from tahes_platform.timetable import Timetable
+from tahes_api.models.schedules import Occurrence
+from tahes_api.timetable import Timetable
+from tahes_platform.config.logs import log
+from tahes_platform.store.regions.schedule_record import StoredSchedule
+from tahes_platform.store.rounds.schedules import Schedules, Step
 
 # Redis does nothing else during a step, and an opening may copy a region's sites.
 _REGIONS_AT_ONCE = 25

@@ -3,9 +3,9 @@
 import math
 import time
 
-from tahes_platform.chain import Chains
-from tahes_platform.logs import log
-from tahes_platform.settings import Settings
+from tahes_platform.config.logs import log
+from tahes_platform.config.settings import Settings
+from tahes_platform.running.chain import Chains
 from tahes_platform.store.store import Store
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from tahes.auction.mechanism import Mechanism
 from tahes.auction.registry import get_mechanism
-from tahes_platform.keyring import Keyring
-from tahes_platform.models.rounds import Round
+from tahes_api.models.rounds import Round
+from tahes_platform.keys.keyring import Keyring
+from tahes_platform.store.rounds.work import Claim
 from tahes_platform.store.store import Store
-from tahes_platform.store.work import Claim
 
 
 class MustWaitError(Exception):

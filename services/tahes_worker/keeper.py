@@ -12,11 +12,11 @@ from typing import NoReturn
 
 import psutil
 
-from tahes_platform.logs import log
-from tahes_platform.settings import Settings
-from tahes_platform.store.errors import StoreUnavailableError
+from tahes_platform.config.logs import log
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.rounds.work import Claim
 from tahes_platform.store.store import Store
-from tahes_platform.store.work import Claim
 from tahes_worker.persistence import persistently
 
 _RENEWALS_PER_CLAIM = 5

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules, SiteFacts
 from tahes.proof.commitments import Scope
-from tahes_platform.store.catalogs import Json
-from tahes_platform.store.entries import Counted
-from tahes_platform.store.round_record import StoredRound
+from tahes_platform.store.regions.catalogs import Json
+from tahes_platform.store.rounds.entries import Counted
+from tahes_platform.store.rounds.round_record import StoredRound
 from tahes_platform.store.store import Store
 
 

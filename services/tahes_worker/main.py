@@ -8,11 +8,11 @@ from typing import Any
 
 from celery import signals
 
-from tahes_platform.chain import celery_app, task_name
-from tahes_platform.heap import settle_heap
-from tahes_platform.models.regions import DEFAULT_QUEUE
-from tahes_platform.models.rounds import STAGES, Stage
-from tahes_platform.settings import Settings
+from tahes_api.models.regions import DEFAULT_QUEUE
+from tahes_api.models.rounds import STAGES, Stage
+from tahes_platform.config.settings import Settings
+from tahes_platform.running.chain import celery_app, task_name
+from tahes_platform.running.heap import settle_heap
 from tahes_worker.consumer import PromptConsumer
 from tahes_worker.runner import Runner
 from tahes_worker.upkeep import upkeep_step

@@ -5,7 +5,7 @@ from collections import defaultdict
 import orjson
 
 from tahes.market.outcome import Result, Rows
-from tahes_platform.store.catalogs import Json
+from tahes_platform.store.regions.catalogs import Json
 from tahes_worker.lineup import Lineup
 
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
-from tahes_platform.store.errors import StoreUnavailableError
+from tahes_platform.store.base.errors import StoreUnavailableError
 
 AnswerT = TypeVar("AnswerT")
 

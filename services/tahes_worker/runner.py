@@ -8,14 +8,15 @@ from pydantic import ValidationError
 from structlog.contextvars import bound_contextvars
 
 from tahes.errors import InputError, OutcomeError, problems_from
-from tahes_platform.keyring import Keyring, MissingKeyError
-from tahes_platform.logs import log
-from tahes_platform.models.rounds import Stage
-from tahes_platform.settings import Settings
-from tahes_platform.store.database import confirmed_reads
-from tahes_platform.store.errors import StoreUnavailableError
+from tahes.sealing.boxes import MissingKeyError
+from tahes_api.models.rounds import Stage
+from tahes_platform.config.logs import log
+from tahes_platform.config.settings import Settings
+from tahes_platform.keys.keyring import Keyring
+from tahes_platform.store.base.database import confirmed_reads
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.rounds.work import Claim, Verdict, new_token
 from tahes_platform.store.store import Store
-from tahes_platform.store.work import Claim, Verdict, new_token
 from tahes_worker.job import Job, MustWaitError, OutdatedError, TamperedError
 from tahes_worker.keeper import Keeper
 from tahes_worker.persistence import persistently

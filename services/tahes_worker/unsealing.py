@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from tahes.proof.bundle import Opening
 from tahes.proof.commitments import Kind
-from tahes_platform.sealed_entries import unseal_entry
-from tahes_platform.sealing import BrokenSealError, Unsealer
-from tahes_platform.store.catalogs import Json
-from tahes_platform.store.entries import Counted
+from tahes.sealing.boxes import BrokenSealError, Unsealer
+from tahes.sealing.entries import unseal_entry
+from tahes_platform.store.regions.catalogs import Json
+from tahes_platform.store.rounds.entries import Counted
 from tahes_worker.job import Job, TamperedError
 
 # A statement's names for its subject, its sender and its amounts.
@@ -31,7 +31,7 @@ def unseal_entries(
     facts: Mapping[str, Json],
 ) -> Unsealed:
     subject, sender, field = _FIELDS[kind]
-    unsealer, unsealed = Unsealer(job.keyring, "bid"), Unsealed({}, {})
+    unsealer, unsealed = Unsealer(job.keyring.private("bid"), "bid"), Unsealed({}, {})
     in_round, in_region = {"round": job.round.id}, {"region": job.round.region}
     for id_, entry in counted.items():
         try:

@@ -6,9 +6,9 @@ from typing import Any
 
 from celery import bootsteps
 
-from tahes_platform.settings import Settings
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_platform.store.presence import ANNOUNCE_EVERY_SECONDS
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.health.presence import ANNOUNCE_EVERY_SECONDS
 from tahes_platform.store.store import Store
 
 

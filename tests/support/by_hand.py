@@ -2,7 +2,7 @@
 
 import asyncio
 
-from tahes_platform.models.rounds import STAGES
+from tahes_api.models.rounds import STAGES
 from tahes_platform.store.store import Store
 from tahes_scheduler.opening import open_due_rounds
 from tahes_worker.runner import Runner

@@ -7,8 +7,8 @@ from datetime import timedelta
 import pytest
 
 from tahes_cli import Client, ConflictError, InvalidError, UnavailableError, UncertainError
-from tests.client.proxy import Reply, do_then_refuse, lose_reply, lose_request, refuse
 from tests.support.api import unique
+from tests.support.proxy import Reply, do_then_refuse, lose_reply, lose_request, refuse
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import typer.main
 
 from tahes_cli.commands.daily import COMMANDS
 from tahes_cli.main import build_app
-from tahes_cli.receiver import Receiver
+from tahes_cli.remote.receiver import Receiver
 from tests.support.api import small_market, unique
 
 

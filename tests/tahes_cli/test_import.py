@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 from tests.support.api import unique
+from tests.support.project import PROJECT
 
-ZONES = Path(__file__).parents[2] / "examples" / "zones.kml"
+ZONES = PROJECT / "examples" / "zones.kml"
 
 
 @pytest.fixture

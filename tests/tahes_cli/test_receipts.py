@@ -9,9 +9,9 @@ import pytest
 from tahes.proof.commitments import commitments_digest
 from tahes.proof.receipts import sign_commitments, sign_receipt
 from tahes_cli import Client, ProofError
-from tahes_platform.keyring import Keyring, make_missing_keys
-from tests.client.proxy import Reply, altering
+from tahes_platform.keys.keyring import Keyring, make_missing_keys
 from tests.support.api import small_market
+from tests.support.proxy import Reply, altering
 
 
 @pytest.fixture

@@ -11,12 +11,13 @@ from pathlib import Path
 import pytest
 
 from tahes.research import synthetic
-from tahes_cli import batches
-from tests.client.proxy import Reply
+from tahes_cli.remote import batches
 from tests.support.api import small_market, unique
 from tests.support.deployment import TAHES
+from tests.support.project import PROJECT
+from tests.support.proxy import Reply
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = PROJECT / "examples"
 AWKWARD = ["AT&T", "a/b", "0E0", "LinkNYC - Citybridge", "=1+1", "[bold]", "%2F", "a?b#c", "東京", "-x", "{}"]
 
 

@@ -2,8 +2,8 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tahes_cli.terminal import CommandError
-from tahes_cli.typed_times import duration_text, parse_seconds, parse_time
+from tahes_cli.arguments.typed_times import duration_text, parse_seconds, parse_time
+from tahes_cli.output.terminal import CommandError
 
 
 @pytest.mark.parametrize(

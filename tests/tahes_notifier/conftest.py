@@ -4,13 +4,13 @@ import asyncio
 
 import pytest
 
-from tahes_platform.settings import Settings
+from tahes_platform.config.settings import Settings
 from tahes_platform.store.store import Store
 from tests.support.api import ok, unique
 from tests.support.by_hand import ByHand
 from tests.support.deployment import Deployment
-from tests.webhooks.receivers import Receivers
-from tests.webhooks.subscribers import Subscriber
+from tests.tahes_notifier.receivers import Receivers
+from tests.tahes_notifier.subscribers import Subscriber
 
 
 @pytest.fixture(scope="package")

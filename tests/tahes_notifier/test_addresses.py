@@ -8,9 +8,9 @@ import threading
 import pytest
 
 from tahes.errors import InputError
-from tahes_platform.settings import Settings, load_settings
-from tahes_results.notifier import resolver
-from tahes_results.notifier.addresses import NotAllowedError, parse_url, permitted_addresses
+from tahes_platform.config.settings import Settings, load_settings
+from tahes_platform.webhooks import resolver
+from tahes_platform.webhooks.addresses import NotAllowedError, parse_url, permitted_addresses
 
 PUBLIC = ["8.8.8.8", "100.128.0.1", "172.32.0.1", "2606:4700::1111", "64:ff9b::808:808"]
 NOT_PUBLIC = {

@@ -5,10 +5,10 @@ from decimal import Decimal
 import jsonschema_rs
 import pytest
 
-from tahes_platform.models.events import EVENT_TYPES, TEST_EVENT, EventPage
-from tahes_platform.models.rounds import Round
+from tahes_api.models.events import EVENT_TYPES, TEST_EVENT, EventPage
+from tahes_api.models.rounds import Round
 from tests.support.api import in_seconds, ok, unique
-from tests.webhooks.subscribers import private_market, wait_until_spread
+from tests.tahes_notifier.subscribers import private_market, wait_until_spread
 
 pytestmark = pytest.mark.usefixtures("notifier")
 

@@ -6,8 +6,8 @@ import pytest
 
 from tests.support.api import in_seconds, ok
 from tests.support.waiting import eventually
-from tests.webhooks.receivers import answers, hangs, trickles
-from tests.webhooks.subscribers import private_market
+from tests.tahes_notifier.receivers import answers, hangs, trickles
+from tests.tahes_notifier.subscribers import private_market
 
 pytestmark = pytest.mark.usefixtures("notifier")
 

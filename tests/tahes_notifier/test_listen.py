@@ -6,25 +6,25 @@ import signal
 import socket
 import sys
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 
 import httpx
 import psutil
 import pytest
 from standardwebhooks import Webhook
 
-from tahes_cli.access import Access
-from tahes_cli.client import Client
+from tahes_api.client import Client
 from tahes_cli.commands.daily.listen import _own_webhook
-from tahes_cli.receiver import Receiver
-from tahes_cli.terminal import CommandError
+from tahes_cli.output.terminal import CommandError
+from tahes_cli.remote.access import Access
+from tahes_cli.remote.receiver import Receiver
 from tests.support.api import ok, unique
 from tests.support.deployment import TAHES, free_port
+from tests.support.project import PROJECT
 from tests.support.waiting import eventually
-from tests.webhooks.receivers import Endpoint
-from tests.webhooks.subscribers import Subscriber, private_market
+from tests.tahes_notifier.receivers import Endpoint
+from tests.tahes_notifier.subscribers import Subscriber, private_market
 
-DOCS = Path(__file__).parents[2] / "docs" / "webhooks.md"
+DOCS = PROJECT / "docs" / "webhooks.md"
 SECRET, OTHER_SECRET = (f"whsec_{letter * 43}=" for letter in "AQ")
 PROBE = json.dumps({"type": "webhook.test", "timestamp": "2030-01-01T00:00:00Z", "data": {"webhook": "wh_1"}})
 

@@ -6,8 +6,8 @@ import pytest
 
 from tests.support.api import ok, unique
 from tests.support.waiting import eventually
-from tests.webhooks.receivers import answers, hangs
-from tests.webhooks.subscribers import wait_until_spread
+from tests.tahes_notifier.receivers import answers, hangs
+from tests.tahes_notifier.subscribers import wait_until_spread
 
 pytestmark = pytest.mark.usefixtures("no_notifier")
 

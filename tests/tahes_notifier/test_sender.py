@@ -10,12 +10,12 @@ from email.utils import format_datetime
 import pytest
 import uvloop
 
-from tahes_platform.settings import Settings
-from tahes_results.notifier.retries import MAX_RETRY_AFTER_SECONDS, retry_seconds
-from tahes_results.notifier.sender import Sender
+from tahes_notifier.retries import MAX_RETRY_AFTER_SECONDS, retry_seconds
+from tahes_notifier.sender import Sender
+from tahes_platform.config.settings import Settings
 from tests.support.programs import require
 from tests.support.waiting import eventually
-from tests.webhooks.receivers import (
+from tests.tahes_notifier.receivers import (
     Receivers,
     answers,
     hangs,

@@ -4,13 +4,13 @@ import asyncio
 
 import pytest
 
-from tahes_platform.store.deliveries import Report
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_results.notifier.fan_out import FanOut
-from tahes_results.payloads import Payloads
+from tahes_notifier.fan_out import FanOut
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.webhooks.deliveries import Report
+from tahes_platform.webhooks.payloads import Payloads
 from tests.support.api import ok
 from tests.support.waiting import eventually
-from tests.webhooks.subscribers import private_market
+from tests.tahes_notifier.subscribers import private_market
 
 pytestmark = pytest.mark.usefixtures("no_notifier")
 

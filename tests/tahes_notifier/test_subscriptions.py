@@ -7,8 +7,8 @@ from standardwebhooks import WebhookVerificationError
 
 from tests.support.api import in_seconds, ok, unique
 from tests.support.waiting import eventually
-from tests.webhooks.receivers import answers, hangs
-from tests.webhooks.subscribers import wait_until_spread
+from tests.tahes_notifier.receivers import answers, hangs
+from tests.tahes_notifier.subscribers import wait_until_spread
 
 pytestmark = pytest.mark.usefixtures("notifier")
 

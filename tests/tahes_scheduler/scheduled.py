@@ -2,8 +2,8 @@
 
 from datetime import UTC, datetime, timedelta
 
-from tahes_platform.store import names
-from tahes_platform.times import to_micros
+from tahes_platform.store.base import names
+from tahes_platform.store.base.times import to_micros
 from tests.support.api import ok, unique
 
 # It comes round only when a test says that it has: the next 29 February on a Monday is in 2044.

@@ -3,8 +3,16 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.schedules.scheduled import RARELY, fall_behind, missed, openings, put_region, summary, time_of
 from tests.support.api import ok
+from tests.tahes_scheduler.scheduled import (
+    RARELY,
+    fall_behind,
+    missed,
+    openings,
+    put_region,
+    summary,
+    time_of,
+)
 
 DAILY = {"cron": "0 9 * * *", "bidding_seconds": 600}
 

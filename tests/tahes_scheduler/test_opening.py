@@ -3,9 +3,11 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from tahes_platform.store import names
+from tahes_platform.store.base import names
 from tahes_scheduler.opening import next_step, open_due_rounds
-from tests.schedules.scheduled import (
+from tests.support.api import in_seconds, ok
+from tests.support.waiting import eventually
+from tests.tahes_scheduler.scheduled import (
     EVERY_SECOND,
     RARELY,
     each_second,
@@ -17,8 +19,6 @@ from tests.schedules.scheduled import (
     summary,
     time_of,
 )
-from tests.support.api import in_seconds, ok
-from tests.support.waiting import eventually
 
 SECOND = timedelta(seconds=1)
 

@@ -2,8 +2,8 @@ from copy import deepcopy
 
 import pytest
 
-from tests.schedules.scheduled import RARELY, fall_behind, rounds_of
 from tests.support.api import ok, small_market
+from tests.tahes_scheduler.scheduled import RARELY, fall_behind, rounds_of
 
 MARKET = small_market()
 EVERYONE = {"depot": "70.00", "dock": "40.00", "hill": "60.00", "pier": "30.00", "c1": "10.00", "c2": "20.00"}

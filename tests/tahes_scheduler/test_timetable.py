@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tahes_platform.timetable import Timetable
+from tahes_api.timetable import Timetable
 
 BERLIN, NEW_YORK, LORD_HOWE = "Europe/Berlin", "America/New_York", "Australia/Lord_Howe"
 # The instants at which the clocks move in 2030.

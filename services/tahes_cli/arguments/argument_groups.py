@@ -6,7 +6,7 @@ from dataclasses import fields, is_dataclass
 from functools import wraps
 from typing import Any
 
-from tahes_cli.plain_warnings import plain_warnings
+from tahes_cli.output.plain_warnings import plain_warnings
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tahes_cli.terminal import BAD_INPUT, CommandError
+from tahes_cli.output.terminal import BAD_INPUT, CommandError
 
 if TYPE_CHECKING:
     from tahes import Market, Propagation

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tahes_cli.commands.up import DEFAULT_DATA_DIR, DataDir
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.arguments.data_dir import DEFAULT_DATA_DIR, DataDir
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
 if TYPE_CHECKING:
-    from tahes_platform.settings import Settings
+    from tahes_platform.config.settings import Settings
 
 app = typer.Typer()
 
@@ -38,7 +38,7 @@ def archive(
     import asyncio
 
     from tahes_cli.launcher.data_folder import DataFolder
-    from tahes_cli.serving import require_store
+    from tahes_cli.launcher.serving import require_store
 
     settings = DataFolder(data_dir).settings()
     days = settings.round_retention_days if older_than_days is None else older_than_days
@@ -65,10 +65,10 @@ def archive(
 async def _archive(
     settings: "Settings", folder: Path, age: timedelta, dry_run: bool, verdicts: Counter[str]
 ) -> None:
-    from tahes_cli.archiving import Archiver
-    from tahes_platform.keyring import Keyring, MissingKeyError
-    from tahes_platform.sealing import BrokenSealError
-    from tahes_platform.store.errors import StoreUnavailableError
+    from tahes.sealing.boxes import BrokenSealError, MissingKeyError
+    from tahes_cli.upkeep.archiving import Archiver
+    from tahes_platform.keys.keyring import Keyring
+    from tahes_platform.store.base.errors import StoreUnavailableError
     from tahes_platform.store.store import Store
 
     store = Store(settings)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from tahes_cli.commands.up import DEFAULT_DATA_DIR, DataDir
+from tahes_cli.arguments.data_dir import DEFAULT_DATA_DIR, DataDir
 
 app = typer.Typer()
 
@@ -16,8 +16,8 @@ def backup(
     data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
     """Save all the data as it is at one instant. Bidding goes on meanwhile. The keys are not included."""
-    from tahes_cli import backups
     from tahes_cli.launcher.data_folder import DataFolder
+    from tahes_cli.upkeep import backups
 
     backups.back_up(DataFolder(data_dir), file)
 
@@ -34,7 +34,7 @@ def restore(
     data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
     """Load a backup, while the services are stopped. Data that is there is replaced only with --set-aside."""
-    from tahes_cli import backups
     from tahes_cli.launcher.data_folder import DataFolder
+    from tahes_cli.upkeep import backups
 
     backups.restore(DataFolder(data_dir), file, set_aside)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tahes_cli.argument_groups import with_groups
-from tahes_cli.market_input import MarketInput, MechanismChoice
-from tahes_cli.outcome_output import OutcomeOutput
-from tahes_cli.saving import check_can_save, save
-from tahes_cli.terminal import say, working
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import MarketInput, MechanismChoice
+from tahes_cli.output.outcome_output import OutcomeOutput
+from tahes_cli.output.saving import check_can_save, save
+from tahes_cli.output.terminal import say, working
 
 if TYPE_CHECKING:
     from tahes import Market, Outcome

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from tahes_cli.argument_groups import with_groups
-from tahes_cli.outcome_output import OutcomeOutput
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.output.outcome_output import OutcomeOutput
 
 app = typer.Typer()
 

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from tahes_cli.commands.up import DEFAULT_DATA_DIR, DataDir
-from tahes_cli.terminal import BAD_INPUT, FAILED, CommandError, say, working
+from tahes_cli.arguments.data_dir import DEFAULT_DATA_DIR, DataDir
+from tahes_cli.output.terminal import BAD_INPUT, FAILED, CommandError, say, working
 
 app = typer.Typer()
 _keys = typer.Typer(no_args_is_help=True, help="Make and rotate the keys that seal bids and sign outcomes.")
@@ -75,7 +75,8 @@ def verify(
 @_keys.command()
 def make(keys_dir: KeysDir = None, data_dir: DataDir = DEFAULT_DATA_DIR) -> None:
     """Make whichever keys are missing. Keys that exist are left alone."""
-    from tahes_platform.keyring import MissingKeyError, make_missing_keys
+    from tahes.sealing.boxes import MissingKeyError
+    from tahes_platform.keys.keyring import make_missing_keys
 
     folder = keys_dir or data_dir / "keys"
     try:
@@ -94,7 +95,8 @@ def rotate(
     data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
     """Add a new key in front of the old ones, which stay so that old rounds can be read."""
-    from tahes_platform.keyring import KEY_NAMES, Keyring, MissingKeyError, add_key
+    from tahes.sealing.boxes import MissingKeyError
+    from tahes_platform.keys.keyring import KEY_NAMES, Keyring, add_key
 
     folder = keys_dir or data_dir / "keys"
     chosen = [name for name in KEY_NAMES if not names or name in names]

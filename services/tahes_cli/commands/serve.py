@@ -17,7 +17,7 @@ Processes = Annotated[int, typer.Option(min=1, max=256)]
 @_services.command()
 def intake(host: Host = "127.0.0.1", port: Port = 8401, processes: Processes = 1) -> None:
     """Take participants, regions, rounds, bids and asks over HTTP."""
-    from tahes_cli.serving import prepare_http
+    from tahes_cli.launcher.serving import prepare_http
     from tahes_platform.http.server import serve
 
     prepare_http("intake", host, port, public=["bid", "signing"], private="signing")
@@ -27,11 +27,11 @@ def intake(host: Host = "127.0.0.1", port: Port = 8401, processes: Processes = 1
 @_services.command()
 def results(host: Host = "127.0.0.1", port: Port = 8402, processes: Processes = 1) -> None:
     """Serve results, leases, webhook subscriptions and the console over HTTP."""
-    from tahes_cli.serving import prepare_http
+    from tahes_cli.launcher.serving import prepare_http
     from tahes_platform.http.server import serve
 
     prepare_http("results", host, port, public=[], private="audit")
-    serve("tahes_cli.gateway:create_results_app", host, port, processes)
+    serve("tahes_cli.launcher.gateway:create_results_app", host, port, processes)
 
 
 @_services.command()
@@ -44,8 +44,8 @@ def worker(
     """Group, match and clear closed rounds."""
     # One thread each: the processes already use the cores, and threads do not survive a fork.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from tahes_cli.serving import prepare
-    from tahes_platform.keyring import Keyring
+    from tahes_cli.launcher.serving import prepare
+    from tahes_platform.keys.keyring import Keyring
     from tahes_worker.main import run
 
     settings = prepare("worker")
@@ -56,7 +56,7 @@ def worker(
 @_services.command()
 def scheduler() -> None:
     """Open and close rounds on time, and restart those that stall."""
-    from tahes_cli.serving import prepare
+    from tahes_cli.launcher.serving import prepare
     from tahes_scheduler.main import run
 
     run(prepare("scheduler"))
@@ -65,7 +65,7 @@ def scheduler() -> None:
 @_services.command()
 def notifier() -> None:
     """Deliver events to webhooks."""
-    from tahes_cli.serving import prepare
-    from tahes_results.notifier.main import run
+    from tahes_cli.launcher.serving import prepare
+    from tahes_notifier.main import run
 
     run(prepare("notifier"))

@@ -5,12 +5,12 @@ from contextlib import ExitStack
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
-from tahes_cli.display import count
-from tahes_cli.market_input import MarketInput, MechanismChoice
-from tahes_cli.outcome_output import OutcomeOutput
-from tahes_cli.terminal import working
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import MarketInput, MechanismChoice
+from tahes_cli.output.display import count
+from tahes_cli.output.outcome_output import OutcomeOutput
+from tahes_cli.output.terminal import working
+from tahes_cli.remote.access import Access
 
 app = typer.Typer()
 
@@ -25,7 +25,7 @@ def submit(files: MarketInput, mechanism: MechanismChoice, output: OutcomeOutput
     It takes the operator's key. It makes a region and participants of its own, retires them at the end,
     and leases nothing.
     """
-    from tahes_cli.submission import Submission
+    from tahes_cli.remote.submission import Submission
 
     options = mechanism.options()
     files.refuse_to_overwrite(output.paths())

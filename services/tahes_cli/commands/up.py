@@ -3,20 +3,14 @@
 import os
 import sys
 from contextlib import suppress
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from tahes_cli.terminal import say
+from tahes_cli.arguments.data_dir import DEFAULT_DATA_DIR, DataDir
+from tahes_cli.output.terminal import say
 
 app = typer.Typer()
-
-DEFAULT_DATA_DIR = Path("tahes-data")
-DataDir = Annotated[
-    Path,
-    typer.Option(envvar="TAHES_DATA_DIR", metavar="DIR", help="Where `tahes up` keeps its keys and data."),
-]
 
 
 @app.command()
@@ -26,7 +20,7 @@ def up(
     """Run every service on this machine, behind one URL. They listen on loopback, until Ctrl-C."""
     from tahes_cli.launcher.data_folder import DataFolder
     from tahes_cli.launcher.local_services import local_services
-    from tahes_platform.settings import load_settings
+    from tahes_platform.config.settings import load_settings
 
     has_own_key = load_settings().operator_key is not None
     folder = DataFolder(data_dir)

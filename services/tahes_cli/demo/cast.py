@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import cast
 
 from tahes import Market, Outcome
-from tahes_cli.client import Client, Desk, Receipt, Round
+from tahes_api.client import Client, Desk, Receipt, Round
 
 _BIDDING = timedelta(hours=2)
 _TERM = timedelta(days=1)

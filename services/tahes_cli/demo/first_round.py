@@ -5,12 +5,12 @@ from queue import Empty, SimpleQueue
 
 from tahes import Market, Outcome
 from tahes.proof.verification import verify_bundle
-from tahes_cli.client import Receipt, Round
+from tahes_api.client import Receipt, Round
+from tahes_api.models.events import ClearedData, Event
 from tahes_cli.demo.cast import Cast
-from tahes_cli.display import count
-from tahes_cli.receiver import Receiver
-from tahes_cli.terminal import CommandError, say
-from tahes_platform.models.events import ClearedData, Event
+from tahes_cli.output.display import count
+from tahes_cli.output.terminal import CommandError, say
+from tahes_cli.remote.receiver import Receiver
 
 REGION = "millbrook"
 

@@ -11,16 +11,16 @@ from typing import IO
 
 from tahes import Market
 from tahes.research.synthetic import demo_market
-from tahes_cli.client import Client, ClientError
+from tahes_api.client import Client, ClientError
+from tahes_api.models.events import Event
 from tahes_cli.demo.cast import Cast
 from tahes_cli.demo.first_round import play_first_round
 from tahes_cli.demo.more_regions import add_more
 from tahes_cli.launcher.data_folder import DataFolder
 from tahes_cli.launcher.local_services import Running, local_services
-from tahes_cli.outcome_output import OutcomeOutput
-from tahes_cli.receiver import Receiver
-from tahes_cli.terminal import CommandError, say, working
-from tahes_platform.models.events import Event
+from tahes_cli.output.outcome_output import OutcomeOutput
+from tahes_cli.output.terminal import CommandError, say, working
+from tahes_cli.remote.receiver import Receiver
 
 _USUAL_PORT = 8400
 _LOG_LINES_SHOWN = 20

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from tahes_cli.terminal import CommandError
-from tahes_platform.keyring import write_secret
-from tahes_platform.settings import Settings, load_settings
+from tahes_cli.output.terminal import CommandError
+from tahes_platform.config.settings import Settings, load_settings
+from tahes_platform.keys.keyring import write_secret
 
 # A launcher that was killed outright takes a moment to bring its Redis down with it.
 _LOCK_PATIENCE_SECONDS = 2

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
-from tahes_cli.terminal import CommandError, say
+from tahes_cli.output.terminal import CommandError, say
 
 _MAX_TORN_BYTES = 2**20
 _END_OF_A_STEP = b"$4\r\nEXEC\r\n"

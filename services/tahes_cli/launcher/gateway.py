@@ -1,4 +1,4 @@
-"""Intake and results behind one URL, as `tahes up` serves them: `python -m tahes_cli.gateway PORT`."""
+"""Intake and results behind one URL, as `tahes up` serves them. Run as a module, it takes the port."""
 
 import sys
 from functools import cache

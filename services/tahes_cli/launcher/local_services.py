@@ -18,10 +18,10 @@ from tahes_cli.launcher import BACKGROUND_SERVICES
 from tahes_cli.launcher.children import Child, stop_together
 from tahes_cli.launcher.data_folder import DataFolder
 from tahes_cli.launcher.embedded_redis import EmbeddedRedis
-from tahes_cli.serving import require_free_port, require_store
-from tahes_cli.terminal import CommandError, say
-from tahes_platform.keyring import make_missing_keys, write_secret
-from tahes_platform.settings import Settings, load_settings
+from tahes_cli.launcher.serving import require_free_port, require_store
+from tahes_cli.output.terminal import CommandError, say
+from tahes_platform.config.settings import Settings, load_settings
+from tahes_platform.keys.keyring import make_missing_keys, write_secret
 from tahes_platform.store.store import Store
 
 _HOST = "127.0.0.1"
@@ -66,7 +66,7 @@ def local_services(
         python = [sys.executable, "-P", "-m"]
         for name in BACKGROUND_SERVICES:
             services.append(Child(name, [*python, "tahes_cli", "serve", name], variables, output))
-        services.append(Child("HTTP", [*python, "tahes_cli.gateway", str(port)], variables, output))
+        services.append(Child("HTTP", [*python, "tahes_cli.launcher.gateway", str(port)], variables, output))
         _wait_for(lambda: _is_ready(port), [*servers, *services], "Its log is above.")
         yield Running(
             f"http://{_HOST}:{port}", variables["TAHES_OPERATOR_KEY"].strip(), [*servers, *services]

@@ -5,13 +5,14 @@ import os
 import socket
 from collections.abc import Iterable
 
-from tahes_cli.terminal import CommandError
-from tahes_platform.api_keys import require_strong_operator_key
-from tahes_platform.keyring import KeyName, Keyring, MissingKeyError
-from tahes_platform.logs import log, set_up_logs
-from tahes_platform.settings import Settings, load_settings
-from tahes_platform.startup import check_store
-from tahes_platform.store.errors import NewerFormatError, StoreUnavailableError
+from tahes.sealing.boxes import MissingKeyError
+from tahes_cli.output.terminal import CommandError
+from tahes_platform.config.logs import log, set_up_logs
+from tahes_platform.config.settings import Settings, load_settings
+from tahes_platform.keys.api_keys import require_strong_operator_key
+from tahes_platform.keys.keyring import KeyName, Keyring
+from tahes_platform.running.startup import check_store
+from tahes_platform.store.base.errors import NewerFormatError, StoreUnavailableError
 
 
 def prepare(service: str) -> Settings:

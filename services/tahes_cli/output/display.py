@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tahes_cli.terminal import say
+from tahes_cli.output.terminal import say
 
 if TYPE_CHECKING:
     from pydantic import BaseModel

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tahes_cli.saving import check_can_save, save
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.output.saving import check_can_save, save
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
 if TYPE_CHECKING:
     from tahes import Market, Result
@@ -52,7 +52,7 @@ class OutcomeOutput:
         channels: "Mapping[str, ChannelFacts] | None" = None,
     ) -> None:
         """Write the files, and print. GeoJSON takes its places from the market, or from `sites`."""
-        from tahes_cli.outcome_summary import summary
+        from tahes_cli.output.outcome_summary import summary
 
         if market is not None:
             sites = {site.id: site for site in market.sites}

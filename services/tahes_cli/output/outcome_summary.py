@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from tahes import Outcome, Result
-from tahes_cli.display import aligned, count
+from tahes_cli.output.display import aligned, count
 
 _MAX_ROWS = 20
 _MAX_REASONS = 8

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from tahes_cli.terminal import say
+from tahes_cli.output.terminal import say
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-from tahes_cli.terminal import BAD_INPUT, CommandError
+from tahes_cli.output.terminal import BAD_INPUT, CommandError
 
 
 def check_can_save(path: Path) -> None:

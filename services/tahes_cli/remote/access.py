@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tahes_cli.commands.up import DEFAULT_DATA_DIR, DataDir
-from tahes_cli.display import as_text
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.arguments.data_dir import DEFAULT_DATA_DIR, DataDir
+from tahes_cli.output.display import as_text
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
 if TYPE_CHECKING:
-    from tahes_cli.client import Client, RefusedError
+    from tahes_api.client import Client, RefusedError
 
 _API_KEY, _OPERATOR_KEY = "TAHES_API_KEY", "TAHES_OPERATOR_KEY"
 
@@ -43,7 +43,7 @@ class Access:
 
     @contextmanager
     def keyless(self, retry_seconds: float = 30) -> Iterator["Client"]:
-        from tahes_cli.client import Client
+        from tahes_api.client import Client
 
         pinned = os.environ.get("TAHES_SIGNING_KEY", "").strip() or None
         with (
@@ -101,7 +101,7 @@ def _telling_of_retries() -> Iterator[None]:
 
 @contextmanager
 def _as_sentences(key_source: str) -> Iterator[None]:
-    from tahes_cli.client import ClientError, RefusedError
+    from tahes_api.client import ClientError, RefusedError
 
     try:
         yield

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
-from tahes_platform.models.entries import MAX_BATCH_SITES
+from tahes_api.models.entries import MAX_BATCH_SITES
 
 RowT = TypeVar("RowT")
 

@@ -11,9 +11,9 @@ from urllib.parse import quote
 from tahes.proof.commitments import Kind
 from tahes.proof.reading import read_receipts
 from tahes.proof.receipts import Receipt
-from tahes_cli.client import Round
-from tahes_cli.saving import save
-from tahes_cli.terminal import BAD_INPUT, CommandError
+from tahes_api.client import Round
+from tahes_cli.output.saving import save
+from tahes_cli.output.terminal import BAD_INPUT, CommandError
 
 
 class Finding(NamedTuple):

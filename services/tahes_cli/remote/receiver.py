@@ -11,7 +11,7 @@ from typing import Self
 import orjson
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from tahes_platform.models.events import Event
+from tahes_api.models.events import Event
 
 _MAX_BODY_BYTES = 2**20
 _PATIENCE_SECONDS = 5

@@ -12,9 +12,9 @@ from typing import Self, cast
 
 from tahes import InputError, Market, Outcome, Problem
 from tahes.limits import MAX_ID_LENGTH
-from tahes_cli.batches import batches
-from tahes_cli.client import Client, ClientError, ConflictError, NotFoundError, Round, UncertainError
-from tahes_cli.terminal import say
+from tahes_api.client import Client, ClientError, ConflictError, NotFoundError, Round, UncertainError
+from tahes_cli.output.terminal import say
+from tahes_cli.remote.batches import batches
 
 _AT_ONCE = 8
 # The round is closed as soon as the bids are in. This matters only if the process is killed first.

@@ -8,17 +8,17 @@ from pathlib import Path
 import orjson
 from pydantic import BaseModel
 
-from tahes_cli.terminal import CommandError
-from tahes_platform.keyring import Keyring, write_secret
-from tahes_platform.models.ledger import LedgerLease, LedgerSale
-from tahes_platform.models.rounds import Round
-from tahes_platform.sealed_bundles import unseal_bundle
-from tahes_platform.store.errors import NotFoundError
-from tahes_platform.store.ledger_index import Selection
-from tahes_platform.store.paging import Slice, Window
-from tahes_platform.store.retention import Verdict
+from tahes.sealing.bundles import unseal_bundle
+from tahes_api.models.ledger import LedgerLease, LedgerSale
+from tahes_api.models.rounds import Round
+from tahes_cli.output.terminal import CommandError
+from tahes_platform.billing.statements import make_statement, statement_csv
+from tahes_platform.keys.keyring import Keyring, write_secret
+from tahes_platform.store.base.errors import NotFoundError
+from tahes_platform.store.base.paging import Slice, Window
+from tahes_platform.store.ledger.ledger_index import Selection
 from tahes_platform.store.store import Store
-from tahes_results.statements import make_statement, statement_csv
+from tahes_platform.store.upkeep.retention import Verdict
 
 _ROWS_AT_ONCE = 10_000
 
@@ -52,7 +52,9 @@ class Archiver:
         store, files = self._store, {"round.json": round_.model_dump_json().encode()}
         if round_.state != "cleared":
             return files
-        files["audit.json"] = unseal_bundle(self._keyring, await store.results.sealed_bundle(round_))
+        files["audit.json"] = unseal_bundle(
+            self._keyring.private("audit"), await store.results.sealed_bundle(round_)
+        )
         files["outcome.json"] = await store.results.outcome(round_)
         if round_.lease_ends_at:
             selection = Selection(round=round_.id)

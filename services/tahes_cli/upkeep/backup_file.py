@@ -13,11 +13,11 @@ from typing import Annotated, Any, Literal
 import orjson
 from pydantic import AfterValidator, AwareDatetime, BaseModel, Field, StrictStr, TypeAdapter
 
-from tahes_cli.terminal import BAD_INPUT, CommandError
-from tahes_platform.keyring import KeyName
-from tahes_platform.store import names
-from tahes_platform.store.copying import Kind, Record
-from tahes_platform.store.fitness import FORMAT
+from tahes_cli.output.terminal import BAD_INPUT, CommandError
+from tahes_platform.keys.keyring import KeyName
+from tahes_platform.store.base import names
+from tahes_platform.store.health.fitness import FORMAT
+from tahes_platform.store.upkeep.copying import Kind, Record
 
 _LONGEST_HEADING = 2**20
 _Bytes = Annotated[StrictStr, AfterValidator(lambda text: text.encode("latin-1"))]

@@ -8,20 +8,21 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tahes.proof.signatures import key_id
-from tahes_cli.backup_file import Backup, Heading, pack
+from tahes.sealing.boxes import MissingKeyError
 from tahes_cli.launcher.data_folder import DataFolder
 from tahes_cli.launcher.local_services import redis_of
-from tahes_cli.saving import check_can_save, save
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
-from tahes_platform.keyring import KEY_NAMES, KeyName, Keyring, MissingKeyError
-from tahes_platform.settings import Settings, load_settings
-from tahes_platform.store import fitness
-from tahes_platform.store.copying import copy_store
-from tahes_platform.store.errors import NewerFormatError, StoreUnavailableError
-from tahes_platform.store.presence import GONE_AFTER_SECONDS
-from tahes_platform.store.restoring import holds_data, replace_store, unfinished_rounds
+from tahes_cli.output.saving import check_can_save, save
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.upkeep.backup_file import Backup, Heading, pack
+from tahes_platform.config.settings import Settings, load_settings
+from tahes_platform.keys.keyring import KEY_NAMES, KeyName, Keyring
+from tahes_platform.store.base.errors import NewerFormatError, StoreUnavailableError
+from tahes_platform.store.base.times import rfc3339
+from tahes_platform.store.health import fitness
+from tahes_platform.store.health.presence import GONE_AFTER_SECONDS
 from tahes_platform.store.store import Store
-from tahes_platform.times import rfc3339
+from tahes_platform.store.upkeep.copying import copy_store
+from tahes_platform.store.upkeep.restoring import holds_data, replace_store, unfinished_rounds
 
 _STANDARD_STREAM = Path("-")
 

@@ -6,15 +6,15 @@ from fastapi import Query
 
 from tahes.market.fields import Id
 from tahes.market.geography import ChannelFacts, SiteFacts
+from tahes_api.models.base import Page, Slug
+from tahes_api.models.regions import CatalogImport, ImportReport, RegionChannel, RegionSite
 from tahes_intake.catalog_editor import CatalogEditor
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router, large_body
-from tahes_platform.models.base import Page, Slug
-from tahes_platform.models.regions import CatalogImport, ImportReport, RegionChannel, RegionSite
-from tahes_platform.store.catalogs import Catalog, Json, Table
-from tahes_platform.store.errors import NotFoundError
-from tahes_platform.store.paging import Slice
+from tahes_platform.store.base.errors import NotFoundError
+from tahes_platform.store.base.paging import Slice
+from tahes_platform.store.regions.catalogs import Catalog, Json, Table
 
 router = guarded_router("Sites and channels")
 

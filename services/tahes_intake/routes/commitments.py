@@ -3,10 +3,10 @@
 import base64
 
 from tahes.proof.receipts import CommitmentList, sign_commitments
+from tahes_api.models.participants import SigningKeys
 from tahes_platform.http.calls import KeyCall, OpenCall
 from tahes_platform.http.routes import guarded_router
-from tahes_platform.models.participants import SigningKeys
-from tahes_platform.store.errors import ConflictError
+from tahes_platform.store.base.errors import ConflictError
 
 router = guarded_router("Proof")
 

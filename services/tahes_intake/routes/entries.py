@@ -8,13 +8,13 @@ from starlette.responses import Response
 from tahes.errors import InputError, Problem
 from tahes.proof.commitments import Scope
 from tahes.proof.receipts import Receipt
+from tahes_api.models.base import Page
+from tahes_api.models.entries import MAX_SEQUENCE, Ask, Bid, BidBatch, Entry, Sequenced
 from tahes_intake.desk import Desk
 from tahes_intake.read_back import own_entries, own_entry
 from tahes_platform.http.calls import ParticipantCall
 from tahes_platform.http.paging import Paging
 from tahes_platform.http.routes import guarded_router, large_body, lean
-from tahes_platform.models.base import Page
-from tahes_platform.models.entries import MAX_SEQUENCE, Ask, Bid, BidBatch, Entry, Sequenced
 
 router = guarded_router("Bids and asks")
 

@@ -8,12 +8,12 @@ from starlette.responses import Response
 
 from tahes.files import ReadOptions, Source, read_asks, read_bids, write_csv
 from tahes.proof.commitments import Kind, Scope
+from tahes_api.models.base import Reply
 from tahes_intake.venues import Venue, Venues
 from tahes_platform.http.calls import ParticipantCall
 from tahes_platform.http.problems import RefusalError
 from tahes_platform.http.routes import guarded_router, large_body
 from tahes_platform.http.uploads import Upload, read_upload
-from tahes_platform.models.base import Reply
 
 router = guarded_router("Console")
 

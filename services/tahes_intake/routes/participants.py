@@ -1,17 +1,11 @@
 """Participants, their API keys, and the operator's log."""
 
 from tahes.market.fields import Id
+from tahes_api.models.base import Page
+from tahes_api.models.participants import Identity, IssuedKey, NewParticipant, OperatorAction, Participant
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router
-from tahes_platform.models.base import Page
-from tahes_platform.models.participants import (
-    Identity,
-    IssuedKey,
-    NewParticipant,
-    OperatorAction,
-    Participant,
-)
 
 router = guarded_router("Participants")
 

@@ -3,13 +3,13 @@
 import orjson
 from starlette.responses import Response
 
+from tahes_api.models.base import Page, Slug
+from tahes_api.models.regions import Region, RegionChanges, RegionSettings, RegionSummary
 from tahes_intake.catalog_editor import CatalogEditor
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router, json_response, large_body
-from tahes_platform.models.base import Page, Slug
-from tahes_platform.models.regions import Region, RegionChanges, RegionSettings, RegionSummary
-from tahes_platform.store.catalogs import Catalog
+from tahes_platform.store.regions.catalogs import Catalog
 
 router = guarded_router("Regions")
 

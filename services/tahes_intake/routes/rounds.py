@@ -1,14 +1,14 @@
 """Opening, reading and steering rounds."""
 
-from tahes_platform.chain import Chains
+from tahes_api.models.base import Page, Slug
+from tahes_api.models.rounds import Extension, NewRound, Round
+from tahes_platform.config.logs import log
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router
 from tahes_platform.http.service import Service
-from tahes_platform.logs import log
-from tahes_platform.models.base import Page, Slug
-from tahes_platform.models.rounds import Extension, NewRound, Round
-from tahes_platform.store.paging import Slice, Window
+from tahes_platform.running.chain import Chains
+from tahes_platform.store.base.paging import Slice, Window
 
 router = guarded_router("Rounds")
 

@@ -7,12 +7,12 @@ from typing import Annotated
 
 from fastapi import Query
 
+from tahes_api.models.base import Page, Slug
+from tahes_api.models.schedules import MissedOccurrences, Occurrence, RegionSchedule, ScheduleChange
+from tahes_api.timetable import Timetable
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router
-from tahes_platform.models.base import Page, Slug
-from tahes_platform.models.schedules import MissedOccurrences, Occurrence, RegionSchedule, ScheduleChange
-from tahes_platform.timetable import Timetable
 
 router = guarded_router("Schedules")
 

@@ -10,9 +10,9 @@ from starlette.responses import Response
 
 from tahes.auction.registry import DEFAULT_MECHANISM, mechanism_names
 from tahes.market.propagation import ModelName
+from tahes_api.models.base import Reply
 from tahes_platform.http.calls import KeyCall, OpenCall
 from tahes_platform.http.routes import guarded_router
-from tahes_platform.models.base import Reply
 from tahes_results.console.assets import BASE_POLICY, STATIC
 
 router = guarded_router("Console")

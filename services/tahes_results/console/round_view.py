@@ -11,7 +11,7 @@ from tahes.market.money import currency
 from tahes.market.outcome import IgnoredBid, Money, Outcome, Result
 from tahes.radio.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable, numbered_edges
-from tahes_platform.models.base import Reply
+from tahes_api.models.base import Reply
 
 # Named one by one, because a market file's channel also holds its ask.
 _CHANNEL_FACTS = ("seller", "frequency_mhz", "bandwidth_mhz", "coverage", "conflict_graph")

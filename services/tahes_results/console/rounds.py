@@ -7,12 +7,12 @@ from starlette.responses import Response
 from tahes.market.geography import Geography
 from tahes.market.outcome import Outcome, Result
 from tahes.proof.commitments import Scope
+from tahes_api.models.base import Reply
+from tahes_api.models.regions import RegionSummary
+from tahes_api.models.rounds import Round
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.routes import guarded_router, json_response
-from tahes_platform.models.base import Reply
-from tahes_platform.models.regions import RegionSummary
-from tahes_platform.models.rounds import Round
-from tahes_platform.store.paging import Window
+from tahes_platform.store.base.paging import Window
 from tahes_results.console.report import report_html
 from tahes_results.console.round_view import round_view, sites_in
 from tahes_results.geographies import read_geography

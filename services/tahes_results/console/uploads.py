@@ -7,11 +7,11 @@ from pydantic import Field
 from tahes.files import read_channels, read_exclusions, read_sites
 from tahes.market.areas import Exclusion
 from tahes.market.geography import ChannelFacts, SiteFacts
+from tahes_api.models.base import Reply, Slug
 from tahes_platform.http.calls import OperatorCall
 from tahes_platform.http.routes import guarded_router, large_body
 from tahes_platform.http.uploads import Upload, read_upload
-from tahes_platform.models.base import Reply, Slug
-from tahes_platform.store.catalogs import Catalog
+from tahes_platform.store.regions.catalogs import Catalog
 
 router = guarded_router("Console")
 

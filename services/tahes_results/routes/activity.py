@@ -4,9 +4,9 @@ from typing import Annotated
 
 from fastapi import Query
 
+from tahes_api.models.activity import MAX_MINUTES, Activity
 from tahes_platform.http.calls import OperatorCall
 from tahes_platform.http.routes import guarded_router
-from tahes_platform.models.activity import MAX_MINUTES, Activity
 
 router = guarded_router("Health")
 

@@ -9,20 +9,20 @@ from tahes.market.geography import Geography, HeldLease
 from tahes.radio.availability import availability_of
 from tahes.radio.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable
+from tahes_api.models.availability import ClosedChannels, SiteAvailability
+from tahes_api.models.base import Page, Slug
+from tahes_api.models.regions import RegionChannel
+from tahes_platform.held.footprint import footprint_of
+from tahes_platform.held.held import find_held
 from tahes_platform.http.calls import KeyCall
+from tahes_platform.http.load_once import LoadOnce
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router
 from tahes_platform.http.service import Service
-from tahes_platform.ledger.footprint import footprint_of
-from tahes_platform.ledger.held import find_held
-from tahes_platform.load_once import LoadOnce
-from tahes_platform.models.availability import ClosedChannels, SiteAvailability
-from tahes_platform.models.base import Page, Slug
-from tahes_platform.models.regions import RegionChannel
-from tahes_platform.store.catalogs import Catalog
-from tahes_platform.store.errors import ConflictError
-from tahes_platform.store.paging import Slice, Window
-from tahes_platform.store.round_record import StoredRound
+from tahes_platform.store.base.errors import ConflictError
+from tahes_platform.store.base.paging import Slice, Window
+from tahes_platform.store.regions.catalogs import Catalog
+from tahes_platform.store.rounds.round_record import StoredRound
 from tahes_results.geographies import read_geography
 
 router = guarded_router("Sites and channels")

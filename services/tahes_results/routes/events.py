@@ -8,16 +8,16 @@ from fastapi import Query
 from starlette.responses import Response
 
 from tahes.market.fields import Time
+from tahes_api.models.base import Slug
+from tahes_api.models.events import EventPage, EventType
 from tahes_platform.http.calls import KeyCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.problems import RefusalError
 from tahes_platform.http.routes import guarded_router, json_response
-from tahes_platform.models.base import Slug
-from tahes_platform.models.events import EventPage, EventType
-from tahes_platform.store.events import ExpiredCursorError, StoredEvent
-from tahes_platform.store.paging import Slice
-from tahes_platform.times import to_micros
-from tahes_results.payloads import Payloads, message_id
+from tahes_platform.store.base.paging import Slice
+from tahes_platform.store.base.times import to_micros
+from tahes_platform.store.rounds.events import ExpiredCursorError, StoredEvent
+from tahes_platform.webhooks.payloads import Payloads, message_id
 
 router = guarded_router("Events")
 

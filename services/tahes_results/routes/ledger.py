@@ -9,14 +9,14 @@ from starlette.responses import Response
 
 from tahes.errors import InputError, Problem
 from tahes.market.fields import Id, Time
+from tahes_api.models.base import Page, Slug
+from tahes_api.models.ledger import LeaseEnding, LedgerLease, LedgerSale, Statement
+from tahes_platform.billing.statements import make_statement, statement_csv
+from tahes_platform.config.logs import log
 from tahes_platform.http.calls import KeyCall, OperatorCall, not_yours
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router, json_response
-from tahes_platform.logs import log
-from tahes_platform.models.base import Page, Slug
-from tahes_platform.models.ledger import LeaseEnding, LedgerLease, LedgerSale, Statement
-from tahes_platform.store.ledger_index import Selection
-from tahes_results.statements import make_statement, statement_csv
+from tahes_platform.store.ledger.ledger_index import Selection
 
 router = guarded_router("Leases and statements")
 

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 from fastapi import Query
 from starlette.responses import Response
 
+from tahes_api.models.base import Page
+from tahes_api.models.events import TEST_EVENT
+from tahes_api.models.webhooks import Attempt, Message, MessageState, Replay, Replayed
 from tahes_platform.http.calls import KeyCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router, json_response
-from tahes_platform.models.base import Page
-from tahes_platform.models.events import TEST_EVENT
-from tahes_platform.models.webhooks import Attempt, Message, MessageState, Replay, Replayed
-from tahes_results.payloads import payload
+from tahes_platform.webhooks.payloads import payload
 from tahes_results.routes.webhooks import own_webhook
 
 router = guarded_router("Webhooks")

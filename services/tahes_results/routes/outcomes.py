@@ -8,11 +8,11 @@ from starlette.responses import Response
 from tahes.files import outcome_csv, outcome_geojson, outcome_xlsx
 from tahes.market.geography import ChannelFacts, SiteFacts
 from tahes.market.outcome import Outcome, Result
+from tahes.sealing.bundles import unseal_bundle
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.routes import guarded_router, json_response
-from tahes_platform.sealed_bundles import unseal_bundle
-from tahes_platform.store.errors import ConflictError
-from tahes_platform.store.round_record import StoredRound
+from tahes_platform.store.base.errors import ConflictError
+from tahes_platform.store.rounds.round_record import StoredRound
 
 router = guarded_router("Results")
 
@@ -71,7 +71,9 @@ async def _geojson(call: KeyCall, found: StoredRound, result: Result) -> bytes:
 async def get_audit_bundle(call: OperatorCall, round: str) -> Response:
     """Everything that `tahes verify` needs to clear the round again. It holds every bid and ask."""
     sealed = await call.store.results.sealed_bundle((await cleared_round(call, round)).public)
-    response = json_response(await asyncio.to_thread(unseal_bundle, call.service.keyring, sealed))
+    response = json_response(
+        await asyncio.to_thread(unseal_bundle, call.service.keyring.private("audit"), sealed)
+    )
     response.headers.update({**_saved_as(f"{round}.audit.json"), "Cache-Control": "no-store"})
     return response
 

@@ -6,11 +6,8 @@ from typing import Annotated
 from fastapi import Query
 
 from tahes.errors import InputError, Problem
-from tahes_platform.http.calls import KeyCall, OperatorCall
-from tahes_platform.http.paging import Paging, page_of
-from tahes_platform.http.routes import guarded_router
-from tahes_platform.models.base import Page
-from tahes_platform.models.webhooks import (
+from tahes_api.models.base import Page
+from tahes_api.models.webhooks import (
     CreatedWebhook,
     IssuedSecret,
     NewWebhook,
@@ -20,8 +17,11 @@ from tahes_platform.models.webhooks import (
     WebhookHealth,
     WebhookState,
 )
-from tahes_results.notifier.addresses import NotAllowedError, parse_url, permitted_addresses
-from tahes_results.notifier.resolver import resolve
+from tahes_platform.http.calls import KeyCall, OperatorCall
+from tahes_platform.http.paging import Paging, page_of
+from tahes_platform.http.routes import guarded_router
+from tahes_platform.webhooks.addresses import NotAllowedError, parse_url, permitted_addresses
+from tahes_platform.webhooks.resolver import resolve
 
 router = guarded_router("Webhooks")
 

@@ -9,8 +9,8 @@ from tahes.market.geography import Geography
 from tahes.market.money import currency
 from tahes.market.outcome import Outcome
 from tahes.radio.ranges import ranges_m
-from tahes_platform.ledger.places import pack_places
-from tahes_platform.store.ledger import (
+from tahes_platform.held.places import pack_places
+from tahes_platform.store.ledger.ledger import (
     ACCOUNTS,
     LEASE_PLACES,
     LEASES,
@@ -19,7 +19,7 @@ from tahes_platform.store.ledger import (
     LeaseRecord,
     SaleRecord,
 )
-from tahes_platform.store.work import Outputs
+from tahes_platform.store.rounds.work import Outputs
 
 
 def ledger_outputs(geography: Geography, outcome: Outcome) -> Outputs:

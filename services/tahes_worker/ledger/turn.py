@@ -3,8 +3,8 @@
 import asyncio
 
 from tahes.market.geography import Geography
-from tahes_platform.ledger.footprint import Footprint, footprint_of
-from tahes_platform.store.round_record import StoredRound
+from tahes_platform.held.footprint import Footprint, footprint_of
+from tahes_platform.store.rounds.round_record import StoredRound
 from tahes_platform.store.store import Store
 from tahes_worker.job import MustWaitError
 from tahes_worker.ledger.contact import could_interfere

@@ -11,13 +11,13 @@ from tahes.market.fields import EVERY_CHANNEL
 from tahes.market.market import Market, geography_of
 from tahes.market.outcome import Outcome
 from tahes.proof.bundle import make_bundle
-from tahes_platform.ledger.footprint import Footprint
-from tahes_platform.ledger.held import Held, refresh_held
-from tahes_platform.sealed_bundles import seal_bundle
-from tahes_platform.sealing import Unsealer
-from tahes_platform.store.catalogs import Json
-from tahes_platform.store.results import BUNDLE, OUTCOME, OWN_RESULTS
-from tahes_platform.store.work import Outputs, Verdict
+from tahes.sealing.boxes import Unsealer
+from tahes.sealing.bundles import seal_bundle
+from tahes_platform.held.footprint import Footprint
+from tahes_platform.held.held import Held, refresh_held
+from tahes_platform.store.regions.catalogs import Json
+from tahes_platform.store.rounds.results import BUNDLE, OUTCOME, OWN_RESULTS
+from tahes_platform.store.rounds.work import Outputs, Verdict
 from tahes_worker.job import Job, OutdatedError
 from tahes_worker.ledger.records import ledger_outputs
 from tahes_worker.lineup import Lineup, read_lineup
@@ -68,7 +68,7 @@ def _clear(job: Job, inputs: _Inputs) -> tuple[Outcome, Outputs]:
     }
     market = Market.model_validate(document)
     grouping = unpack_grouping(mechanism, inputs.grouping)
-    matching = unpack_matching(mechanism, Unsealer(job.keyring, "bid").unseal(inputs.matching))
+    matching = unpack_matching(mechanism, Unsealer(job.keyring.private("bid"), "bid").unseal(inputs.matching))
     outcome = settle(market, mechanism, unpack_layout(inputs.layout), grouping, matching)
 
     published = outcome.model_dump(mode="json")
@@ -77,7 +77,7 @@ def _clear(job: Job, inputs: _Inputs) -> tuple[Outcome, Outputs]:
     bundle = make_bundle(signer, round_facts, document, absent_bids, openings, published)
     outputs: dict[str, bytes | dict[str, bytes]] = {
         OUTCOME: orjson.dumps(published),
-        BUNDLE: seal_bundle(job.keyring, orjson.dumps(bundle)),
+        BUNDLE: seal_bundle(job.keyring.public("audit")[0], orjson.dumps(bundle)),
     }
     if own_results := split_by_participant(published, lineup):
         outputs[OWN_RESULTS] = own_results

@@ -8,9 +8,9 @@ from tahes.auction.packing import pack, pack_layout
 from tahes.market.geography import Geography
 from tahes.proof.commitments import commitments_digest
 from tahes.radio.build import build_layout
-from tahes_platform.ledger.footprint import footprint_of
-from tahes_platform.ledger.held import Held, find_held
-from tahes_platform.store.work import Outputs, Verdict
+from tahes_platform.held.footprint import footprint_of
+from tahes_platform.held.held import Held, find_held
+from tahes_platform.store.rounds.work import Outputs, Verdict
 from tahes_worker.job import Job, TamperedError
 from tahes_worker.ledger.turn import require_turn
 from tahes_worker.lineup import Lineup, read_lineup

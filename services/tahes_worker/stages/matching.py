@@ -6,8 +6,8 @@ from tahes.auction.packing import pack, unpack_grouping, unpack_layout
 from tahes.auction.stages import read_asks
 from tahes.market.market import Channel
 from tahes.proof.commitments import Scope
-from tahes_platform.sealing import Sealer
-from tahes_platform.store.work import Verdict
+from tahes.sealing.boxes import Sealer
+from tahes_platform.store.rounds.work import Verdict
 from tahes_worker.job import Job
 from tahes_worker.persistence import persistently
 from tahes_worker.unsealing import unseal_entries
@@ -28,7 +28,7 @@ async def run_matching(job: Job) -> Verdict:
             unpack_layout(packed_layout), grouping, read_asks(channels, job.round.currency)
         )
         # A matching can hold asks, so it is sealed as they are.
-        return Sealer.to_holder_of(job.keyring, "bid").seal(pack(matching))
+        return Sealer.to_holder_of(job.keyring.private("bid")[0]).seal(pack(matching))
 
     outputs = {"matching": await asyncio.to_thread(match)}
     return await persistently(lambda: job.store.work.finish(job.claim, outputs))

@@ -6,16 +6,20 @@ Texts that are sealed together share the sealed box, which is the costly part to
 """
 
 import os
+from collections.abc import Iterable
 
 from nacl.bindings import crypto_secretbox_easy, crypto_secretbox_open_easy
 from nacl.exceptions import CryptoError
 from nacl.public import PrivateKey, PublicKey, SealedBox
 
 from tahes.proof.signatures import key_id
-from tahes_platform.keyring import KeyName, Keyring, MissingKeyError
 
 _FORMAT = b"\x01"
 _KEY_ID_END, _HEADER_END, _NONCE_END = 9, 89, 113
+
+
+class MissingKeyError(Exception):
+    """A key is absent, unreadable or not the right one. The message never holds a key."""
 
 
 class BrokenSealError(Exception):
@@ -31,9 +35,9 @@ class Sealer:
         self._header = _FORMAT + recipient + SealedBox(PublicKey(public_key)).encrypt(self._key)
 
     @classmethod
-    def to_holder_of(cls, keyring: Keyring, name: KeyName) -> "Sealer":
+    def to_holder_of(cls, private_key: bytes) -> "Sealer":
         """For a service that has the private key, and so need not be given the public one."""
-        return cls(bytes(PrivateKey(keyring.private(name)[0]).public_key))
+        return cls(bytes(PrivateKey(private_key).public_key))
 
     def seal(self, text: bytes) -> bytes:
         nonce = os.urandom(_NONCE_END - _HEADER_END)
@@ -41,9 +45,9 @@ class Sealer:
 
 
 class Unsealer:
-    def __init__(self, keyring: Keyring, name: KeyName) -> None:
+    def __init__(self, private_keys: Iterable[bytes], name: str) -> None:
         self._name = name
-        secrets = map(PrivateKey, keyring.private(name))
+        secrets = map(PrivateKey, private_keys)
         self._boxes = {key_id(bytes(secret.public_key)): SealedBox(secret) for secret in secrets}
         self._opened: dict[bytes, bytes] = {}
 

@@ -6,7 +6,7 @@ import orjson
 
 from tahes.limits import MAX_AMOUNT_MINOR
 from tahes.proof.commitments import SALT_BYTES, Amounts, commitment
-from tahes_platform.sealing import BrokenSealError, Sealer, Unsealer
+from tahes.sealing.boxes import BrokenSealError, Sealer, Unsealer
 
 _WIDEST_AMOUNT = len(str(MAX_AMOUNT_MINOR)) + 1
 _BLOCK_BYTES = 64

@@ -2,9 +2,9 @@
 
 from tahes.market.geography import ChannelFacts, SiteFacts
 from tahes.proof.receipts import CommitmentList, Receipt
-from tahes_cli.client._client import Client
-from tahes_cli.client._entries import Desk
-from tahes_cli.client._errors import (
+from tahes_api.client._client import Client
+from tahes_api.client._entries import Desk
+from tahes_api.client._errors import (
     ClientError,
     ConflictError,
     ForbiddenError,
@@ -17,10 +17,10 @@ from tahes_cli.client._errors import (
     UnavailableError,
     UncertainError,
 )
-from tahes_platform.models.activity import Activity, Minute, StageTimes
-from tahes_platform.models.availability import ClosedChannels, SiteAvailability
-from tahes_platform.models.entries import Entry
-from tahes_platform.models.events import (
+from tahes_api.models.activity import Activity, Minute, StageTimes
+from tahes_api.models.availability import ClosedChannels, SiteAvailability
+from tahes_api.models.entries import Entry
+from tahes_api.models.events import (
     ClearedData,
     EndedLeaseData,
     Event,
@@ -29,7 +29,7 @@ from tahes_platform.models.events import (
     RoundData,
     Totals,
 )
-from tahes_platform.models.ledger import (
+from tahes_api.models.ledger import (
     EarlyEnd,
     LedgerLease,
     LedgerSale,
@@ -37,11 +37,11 @@ from tahes_platform.models.ledger import (
     StatementLine,
     StatementTotal,
 )
-from tahes_platform.models.participants import Identity, IssuedKey, OperatorAction, Participant, SigningKeys
-from tahes_platform.models.regions import ImportReport, Region, RegionChannel, RegionSite, RegionSummary
-from tahes_platform.models.rounds import Round
-from tahes_platform.models.schedules import MissedOccurrences, Occurrence, RegionSchedule, Schedule
-from tahes_platform.models.webhooks import (
+from tahes_api.models.participants import Identity, IssuedKey, OperatorAction, Participant, SigningKeys
+from tahes_api.models.regions import ImportReport, Region, RegionChannel, RegionSite, RegionSummary
+from tahes_api.models.rounds import Round
+from tahes_api.models.schedules import MissedOccurrences, Occurrence, RegionSchedule, Schedule
+from tahes_api.models.webhooks import (
     Attempt,
     Backlog,
     CreatedWebhook,

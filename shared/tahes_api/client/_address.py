@@ -7,7 +7,7 @@ import httpx
 
 from tahes.errors import Problem, printable
 from tahes.market.fields import check_id
-from tahes_cli.client._errors import invalid
+from tahes_api.client._errors import invalid
 
 
 def checked_url(text: str) -> httpx.URL:

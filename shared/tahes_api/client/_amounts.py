@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from tahes.errors import Problem, place_of
 from tahes.market.money import parse_amount
-from tahes_cli.client._errors import invalid
+from tahes_api.client._errors import invalid
 
 Amount = Decimal | str | int
 # By site, its bids by channel; or by channel, its ask. None withdraws.

@@ -9,9 +9,9 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import PydanticSerializationError
 
 from tahes.errors import Problem, problems_from
-from tahes_cli.client._connection import Connection, Query
-from tahes_cli.client._errors import NotFoundError, UnavailableError, UncertainError, invalid
-from tahes_platform.models.base import Page
+from tahes_api.client._connection import Connection, Query
+from tahes_api.client._errors import NotFoundError, UnavailableError, UncertainError, invalid
+from tahes_api.models.base import Page
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 

@@ -5,17 +5,17 @@ from copy import copy
 from typing import Self
 
 from tahes.errors import Problem
-from tahes_cli.client._connection import Connection
-from tahes_cli.client._entries import EntryCalls
-from tahes_cli.client._errors import invalid
-from tahes_cli.client._events import EventCalls
-from tahes_cli.client._ledger import LedgerCalls
-from tahes_cli.client._participants import ParticipantCalls
-from tahes_cli.client._regions import RegionCalls
-from tahes_cli.client._rounds import RoundCalls
-from tahes_cli.client._schedules import ScheduleCalls
-from tahes_cli.client._webhooks import WebhookCalls
-from tahes_platform.models.activity import Activity
+from tahes_api.client._connection import Connection
+from tahes_api.client._entries import EntryCalls
+from tahes_api.client._errors import invalid
+from tahes_api.client._events import EventCalls
+from tahes_api.client._ledger import LedgerCalls
+from tahes_api.client._participants import ParticipantCalls
+from tahes_api.client._regions import RegionCalls
+from tahes_api.client._rounds import RoundCalls
+from tahes_api.client._schedules import ScheduleCalls
+from tahes_api.client._webhooks import WebhookCalls
+from tahes_api.models.activity import Activity
 
 
 class Client(

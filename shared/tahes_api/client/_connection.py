@@ -12,9 +12,9 @@ import httpx
 from pydantic import ValidationError
 
 from tahes.errors import Problem
-from tahes_cli.client._address import checked_url, is_loopback
-from tahes_cli.client._errors import ClientError, UnavailableError, UncertainError, invalid, refusal_of
-from tahes_platform.models.base import ProblemDocument
+from tahes_api.client._address import checked_url, is_loopback
+from tahes_api.client._errors import ClientError, UnavailableError, UncertainError, invalid, refusal_of
+from tahes_api.models.base import ProblemDocument
 
 Query = Mapping[str, str | int | bool | list[str] | None]
 

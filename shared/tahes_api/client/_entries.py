@@ -5,12 +5,12 @@ from typing import Any
 
 from tahes.proof.commitments import Kind, Scope
 from tahes.proof.receipts import Receipt
-from tahes_cli.client._address import path_of
-from tahes_cli.client._amounts import Amount, Entered, amount_text, bids_text, next_sequence
-from tahes_cli.client._errors import ProofError, RefusedError, UncertainError
-from tahes_cli.client._proof import ProofCalls, commits_to
-from tahes_platform.models.base import Page
-from tahes_platform.models.entries import Entry
+from tahes_api.client._address import path_of
+from tahes_api.client._amounts import Amount, Entered, amount_text, bids_text, next_sequence
+from tahes_api.client._errors import ProofError, RefusedError, UncertainError
+from tahes_api.client._proof import ProofCalls, commits_to
+from tahes_api.models.base import Page
+from tahes_api.models.entries import Entry
 
 Bids = Mapping[str, Amount]
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from tahes.errors import Problem
 from tahes.proof.receipts import Receipt
-from tahes_platform.models.base import ProblemDocument
-from tahes_platform.models.rounds import Round
+from tahes_api.models.base import ProblemDocument
+from tahes_api.models.rounds import Round
 
 
 class ClientError(Exception):

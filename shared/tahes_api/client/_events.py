@@ -3,9 +3,9 @@
 import time
 from collections.abc import Iterator, Sequence
 
-from tahes_cli.client._base import Calls, When, time_of
-from tahes_cli.client._connection import Query
-from tahes_platform.models.events import Event, EventPage
+from tahes_api.client._base import Calls, When, time_of
+from tahes_api.client._connection import Query
+from tahes_api.models.events import Event, EventPage
 
 _FOLLOW_SECONDS = 1
 

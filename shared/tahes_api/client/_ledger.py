@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import TypedDict, Unpack
 
-from tahes_cli.client._address import path_of
-from tahes_cli.client._base import Calls, When, document, time_of
-from tahes_cli.client._connection import Query
-from tahes_platform.models.base import Page
-from tahes_platform.models.ledger import LeaseEnding, LedgerLease, LedgerSale, Statement
+from tahes_api.client._address import path_of
+from tahes_api.client._base import Calls, When, document, time_of
+from tahes_api.client._connection import Query
+from tahes_api.models.base import Page
+from tahes_api.models.ledger import LeaseEnding, LedgerLease, LedgerSale, Statement
 
 _LEASE = "/v1/rounds/{}/leases/{}"
 

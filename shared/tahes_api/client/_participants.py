@@ -2,17 +2,11 @@
 
 from collections.abc import Iterator
 
-from tahes_cli.client._address import path_of
-from tahes_cli.client._base import Calls, document
-from tahes_cli.client._errors import ConflictError, UnauthorizedError, UncertainError
-from tahes_platform.models.base import Page
-from tahes_platform.models.participants import (
-    Identity,
-    IssuedKey,
-    NewParticipant,
-    OperatorAction,
-    Participant,
-)
+from tahes_api.client._address import path_of
+from tahes_api.client._base import Calls, document
+from tahes_api.client._errors import ConflictError, UnauthorizedError, UncertainError
+from tahes_api.models.base import Page
+from tahes_api.models.participants import Identity, IssuedKey, NewParticipant, OperatorAction, Participant
 
 
 class ParticipantCalls(Calls):

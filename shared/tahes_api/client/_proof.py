@@ -6,11 +6,11 @@ from decimal import Context, Decimal, Inexact, InvalidOperation
 from tahes.proof.commitments import Amounts, Scope, commitment, commitments_digest, statement
 from tahes.proof.receipts import CommitmentList, Receipt
 from tahes.proof.signatures import is_signed
-from tahes_cli.client._address import path_of
-from tahes_cli.client._amounts import Entered
-from tahes_cli.client._base import Calls
-from tahes_cli.client._errors import ProofError
-from tahes_platform.models.participants import SigningKeys
+from tahes_api.client._address import path_of
+from tahes_api.client._amounts import Entered
+from tahes_api.client._base import Calls
+from tahes_api.client._errors import ProofError
+from tahes_api.models.participants import SigningKeys
 
 # The decimal places that currencies have. Trying each spares a request, and changes no amount's value.
 _PLACES = (2, 0, 3, 4)

@@ -6,11 +6,11 @@ from typing import Any, TypedDict, Unpack
 from tahes.market.areas import Exclusion
 from tahes.market.geography import ChannelFacts, SiteFacts
 from tahes.market.propagation import Propagation
-from tahes_cli.client._address import path_of
-from tahes_cli.client._base import Calls, document
-from tahes_platform.models.availability import SiteAvailability
-from tahes_platform.models.base import Page
-from tahes_platform.models.regions import (
+from tahes_api.client._address import path_of
+from tahes_api.client._base import Calls, document
+from tahes_api.models.availability import SiteAvailability
+from tahes_api.models.base import Page
+from tahes_api.models.regions import (
     CatalogImport,
     ImportReport,
     Region,
@@ -20,7 +20,7 @@ from tahes_platform.models.regions import (
     RegionSite,
     RegionSummary,
 )
-from tahes_platform.models.schedules import Schedule
+from tahes_api.models.schedules import Schedule
 
 # A model's fields as plain data, which is taken wherever the model is.
 Fields = Mapping[str, Any]

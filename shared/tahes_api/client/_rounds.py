@@ -8,13 +8,13 @@ from typing import Literal
 import orjson
 
 from tahes.market.outcome import Outcome, Result
-from tahes_cli.client._address import path_of
-from tahes_cli.client._base import Calls, When, document, time_of
-from tahes_cli.client._errors import ConflictError, NotClearedError
-from tahes_platform.models.availability import SiteAvailability
-from tahes_platform.models.base import Page
-from tahes_platform.models.regions import RegionChannel
-from tahes_platform.models.rounds import Extension, NewRound, Round
+from tahes_api.client._address import path_of
+from tahes_api.client._base import Calls, When, document, time_of
+from tahes_api.client._errors import ConflictError, NotClearedError
+from tahes_api.models.availability import SiteAvailability
+from tahes_api.models.base import Page
+from tahes_api.models.regions import RegionChannel
+from tahes_api.models.rounds import Extension, NewRound, Round
 
 _ROUND = "/v1/rounds/{}"
 _FIRST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.02, 1

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from tahes_cli.client._address import path_of
-from tahes_cli.client._base import Calls, document
-from tahes_platform.models.base import Page
-from tahes_platform.models.schedules import MissedOccurrences, RegionSchedule, ScheduleChange
+from tahes_api.client._address import path_of
+from tahes_api.client._base import Calls, document
+from tahes_api.models.base import Page
+from tahes_api.models.schedules import MissedOccurrences, RegionSchedule, ScheduleChange
 
 _SCHEDULE = "/v1/regions/{}/schedule"
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import TypedDict, Unpack
 
-from tahes_cli.client._address import path_of
-from tahes_cli.client._base import Calls, When, document, time_of
-from tahes_cli.client._errors import UncertainError
-from tahes_platform.models.base import Page
-from tahes_platform.models.webhooks import (
+from tahes_api.client._address import path_of
+from tahes_api.client._base import Calls, When, document, time_of
+from tahes_api.client._errors import UncertainError
+from tahes_api.models.base import Page
+from tahes_api.models.webhooks import (
     Attempt,
     CreatedWebhook,
     IssuedSecret,

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import Field
 
-from tahes_platform.models.base import Reply
+from tahes_api.models.base import Reply
 
 # `lua/figures.lua` keeps as many.
 MAX_MINUTES = 1_440

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from tahes_platform.models.base import Reply
+from tahes_api.models.base import Reply
 
 
 class ClosedChannels(Reply):

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from tahes.limits import MAX_CHANNELS
 from tahes.market.fields import Document
 from tahes.market.money import Amount, AmountsById
-from tahes_platform.models.base import Reply
+from tahes_api.models.base import Reply
 
 MAX_SEQUENCE = 2**63 - 1
 MAX_BATCH_SITES = 20_000

@@ -6,8 +6,8 @@ from typing import Literal, get_args
 from pydantic import Field
 
 from tahes.market.outcome import Money, Outcome, Result
-from tahes_platform.models.base import Page, Reply
-from tahes_platform.models.rounds import Round
+from tahes_api.models.base import Page, Reply
+from tahes_api.models.rounds import Round
 
 EventType = Literal[
     "round.opened",

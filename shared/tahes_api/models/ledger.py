@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 
 from tahes.market.fields import Document, Time
 from tahes.market.outcome import Money
-from tahes_platform.models.base import Reply
+from tahes_api.models.base import Reply
 
 
 def _check_reason(text: str) -> str:

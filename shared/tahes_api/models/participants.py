@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from tahes.market.fields import Document, Id
-from tahes_platform.models.base import Reply
+from tahes_api.models.base import Reply
 
 
 class NewParticipant(Document):

@@ -12,8 +12,8 @@ from tahes.market.fields import Document, Id
 from tahes.market.geography import ChannelFacts, Exclusions, Rules, SiteFacts
 from tahes.market.money import CurrencyCode
 from tahes.market.propagation import Propagations
-from tahes_platform.models.base import Reply, Slug
-from tahes_platform.models.schedules import Schedule, TimeZone
+from tahes_api.models.base import Reply, Slug
+from tahes_api.models.schedules import Schedule, TimeZone
 
 DEFAULT_QUEUE = "rounds"
 

@@ -6,7 +6,7 @@ from typing import Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from tahes.market.fields import Document, Id, Time, refuse
-from tahes_platform.models.base import Reply
+from tahes_api.models.base import Reply
 
 State = Literal["open", "closed", "grouped", "matched", "cleared", "cancelled", "failed"]
 STATES: tuple[State, ...] = get_args(State)

@@ -10,8 +10,8 @@ from cronsim import CronSimError
 from pydantic import AfterValidator, Field
 
 from tahes.market.fields import Document
-from tahes_platform.models.base import Reply
-from tahes_platform.timetable import Timetable
+from tahes_api.models.base import Reply
+from tahes_api.timetable import Timetable
 
 MAX_MISSES_COUNTED = 1_000
 

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from tahes.market.fields import Document, Time, refuse
-from tahes_platform.models.base import Reply, Slug
-from tahes_platform.models.events import EventType
+from tahes_api.models.base import Reply, Slug
+from tahes_api.models.events import EventType
 
 _OVERLAP_SECONDS = 86_400
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from tahes.files import write_csv
 from tahes.market.money import currency
-from tahes_platform.models.ledger import Statement, StatementLine, StatementTotal
-from tahes_platform.store.accounts import Accounts
-from tahes_platform.store.ledger_index import Selection
+from tahes_api.models.ledger import Statement, StatementLine, StatementTotal
+from tahes_platform.store.ledger.accounts import Accounts
+from tahes_platform.store.ledger.ledger_index import Selection
 
 _COLUMNS = ("currency", "leases", "sales", "owes", "is_owed", "balance")
 

@@ -7,7 +7,7 @@ import traceback
 import structlog
 from structlog.typing import EventDict, Processor, WrappedLogger
 
-from tahes_platform.settings import Settings
+from tahes_platform.config.settings import Settings
 
 log: structlog.stdlib.BoundLogger = structlog.get_logger("tahes")
 

@@ -15,7 +15,7 @@ from typing import Any
 from urllib.parse import parse_qs, unquote, urlsplit
 
 from tahes.errors import InputError, Problem
-from tahes_platform.settings import Settings, unset
+from tahes_platform.config.settings import Settings, unset
 
 _SCHEMES = ("redis", "rediss", "redis+sentinel", "rediss+sentinel", "unix")
 # Of one request's time, so that it can pass over two silent Sentinels and still reach the primary.

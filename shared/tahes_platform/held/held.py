@@ -9,13 +9,13 @@ from typing import TypedDict
 from tahes.market.geography import HeldLease
 from tahes.radio.bands import band_of
 from tahes.radio.sphere import points_in_space
-from tahes_platform.ledger.footprint import Footprint
-from tahes_platform.ledger.places import unpack_places
-from tahes_platform.ledger.vicinity import Vicinity
-from tahes_platform.models.rounds import Round
-from tahes_platform.store.catalogs import Json
-from tahes_platform.store.ledger import LeaseRecord, Ledger, LedgerRound
-from tahes_platform.times import rfc3339
+from tahes_api.models.rounds import Round
+from tahes_platform.held.footprint import Footprint
+from tahes_platform.held.places import unpack_places
+from tahes_platform.held.vicinity import Vicinity
+from tahes_platform.store.base.times import rfc3339
+from tahes_platform.store.ledger.ledger import LeaseRecord, Ledger, LedgerRound
+from tahes_platform.store.regions.catalogs import Json
 
 _PHYSICAL = frozenset({"lat", "lon", "range_m", "frequency_mhz", "bandwidth_mhz"})
 # Ids mean the same only within a region.

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tahes.radio.sphere import Floats
-from tahes_platform.store.ledger import LeaseRecord
+from tahes_platform.store.ledger.ledger import LeaseRecord
 
 _COLUMNS = ("lat", "lon", "range_m")
 _COUNT_BYTES = 4

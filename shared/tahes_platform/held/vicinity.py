@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from tahes.radio.sphere import Floats, Indices, points_in_space
-from tahes_platform.ledger.footprint import ROUNDING_M, Footprint
-from tahes_platform.store.catalogs import Json
+from tahes_platform.held.footprint import ROUNDING_M, Footprint
+from tahes_platform.store.regions.catalogs import Json
 
 
 class Vicinity:

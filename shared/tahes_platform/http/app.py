@@ -11,15 +11,15 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from tahes_platform.heap import settle_heap
+from tahes_platform.config.logs import set_up_logs
+from tahes_platform.config.settings import load_settings
 from tahes_platform.http.front import Front
 from tahes_platform.http.health import health_router
 from tahes_platform.http.openapi import describe
 from tahes_platform.http.problems import problem_response
 from tahes_platform.http.reporting import reporting
 from tahes_platform.http.service import Service
-from tahes_platform.logs import set_up_logs
-from tahes_platform.settings import load_settings
+from tahes_platform.running.heap import settle_heap
 
 
 def build_app(name: str, routers: Sequence[APIRouter], needs: Sequence[str] = ()) -> FastAPI:

@@ -9,8 +9,8 @@ from starlette.requests import Request
 
 from tahes.errors import InputError, Problem, problems_from
 from tahes.files.formats.json_text import parse_json
+from tahes_api.models.entries import MAX_BATCH_AMOUNTS, MAX_BATCH_SITES
 from tahes_platform.http.problems import RefusalError, invalid
-from tahes_platform.models.entries import MAX_BATCH_AMOUNTS, MAX_BATCH_SITES
 
 # Past this, reading a body would hold up the other requests.
 _INLINE_BYTES = 100_000

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 from starlette.requests import Request
 
-from tahes_platform import api_keys
 from tahes_platform.http.problems import RefusalError
 from tahes_platform.http.service import Service
+from tahes_platform.keys import api_keys
 from tahes_platform.store.store import Store
 
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from tahes_api.models.base import Reply
 from tahes_platform.http.calls import OpenCall
 from tahes_platform.http.problems import RefusalError
 from tahes_platform.http.routes import guarded_router
 from tahes_platform.metrics.scrape import MEDIA_TYPE, Scope, scrape
-from tahes_platform.models.base import Reply
-from tahes_platform.store import fitness
-from tahes_platform.store.errors import StoreUnavailableError
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.health import fitness
 
 
 class Health(Reply):

@@ -4,11 +4,11 @@ from typing import Any
 
 from fastapi import FastAPI
 
+from tahes_api.models.base import ProblemDocument
 from tahes_platform.http.calls import OpenCall
 from tahes_platform.http.openapi_events import describe_events
 from tahes_platform.http.problems import PROBLEM_JSON
 from tahes_platform.http.routes import GuardedRoute
-from tahes_platform.models.base import ProblemDocument
 
 _SCHEMAS = "#/components/schemas/"
 _PROBLEM = {PROBLEM_JSON: {"schema": {"$ref": f"{_SCHEMAS}ProblemDocument"}}}

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from tahes_platform.models.events import TEST_EVENT, ClearedData, EndedLeaseData, ProbeData, RoundData
+from tahes_api.models.events import TEST_EVENT, ClearedData, EndedLeaseData, ProbeData, RoundData
 
 _EVENTS: dict[str, tuple[type[BaseModel], str]] = {
     "round.opened": (RoundData, "A round takes bids and asks."),

@@ -5,8 +5,8 @@ from typing import Annotated, TypeVar
 
 from fastapi import Depends, Query
 
-from tahes_platform.models.base import Page
-from tahes_platform.store.paging import BadCursorError, Slice, Window
+from tahes_api.models.base import Page
+from tahes_platform.store.base.paging import BadCursorError, Slice, Window
 
 ItemT = TypeVar("ItemT")
 

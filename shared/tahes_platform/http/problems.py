@@ -9,12 +9,12 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 
 from tahes.errors import InputError, Problem, problems_from
-from tahes_platform.keyring import MissingKeyError
-from tahes_platform.logs import log
+from tahes.sealing.boxes import MissingKeyError
+from tahes_api.models.base import ProblemDetail, ProblemDocument
+from tahes_platform.config.logs import log
 from tahes_platform.metrics.requests import TALLY
-from tahes_platform.models.base import ProblemDetail, ProblemDocument
-from tahes_platform.store.errors import ConflictError, NotFoundError, StoreUnavailableError
-from tahes_platform.store.paging import BadCursorError
+from tahes_platform.store.base.errors import ConflictError, NotFoundError, StoreUnavailableError
+from tahes_platform.store.base.paging import BadCursorError
 
 PROBLEM_JSON = "application/problem+json"
 

@@ -7,10 +7,10 @@ from contextlib import asynccontextmanager, suppress
 from starlette.routing import BaseRoute, Route
 
 from tahes_platform.http.service import Service
-from tahes_platform.looping import repeat
 from tahes_platform.metrics.requests import REPORT_EVERY_SECONDS, TALLY
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_platform.store.presence import ANNOUNCE_EVERY_SECONDS
+from tahes_platform.running.looping import repeat
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.health.presence import ANNOUNCE_EVERY_SECONDS
 
 # Under `tahes up` one process serves both, and a route still counts for the service that it belongs to.
 _SERVICE_BY_PACKAGE = {"tahes_intake": "intake", "tahes_results": "results"}

@@ -23,8 +23,8 @@ from tahes.errors import InputError, Problem
 from tahes_platform.http.bodies import PARTICIPANTS_LARGE_BODY, SMALL_BODY, read_bytes, read_document
 from tahes_platform.http.calls import KeyCall, OpenCall
 from tahes_platform.http.problems import problem_response
-from tahes_platform.store.database import confirmed_reads
-from tahes_platform.store.errors import StoreUnavailableError
+from tahes_platform.store.base.database import confirmed_reads
+from tahes_platform.store.base.errors import StoreUnavailableError
 
 EndpointT = TypeVar("EndpointT", bound=Callable[..., Any])
 

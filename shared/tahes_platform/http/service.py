@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from tahes_platform import api_keys
+from tahes_platform.config.settings import Settings
 from tahes_platform.http.rate_limit import RateLimit
-from tahes_platform.keyring import Keyring
+from tahes_platform.keys import api_keys
+from tahes_platform.keys.keyring import Keyring
 from tahes_platform.metrics.requests import TALLY, Reporter
-from tahes_platform.settings import Settings
 from tahes_platform.store.store import Store
 
 PartT = TypeVar("PartT")

@@ -5,7 +5,7 @@ import re
 import secrets
 
 from tahes.errors import InputError, Problem
-from tahes_platform.settings import Settings, unset
+from tahes_platform.config.settings import Settings, unset
 
 _parse = re.compile(r"tahes_([0-9a-f]{16})_[0-9a-f]{48}").fullmatch
 _MIN_OPERATOR_KEY_LENGTH = 32

@@ -14,17 +14,14 @@ from nacl.public import PrivateKey
 from nacl.signing import SigningKey
 
 from tahes.proof.signatures import Signer
-from tahes_platform.settings import Settings, unset
+from tahes.sealing.boxes import MissingKeyError
+from tahes_platform.config.settings import Settings, unset
 
 KeyName = Literal["bid", "audit", "signing"]
 KEY_NAMES: tuple[KeyName, ...] = get_args(KeyName)
 
 _KEY_BYTES = 32
 _REREAD_SECONDS = 1
-
-
-class MissingKeyError(Exception):
-    """A key is absent, unreadable or not the right one. The message never holds a key."""
 
 
 class Keyring:

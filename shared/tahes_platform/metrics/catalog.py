@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
+from tahes_api.models.rounds import STAGES, STATES
+from tahes_api.models.webhooks import WebhookHealth
 from tahes_platform.metrics.families import Totals, labelled
-from tahes_platform.models.rounds import STAGES, STATES
-from tahes_platform.models.webhooks import WebhookHealth
-from tahes_platform.store.figures import Reading
+from tahes_platform.store.health.figures import Reading
 
 _SERVICES = ("intake", "results", "worker", "scheduler", "notifier")
 _ROUTE_LABELS = ("service", "method", "route")

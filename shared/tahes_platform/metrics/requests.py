@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 from tahes_platform.metrics.families import BOUNDS
-from tahes_platform.store.figures import Batch, Figures
+from tahes_platform.store.health.figures import Batch, Figures
 
 REPORT_EVERY_SECONDS = 1
 STATUS_CLASSES = ("2xx", "4xx", "5xx")

@@ -13,8 +13,8 @@ from prometheus_client.core import Metric
 from tahes_platform.metrics import catalog
 from tahes_platform.metrics.families import Totals
 from tahes_platform.metrics.requests import STATUS_CLASSES, Reporter
-from tahes_platform.store import fitness
-from tahes_platform.store.errors import StoreUnavailableError
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.health import fitness
 from tahes_platform.store.store import Store
 
 # The format that `generate_latest` writes, by the name that every version of Prometheus knows.

@@ -7,12 +7,12 @@ from urllib.parse import quote
 
 from celery import Celery, chain
 
-from tahes_platform.logs import log
-from tahes_platform.models.regions import DEFAULT_QUEUE
-from tahes_platform.models.rounds import STAGES, Round
-from tahes_platform.redis_address import RedisAddress, redis_address
-from tahes_platform.settings import Settings
-from tahes_platform.store.names import BROKER_PREFIX
+from tahes_api.models.regions import DEFAULT_QUEUE
+from tahes_api.models.rounds import STAGES, Round
+from tahes_platform.config.logs import log
+from tahes_platform.config.redis_address import RedisAddress, redis_address
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base.names import BROKER_PREFIX
 
 
 def task_name(stage: str) -> str:

@@ -6,8 +6,8 @@ from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import suppress
 from typing import Any, NoReturn
 
-from tahes_platform.logs import log
-from tahes_platform.store.errors import StoreUnavailableError
+from tahes_platform.config.logs import log
+from tahes_platform.store.base.errors import StoreUnavailableError
 
 _PAUSE_AFTER_ERROR_SECONDS = 0.5
 

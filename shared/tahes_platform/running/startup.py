@@ -1,8 +1,8 @@
 """What every service does before it starts work."""
 
-from tahes_platform.settings import Settings
-from tahes_platform.store import fitness
-from tahes_platform.store.database import Database
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base.database import Database
+from tahes_platform.store.health import fitness
 
 
 async def check_store(settings: Settings) -> list[str]:

@@ -1,26 +1,26 @@
 """The store's parts, on one pool of connections."""
 
-from tahes_platform.settings import Settings
-from tahes_platform.store.accounts import Accounts
-from tahes_platform.store.catalogs import Catalogs
-from tahes_platform.store.database import Database
-from tahes_platform.store.deliveries import Deliveries
-from tahes_platform.store.entries import Entries
-from tahes_platform.store.events import Events
-from tahes_platform.store.figures import Figures
-from tahes_platform.store.ledger import Ledger
-from tahes_platform.store.messages import Messages
-from tahes_platform.store.operator_log import OperatorLog
-from tahes_platform.store.participants import Participants
-from tahes_platform.store.presence import Presence
-from tahes_platform.store.regions import Regions
-from tahes_platform.store.results import Results
-from tahes_platform.store.retention import Retention
-from tahes_platform.store.rounds import Rounds
-from tahes_platform.store.schedules import Schedules
-from tahes_platform.store.trades import Trades
-from tahes_platform.store.webhooks import Webhooks
-from tahes_platform.store.work import Work
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.access.operator_log import OperatorLog
+from tahes_platform.store.access.participants import Participants
+from tahes_platform.store.base.database import Database
+from tahes_platform.store.health.figures import Figures
+from tahes_platform.store.health.presence import Presence
+from tahes_platform.store.ledger.accounts import Accounts
+from tahes_platform.store.ledger.ledger import Ledger
+from tahes_platform.store.ledger.trades import Trades
+from tahes_platform.store.regions.catalogs import Catalogs
+from tahes_platform.store.regions.regions import Regions
+from tahes_platform.store.rounds.entries import Entries
+from tahes_platform.store.rounds.events import Events
+from tahes_platform.store.rounds.results import Results
+from tahes_platform.store.rounds.rounds import Rounds
+from tahes_platform.store.rounds.schedules import Schedules
+from tahes_platform.store.rounds.work import Work
+from tahes_platform.store.upkeep.retention import Retention
+from tahes_platform.store.webhooks.deliveries import Deliveries
+from tahes_platform.store.webhooks.messages import Messages
+from tahes_platform.store.webhooks.webhooks import Webhooks
 
 
 class Store:

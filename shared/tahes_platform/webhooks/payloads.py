@@ -12,14 +12,14 @@ from typing import Any
 import orjson
 
 from tahes.market.money import currency
-from tahes_platform.models.events import MAX_PAYLOAD_BYTES
-from tahes_platform.models.regions import is_throwaway_region
-from tahes_platform.models.rounds import Round
-from tahes_platform.settings import Settings
-from tahes_platform.store.errors import NotFoundError
-from tahes_platform.store.events import StoredEvent
+from tahes_api.models.events import MAX_PAYLOAD_BYTES
+from tahes_api.models.regions import is_throwaway_region
+from tahes_api.models.rounds import Round
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base.errors import NotFoundError
+from tahes_platform.store.base.times import from_micros, rfc3339
+from tahes_platform.store.rounds.events import StoredEvent
 from tahes_platform.store.store import Store
-from tahes_platform.times import from_micros, rfc3339
 
 Recipient = str | None
 Json = dict[str, Any]

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import orjson
 
-from tests.chaos.auditor import audit
-from tests.chaos.faults import STAGES, TARGETS, plan
-from tests.chaos.run import Run
+from tests.system.chaos.auditor import audit
+from tests.system.chaos.faults import STAGES, TARGETS, plan
+from tests.system.chaos.run import Run
 
 _MISSED = "between"
 _FINDINGS_SHOWN = 5

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from datetime import datetime
 
 import tahes
-from tests.chaos.history import OPERATOR
+from tests.system.chaos.history import OPERATOR
 
 _EARTH_RADIUS_M = 6_371_008.8
 

@@ -2,8 +2,8 @@
 
 import itertools
 
-from tests.chaos.history import Request
-from tests.chaos.regions import BUYERS
+from tests.system.chaos.history import Request
+from tests.system.chaos.regions import BUYERS
 
 _PAUSE_SECONDS = 0.05
 # How often a sender stops short of learning what became of a request.

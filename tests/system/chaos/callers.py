@@ -5,8 +5,8 @@ import threading
 
 import httpx
 
-from tests.chaos.history import OPERATOR
 from tests.support.api import Api, ok
+from tests.system.chaos.history import OPERATOR
 
 _TIMEOUT_SECONDS = 2
 _PAUSE_SECONDS = 0.1

@@ -6,8 +6,8 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
-from tests.chaos.bidding import Bidding
 from tests.support.api import in_seconds, ok
+from tests.system.chaos.bidding import Bidding
 
 _MAX_UNFINISHED = 4
 # Each round's term starts an hour after that of the last round in any region.

@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from tests.chaos.history import Delivery
+from tests.system.chaos.history import Delivery
 
 # Less than the notifier's time-out.
 _LONGEST_HOLD_SECONDS = 1.5

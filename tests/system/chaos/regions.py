@@ -2,8 +2,8 @@
 
 import random
 
-from tests.chaos.history import OPERATOR
 from tests.support.api import ok
+from tests.system.chaos.history import OPERATOR
 
 BUYERS = ("north", "south", "east")
 SELLERS = ("acme", "bolt")

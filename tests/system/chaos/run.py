@@ -5,13 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 
-from tests.chaos.callers import Callers
-from tests.chaos.cluster import Cluster
-from tests.chaos.faults import Striker
-from tests.chaos.history import History
-from tests.chaos.operating import Operator
-from tests.chaos.receiver import Receiver
-from tests.chaos.regions import SUBSCRIBERS, draw_regions, set_up
+from tests.system.chaos.callers import Callers
+from tests.system.chaos.cluster import Cluster
+from tests.system.chaos.faults import Striker
+from tests.system.chaos.history import History
+from tests.system.chaos.operating import Operator
+from tests.system.chaos.receiver import Receiver
+from tests.system.chaos.regions import SUBSCRIBERS, draw_regions, set_up
 
 # For any one wait, so that a run always ends.
 _PATIENCE_SECONDS = 120

@@ -1,8 +1,8 @@
 import pytest
 
-from tests.chaos.auditor import audit
-from tests.chaos.faults import Fault
-from tests.chaos.run import Run
+from tests.system.chaos.auditor import audit
+from tests.system.chaos.faults import Fault
+from tests.system.chaos.run import Run
 
 
 @pytest.mark.timeout(900)

@@ -5,9 +5,9 @@ import dataclasses
 
 import pytest
 
-from tests.chaos import auditor
-from tests.chaos.faults import ACTIONS, STAGES, TARGETS, Fault, plan
-from tests.chaos.run import Run
+from tests.system.chaos import auditor
+from tests.system.chaos.faults import ACTIONS, STAGES, TARGETS, Fault, plan
+from tests.system.chaos.run import Run
 
 pytestmark = pytest.mark.timeout(900)
 

@@ -6,9 +6,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.deploy.networks import NoNetworkError, namespaces
-from tests.deploy.stack import Stack
-from tests.deploy.trial import Trial, cut_from_its_peers, cut_off, frozen, killed
+from tests.system.deploy.networks import NoNetworkError, namespaces
+from tests.system.deploy.stack import Stack
+from tests.system.deploy.trial import Trial, cut_from_its_peers, cut_off, frozen, killed
 
 _FAULTS = (killed, cut_off, cut_from_its_peers, frozen)
 _LONGEST_GAP_SECONDS = 10

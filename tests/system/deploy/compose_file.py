@@ -10,8 +10,9 @@ from pathlib import Path
 import yaml
 
 from tests.support.deployment import clean_environment
+from tests.support.project import PROJECT
 
-DEPLOY = Path(__file__).parents[2] / "deploy"
+DEPLOY = PROJECT / "deploy"
 _VARIABLE = re.compile(r"\$\{(\w+)(?::-([^}]*)|:\?[^}]*)?\}")
 
 

@@ -1,8 +1,8 @@
 import pytest
 
-from tests.deploy.networks import NoNetworkError, loopback
-from tests.deploy.stack import PROGRAMS
 from tests.support.programs import require, skip_unless_ci
+from tests.system.deploy.networks import NoNetworkError, loopback
+from tests.system.deploy.stack import PROGRAMS
 
 
 @pytest.fixture(scope="session")

@@ -15,14 +15,14 @@ import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from tests.deploy.compose_file import (
+from tests.support.waiting import eventually
+from tests.system.deploy.compose_file import (
     copy_of_deploy,
     host_environment,
     make_secrets,
     services_of,
     variables_in,
 )
-from tests.support.waiting import eventually
 
 SERVERS = ("redis-1", "redis-2", "redis-3")
 SENTINELS = ("sentinel-1", "sentinel-2", "sentinel-3")

@@ -13,12 +13,12 @@ import orjson
 import pytest
 
 import tahes
-from tahes_cli import backups
 from tahes_cli.launcher.data_folder import DataFolder
 from tahes_cli.launcher.local_services import local_services
 from tahes_cli.main import build_app
-from tahes_cli.terminal import CommandError
-from tahes_platform.store.fitness import FORMAT
+from tahes_cli.output.terminal import CommandError
+from tahes_cli.upkeep import backups
+from tahes_platform.store.health.fitness import FORMAT
 from tests.support.api import Api, ok, small_market
 from tests.support.deployment import TAHES, clean_environment, free_port
 from tests.support.waiting import eventually
@@ -51,7 +51,7 @@ def as_if_stopped(monkeypatch):
     async def nobody(_self):
         return {}
 
-    monkeypatch.setattr("tahes_platform.store.presence.Presence.counts", nobody)
+    monkeypatch.setattr("tahes_platform.store.health.presence.Presence.counts", nobody)
 
 
 def participants_of(by_hand):

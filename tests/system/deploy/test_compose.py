@@ -7,9 +7,10 @@ import subprocess
 import pytest
 import yaml
 
-from tahes_platform.keyring import add_key
-from tahes_platform.settings import Settings
-from tests.deploy.compose_file import (
+from tahes_platform.config.settings import Settings
+from tahes_platform.keys.keyring import add_key
+from tests.support.programs import require
+from tests.system.deploy.compose_file import (
     DEPLOY,
     copy_of_deploy,
     host_environment,
@@ -17,7 +18,6 @@ from tests.deploy.compose_file import (
     services_of,
     variables_in,
 )
-from tests.support.programs import require
 
 
 @pytest.fixture(scope="module")

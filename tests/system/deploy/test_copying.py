@@ -6,12 +6,12 @@ from contextlib import contextmanager
 
 import pytest
 
-from tahes_platform.startup import check_store
-from tahes_platform.store import copying
-from tahes_platform.store.copying import copy_store
-from tahes_platform.store.database import Database
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_platform.store.restoring import holds_data, replace_store
+from tahes_platform.running.startup import check_store
+from tahes_platform.store.base.database import Database
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.upkeep import copying
+from tahes_platform.store.upkeep.copying import copy_store
+from tahes_platform.store.upkeep.restoring import holds_data, replace_store
 from tests.support.deployment import Deployment
 
 # One step that changes, makes and removes keys. At any instant they all tell the same number.

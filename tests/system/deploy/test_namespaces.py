@@ -4,9 +4,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.deploy.networks import NoNetworkError, namespaces
-from tests.deploy.stack import Stack
-from tests.deploy.trial import Trial, cut_off, killed
+from tests.system.deploy.networks import NoNetworkError, namespaces
+from tests.system.deploy.stack import Stack
+from tests.system.deploy.trial import Trial, cut_off, killed
 
 
 @pytest.mark.timeout(400)

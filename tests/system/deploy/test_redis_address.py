@@ -1,9 +1,9 @@
 import pytest
 
 from tahes import InputError
-from tahes_platform.chain import celery_app
-from tahes_platform.redis_address import redis_address
-from tahes_platform.settings import Settings
+from tahes_platform.config.redis_address import redis_address
+from tahes_platform.config.settings import Settings
+from tahes_platform.running.chain import celery_app
 
 
 @pytest.mark.parametrize(

@@ -12,10 +12,10 @@ import pytest
 
 import tahes_intake.app
 import tahes_results.app
-from tahes_platform.models.base import ProblemDocument
-from tests.deploy.proxied_api import ProxiedApi
-from tests.deploy.stack import Stack
+from tahes_api.models.base import ProblemDocument
 from tests.support.api import in_url
+from tests.system.deploy.proxied_api import ProxiedApi
+from tests.system.deploy.stack import Stack
 
 # Each would be misrouted by a proxy that decodes the path, or that looks for a word anywhere in it.
 _IDS = ["plain", "result", "leases", "availability", "a/../../result", "a//b?c#d %2F é"]

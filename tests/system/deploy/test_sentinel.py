@@ -6,15 +6,15 @@ from contextlib import nullcontext
 
 import pytest
 
-from tahes_cli.gateway import create_app
-from tahes_platform.settings import Settings
-from tahes_platform.startup import check_store
-from tahes_platform.store.database import Database
-from tahes_platform.store.errors import StoreUnavailableError
-from tests.deploy.proxied_api import ProxiedApi
-from tests.deploy.stack import Stack
-from tests.deploy.trial import Trial, frozen
+from tahes_cli.launcher.gateway import create_app
+from tahes_platform.config.settings import Settings
+from tahes_platform.running.startup import check_store
+from tahes_platform.store.base.database import Database
+from tahes_platform.store.base.errors import StoreUnavailableError
 from tests.support.api import ok, small_market
+from tests.system.deploy.proxied_api import ProxiedApi
+from tests.system.deploy.stack import Stack
+from tests.system.deploy.trial import Trial, frozen
 
 pytestmark = pytest.mark.timeout(400)
 

@@ -11,8 +11,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import pairwise
 
 import tahes
-from tests.deploy.proxied_api import ProxiedApi
 from tests.support.api import ok, small_market, unique
+from tests.system.deploy.proxied_api import ProxiedApi
 
 _BIDDERS = ("north", "south")
 _SITES_EACH = 1_000

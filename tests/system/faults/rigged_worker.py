@@ -9,9 +9,8 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+from tests.support.project import PROJECT
 from tests.support.waiting import eventually
-
-_ROOT = Path(__file__).parents[2]
 
 
 class Rig:
@@ -22,7 +21,7 @@ class Rig:
         self._folder.mkdir()
 
     def start_worker(self, name, *arguments, **settings):
-        path = os.pathsep.join(filter(None, [str(_ROOT), os.environ.get("PYTHONPATH")]))
+        path = os.pathsep.join(filter(None, [str(PROJECT), os.environ.get("PYTHONPATH")]))
         command = ["env", f"PYTHONPATH={path}", sys.executable, "-m", __name__, str(self._folder), *arguments]
         return self._deployment.spawn(name, command, **settings)
 

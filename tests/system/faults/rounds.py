@@ -1,7 +1,7 @@
 """Small rounds for the tests of faults."""
 
 import tahes
-from tahes_platform.store import names
+from tahes_platform.store.base import names
 from tests.support.api import small_market
 from tests.support.waiting import eventually
 

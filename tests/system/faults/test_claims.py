@@ -4,13 +4,13 @@ import asyncio
 
 import pytest
 
-from tahes_platform.store import names
-from tahes_platform.store.database import Database
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_platform.store.work import Claim, Work
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import Database
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.rounds.work import Claim, Work
 from tahes_scheduler.stalls import Stalls
-from tests.faults.rounds import assert_clears, ready_to_close, redis_seconds, stalls_at
 from tests.support.api import in_seconds
+from tests.system.faults.rounds import assert_clears, ready_to_close, redis_seconds, stalls_at
 
 
 @pytest.fixture

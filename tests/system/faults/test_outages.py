@@ -7,13 +7,13 @@ from contextlib import contextmanager
 import psutil
 import pytest
 
-from tahes_platform.store.names import BROKER_PREFIX
-from tests.faults.rigged_worker import Rig
-from tests.faults.rounds import assert_clears, await_renewal, ready_to_close
+from tahes_platform.store.base.names import BROKER_PREFIX
 from tests.support.api import ok
 from tests.support.deployment import Deployment
 from tests.support.redis_troubles import away, frozen, full, setting, without_replicas
 from tests.support.waiting import eventually
+from tests.system.faults.rigged_worker import Rig
+from tests.system.faults.rounds import assert_clears, await_renewal, ready_to_close
 
 LOST = "Connection to broker lost"
 SETTINGS = {"claim_seconds": 3, "redis_timeout_seconds": 5}

@@ -7,8 +7,8 @@ import pytest
 from celery import Celery
 from kombu.exceptions import OperationalError
 
-from tahes_platform.chain import Chains, celery_app
-from tahes_platform.settings import Settings
+from tahes_platform.config.settings import Settings
+from tahes_platform.running.chain import Chains, celery_app
 from tahes_worker.consumer import PromptConsumer
 
 

@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from tahes_platform.startup import check_store
+from tahes_platform.running.startup import check_store
 from tests.support.deployment import Deployment, free_port
 from tests.support.waiting import eventually
 

@@ -8,11 +8,11 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from tests.faults.rigged_worker import Rig
-from tests.faults.rounds import assert_clears, await_renewal, ready_to_close
 from tests.support.api import ok
 from tests.support.deployment import Deployment
 from tests.support.waiting import eventually
+from tests.system.faults.rigged_worker import Rig
+from tests.system.faults.rounds import assert_clears, await_renewal, ready_to_close
 
 QUICK_CLAIM_SECONDS = 1.5
 

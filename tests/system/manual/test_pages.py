@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from tahes_platform.settings import Settings
+from tahes_platform.config.settings import Settings
 from tests.support.api import unique
 from tests.support.deployment import clean_environment
 from tests.support.programs import require
+from tests.support.project import PROJECT
 
-PROJECT = Path(__file__).parents[2]
 PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
 
 

@@ -2,7 +2,7 @@ import socket
 
 import pytest
 
-from tests.security.world import build_world
+from tests.system.security.world import build_world
 
 
 @pytest.fixture

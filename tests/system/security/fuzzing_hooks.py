@@ -6,7 +6,7 @@ import zlib
 
 import schemathesis
 
-from tests.security.world import needs_cleared_round
+from tests.system.security.world import needs_cleared_round
 
 WORLD = json.loads(os.environ["FUZZED_WORLD"])
 # With these gone, the rest of the run would meet only 401 and 404.

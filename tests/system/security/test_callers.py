@@ -1,7 +1,7 @@
-from tahes_cli.gateway import create_app
-from tests.security.callers import ALLOWED, ANYONE
-from tests.security.world import OWNER, needs_cleared_round
+from tahes_cli.launcher.gateway import create_app
 from tests.support.api import in_seconds, ok
+from tests.system.security.callers import ALLOWED, ANYONE
+from tests.system.security.world import OWNER, needs_cleared_round
 
 
 def test_every_route_is_in_the_table():

@@ -3,10 +3,10 @@ import json
 import pytest
 
 from tahes.limits import MAX_CHANNELS
+from tahes_api.models.entries import MAX_BATCH_AMOUNTS, MAX_BATCH_SITES
+from tahes_platform.config.settings import Settings
 from tahes_platform.http.bodies import PARTICIPANTS_LARGE_BODY
 from tahes_platform.http.rate_limit import RateLimit
-from tahes_platform.models.entries import MAX_BATCH_AMOUNTS, MAX_BATCH_SITES
-from tahes_platform.settings import Settings
 from tests.support.api import ok, small_market
 from tests.support.deployment import Deployment
 

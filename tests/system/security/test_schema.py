@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.security.world import OWNER
 from tests.support.deployment import clean_environment
+from tests.support.project import PROJECT
+from tests.system.security.world import OWNER
 
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 EXAMPLES = os.environ.get("FUZZ_EXAMPLES", "6")
@@ -31,8 +32,8 @@ def test_no_request_gets_a_500_or_a_reply_that_breaks_its_schema(
     command += ["--checks", CHECKS, "--phases", "fuzzing", "--seed", "1", "--max-examples", EXAMPLES, *scope]
     command += ["--header", f"Authorization: Bearer {key}", "--suppress-health-check", "all", "--no-shrink"]
     environment = clean_environment() | {
-        "SCHEMATHESIS_HOOKS": "tests.security.fuzzing_hooks",
-        "PYTHONPATH": str(Path(__file__).parents[2]),
+        "SCHEMATHESIS_HOOKS": "tests.system.security.fuzzing_hooks",
+        "PYTHONPATH": str(PROJECT),
         "FUZZED_WORLD": json.dumps(world | {"receiver_url": receiver_url}),
     }
     done = subprocess.run(command, env=environment, cwd=tmp_path, capture_output=True, text=True)

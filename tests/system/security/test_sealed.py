@@ -15,7 +15,7 @@ import pytest
 
 import tahes
 from tahes.proof.verification import verify_bundle
-from tahes_platform.keyring import make_missing_keys
+from tahes_platform.keys.keyring import make_missing_keys
 from tests.support.api import in_seconds, ok, small_market
 from tests.support.deployment import TAHES, Deployment, free_port
 from tests.support.waiting import eventually

@@ -10,8 +10,8 @@ import pytest
 
 from tahes.proof.reading import read_bundle
 from tahes.proof.verification import verify_bundle
-from tahes_cli.receiver import Receiver
-from tahes_platform.store.fitness import FORMAT
+from tahes_cli.remote.receiver import Receiver
+from tahes_platform.store.health.fitness import FORMAT
 from tests.support.api import ok
 from tests.support.by_hand import ByHand
 from tests.support.deployment import TAHES, Deployment

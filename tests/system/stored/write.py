@@ -1,4 +1,4 @@
-"""Writes the data set of this release's format: `python -m tests.stored.write`.
+"""Writes the data set of this release's format: `python -m tests.system.stored.write`.
 
 Run it when the format number rises, and leave the older sets as they are. The market and its bids are
 synthetic. The keys protect nothing, and must never be used elsewhere.
@@ -12,9 +12,9 @@ import tempfile
 from pathlib import Path
 
 import tahes
-from tahes_cli.receiver import Receiver
-from tahes_platform.keyring import add_key
-from tahes_platform.store.fitness import FORMAT
+from tahes_cli.remote.receiver import Receiver
+from tahes_platform.keys.keyring import add_key
+from tahes_platform.store.health.fitness import FORMAT
 from tests.support.api import ok, small_market
 from tests.support.by_hand import ByHand
 from tests.support.deployment import TAHES, Deployment

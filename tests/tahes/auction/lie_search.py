@@ -9,8 +9,8 @@ from random import Random
 
 from tahes.auction.registry import get_mechanism, mechanism_names
 from tahes.auction.stages import warm_up
-from tests.auction.lies import Liars
-from tests.auction.markets import every_choice_of, random_market
+from tests.tahes.auction.lies import Liars
+from tests.tahes.auction.markets import every_choice_of, random_market
 
 # The most sites and channels in a market. Small ones are the quickest, and there one lie matters most.
 _SIZES = [(4, 2), (4, 3), (6, 2), (6, 3), (8, 2), (8, 3), (12, 4), (40, 6)]

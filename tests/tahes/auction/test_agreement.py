@@ -7,10 +7,10 @@ import pytest
 
 import tahes
 from tahes.research import synthetic
-from tests.auction.markets import every_choice_of, label, random_market
-from tests.auction.plain import clock as plain_clock
-from tests.auction.plain import tahes as plain_tahes
-from tests.auction.plain.market import PlainMarket, trades_of
+from tests.tahes.auction.markets import every_choice_of, label, random_market
+from tests.tahes.auction.plain import clock as plain_clock
+from tests.tahes.auction.plain import tahes as plain_tahes
+from tests.tahes.auction.plain.market import PlainMarket, trades_of
 
 PLAIN = {"tahes": plain_tahes, "clock": plain_clock}
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import tahes
-from tests.auction.plain import clock as plain_clock
-from tests.auction.plain import tahes as plain_tahes
-from tests.auction.plain.market import trades_of
+from tests.tahes.auction.plain import clock as plain_clock
+from tests.tahes.auction.plain import tahes as plain_tahes
+from tests.tahes.auction.plain.market import trades_of
 
 
 @pytest.mark.usefixtures("either_path")

@@ -11,9 +11,9 @@ import tahes
 from tahes.auction.mechanisms.clock import Clock
 from tahes.auction.mechanisms.tahes import Tahes
 from tahes.auction.registry import get_mechanism
-from tests.auction.lies import Liars
-from tests.auction.markets import every_mechanism, label, random_market
-from tests.auction.plain.market import PlainMarket, cents, trades_of
+from tests.tahes.auction.lies import Liars
+from tests.tahes.auction.markets import every_mechanism, label, random_market
+from tests.tahes.auction.plain.market import PlainMarket, cents, trades_of
 
 each_mechanism = pytest.mark.parametrize(("name", "options"), every_mechanism(), ids=label)
 

@@ -11,7 +11,7 @@ from tahes.auction.mechanism import NONE, Asks
 from tahes.auction.registry import get_mechanism, mechanism_names
 from tahes.limits import MAX_AMOUNT_MINOR, MAX_SITES
 from tahes.radio.layout import ConflictGraph, Layout
-from tests.auction.markets import dollars, market_of, random_market
+from tests.tahes.auction.markets import dollars, market_of, random_market
 
 
 def graph_of(one, other):

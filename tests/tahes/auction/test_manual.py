@@ -2,15 +2,15 @@
 
 import json
 import re
-from pathlib import Path
 
 import pytest
 
 import tahes
-from tests.auction.markets import market_of
-from tests.auction.plain.market import trades_of
+from tests.support.project import PROJECT
+from tests.tahes.auction.markets import market_of
+from tests.tahes.auction.plain.market import trades_of
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "mechanisms.md").read_text()
+MANUAL = (PROJECT / "docs" / "mechanisms.md").read_text()
 EXAMPLE = json.loads(re.search(r"```json\n(.*?)```", MANUAL, re.DOTALL)[1])
 
 

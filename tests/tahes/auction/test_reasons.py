@@ -3,7 +3,6 @@
 import re
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 
 import pytest
 
@@ -12,7 +11,8 @@ from tahes.auction import explanation
 from tahes.auction.mechanism import Reason
 from tahes.auction.registry import mechanism_names
 from tahes.limits import MAX_AMOUNT_MINOR
-from tests.auction.markets import dollars, market_of, random_market
+from tests.support.project import PROJECT
+from tests.tahes.auction.markets import dollars, market_of, random_market
 
 each_mechanism = pytest.mark.parametrize("name", mechanism_names())
 THIN_MARKET = market_of({"x": "1"}, {"a": {"x": "5"}})
@@ -57,7 +57,7 @@ def test_every_site_and_unsold_channel_has_one_reason(name):
 def test_every_code_occurs_and_is_in_the_manual(name):
     seen = {row.code for _, outcome in played(name) for row in rows_of(outcome)}
     assert seen == {reason.code for reason in reasons_of(name) + reasons_in(explanation)}
-    manual = (Path(__file__).parents[2] / "docs" / "mechanisms.md").read_text()
+    manual = (PROJECT / "docs" / "mechanisms.md").read_text()
     assert [code for code in seen if f"| `{code}` |" not in manual] == []
 
 

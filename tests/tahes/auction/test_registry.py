@@ -9,8 +9,8 @@ import pytest
 import tahes
 from tahes.auction import mechanisms
 from tahes.auction.registry import get_mechanism, mechanism_names
-from tests.auction.markets import every_choice_of, market_of, random_market
-from tests.auction.plain.market import trades_of
+from tests.tahes.auction.markets import every_choice_of, market_of, random_market
+from tests.tahes.auction.plain.market import trades_of
 
 MARKET = market_of({"x": "4"}, {"a": {"x": "10"}, "b": {"x": "7"}}, ["ab"])
 

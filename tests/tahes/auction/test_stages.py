@@ -9,7 +9,7 @@ from tahes.auction.stages import read_asks, settle
 from tahes.market.market import geography_of
 from tahes.radio.build import build_layout
 from tahes.research import synthetic
-from tests.auction.markets import market_of, random_market
+from tests.tahes.auction.markets import market_of, random_market
 
 NO_TRADE = {
     "nothing": market_of({}, {}),

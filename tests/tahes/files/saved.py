@@ -3,15 +3,15 @@
 import io
 import json
 import zipfile
-from pathlib import Path
 
 import openpyxl
 import pytest
 
 import tahes
 from tahes.files import ReadOptions, Source, read_bids
+from tests.support.project import PROJECT
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = PROJECT / "examples"
 
 SITES = """\
 id,buyer,lat,lon,eirp_dbm,bid

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import pytest
 
 import tahes
+from tahes_cli.arguments.market_input import TableInput
 from tahes_cli.main import main
-from tahes_cli.market_input import TableInput
-from tests.auction.markets import market_of
-from tests.files.saved import EXAMPLES
+from tests.tahes.auction.markets import market_of
+from tests.tahes.files.saved import EXAMPLES
 
 TABLES = "--sites examples/sites.csv --channels examples/channels.csv --bids examples/bids.csv"
 MANUAL = (EXAMPLES.parent / "docs" / "files.md").read_text(encoding="utf-8")

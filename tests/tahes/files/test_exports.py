@@ -8,7 +8,7 @@ import pytest
 
 import tahes
 from tahes.files import outcome_csv, outcome_geojson, outcome_xlsx, read_sites, write_csv
-from tests.files.saved import EXAMPLES, file
+from tests.tahes.files.saved import EXAMPLES, file
 
 FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", "'=1", "\uff1d1"]
 OTHER_IDS = ["007", "0E0", "{=1+1}", "<r><t>x</t></r>", "https://example.org", "_x000D_"]

@@ -7,7 +7,7 @@ import pytest
 import tahes
 from tahes import FileWarning
 from tahes.files import ReadOptions, read_channels, read_exclusions, read_sites
-from tests.files.saved import EXAMPLES, fault, faults, file, market_of
+from tests.tahes.files.saved import EXAMPLES, fault, faults, file, market_of
 
 MARKET = (
     '{"currency": "USD", "channels": [{"id": "c1", "seller": "Café", "ask": %s, "range_m": 900}],\n'

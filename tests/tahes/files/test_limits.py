@@ -9,7 +9,7 @@ import pytest
 
 import tahes
 from tahes.files import limits, read_channels, read_exclusions, read_sites
-from tests.files.saved import (
+from tests.tahes.files.saved import (
     EXAMPLES,
     SITES,
     bids_of,

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tahes import FileWarning, InputError
 from tahes.files import read_channels, read_sites
-from tests.files.saved import bids_of, fault, file, market_of
+from tests.tahes.files.saved import bids_of, fault, file, market_of
 
 
 def amounts(*cells, delimiter=";", **options):

@@ -8,7 +8,7 @@ import unicodedata
 import pytest
 
 from tahes import FileWarning
-from tests.files.saved import SITES, fault, market_of
+from tests.tahes.files.saved import SITES, fault, market_of
 
 HEADER, *LINES = SITES.splitlines()
 BODY = "".join(line + "\n" for line in LINES)

@@ -7,7 +7,7 @@ import pytest
 import tahes
 from tahes import FileWarning
 from tahes.files import ReadOptions, read_channels, read_sites
-from tests.files.saved import CHANNELS, EXAMPLES, SITES, bids_of, fault, faults, file, market_of
+from tests.tahes.files.saved import CHANNELS, EXAMPLES, SITES, bids_of, fault, faults, file, market_of
 
 BIDS = {"a": {"c1": "5", "*": "2"}, "b": {"c2": "7.50"}}
 PLAIN_SITES = "id,buyer,lat,lon\na,x,1,1\nb,y,2,2\n"

@@ -5,7 +5,7 @@ import pytest
 import xlsxwriter
 
 from tahes.files import ReadOptions, read_sites
-from tests.files.saved import bids_of, fault, file, market_of, workbook
+from tests.tahes.files.saved import bids_of, fault, file, market_of, workbook
 
 SITES = [
     ["id", "buyer", "lat", "lon", "eirp_dbm", "bid"],

@@ -3,7 +3,7 @@ import pytest
 import tahes
 from tahes import FileWarning
 from tahes.files import read_exclusions
-from tests.files.saved import EXAMPLES, fault, faults, file, zipped
+from tests.tahes.files.saved import EXAMPLES, fault, faults, file, zipped
 
 SQUARE = [[0, 0], [4, 0], [4, 4], [0, 4], [0, 0]]
 HOLE = [[1, 1], [2, 1], [2, 2], [1, 1]]

@@ -2,17 +2,16 @@
 
 import re
 import shutil
-from pathlib import Path
 
 import tahes
 from tahes import files
+from tests.support.project import PROJECT
 
-ROOT = Path(__file__).parents[2]
-MANUAL = (ROOT / "docs" / "library.md").read_text()
+MANUAL = (PROJECT / "docs" / "library.md").read_text()
 
 
 def test_the_examples_print_what_their_comments_say(tmp_path, monkeypatch, capsys):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shutil.copytree(PROJECT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     code = "".join(re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL))
     exec(code, {})

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 
 import tahes
 from tahes.market.money import AmountsById, currency, parse_amount
-from tests.auction.markets import market_of
+from tests.tahes.auction.markets import market_of
 
 
 @pytest.mark.parametrize("written", ["1.10", "1.1", "01.100", " 1.1\n", "+1.1", "11e-1", 1.1, Decimal("1.1")])

@@ -1,6 +1,6 @@
 """Areas, each with places that are inside it and places that are not, as (lat, lon)."""
 
-from tests.radio.markets import DEGREE_M, box, circle, polygon
+from tests.tahes.radio.markets import DEGREE_M, box, circle, polygon
 
 _PACIFIC = [(0, 175), (0, -175), (0, 180), (0, -180)], [(0, 0), (0, 165), (0, -165), (11, 180)]
 _CUT = [[box(170, -10, 180, 10)], [box(-180, -10, -170, 10)]]

@@ -1,8 +1,8 @@
 import pytest
 
 import tahes
-from tests.radio.markets import DEGREE_M, box, channel, circle, closures, market, polygon, site
-from tests.radio.shapes import SHAPES
+from tests.tahes.radio.markets import DEGREE_M, box, channel, circle, closures, market, polygon, site
+from tests.tahes.radio.shapes import SHAPES
 
 
 def sites_at(places):

@@ -11,7 +11,7 @@ from tahes.radio import conflicts
 from tahes.radio.build import build_layout
 from tahes.radio.ranges import ranges_m
 from tahes.radio.rivals import rivals_of
-from tests.radio.markets import EVERY_MODEL, P1238, channel, haversine_m, market, scattered, site
+from tests.tahes.radio.markets import EVERY_MODEL, P1238, channel, haversine_m, market, scattered, site
 
 CENTRES = [(40, -74), (0, 180), (-65, -180), (90, 0), (-90, 0)]
 

@@ -13,7 +13,7 @@ from jsonschema_rs import Draft202012Validator
 from tahes import Exclusion
 from tahes.market import areas, geography
 from tahes.market.geography import Rules
-from tests.radio.markets import EVERY_MODEL, P1238, box, channel, circle, polygon, refusal
+from tests.tahes.radio.markets import EVERY_MODEL, P1238, box, channel, circle, polygon, refusal
 
 SQUARE = box(0, 0, 1, 1)
 ZONES = [

@@ -3,7 +3,7 @@ import pytest
 import tahes
 from tahes.market.market import geography_of
 from tahes.radio.warnings import radio_warnings
-from tests.radio.markets import P1238, channel, circle, market, site
+from tests.tahes.radio.markets import P1238, channel, circle, market, site
 
 HATA = {"model": "hata", "threshold_dbm": -105}
 

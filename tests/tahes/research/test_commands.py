@@ -10,7 +10,7 @@ import pytest
 from tahes import research
 from tahes.research._yardstick import programme
 from tahes_cli.main import main
-from tests.research.tiny_markets import ring
+from tests.tahes.research.tiny_markets import ring
 
 SWEEP = "simulate ask-level 0.1 1 --sites 5 --channels 2 --runs 2"
 

@@ -7,7 +7,7 @@ from tahes import InputError, Lease, Market, Outcome, OutcomeError, Sale, resear
 from tahes.auction.registry import mechanism_names
 from tahes.research._yardstick import relaxation
 from tahes.research.tables import comparison_table
-from tests.research.tiny_markets import graph_market, ring
+from tests.tahes.research.tiny_markets import graph_market, ring
 
 MARKET = Market.model_validate(research.synthetic.uniform(24, 5, ask_level=0.2))
 

@@ -1,13 +1,13 @@
 """docs/research.md says what the product does."""
 
 import re
-from pathlib import Path
 
 import pytest
 
 from tahes import research
+from tests.support.project import PROJECT
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "research.md").read_text()
+MANUAL = (PROJECT / "docs" / "research.md").read_text()
 
 
 def test_the_examples_run(capsys):

@@ -10,7 +10,7 @@ from tahes.limits import MAX_AMOUNT_MINOR
 from tahes.research import optimum, synthetic
 from tahes.research._yardstick import cliques, programme, relaxation
 from tahes.research._yardstick.problem import AllocationProblem, Attempt
-from tests.research.tiny_markets import brute_force, graph_market, random_market, ring, welfare_of
+from tests.tahes.research.tiny_markets import brute_force, graph_market, random_market, ring, welfare_of
 
 PATIENT_S = 150
 ORDINARY = {"ties": lambda draw: draw.randint(0, 3), "spread": lambda draw: draw.randint(0, 10**6)}

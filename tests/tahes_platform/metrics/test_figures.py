@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import pytest
 
+from tahes_api.models.rounds import STAGES
 from tahes_platform.metrics.families import BOUNDS
-from tahes_platform.models.rounds import STAGES
-from tahes_platform.store import scripts
-from tahes_platform.store.figures import Batch
-from tests.monitoring.scrapes import Scrape, scrape_when
+from tahes_platform.store.base import scripts
+from tahes_platform.store.health.figures import Batch
 from tests.support.api import ok, small_market
+from tests.tahes_platform.metrics.scrapes import Scrape, scrape_when
 
 AGE = "tahes_oldest_unfinished_round_age_seconds"
 

@@ -6,8 +6,9 @@ import subprocess
 import pytest
 import yaml
 
-from tests.monitoring.watchers import DASHBOARDS, DEPLOY, ROOT
 from tests.support.programs import require
+from tests.support.project import PROJECT
+from tests.tahes_platform.metrics.watchers import DASHBOARDS, DEPLOY
 
 
 def read(path):
@@ -16,7 +17,7 @@ def read(path):
 
 RULES = [rule for group in read("prometheus/alerts.yml")["groups"] for rule in group["rules"]]
 ALERTS = {rule["alert"]: rule for rule in RULES if "alert" in rule}
-MANUAL = (ROOT / "docs/monitoring.md").read_text()
+MANUAL = (PROJECT / "docs/monitoring.md").read_text()
 
 
 @pytest.mark.parametrize("command", ["check config prometheus.yml", "test rules alerts.test.yml"])

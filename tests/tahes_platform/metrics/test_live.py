@@ -8,14 +8,15 @@ from types import SimpleNamespace
 
 import pytest
 
-from tahes_cli.receiver import Receiver
-from tahes_platform.models.rounds import STAGES
-from tests.monitoring.scrapes import Scrape, scrape_when
-from tests.monitoring.watchers import DASHBOARDS, ROOT, Watchers
+from tahes_api.models.rounds import STAGES
+from tahes_cli.remote.receiver import Receiver
 from tests.support.api import Api, ok, small_market
 from tests.support.deployment import Deployment, free_port
 from tests.support.programs import require
+from tests.support.project import PROJECT
 from tests.support.waiting import eventually
+from tests.tahes_platform.metrics.scrapes import Scrape, scrape_when
+from tests.tahes_platform.metrics.watchers import DASHBOARDS, Watchers
 
 BID_ROUTE = {"method": "PUT", "route": "/v1/rounds/{round}/bids/{site}"}
 SINGLE_BIDS, REFUSED_BIDS = 120, 6
@@ -118,7 +119,7 @@ def test_no_label_is_an_id(run):
 
 
 def test_the_manual_lists_every_metric(run):
-    manual = (ROOT / "docs/monitoring.md").read_text()
+    manual = (PROJECT / "docs/monitoring.md").read_text()
     served = {
         line.split()[2] for line in Scrape(run.api.anyone).text.splitlines() if line.startswith("# TYPE")
     }

@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from tests.monitoring.scrapes import Scrape, scrape_when
 from tests.support.deployment import Deployment
 from tests.support.redis_troubles import away, frozen, full, setting, without_replicas
+from tests.tahes_platform.metrics.scrapes import Scrape, scrape_when
 
 ROUTE = {"method": "POST", "route": "/v1/participants"}
 
@@ -62,5 +62,5 @@ def test_a_process_reports_its_last_requests_as_it_stops(fragile):
     assert fragile.api.anyone.get("/v1/me").status_code == 401
     fragile.signal("http", signal.SIGTERM)
     fragile.processes["http"].wait()
-    fragile.spawn("http", [sys.executable, "-m", "tahes_cli.gateway", str(fragile.port)])
+    fragile.spawn("http", [sys.executable, "-m", "tahes_cli.launcher.gateway", str(fragile.port)])
     assert settled(fragile.api.anyone).total("tahes_refusals_total", reason="unauthorized") == before + 1

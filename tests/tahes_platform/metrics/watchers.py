@@ -3,7 +3,6 @@
 import json
 import time
 from contextlib import suppress
-from pathlib import Path
 
 import httpx
 import yaml
@@ -11,10 +10,10 @@ import yaml
 from tests.support.api import ok
 from tests.support.deployment import free_port
 from tests.support.programs import require
+from tests.support.project import PROJECT
 from tests.support.waiting import eventually
 
-ROOT = Path(__file__).parents[2]
-DEPLOY = ROOT / "deploy"
+DEPLOY = PROJECT / "deploy"
 DASHBOARDS = {path.stem: json.loads(path.read_text()) for path in (DEPLOY / "grafana/dashboards").iterdir()}
 
 

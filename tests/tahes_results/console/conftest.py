@@ -1,7 +1,7 @@
 import pytest
 
-from tests.console.browsing import Tab, chromium
 from tests.support.programs import require
+from tests.tahes_results.console.browsing import Tab, chromium
 
 
 # Not for the session: while Playwright runs, no other test can start an event loop.

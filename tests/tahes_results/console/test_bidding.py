@@ -5,8 +5,8 @@ import json
 from playwright.sync_api import expect
 
 from tahes.proof.reading import read_receipts
-from tests.console.browsing import MARKUP
 from tests.support.api import in_seconds, ok, small_market, unique
+from tests.tahes_results.console.browsing import MARKUP
 
 
 def _audited(api, round_id):

@@ -7,11 +7,11 @@ from contextlib import suppress
 import httpx
 from playwright.sync_api import expect
 
-from tahes_platform.store import names
-from tests.console.browsing import MARKUP
+from tahes_platform.store.base import names
 from tests.support.api import ok, small_market, unique
 from tests.support.deployment import free_port
 from tests.support.waiting import eventually
+from tests.tahes_results.console.browsing import MARKUP
 
 ZONE = {"type": "Polygon", "coordinates": [[[-75, 40.5], [-73, 40.5], [-73, 42], [-75, 42], [-75, 40.5]]]}
 
@@ -122,7 +122,7 @@ def test_map_tiles_come_from_the_one_host_that_is_set(api, deployment, new_tab):
     round_id = api.play(small_market())
     port, tiles = free_port(), f"http://127.0.0.1:{free_port()}"
     settings = {"map_tiles_url": tiles + "/{z}/{x}/{y}.svg", "map_tiles_credit": MARKUP}
-    deployment.spawn("tiled", [sys.executable, "-m", "tahes_cli.gateway", str(port)], **settings)
+    deployment.spawn("tiled", [sys.executable, "-m", "tahes_cli.launcher.gateway", str(port)], **settings)
 
     def answers():
         with suppress(httpx.TransportError):

@@ -12,9 +12,9 @@ from tahes.market.market import geography_of
 from tahes.radio.build import build_layout
 from tahes.research.synthetic import demo_market
 from tahes_results.console.report import report_html
-from tests.console.browsing import MARKUP
 from tests.support.api import small_market
 from tests.support.deployment import TAHES
+from tests.tahes_results.console.browsing import MARKUP
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tahes import InputError
-from tahes_platform.settings import load_settings
+from tahes_platform.config.settings import load_settings
 from tahes_results.console.assets import STATIC
 from tests.support.api import in_seconds, ok, small_market, unique
 

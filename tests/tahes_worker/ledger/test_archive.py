@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import pytest
 
-from tahes_cli import archiving
 from tahes_cli.main import main
-from tahes_platform.store import names
-from tests.ledger.markets import asking, blocked_in, east, end_lease, hour, lease, term, winning
+from tahes_cli.upkeep import archiving
+from tahes_platform.store.base import names
 from tests.support.api import ok
+from tests.tahes_worker.ledger.markets import asking, blocked_in, east, end_lease, hour, lease, term, winning
 
 OVER = {"lease_starts_at": "2020-01-01T00:00:00Z", "lease_ends_at": "2020-02-01T00:00:00Z"}
 IN_FORCE = {"lease_starts_at": "2021-01-01T00:00:00Z", "lease_ends_at": hour(0)}

@@ -3,7 +3,8 @@ import json
 import pytest
 
 import tahes
-from tests.ledger.markets import (
+from tests.support.api import ok
+from tests.tahes_worker.ledger.markets import (
     asking,
     blocked,
     blocked_in,
@@ -15,7 +16,6 @@ from tests.ledger.markets import (
     term,
     winning,
 )
-from tests.support.api import ok
 
 NEXT_DOOR = asking({"neighbour": east(100)})
 ON_GRAPH = {"conflict_graph": "g"}

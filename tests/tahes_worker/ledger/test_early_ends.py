@@ -3,9 +3,9 @@ from datetime import UTC, datetime
 import orjson
 import pytest
 
-from tahes_platform.times import from_micros
-from tests.ledger.markets import asking, blocked_in, east, end_lease, hour, lease, term
+from tahes_platform.store.base.times import from_micros
 from tests.support.api import in_seconds, ok
+from tests.tahes_worker.ledger.markets import asking, blocked_in, east, end_lease, hour, lease, term
 
 NEXT_DOOR = asking({"neighbour": east(100)})
 IN_FORCE = {"lease_starts_at": "2020-01-01T00:00:00Z", "lease_ends_at": hour(10)}

@@ -6,9 +6,9 @@ from itertools import product
 import pytest
 
 from tahes.research import synthetic
-from tahes_platform.store import ledger_index
-from tests.ledger.markets import east, every_item, hour, lease, term, winning
+from tahes_platform.store.ledger import ledger_index
 from tests.support.api import in_url, ok
+from tests.tahes_worker.ledger.markets import east, every_item, hour, lease, term, winning
 
 FORMULA = '=HYPERLINK("x"), Ö'
 

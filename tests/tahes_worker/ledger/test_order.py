@@ -3,12 +3,22 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tahes_platform.store import names
-from tahes_platform.store.database import Database
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_platform.store.ledger import Ledger
-from tests.ledger.markets import asking, blocked, east, end_lease, lease, radio, remake, term, winning
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import Database
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.ledger.ledger import Ledger
 from tests.support.api import ok
+from tests.tahes_worker.ledger.markets import (
+    asking,
+    blocked,
+    east,
+    end_lease,
+    lease,
+    radio,
+    remake,
+    term,
+    winning,
+)
 
 
 def closed(api, market=None, **times):

@@ -5,12 +5,12 @@ from random import Random
 import pytest
 
 import tahes
-from tahes_platform.store import names
-from tests.ledger.borders import bordering_region, interfering_pairs, with_amounts
-from tests.ledger.markets import blocked, east, end_lease, every_item, hour, term, winning
+from tahes_platform.store.base import names
 from tests.support.api import ok, unique
 from tests.support.deployment import Deployment
 from tests.support.waiting import eventually
+from tests.tahes_worker.ledger.borders import bordering_region, interfering_pairs, with_amounts
+from tests.tahes_worker.ledger.markets import blocked, east, end_lease, every_item, hour, term, winning
 
 QUEUES = ("rounds", "elsewhere")
 

@@ -4,12 +4,12 @@ from typing import Annotated
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.commands.daily.arguments import argument
 from tahes_cli.commands.daily.round_choice import open_round_if_any
-from tahes_cli.display import Columns, Display
-from tahes_cli.terminal import say
+from tahes_cli.output.display import Columns, Display
+from tahes_cli.output.terminal import say
+from tahes_cli.remote.access import Access
 
 app = typer.Typer()
 

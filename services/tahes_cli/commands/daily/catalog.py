@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import option
 from tahes_cli.commands.daily.arguments import RegionId, argument, given, group
-from tahes_cli.display import Columns, Display
-from tahes_cli.market_input import option
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.output.display import Columns, Display
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.remote.access import Access
 
 if TYPE_CHECKING:
-    from tahes_cli.client import RegionChannel, RegionSite
+    from tahes_api.client import RegionChannel, RegionSite
 
 app = typer.Typer()
 _sites = group(app, "sites")
@@ -134,7 +134,7 @@ def retire_channel(region: RegionId, channel: ChannelId, access: Access) -> None
 
 
 def _kept(read: Callable[[], "RegionSite | RegionChannel"], unset: list[str] | None) -> dict[str, Any]:
-    from tahes_cli.client import NotFoundError
+    from tahes_api.client import NotFoundError
 
     try:
         fields = {name: value for name, value in read() if name != "id"}

@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import option
 from tahes_cli.commands.daily.arguments import DEFAULT_RECEIPTS_DIR, ReceiptsDir, argument
 from tahes_cli.commands.daily.entry_input import EntryFile, Venue, bids_typed, venue_of
-from tahes_cli.display import Display, as_text, count, print_json, print_line
-from tahes_cli.market_input import option
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.output.display import Display, as_text, count, print_json, print_line
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.remote.access import Access
 
 if TYPE_CHECKING:
-    from tahes_cli.client import Receipt
+    from tahes_api.client import Receipt
 
 app = typer.Typer()
 
@@ -54,8 +54,8 @@ class Sending:
 
     def send(self, calls: Iterable[Callable[..., "Receipt"]], display: Display) -> None:
         """Each receipt is kept and reported as it comes, so that a failure halfway hides nothing."""
-        from tahes_cli.client import ConflictError, ProofError, UncertainError
-        from tahes_cli.receipt_folder import ReceiptFolder
+        from tahes_api.client import ConflictError, ProofError, UncertainError
+        from tahes_cli.remote.receipt_folder import ReceiptFolder
 
         folder, kept = ReceiptFolder(self.receipts), []
         folder.check_can_keep()
@@ -100,8 +100,8 @@ def bid(
     access: Access,
 ) -> None:
     """Bid for a site, or for many from a table. This replaces each site's earlier bid."""
-    from tahes_cli.batches import batches
-    from tahes_platform.models.entries import MAX_BATCH_AMOUNTS, MAX_BATCH_SITES
+    from tahes_api.models.entries import MAX_BATCH_AMOUNTS, MAX_BATCH_SITES
+    from tahes_cli.remote.batches import batches
 
     sending.check("site", site, bool(amounts), file)
     typed = bids_typed(amounts or [])

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
+from tahes_cli.arguments.market_input import ColumnChoices, DecimalMark, Encoding, Sheet, TableInput, option
 from tahes_cli.commands.daily.arguments import argument
 from tahes_cli.commands.daily.round_choice import open_round
-from tahes_cli.market_input import ColumnChoices, DecimalMark, Encoding, Sheet, TableInput, option
-from tahes_cli.terminal import BAD_INPUT, CommandError
+from tahes_cli.output.terminal import BAD_INPUT, CommandError
 
 if TYPE_CHECKING:
-    from tahes_cli.client import Client, Desk
+    from tahes_api.client import Client, Desk
 
 AmountsT = TypeVar("AmountsT")
 

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
-from tahes_cli.display import Display, cell, count, print_json, print_line
-from tahes_cli.market_input import option
-from tahes_cli.typed_times import parse_time
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import option
+from tahes_cli.arguments.typed_times import parse_time
+from tahes_cli.output.display import Display, cell, count, print_json, print_line
+from tahes_cli.remote.access import Access
 
 if TYPE_CHECKING:
-    from tahes_cli.client import Event
+    from tahes_api.client import Event
 
 app = typer.Typer()
 
@@ -41,7 +41,7 @@ def print_event(event: "Event", display: Display) -> None:
 
 
 def _gist(event: "Event") -> str:
-    from tahes_cli.client import ClearedData, EndedLeaseData, RoundData
+    from tahes_api.client import ClearedData, EndedLeaseData, RoundData
 
     match event.data:
         case ClearedData(round=round_, totals=totals) if totals:

@@ -4,16 +4,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import TableInput
 from tahes_cli.commands.daily.arguments import RegionId
-from tahes_cli.display import Columns, Display, as_text
-from tahes_cli.market_input import TableInput
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.output.display import Columns, Display, as_text
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.remote.access import Access
 
 if TYPE_CHECKING:
     from tahes import Problem
-    from tahes_cli.client import Client
+    from tahes_api.client import Client
 
 app = typer.Typer()
 
@@ -46,7 +46,7 @@ def import_(
     A row replaces the one of the same id, and the region's others stay. Bids and asks are not read.
     """
     from tahes import InputError
-    from tahes_cli.client import InvalidError
+    from tahes_api.client import InvalidError
 
     if not files.names():
         raise CommandError("give --sites, --channels or --exclusions", BAD_INPUT)

@@ -6,14 +6,14 @@ from typing import Annotated, Any
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import option
+from tahes_cli.arguments.typed_times import optional_time
 from tahes_cli.commands.daily.arguments import argument, group
-from tahes_cli.display import Columns, Display, Limit, cell, print_line, print_table
-from tahes_cli.market_input import option
-from tahes_cli.saving import check_can_save, save
-from tahes_cli.terminal import say
-from tahes_cli.typed_times import optional_time
+from tahes_cli.output.display import Columns, Display, Limit, cell, print_line, print_table
+from tahes_cli.output.saving import check_can_save, save
+from tahes_cli.output.terminal import say
+from tahes_cli.remote.access import Access
 
 app = typer.Typer()
 _leases = group(app, "leases")

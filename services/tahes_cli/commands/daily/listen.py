@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import option
 from tahes_cli.commands.daily.events import print_event
-from tahes_cli.display import Display
-from tahes_cli.market_input import option
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.output.display import Display
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.remote.access import Access
 
 if TYPE_CHECKING:
-    from tahes_cli.client import Event
-    from tahes_cli.receiver import Receiver
+    from tahes_api.client import Event
+    from tahes_cli.remote.receiver import Receiver
 
 app = typer.Typer()
 
@@ -61,7 +61,7 @@ def listen(
 
 
 def _receiver(arrivals: "SimpleQueue[Event]", port: int) -> "Receiver":
-    from tahes_cli.receiver import Receiver
+    from tahes_cli.remote.receiver import Receiver
 
     try:
         return Receiver(
@@ -75,7 +75,7 @@ def _receiver(arrivals: "SimpleQueue[Event]", port: int) -> "Receiver":
 @contextmanager
 def _own_webhook(access: Access, url: str, events: Filter, regions: Filter) -> Iterator[str]:
     """Gives its secret."""
-    from tahes_cli.client import InvalidError
+    from tahes_api.client import InvalidError
 
     with access.client() as client:
         if not client.is_local:

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.commands.daily.arguments import argument, group
-from tahes_cli.display import Display, Limit, print_line
-from tahes_cli.terminal import say
+from tahes_cli.output.display import Display, Limit, print_line
+from tahes_cli.output.terminal import say
+from tahes_cli.remote.access import Access
 
 if TYPE_CHECKING:
-    from tahes_cli.client import IssuedKey
+    from tahes_api.client import IssuedKey
 
 app = typer.Typer()
 _participants = group(app, "participants")

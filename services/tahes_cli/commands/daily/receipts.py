@@ -4,12 +4,12 @@ from typing import Annotated
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.commands.daily.arguments import DEFAULT_RECEIPTS_DIR, ReceiptsDir
 from tahes_cli.commands.daily.round_choice import ClosedRound, CurrentRound, closed_round, current_round
-from tahes_cli.display import Columns, Display, count, print_json, print_line, print_table
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.output.display import Columns, Display, count, print_json, print_line, print_table
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.remote.access import Access
 
 app = typer.Typer()
 
@@ -52,8 +52,8 @@ def receipts(
     name: ClosedRound, display: Display, access: Access, folder: ReceiptsDir = DEFAULT_RECEIPTS_DIR
 ) -> None:
     """Check your latest receipts against a closed round's signed commitments. Exits 1 if one fails."""
-    from tahes_cli.client import ProofError
-    from tahes_cli.receipt_folder import ReceiptFolder, findings
+    from tahes_api.client import ProofError
+    from tahes_cli.remote.receipt_folder import ReceiptFolder, findings
 
     with access.client() as client:
         round_ = closed_round(client, name)

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import TableInput, option, settings_of
 from tahes_cli.commands.daily.arguments import RegionId, given, group
-from tahes_cli.display import Columns, Display
-from tahes_cli.market_input import TableInput, option, settings_of
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.output.display import Columns, Display
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.remote.access import Access
 
 if TYPE_CHECKING:
-    from tahes_cli.client import Client, Region, RegionSummary
+    from tahes_api.client import Client, Region, RegionSummary
 
 app = typer.Typer()
 _regions = group(app, "regions")
@@ -128,7 +128,7 @@ def restore(region: RegionId, display: Display, access: Access) -> None:
 
 
 def _find(client: "Client", region: str) -> "Region | None":
-    from tahes_cli.client import NotFoundError
+    from tahes_api.client import NotFoundError
 
     try:
         return client.region(region)
@@ -140,7 +140,7 @@ def _settings_in(path: Path) -> dict[str, Any]:
     from tahes.files.formats.json_text import parse_json
     from tahes.files.formats.text import decode
     from tahes.files.source import load, refusal
-    from tahes_platform.models.regions import RegionSettings
+    from tahes_api.models.regions import RegionSettings
 
     source = load(path)
     settings = parse_json(source.name, decode(source, None))

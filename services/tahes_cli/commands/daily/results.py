@@ -6,15 +6,15 @@ from typing import Annotated
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.typed_times import parse_seconds
 from tahes_cli.commands.daily.round_choice import ClosedRound, closed_round, current_round
 from tahes_cli.commands.daily.rounds import Timeout
-from tahes_cli.display import cell
-from tahes_cli.outcome_output import OutcomeOutput
-from tahes_cli.saving import check_can_save, save
-from tahes_cli.terminal import say, working
-from tahes_cli.typed_times import parse_seconds
+from tahes_cli.output.display import cell
+from tahes_cli.output.outcome_output import OutcomeOutput
+from tahes_cli.output.saving import check_can_save, save
+from tahes_cli.output.terminal import say, working
+from tahes_cli.remote.access import Access
 
 app = typer.Typer()
 

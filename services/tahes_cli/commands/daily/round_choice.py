@@ -6,11 +6,11 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
 from tahes_cli.commands.daily.arguments import argument
-from tahes_cli.display import as_text
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.output.display import as_text
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
 if TYPE_CHECKING:
-    from tahes_cli.client import Client, Round
+    from tahes_api.client import Client, Round
 
 OpenRound = Annotated[str, argument("ROUND", "A round, or a region that has one round open.")]
 ClosedRound = Annotated[str, argument("ROUND", "A round, or a region for its newest round that has closed.")]
@@ -60,7 +60,7 @@ def _lacking(region: str, lack: str) -> NoReturn:
 def _choose(
     client: "Client", name: str, pick: Callable[[Iterator["Round"]], "Round | None"]
 ) -> "Round | None":
-    from tahes_cli.client import InvalidError, NotFoundError
+    from tahes_api.client import InvalidError, NotFoundError
 
     with suppress(NotFoundError):
         return client.round(name)

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import option
+from tahes_cli.arguments.typed_times import later, optional_time, parse_seconds, parse_time
 from tahes_cli.commands.daily.arguments import RegionId, argument, group
 from tahes_cli.commands.daily.round_choice import (
     ClosedRound,
@@ -17,10 +18,9 @@ from tahes_cli.commands.daily.round_choice import (
     current_round,
     open_round,
 )
-from tahes_cli.display import Columns, Display, Limit, cell, print_json, print_line
-from tahes_cli.market_input import option
-from tahes_cli.terminal import BAD_INPUT, FAILED, CommandError, say
-from tahes_cli.typed_times import later, optional_time, parse_seconds, parse_time
+from tahes_cli.output.display import Columns, Display, Limit, cell, print_json, print_line
+from tahes_cli.output.terminal import BAD_INPUT, FAILED, CommandError, say
+from tahes_cli.remote.access import Access
 
 app = typer.Typer()
 _rounds = group(app, "rounds")

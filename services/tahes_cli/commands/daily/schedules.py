@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import option
+from tahes_cli.arguments.typed_times import duration_text, parse_seconds
 from tahes_cli.commands.daily.arguments import RegionId, given, group
-from tahes_cli.display import Columns, Display, Limit, print_line, print_table
-from tahes_cli.market_input import option
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
-from tahes_cli.typed_times import duration_text, parse_seconds
+from tahes_cli.output.display import Columns, Display, Limit, print_line, print_table
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.remote.access import Access
 
 if TYPE_CHECKING:
-    from tahes_cli.client import RegionSchedule
+    from tahes_api.client import RegionSchedule
 
 app = typer.Typer()
 _schedules = group(app, "schedules")

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
-from tahes_cli.display import Display
-from tahes_cli.typed_times import parse_seconds
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.typed_times import parse_seconds
+from tahes_cli.output.display import Display
+from tahes_cli.remote.access import Access
 
 app = typer.Typer()
 

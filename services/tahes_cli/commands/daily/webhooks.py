@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tahes_cli.access import Access
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import option
+from tahes_cli.arguments.typed_times import duration_text, parse_seconds, parse_time
 from tahes_cli.commands.daily.arguments import argument, given, group
-from tahes_cli.display import Columns, Display, Limit, as_text, count
-from tahes_cli.market_input import option
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
-from tahes_cli.typed_times import duration_text, parse_seconds, parse_time
+from tahes_cli.output.display import Columns, Display, Limit, as_text, count
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.remote.access import Access
 
 if TYPE_CHECKING:
-    from tahes_cli.client import Client, Message
+    from tahes_api.client import Client, Message
 
 app = typer.Typer()
 _webhooks = group(app, "webhooks")

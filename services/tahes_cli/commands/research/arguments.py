@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tahes_cli.saving import check_can_save, save
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.output.saving import check_can_save, save
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
 if TYPE_CHECKING:
     from tahes.research import Comparison, Simulation

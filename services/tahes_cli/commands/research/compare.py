@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import MarketInput
 from tahes_cli.commands.research.arguments import Mechanisms, PlotOutput, naming_options
-from tahes_cli.market_input import MarketInput
-from tahes_cli.terminal import say
+from tahes_cli.output.terminal import say
 
 _STDOUT, _STDERR = 1, 2
 

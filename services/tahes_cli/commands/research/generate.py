@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.commands.research.arguments import MarketShape, naming_options
-from tahes_cli.saving import check_can_save, save
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.output.saving import check_can_save, save
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
 
 @with_groups

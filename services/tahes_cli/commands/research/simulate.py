@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tahes_cli.argument_groups import with_groups
+from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.commands.research.arguments import MarketShape, Mechanisms, PlotOutput, naming_options
-from tahes_cli.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
 if TYPE_CHECKING:
     from tahes.research import Simulation

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from tahes.auction.independent_sets import Sites
 from tahes.auction.jit import FlagTable, Ints, IntsOut, IntTable, Kernel
 from tahes.auction.mechanism import NONE
-from tahes.auction.mechanisms.clock.conflict_table import ConflictTable
+from tahes.auction.pools.conflict_table import ConflictTable
 
 _SWEEPS = 3
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tahes.auction.jit import FlagTable, Ints, IntsOut, IntTable, Kernel
 from tahes.auction.mechanism import NONE
-from tahes.auction.mechanisms.clock.conflict_table import ConflictTable
+from tahes.auction.pools.conflict_table import ConflictTable
 
 _SEATS_KEPT_PERCENT = 94
 

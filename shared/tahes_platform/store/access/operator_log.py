@@ -2,10 +2,10 @@
 
 from datetime import UTC, datetime
 
-from tahes_platform.models.participants import OperatorAction
-from tahes_platform.store import names
-from tahes_platform.store.database import Database
-from tahes_platform.store.paging import Slice, Window, number_in
+from tahes_api.models.participants import OperatorAction
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import Database
+from tahes_platform.store.base.paging import Slice, Window, number_in
 
 
 class OperatorLog:

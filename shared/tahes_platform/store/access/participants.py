@@ -6,15 +6,15 @@ from typing import Literal
 
 import orjson
 
-from tahes_platform import api_keys
-from tahes_platform.coalescer import Coalescer
-from tahes_platform.models.participants import Participant
-from tahes_platform.store import names
-from tahes_platform.store.database import Database
-from tahes_platform.store.errors import ConflictError, NotFoundError
-from tahes_platform.store.paging import Slice, Window, ids_by_name
-from tahes_platform.store.scripts import script
-from tahes_platform.times import from_micros
+from tahes_api.models.participants import Participant
+from tahes_platform.keys import api_keys
+from tahes_platform.store.base import names
+from tahes_platform.store.base.coalescer import Coalescer
+from tahes_platform.store.base.database import Database
+from tahes_platform.store.base.errors import ConflictError, NotFoundError
+from tahes_platform.store.base.paging import Slice, Window, ids_by_name
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import from_micros
 
 
 class Participants:

@@ -11,7 +11,7 @@ from redis.asyncio.retry import Retry
 from redis.asyncio.sentinel import MasterNotFoundError, SentinelManagedConnection
 from redis.backoff import NoBackoff
 
-from tahes_platform.redis_address import RedisAddress
+from tahes_platform.config.redis_address import RedisAddress
 
 _WATCH_EVERY_SECONDS = 2
 

@@ -10,12 +10,12 @@ from typing import Any
 import hiredis
 from redis.exceptions import RedisError, ResponseError
 
-from tahes_platform.redis_address import redis_address
-from tahes_platform.settings import Settings
-from tahes_platform.store import names
-from tahes_platform.store.connections import close_pool, pool_for, trouble, watch_primary
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_platform.times import from_micros
+from tahes_platform.config.redis_address import redis_address
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base import names
+from tahes_platform.store.base.connections import close_pool, pool_for, trouble, watch_primary
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.base.times import from_micros
 
 Command = tuple[str | bytes | int | float, ...]
 

@@ -2,7 +2,7 @@
 
 from typing import Generic, NamedTuple, TypeVar
 
-from tahes_platform.store.database import Database
+from tahes_platform.store.base.database import Database
 
 ItemT = TypeVar("ItemT")
 

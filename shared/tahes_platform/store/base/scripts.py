@@ -7,7 +7,7 @@ from typing import Any
 
 import orjson
 
-from tahes_platform.store.database import Command
+from tahes_platform.store.base.database import Command
 
 _INCLUDE = re.compile(r"^--include (\w+)$", re.MULTILINE)
 _COMMENT = re.compile(r"^\s*--.*$", re.MULTILINE)
@@ -32,5 +32,5 @@ def _source(name: str) -> bytes:
 
 
 def _text(name: str) -> str:
-    text = files(__package__).joinpath("lua", f"{name}.lua").read_text()
+    text = files("tahes_platform.store").joinpath("lua", f"{name}.lua").read_text()
     return _INCLUDE.sub(lambda found: _text(found[1]), text)

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tahes_platform.models.activity import Activity, Minute, StageTimes
-from tahes_platform.models.regions import DEFAULT_QUEUE
-from tahes_platform.models.rounds import STAGES
-from tahes_platform.store import names
-from tahes_platform.store.database import Database, fields_of
-from tahes_platform.store.scripts import script
-from tahes_platform.times import from_micros
+from tahes_api.models.activity import Activity, Minute, StageTimes
+from tahes_api.models.regions import DEFAULT_QUEUE
+from tahes_api.models.rounds import STAGES
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import Database, fields_of
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import from_micros
 
 _MINUTE_MICROS = 60_000_000
 

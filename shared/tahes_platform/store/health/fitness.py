@@ -2,9 +2,9 @@
 
 from redis.exceptions import ResponseError
 
-from tahes_platform.store import names
-from tahes_platform.store.database import Database, fields_of
-from tahes_platform.store.errors import NewerFormatError, StoreUnavailableError
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import Database, fields_of
+from tahes_platform.store.base.errors import NewerFormatError, StoreUnavailableError
 
 FORMAT = 1
 

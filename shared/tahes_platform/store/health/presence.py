@@ -4,9 +4,9 @@ import os
 import socket
 from collections import Counter
 
-from tahes_platform.store import names
-from tahes_platform.store.database import Database
-from tahes_platform.store.scripts import script
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import Database
+from tahes_platform.store.base.scripts import script
 
 ANNOUNCE_EVERY_SECONDS = 2
 GONE_AFTER_SECONDS = 7

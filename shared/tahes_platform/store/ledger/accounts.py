@@ -4,12 +4,12 @@ from collections.abc import AsyncIterator
 
 import orjson
 
-from tahes_platform.store import names
-from tahes_platform.store.database import BULK_SECONDS, Command, Database, fields_of
-from tahes_platform.store.errors import ConflictError
-from tahes_platform.store.ledger import ACCOUNTS, AccountRecord
-from tahes_platform.store.ledger_index import ClearedRound, LedgerIndex, Selection
-from tahes_platform.times import from_micros, rfc3339
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import BULK_SECONDS, Command, Database, fields_of
+from tahes_platform.store.base.errors import ConflictError
+from tahes_platform.store.base.times import from_micros, rfc3339
+from tahes_platform.store.ledger.ledger import ACCOUNTS, AccountRecord
+from tahes_platform.store.ledger.ledger_index import ClearedRound, LedgerIndex, Selection
 
 
 class Accounts:

@@ -6,10 +6,10 @@ from typing import NamedTuple, NotRequired, TypedDict
 
 import orjson
 
-from tahes_platform.store import names
-from tahes_platform.store.database import BULK_SECONDS, Database, fields_of
-from tahes_platform.store.scripts import script
-from tahes_platform.times import from_micros, to_micros
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import from_micros, to_micros
 
 # Parts of a round that has a lease term. ENDED maps a site to `{"channel", "ends_at", "ended_at", "reason"}`.
 LEASES, SALES, ACCOUNTS, LEASE_PLACES, ENDED = "leases", "sales", "accounts", "lease-places", "ended"

@@ -4,11 +4,11 @@ from collections.abc import AsyncIterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from tahes_platform.store import names
-from tahes_platform.store.database import BULK_SECONDS, Database
-from tahes_platform.store.paging import Window, newest_ids
-from tahes_platform.store.round_record import is_round_id
-from tahes_platform.times import from_micros, to_micros
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import BULK_SECONDS, Database
+from tahes_platform.store.base.paging import Window, newest_ids
+from tahes_platform.store.base.times import from_micros, to_micros
+from tahes_platform.store.rounds.round_record import is_round_id
 
 _ROUNDS_AT_ONCE = 200
 _FIELDS = ("state", "region", "currency", "finished_at", "lease_starts_at", "lease_ends_at")

@@ -8,17 +8,17 @@ from typing import Any, Literal, NamedTuple, TypeVar
 import orjson
 
 from tahes.errors import InputError, Problem, printable
-from tahes_platform.models.ledger import EarlyEnd, LeaseEnding, LedgerLease, LedgerSale
-from tahes_platform.store import names
-from tahes_platform.store.database import BULK_SECONDS, Database, fields_of
-from tahes_platform.store.errors import ConflictError, NotFoundError
-from tahes_platform.store.ledger import ENDED, LEASES, SALES
-from tahes_platform.store.ledger_index import ClearedRound, LedgerIndex, Selection
-from tahes_platform.store.paging import Slice, Window, number_in
-from tahes_platform.store.results import OWN_RESULTS
-from tahes_platform.store.round_record import is_round_id
-from tahes_platform.store.scripts import script
-from tahes_platform.times import from_micros, to_micros
+from tahes_api.models.ledger import EarlyEnd, LeaseEnding, LedgerLease, LedgerSale
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
+from tahes_platform.store.base.errors import ConflictError, NotFoundError
+from tahes_platform.store.base.paging import Slice, Window, number_in
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import from_micros, to_micros
+from tahes_platform.store.ledger.ledger import ENDED, LEASES, SALES
+from tahes_platform.store.ledger.ledger_index import ClearedRound, LedgerIndex, Selection
+from tahes_platform.store.rounds.results import OWN_RESULTS
+from tahes_platform.store.rounds.round_record import is_round_id
 
 TradeT = TypeVar("TradeT", LedgerLease, LedgerSale)
 

@@ -8,10 +8,10 @@ from typing import Any, Literal, NamedTuple
 import orjson
 
 from tahes.market.geography import ChannelFacts, Rules, SiteFacts
-from tahes_platform.store import names
-from tahes_platform.store.database import BULK_SECONDS, Database, fields_of
-from tahes_platform.store.paging import Slice, Window, ids_by_name
-from tahes_platform.store.scripts import script
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
+from tahes_platform.store.base.paging import Slice, Window, ids_by_name
+from tahes_platform.store.base.scripts import script
 
 Json = dict[str, Any]
 Table = Literal["sites", "channels"]

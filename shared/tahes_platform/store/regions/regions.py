@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import orjson
 
 from tahes.market.geography import Rules
-from tahes_platform.models.regions import RegionSettings, RegionSummary
-from tahes_platform.store import names
-from tahes_platform.store.database import Command, Database, fields_of
-from tahes_platform.store.errors import ConflictError, NotFoundError
-from tahes_platform.store.paging import Slice, Window, ids_by_name
-from tahes_platform.store.schedule_record import schedule_arguments, stored_schedule
-from tahes_platform.store.scripts import script
-from tahes_platform.times import from_micros
+from tahes_api.models.regions import RegionSettings, RegionSummary
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import Command, Database, fields_of
+from tahes_platform.store.base.errors import ConflictError, NotFoundError
+from tahes_platform.store.base.paging import Slice, Window, ids_by_name
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import from_micros
+from tahes_platform.store.regions.schedule_record import schedule_arguments, stored_schedule
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from datetime import datetime
 from typing import Any
 
 from tahes.errors import InputError, Problem
-from tahes_platform.models.schedules import Schedule
-from tahes_platform.store.database import Database
-from tahes_platform.times import from_micros, to_micros
-from tahes_platform.timetable import Timetable
+from tahes_api.models.schedules import Schedule
+from tahes_api.timetable import Timetable
+from tahes_platform.store.base.database import Database
+from tahes_platform.store.base.times import from_micros, to_micros
 
 
 @dataclass(frozen=True)

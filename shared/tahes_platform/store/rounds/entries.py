@@ -5,14 +5,14 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from tahes.proof.commitments import Kind, Scope
-from tahes_platform.coalescer import Coalescer
-from tahes_platform.models.entries import Entry
-from tahes_platform.store import names
-from tahes_platform.store.database import BULK_SECONDS, Database, fields_of
-from tahes_platform.store.errors import ConflictError
-from tahes_platform.store.round_record import no_round
-from tahes_platform.store.scripts import script
-from tahes_platform.times import from_micros
+from tahes_api.models.entries import Entry
+from tahes_platform.store.base import names
+from tahes_platform.store.base.coalescer import Coalescer
+from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
+from tahes_platform.store.base.errors import ConflictError
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import from_micros
+from tahes_platform.store.rounds.round_record import no_round
 
 _NOTHING = "-"
 

@@ -9,14 +9,14 @@ from typing import Any
 import orjson
 from redis.exceptions import ResponseError
 
-from tahes_platform.models.rounds import Round
-from tahes_platform.settings import Settings
-from tahes_platform.store import names
-from tahes_platform.store.database import Command, Database, fields_of
-from tahes_platform.store.paging import BadCursorError
-from tahes_platform.store.round_record import stored_round
-from tahes_platform.store.scripts import script
-from tahes_platform.times import days_in_micros, to_micros
+from tahes_api.models.rounds import Round
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import Command, Database, fields_of
+from tahes_platform.store.base.paging import BadCursorError
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import days_in_micros, to_micros
+from tahes_platform.store.rounds.round_record import stored_round
 
 # Also the name of every consumer: a claim lapses by time, so nothing needs to know who held it.
 GROUP = "notifier"

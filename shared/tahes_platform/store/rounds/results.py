@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from tahes.market.outcome import Result
-from tahes_platform.models.rounds import Round
-from tahes_platform.store import names
-from tahes_platform.store.database import BULK_SECONDS, Database
-from tahes_platform.store.round_record import no_round
+from tahes_api.models.rounds import Round
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import BULK_SECONDS, Database
+from tahes_platform.store.rounds.round_record import no_round
 
 OUTCOME, OWN_RESULTS, BUNDLE = "outcome", "results", "bundle"
 

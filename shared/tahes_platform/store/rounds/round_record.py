@@ -11,10 +11,10 @@ from typing import Any
 import orjson
 
 from tahes.errors import printable
-from tahes_platform.models.rounds import Round
-from tahes_platform.store.catalogs import Catalog
-from tahes_platform.store.errors import NotFoundError
-from tahes_platform.times import from_micros
+from tahes_api.models.rounds import Round
+from tahes_platform.store.base.errors import NotFoundError
+from tahes_platform.store.base.times import from_micros
+from tahes_platform.store.regions.catalogs import Catalog
 
 is_round_id = re.compile(r"[a-z0-9_-]{1,100}").fullmatch
 

@@ -8,15 +8,17 @@ import orjson
 
 from tahes.errors import InputError, Problem
 from tahes.proof.commitments import Scope, commitments_digest
-from tahes_platform.models.rounds import NewRound, Round
-from tahes_platform.settings import Settings
-from tahes_platform.store import names
-from tahes_platform.store.database import Database, fields_of
-from tahes_platform.store.entries import Entries
-from tahes_platform.store.errors import ConflictError
-from tahes_platform.store.paging import Slice, Window, newest_ids
-from tahes_platform.store.regions import no_region, retired_region
-from tahes_platform.store.round_record import (
+from tahes_api.models.rounds import NewRound, Round
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import Database, fields_of
+from tahes_platform.store.base.errors import ConflictError
+from tahes_platform.store.base.paging import Slice, Window, newest_ids
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import to_micros
+from tahes_platform.store.regions.regions import no_region, retired_region
+from tahes_platform.store.rounds.entries import Entries
+from tahes_platform.store.rounds.round_record import (
     StoredRound,
     is_round_id,
     new_round_id,
@@ -24,8 +26,6 @@ from tahes_platform.store.round_record import (
     region_of,
     stored_round,
 )
-from tahes_platform.store.scripts import script
-from tahes_platform.times import to_micros
 
 _MAX_AT_ONCE = 200
 

@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from tahes_platform.models.schedules import MAX_MISSES_COUNTED, MissedOccurrences, Occurrence, Schedule
-from tahes_platform.store import names
-from tahes_platform.store.database import Command, Database, fields_of
-from tahes_platform.store.errors import ConflictError
-from tahes_platform.store.paging import Slice, Window, newest_ids
-from tahes_platform.store.regions import no_region, retired_region
-from tahes_platform.store.round_record import new_round_id
-from tahes_platform.store.schedule_record import StoredSchedule, schedule_arguments, stored_schedule
-from tahes_platform.store.scripts import script
-from tahes_platform.times import from_micros, to_micros
-from tahes_platform.timetable import Timetable
+from tahes_api.models.schedules import MAX_MISSES_COUNTED, MissedOccurrences, Occurrence, Schedule
+from tahes_api.timetable import Timetable
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import Command, Database, fields_of
+from tahes_platform.store.base.errors import ConflictError
+from tahes_platform.store.base.paging import Slice, Window, newest_ids
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import from_micros, to_micros
+from tahes_platform.store.regions.regions import no_region, retired_region
+from tahes_platform.store.regions.schedule_record import StoredSchedule, schedule_arguments, stored_schedule
+from tahes_platform.store.rounds.round_record import new_round_id
 
 
 class Step(NamedTuple):

@@ -8,12 +8,12 @@ from typing import Any, Literal
 
 import orjson
 
-from tahes_platform.models.rounds import Stage, State
-from tahes_platform.settings import Settings
-from tahes_platform.store import names
-from tahes_platform.store.database import BULK_SECONDS, Command, Database
-from tahes_platform.store.round_record import StoredRound, stored_round
-from tahes_platform.store.scripts import script
+from tahes_api.models.rounds import Stage, State
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import BULK_SECONDS, Command, Database
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.rounds.round_record import StoredRound, stored_round
 
 _STATE_BEFORE: dict[Stage, State] = {"grouping": "closed", "matching": "grouped", "clearing": "matched"}
 _STATE_AFTER: dict[Stage, State] = {"grouping": "grouped", "matching": "matched"}

@@ -13,13 +13,13 @@ import hiredis
 from redis.asyncio.connection import AbstractConnection
 from redis.exceptions import RedisError, ResponseError
 
-from tahes_platform.redis_address import redis_address
-from tahes_platform.settings import Settings
-from tahes_platform.store import names
-from tahes_platform.store.connections import close_pool, pool_for, trouble
-from tahes_platform.store.database import BULK_SECONDS, Command, fields_of
-from tahes_platform.store.errors import StoreUnavailableError
-from tahes_platform.store.events import GROUP
+from tahes_platform.config.redis_address import redis_address
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base import names
+from tahes_platform.store.base.connections import close_pool, pool_for, trouble
+from tahes_platform.store.base.database import BULK_SECONDS, Command, fields_of
+from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.rounds.events import GROUP
 
 Kind = Literal["string", "list", "set", "hash", "zset", "stream"]
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from tahes_platform.store import names
-from tahes_platform.store.copying import Record
-from tahes_platform.store.database import BULK_SECONDS, Command, Database
-from tahes_platform.store.events import GROUP
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import BULK_SECONDS, Command, Database
+from tahes_platform.store.rounds.events import GROUP
+from tahes_platform.store.upkeep.copying import Record
 
 _WRITES = {"string": "SET", "list": "RPUSH", "set": "SADD", "hash": "HSET", "zset": "ZADD"}
 # Even, so that no pair is split.

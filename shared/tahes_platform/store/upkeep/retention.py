@@ -3,11 +3,11 @@
 from datetime import datetime
 from typing import Literal
 
-from tahes_platform.store import names
-from tahes_platform.store.database import BULK_SECONDS, Database
-from tahes_platform.store.events import Events
-from tahes_platform.store.scripts import script
-from tahes_platform.times import to_micros
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import BULK_SECONDS, Database
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import to_micros
+from tahes_platform.store.rounds.events import Events
 
 # Other than "ok" and "gone", what keeps the round.
 Verdict = Literal["ok", "gone", "failed", "leased", "overlapped", "unannounced"]

@@ -7,19 +7,14 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from tahes_platform.models.webhooks import (
-    ATTEMPT_RESULTS,
-    AttemptResult,
-    Backlog,
-    WebhookHealth,
-)
-from tahes_platform.settings import Settings
-from tahes_platform.store import names
-from tahes_platform.store.database import Database, fields_of
-from tahes_platform.store.events import GROUP, Events, StoredEvent
-from tahes_platform.store.presence import Presence
-from tahes_platform.store.scripts import script
-from tahes_platform.times import days_in_micros
+from tahes_api.models.webhooks import ATTEMPT_RESULTS, AttemptResult, Backlog, WebhookHealth
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import Database, fields_of
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import days_in_micros
+from tahes_platform.store.health.presence import Presence
+from tahes_platform.store.rounds.events import GROUP, Events, StoredEvent
 
 # A script holds up every other client of Redis, bids included.
 MAX_AT_ONCE = 100

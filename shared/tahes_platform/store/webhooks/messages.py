@@ -3,15 +3,15 @@
 from datetime import datetime
 
 from tahes.errors import printable
-from tahes_platform.models.events import TEST_EVENT
-from tahes_platform.models.webhooks import Attempt, Message, MessageState
-from tahes_platform.store import names
-from tahes_platform.store.database import BULK_SECONDS, Database
-from tahes_platform.store.errors import NotFoundError
-from tahes_platform.store.events import stream_id_in
-from tahes_platform.store.paging import Slice, Window, newest_ids
-from tahes_platform.store.webhooks import act_on, with_times
-from tahes_platform.times import to_micros
+from tahes_api.models.events import TEST_EVENT
+from tahes_api.models.webhooks import Attempt, Message, MessageState
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import BULK_SECONDS, Database
+from tahes_platform.store.base.errors import NotFoundError
+from tahes_platform.store.base.paging import Slice, Window, newest_ids
+from tahes_platform.store.base.times import to_micros
+from tahes_platform.store.rounds.events import stream_id_in
+from tahes_platform.store.webhooks.webhooks import act_on, with_times
 
 _MAX_AT_ONCE = 500
 

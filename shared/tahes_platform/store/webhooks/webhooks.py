@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from tahes.errors import printable
-from tahes_platform.models.webhooks import (
+from tahes_api.models.webhooks import (
     CreatedWebhook,
     IssuedSecret,
     NewWebhook,
@@ -18,13 +18,13 @@ from tahes_platform.models.webhooks import (
     WebhookChange,
     WebhookState,
 )
-from tahes_platform.settings import Settings
-from tahes_platform.store import names
-from tahes_platform.store.database import BULK_SECONDS, Database
-from tahes_platform.store.errors import ConflictError, NotFoundError
-from tahes_platform.store.paging import Slice, Window, newest_ids
-from tahes_platform.store.scripts import script
-from tahes_platform.times import from_micros
+from tahes_platform.config.settings import Settings
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import BULK_SECONDS, Database
+from tahes_platform.store.base.errors import ConflictError, NotFoundError
+from tahes_platform.store.base.paging import Slice, Window, newest_ids
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import from_micros
 
 _is_webhook_id = re.compile(r"wh_[0-9a-f]{24}").fullmatch
 _CONFLICTS = {

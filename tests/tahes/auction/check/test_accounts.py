@@ -4,8 +4,8 @@ import decimal
 
 import pytest
 
-from tests.check.outcomes import faults
-from tests.radio.markets import channel, market, site
+from tests.tahes.auction.check.outcomes import faults
+from tests.tahes.radio.markets import channel, market, site
 
 MARKET = market(
     [

@@ -7,8 +7,8 @@ import pytest
 from tahes.auction.check import areas, distance
 from tahes.market.market import geography_of
 from tahes.radio.ranges import site_ranges_m
-from tests.check.outcomes import faults, sites_at_fault
-from tests.radio.markets import (
+from tests.tahes.auction.check.outcomes import faults, sites_at_fault
+from tests.tahes.radio.markets import (
     DEGREE_M,
     EVERY_MODEL,
     box,
@@ -22,7 +22,7 @@ from tests.radio.markets import (
     scattered,
     site,
 )
-from tests.radio.shapes import SHAPES
+from tests.tahes.radio.shapes import SHAPES
 
 BOTH = {"a": "c", "b": "c"}
 CONFLICT = ["sites 'a' and 'b' conflict on channel 'c'"]

@@ -4,8 +4,8 @@ import math
 from fractions import Fraction
 from statistics import median_low
 
-from tests.auction.plain.market import PlainMarket, among, remove
-from tests.auction.plain.tahes import gmin
+from tests.tahes.auction.plain.market import PlainMarket, among, remove
+from tests.tahes.auction.plain.tahes import gmin
 
 
 def order_of_sale(market):

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import networkx as nx
 
-from tests.auction.plain.market import PlainMarket, among, remove
+from tests.tahes.auction.plain.market import PlainMarket, among, remove
 
 
 def gmin(rivals):

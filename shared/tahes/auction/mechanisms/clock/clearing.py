@@ -7,13 +7,13 @@ import numpy as np
 from tahes.auction.independent_sets import Sites, count_rivals, gmin, sites_where
 from tahes.auction.mechanism import NONE, Asks, Award, Bids, Clearing, Loss, Reason
 from tahes.auction.mechanisms.clock import reasons
-from tahes.auction.mechanisms.clock.conflict_table import ConflictTable, conflict_table
 from tahes.auction.mechanisms.clock.contest import run_contest
 from tahes.auction.mechanisms.clock.floor import Bidder, Floor, raise_floor
 from tahes.auction.mechanisms.clock.matching import Matching
-from tahes.auction.mechanisms.clock.pooling import pool_sites
 from tahes.auction.mechanisms.clock.rate import UNLIMITED, Rate
 from tahes.auction.mechanisms.clock.seats import SoldChannels, choose_fallbacks, offer_last_seats
+from tahes.auction.pools.conflict_table import ConflictTable, conflict_table
+from tahes.auction.pools.pooling import pool_sites
 from tahes.radio.layout import Layout
 
 _OPENING_PRICE = 1

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tahes.auction.mechanism import NONE, Asks
-from tahes.auction.mechanisms.clock.conflict_table import conflict_table
 from tahes.auction.mechanisms.clock.grouping import Grouping
-from tahes.auction.mechanisms.clock.pooling import pool_sites
-from tahes.auction.mechanisms.clock.screening import screen_sellers
+from tahes.auction.pools.conflict_table import conflict_table
+from tahes.auction.pools.pooling import pool_sites
+from tahes.auction.pools.screening import screen_sellers
 from tahes.radio.layout import Layout
 
 

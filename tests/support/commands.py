@@ -9,8 +9,8 @@ import pytest
 
 from tahes_cli import Client
 from tahes_cli.main import main
-from tests.client.proxy import Proxy
 from tests.support.api import small_market
+from tests.support.proxy import Proxy
 
 
 class Done(NamedTuple):

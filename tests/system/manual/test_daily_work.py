@@ -11,8 +11,7 @@ import pytest
 import tahes_cli
 from tahes_cli import Client, Desk
 from tests.support.deployment import Deployment
-
-PROJECT = Path(__file__).parents[2]
+from tests.support.project import PROJECT
 
 
 def page(name):

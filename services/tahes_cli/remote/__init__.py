@@ -1,0 +1,1 @@
+"""Work that the commands do through the client."""

@@ -1,0 +1,1 @@
+"""Backups and archives, which read Redis directly."""

@@ -1,0 +1,1 @@
+"""Steps that mechanisms share: screening sellers, and pooling sites."""

@@ -1,0 +1,1 @@
+"""Encryption of entries and audit bundles."""

@@ -1,0 +1,1 @@
+"""The HTTP contract: its documents, and a typed client."""

@@ -1,0 +1,1 @@
+"""Start-up, loops and the Celery chain."""

@@ -1,0 +1,1 @@
+"""Participants, and the operator's log."""

@@ -1,0 +1,1 @@
+"""Connections, the names of Redis keys, and scripts."""

@@ -1,0 +1,1 @@
+"""Which services are at work, and their figures."""

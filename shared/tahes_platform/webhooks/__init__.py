@@ -1,0 +1,1 @@
+"""What a webhook is sent, and the addresses that it may have."""
