@@ -1,4 +1,4 @@
-# The whole marketplace on one host. Run `make secrets` first: see docs/operations.md.
+# The whole marketplace on one host. Run `make secrets` first: see docs/how-to/deploy.md.
 
 x-container: &container
   restart: unless-stopped

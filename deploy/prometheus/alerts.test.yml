@@ -17,7 +17,7 @@ tests:
           - exp_labels: {severity: critical}
             exp_annotations:
               summary: A closed round has had no outcome for 4m 0s.
-              runbook: docs/monitoring.md#tahesroundstuck
+              runbook: docs/how-to/alerts.md#tahesroundstuck
 
   - name: a failed round alerts until it is dealt with
     interval: 1m
@@ -32,7 +32,7 @@ tests:
           - exp_labels: {severity: critical, state: failed}
             exp_annotations:
               summary: "Failed rounds to retry or cancel: 2."
-              runbook: docs/monitoring.md#tahesroundfailed
+              runbook: docs/how-to/alerts.md#tahesroundfailed
       - {alertname: TahesRoundFailed, eval_time: 2m}
 
   - name: a round that stays open past its deadline
@@ -47,7 +47,7 @@ tests:
           - exp_labels: {severity: critical}
             exp_annotations:
               summary: A round is still open 45s after its deadline.
-              runbook: docs/monitoring.md#tahescloseoverdue
+              runbook: docs/how-to/alerts.md#tahescloseoverdue
 
   - name: one late close among prompt ones, across a gap in the samples
     interval: 1m
@@ -62,7 +62,7 @@ tests:
           - exp_labels: {severity: warning}
             exp_annotations:
               summary: In the last 30 minutes, a round closed more than 2.5 s after its deadline.
-              runbook: docs/monitoring.md#tahescloselate
+              runbook: docs/how-to/alerts.md#tahescloselate
       - {alertname: TahesCloseLate, eval_time: 45m}
 
   - name: a new gap in a schedule, and not an old one
@@ -77,7 +77,7 @@ tests:
           - exp_labels: {severity: warning}
             exp_annotations:
               summary: In the last 30 minutes, a scheduled round was found to have been missed.
-              runbook: docs/monitoring.md#tahesschedulemissed
+              runbook: docs/how-to/alerts.md#tahesschedulemissed
 
   - name: the last worker and the scheduler go, in one deployment of two
     interval: 1m
@@ -94,14 +94,14 @@ tests:
           - exp_labels: {severity: critical, service: worker, deployment: east}
             exp_annotations:
               summary: No worker is at work, so no round can clear.
-              runbook: docs/monitoring.md#tahesnoworkers
+              runbook: docs/how-to/alerts.md#tahesnoworkers
       - alertname: TahesServiceDown
         eval_time: 2m20s
         exp_alerts:
           - exp_labels: {severity: critical, service: scheduler, deployment: east}
             exp_annotations:
               summary: No scheduler process is at work.
-              runbook: docs/monitoring.md#tahesservicedown
+              runbook: docs/how-to/alerts.md#tahesservicedown
 
   - name: the target that gives the figures stops answering
     interval: 1m
@@ -118,14 +118,14 @@ tests:
           - exp_labels: {severity: critical}
             exp_annotations:
               summary: Prometheus gets no figures, so most other alerts cannot fire.
-              runbook: docs/monitoring.md#tahesmetricsmissing
+              runbook: docs/how-to/alerts.md#tahesmetricsmissing
       - alertname: TahesInstanceDown
         eval_time: 4m
         exp_alerts:
           - exp_labels: {severity: warning, job: tahes, instance: "results:8402"}
             exp_annotations:
               summary: results:8402 does not answer scrapes.
-              runbook: docs/monitoring.md#tahesinstancedown
+              runbook: docs/how-to/alerts.md#tahesinstancedown
 
   - name: Redis first refuses writes and then goes, with one alert at a time
     interval: 1m
@@ -144,14 +144,14 @@ tests:
           - exp_labels: {severity: critical}
             exp_annotations:
               summary: Redis answers but takes no writes, so bids get 503.
-              runbook: docs/monitoring.md#tahesredisrefuseswrites
+              runbook: docs/how-to/alerts.md#tahesredisrefuseswrites
       - alertname: TahesRedisDown
         eval_time: 3m
         exp_alerts:
           - exp_labels: {severity: critical}
             exp_annotations:
               summary: "Instances that cannot reach Redis: 2."
-              runbook: docs/monitoring.md#tahesredisdown
+              runbook: docs/how-to/alerts.md#tahesredisdown
       - {alertname: TahesRedisRefusesWrites, eval_time: 3m}
       - {alertname: TahesMetricsMissing, eval_time: 3m}
 
@@ -172,14 +172,14 @@ tests:
           - exp_labels: {severity: warning, deployment: east}
             exp_annotations:
               summary: Redis uses 90% of its maxmemory.
-              runbook: docs/monitoring.md#tahesredismemoryhigh
+              runbook: docs/how-to/alerts.md#tahesredismemoryhigh
       - alertname: TahesRedisNotDurable
         eval_time: 11m
         exp_alerts:
           - exp_labels: {severity: warning}
             exp_annotations:
               summary: Redis can lose bids and leases that it has acknowledged.
-              runbook: docs/monitoring.md#tahesredisnotdurable
+              runbook: docs/how-to/alerts.md#tahesredisnotdurable
 
   - name: errors count, but not refusals, health checks or a single error
     interval: 1m
@@ -198,14 +198,14 @@ tests:
           - exp_labels: {severity: critical, service: intake}
             exp_annotations:
               summary: Intake fails 10% of its requests.
-              runbook: docs/monitoring.md#tahesintakeerrors
+              runbook: docs/how-to/alerts.md#tahesintakeerrors
       - alertname: TahesResultsErrors
         eval_time: 18m
         exp_alerts:
           - exp_labels: {severity: warning, service: results}
             exp_annotations:
               summary: The results service fails 100% of its requests.
-              runbook: docs/monitoring.md#tahesresultserrors
+              runbook: docs/how-to/alerts.md#tahesresultserrors
 
   - name: slow bids count, but not slow imports
     interval: 1m
@@ -226,7 +226,7 @@ tests:
           - exp_labels: {severity: warning, service: intake}
             exp_annotations:
               summary: One in twenty requests with bids or asks takes more than a second.
-              runbook: docs/monitoring.md#tahesintakeslow
+              runbook: docs/how-to/alerts.md#tahesintakeslow
 
   - name: messages wait for a notifier
     interval: 1m
@@ -240,4 +240,4 @@ tests:
           - exp_labels: {severity: warning}
             exp_annotations:
               summary: Webhook messages have waited 2m 30s for a notifier.
-              runbook: docs/monitoring.md#taheswebhookbacklog
+              runbook: docs/how-to/alerts.md#taheswebhookbacklog

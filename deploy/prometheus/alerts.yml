@@ -9,14 +9,14 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "A closed round has had no outcome for {{ $value | humanizeDuration }}."
-          runbook: docs/monitoring.md#tahesroundstuck
+          runbook: docs/how-to/alerts.md#tahesroundstuck
 
       - alert: TahesRoundFailed
         expr: max without (instance, job) (tahes_rounds{state="failed"}) > 0
         labels: {severity: critical}
         annotations:
           summary: "Failed rounds to retry or cancel: {{ $value }}."
-          runbook: docs/monitoring.md#tahesroundfailed
+          runbook: docs/how-to/alerts.md#tahesroundfailed
 
       - alert: TahesCloseOverdue
         expr: max without (instance, job) (tahes_close_overdue_seconds) > 5
@@ -24,7 +24,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "A round is still open {{ $value | humanizeDuration }} after its deadline."
-          runbook: docs/monitoring.md#tahescloseoverdue
+          runbook: docs/how-to/alerts.md#tahescloseoverdue
 
       - alert: TahesCloseLate
         # The window outlasts most outages of Redis, during which there are no samples.
@@ -36,14 +36,14 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: In the last 30 minutes, a round closed more than 2.5 s after its deadline.
-          runbook: docs/monitoring.md#tahescloselate
+          runbook: docs/how-to/alerts.md#tahescloselate
 
       - alert: TahesScheduleMissed
         expr: max without (instance, job) (increase(tahes_schedule_gaps_total[30m])) > 0
         labels: {severity: warning}
         annotations:
           summary: In the last 30 minutes, a scheduled round was found to have been missed.
-          runbook: docs/monitoring.md#tahesschedulemissed
+          runbook: docs/how-to/alerts.md#tahesschedulemissed
 
   - name: tahes-services
     rules:
@@ -53,7 +53,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: No worker is at work, so no round can clear.
-          runbook: docs/monitoring.md#tahesnoworkers
+          runbook: docs/how-to/alerts.md#tahesnoworkers
 
       - alert: TahesServiceDown
         expr: max without (instance, job) (tahes_processes{service!="worker"}) == 0
@@ -61,7 +61,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "No {{ $labels.service }} process is at work."
-          runbook: docs/monitoring.md#tahesservicedown
+          runbook: docs/how-to/alerts.md#tahesservicedown
 
       - alert: TahesMetricsMissing
         expr: absent(tahes_bids_total) unless on () tahes_redis_up == 0
@@ -69,7 +69,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: Prometheus gets no figures, so most other alerts cannot fire.
-          runbook: docs/monitoring.md#tahesmetricsmissing
+          runbook: docs/how-to/alerts.md#tahesmetricsmissing
 
       - alert: TahesInstanceDown
         expr: up{job=~"tahes.*"} == 0
@@ -77,7 +77,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} does not answer scrapes."
-          runbook: docs/monitoring.md#tahesinstancedown
+          runbook: docs/how-to/alerts.md#tahesinstancedown
 
   - name: tahes-redis
     rules:
@@ -87,7 +87,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Instances that cannot reach Redis: {{ $value }}."
-          runbook: docs/monitoring.md#tahesredisdown
+          runbook: docs/how-to/alerts.md#tahesredisdown
 
       - alert: TahesRedisRefusesWrites
         expr: count without (instance, job) (tahes_redis_writable == 0 and tahes_redis_up == 1)
@@ -95,7 +95,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: Redis answers but takes no writes, so bids get 503.
-          runbook: docs/monitoring.md#tahesredisrefuseswrites
+          runbook: docs/how-to/alerts.md#tahesredisrefuseswrites
 
       - alert: TahesRedisMemoryHigh
         expr: max without (instance, job) (tahes_redis_memory_bytes / (tahes_redis_memory_limit_bytes > 0)) > 0.8
@@ -103,7 +103,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Redis uses {{ $value | humanizePercentage }} of its maxmemory."
-          runbook: docs/monitoring.md#tahesredismemoryhigh
+          runbook: docs/how-to/alerts.md#tahesredismemoryhigh
 
       - alert: TahesRedisNotDurable
         expr: max without (instance, job) (tahes_redis_durable) == 0
@@ -111,7 +111,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Redis can lose bids and leases that it has acknowledged.
-          runbook: docs/monitoring.md#tahesredisnotdurable
+          runbook: docs/how-to/alerts.md#tahesredisnotdurable
 
   - name: tahes-requests
     rules:
@@ -133,7 +133,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Intake fails {{ $value | humanizePercentage }} of its requests."
-          runbook: docs/monitoring.md#tahesintakeerrors
+          runbook: docs/how-to/alerts.md#tahesintakeerrors
 
       - alert: TahesResultsErrors
         expr: service:tahes_http_errors:ratio5m{service="results"} > 0.01
@@ -141,7 +141,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The results service fails {{ $value | humanizePercentage }} of its requests."
-          runbook: docs/monitoring.md#tahesresultserrors
+          runbook: docs/how-to/alerts.md#tahesresultserrors
 
       - alert: TahesIntakeSlow
         expr: |
@@ -154,7 +154,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: One in twenty requests with bids or asks takes more than a second.
-          runbook: docs/monitoring.md#tahesintakeslow
+          runbook: docs/how-to/alerts.md#tahesintakeslow
 
   - name: tahes-webhooks
     rules:
@@ -164,4 +164,4 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Webhook messages have waited {{ $value | humanizeDuration }} for a notifier."
-          runbook: docs/monitoring.md#taheswebhookbacklog
+          runbook: docs/how-to/alerts.md#taheswebhookbacklog

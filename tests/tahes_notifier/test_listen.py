@@ -24,7 +24,7 @@ from tests.support.waiting import eventually
 from tests.tahes_notifier.receivers import Endpoint
 from tests.tahes_notifier.subscribers import Subscriber, private_market
 
-DOCS = PROJECT / "docs" / "webhooks.md"
+DOCS = PROJECT / "docs/how-to/webhooks.md"
 SECRET, OTHER_SECRET = (f"whsec_{letter * 43}=" for letter in "AQ")
 PROBE = json.dumps({"type": "webhook.test", "timestamp": "2030-01-01T00:00:00Z", "data": {"webhook": "wh_1"}})
 

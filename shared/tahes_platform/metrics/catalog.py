@@ -1,4 +1,4 @@
-"""Every metric of the deployment, with its name and its meaning. docs/monitoring.md lists the same."""
+"""Every metric of the deployment, with its name and its meaning. The manual lists the same."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping

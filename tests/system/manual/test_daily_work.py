@@ -22,6 +22,9 @@ def blocks(text, language):
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
+CLIENT = page("reference/python").split("\n## The client\n")[1]
+
+
 @pytest.fixture(scope="module")
 def own(tmp_path_factory):
     """The pages name their regions and participants, and hold leases, so they share services with no test."""
@@ -48,7 +51,7 @@ def test_an_operators_day_and_then_a_bidders(own, run_tahes):
     Path("examples").symlink_to(PROJECT / "examples")
     Path("tahes-data").mkdir()
     Path("tahes-data/operator.key").write_text(own.operator_key)
-    printed = follow(page("operators"), run_tahes, {"TAHES_URL": own.url})
+    printed = follow(page("how-to/run-a-market"), run_tahes, {"TAHES_URL": own.url})
     assert "verifies" in printed
     Path("tahes-data/operator.key").unlink()
 
@@ -58,8 +61,8 @@ def test_an_operators_day_and_then_a_bidders(own, run_tahes):
         "TAHES_API_KEY": keys["Northline"],
         "SELLER_KEY": keys["Harbour Authority"],
     }
-    Path("bids.csv").write_text(*blocks(page("bidders"), "csv"))
-    while_open, afterwards = page("bidders").split("## Results")
+    Path("bids.csv").write_text(*blocks(page("how-to/bid"), "csv"))
+    while_open, afterwards = page("how-to/bid").split("## Results")
     with Client(own.url, own.operator_key) as operator:
         opened = operator.open_round("harbour", timedelta(hours=1), lease_ends_at=timedelta(days=1))
         follow(while_open, run_tahes, variables)
@@ -72,12 +75,12 @@ def test_an_operators_day_and_then_a_bidders(own, run_tahes):
 def test_the_clients_example_prints_what_the_page_shows(own, monkeypatch, capsys):
     monkeypatch.setenv("TAHES_URL", own.url)
     monkeypatch.setenv("TAHES_OPERATOR_KEY", own.operator_key)
-    exec(*blocks(page("client"), "python"), {})
-    assert [capsys.readouterr().out] == blocks(page("client"), "text")
+    exec(*blocks(CLIENT, "python"), {})
+    assert [capsys.readouterr().out] == blocks(CLIENT, "text")
 
 
 def test_the_page_lists_exactly_the_calls_and_errors_that_there_are():
-    _, calls, _, errors = page("client").split("\n## ")[1:]
+    _, calls, _, errors = CLIENT.split("\n### ")[1:]
     public = {name for kind in (Client, Desk) for name in dir(kind) if not name.startswith("_")}
     assert set(re.findall(r"`([a-z_]+)`", calls)) == public
     assert set(re.findall(r"`(\w+Error)`", errors)) == {name for name in tahes_cli.__all__ if "Error" in name}

@@ -13,7 +13,7 @@ from tests.support.deployment import clean_environment
 from tests.support.programs import require
 from tests.support.project import PROJECT
 
-PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
+PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/**/*.md"))]
 
 
 def anchors(page):
@@ -21,7 +21,7 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(PROJECT)))
 def test_every_link_leads_somewhere(page):
     broken = []
     for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", page.read_text()):
@@ -32,9 +32,10 @@ def test_every_link_leads_somewhere(page):
     assert broken == []
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text()
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+def test_the_index_lists_every_page():
+    index = (PROJECT / "docs/README.md").read_text()
+    paths = [page.relative_to(PROJECT / "docs") for page in PAGES if page.name != "README.md"]
+    assert [str(path) for path in paths if f"({path})" not in index] == [], "Add these to docs/README.md"
 
 
 def test_every_setting_has_one_row():
@@ -49,14 +50,14 @@ def test_every_error_code_is_listed():
         path.read_text() for root in ("shared", "services") for path in PROJECT.glob(f"{root}/**/*.py")
     )
     codes = set(re.findall(r'(?:ConflictError\(|RefusalError\(\s*\d+,)\s*"(\w+)"', source))
-    page = (PROJECT / "docs/api.md").read_text()
+    page = (PROJECT / "docs/reference/api.md").read_text()
     assert "round_closed" in codes
     assert {code for code in codes if f"`{code}`" not in page} == set()
 
 
 def test_the_round_with_curl_works_as_written(deployment, tmp_path):
     require("curl"), require("jq")
-    (script,) = re.findall(r"```sh\n(.*?)```", (PROJECT / "docs/api.md").read_text(), re.DOTALL)
+    (script,) = re.findall(r"```sh\n(.*?)```", (PROJECT / "docs/reference/api.md").read_text(), re.DOTALL)
     for name in ("north", "acme", "harbour"):
         script = script.replace(name, unique(name))
     (tmp_path / "tahes-data").mkdir()

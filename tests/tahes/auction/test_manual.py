@@ -1,4 +1,4 @@
-"""The worked example in docs/mechanisms.md is what the product gives."""
+"""The worked example in docs/explanation/mechanisms.md is what the product gives."""
 
 import json
 import re
@@ -10,7 +10,7 @@ from tests.support.project import PROJECT
 from tests.tahes.auction.markets import market_of
 from tests.tahes.auction.plain.market import trades_of
 
-MANUAL = (PROJECT / "docs" / "mechanisms.md").read_text()
+MANUAL = (PROJECT / "docs/explanation/mechanisms.md").read_text()
 EXAMPLE = json.loads(re.search(r"```json\n(.*?)```", MANUAL, re.DOTALL)[1])
 
 

@@ -57,7 +57,7 @@ def test_every_site_and_unsold_channel_has_one_reason(name):
 def test_every_code_occurs_and_is_in_the_manual(name):
     seen = {row.code for _, outcome in played(name) for row in rows_of(outcome)}
     assert seen == {reason.code for reason in reasons_of(name) + reasons_in(explanation)}
-    manual = (PROJECT / "docs" / "mechanisms.md").read_text()
+    manual = (PROJECT / "docs/explanation/mechanisms.md").read_text()
     assert [code for code in seen if f"| `{code}` |" not in manual] == []
 
 

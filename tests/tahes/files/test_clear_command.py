@@ -17,7 +17,7 @@ from tests.tahes.auction.markets import market_of
 from tests.tahes.files.saved import EXAMPLES
 
 TABLES = "--sites examples/sites.csv --channels examples/channels.csv --bids examples/bids.csv"
-MANUAL = (EXAMPLES.parent / "docs" / "files.md").read_text(encoding="utf-8")
+MANUAL = (EXAMPLES.parent / "docs/reference/files.md").read_text(encoding="utf-8")
 
 
 class Run(NamedTuple):

@@ -1,4 +1,4 @@
-"""docs/library.md is the public API: its examples run, and it names all that is exported."""
+"""docs/reference/python.md is the public API: its examples run, and it names all that is exported."""
 
 import re
 import shutil
@@ -7,7 +7,7 @@ import tahes
 from tahes import files
 from tests.support.project import PROJECT
 
-MANUAL = (PROJECT / "docs" / "library.md").read_text()
+MANUAL = (PROJECT / "docs/reference/python.md").read_text().split("\n## Research\n")[0]
 
 
 def test_the_examples_print_what_their_comments_say(tmp_path, monkeypatch, capsys):

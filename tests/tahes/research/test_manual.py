@@ -1,4 +1,4 @@
-"""docs/research.md says what the product does."""
+"""docs/how-to/research.md says what the product does."""
 
 import re
 
@@ -7,12 +7,13 @@ import pytest
 from tahes import research
 from tests.support.project import PROJECT
 
-MANUAL = (PROJECT / "docs" / "research.md").read_text()
+MANUAL = (PROJECT / "docs/how-to/research.md").read_text()
+REFERENCE = (PROJECT / "docs/reference/python.md").read_text().split("\n## Research\n")[1].split("\n## ")[0]
 
 
 def test_the_examples_run(capsys):
     names = {}
-    for example in re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL):
+    for example in re.findall(r"```python\n(.*?)```", REFERENCE, re.DOTALL):
         exec(example, names)
     assert str(names["best"].bound) in capsys.readouterr().out
     assert "petersen" in names

@@ -17,7 +17,8 @@ def read(path):
 
 RULES = [rule for group in read("prometheus/alerts.yml")["groups"] for rule in group["rules"]]
 ALERTS = {rule["alert"]: rule for rule in RULES if "alert" in rule}
-MANUAL = (PROJECT / "docs/monitoring.md").read_text()
+RUNBOOK = (PROJECT / "docs/how-to/alerts.md").read_text()
+METRICS = (PROJECT / "docs/reference/metrics.md").read_text()
 
 
 @pytest.mark.parametrize("command", ["check config prometheus.yml", "test rules alerts.test.yml"])
@@ -35,16 +36,16 @@ def test_every_alert_is_tested_both_quiet_and_firing():
 
 
 def test_the_manual_says_what_to_do_about_every_alert():
-    assert re.findall(r"^### (\w+)$", MANUAL, re.MULTILINE) == list(ALERTS)
+    assert re.findall(r"^### (\w+)$", RUNBOOK, re.MULTILINE) == list(ALERTS)
     for name, rule in ALERTS.items():
-        assert rule["annotations"]["runbook"] == f"docs/monitoring.md#{name.lower()}"
+        assert rule["annotations"]["runbook"] == f"docs/how-to/alerts.md#{name.lower()}"
 
 
 def test_the_rules_use_only_metrics_that_exist():
     """A rule's test makes up its own series, so it would pass with a name that nothing serves."""
     for rule in RULES:
         for name in re.findall(r"(?<![\w:])tahes_\w+", rule["expr"]):
-            assert f"| `{re.sub('_(bucket|count)$', '', name)}` |" in MANUAL
+            assert f"| `{re.sub('_(bucket|count)$', '', name)}` |" in METRICS
 
 
 def test_alertmanager_holds_back_only_alerts_that_exist():

@@ -119,7 +119,7 @@ def test_no_label_is_an_id(run):
 
 
 def test_the_manual_lists_every_metric(run):
-    manual = (PROJECT / "docs/monitoring.md").read_text()
+    manual = (PROJECT / "docs/reference/metrics.md").read_text()
     served = {
         line.split()[2] for line in Scrape(run.api.anyone).text.splitlines() if line.startswith("# TYPE")
     }

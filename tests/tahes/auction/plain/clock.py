@@ -1,4 +1,4 @@
-"""The clock auction, one step after another as docs/mechanisms.md gives them."""
+"""The clock auction, one step after another as docs/explanation/mechanisms.md gives them."""
 
 import math
 from fractions import Fraction

@@ -1,6 +1,6 @@
 """A market file read into networkx graphs and dictionaries, with none of the product's code.
 
-The plain implementations are written to be read beside docs/mechanisms.md, and are never tuned.
+The plain implementations are written to be read beside docs/explanation/mechanisms.md, and are never tuned.
 They know conflict graphs, `range_m` and the `p1238` model, in currencies of two decimal places.
 """
 

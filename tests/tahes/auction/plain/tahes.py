@@ -1,4 +1,4 @@
-"""The paper's three algorithms, as docs/mechanisms.md repairs them."""
+"""The paper's three algorithms, as docs/explanation/mechanisms.md repairs them."""
 
 import math
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""The auction of Feng, Chen, Zhang, Zhang and Li, with the repairs that docs/mechanisms.md lists."""
+"""The auction of Feng, Chen, Zhang, Zhang and Li, with the repairs that the manual lists."""
 
 from collections.abc import Mapping
 from typing import ClassVar
