@@ -1,6 +1,7 @@
 """The largest market that TAHES takes. Anything past a limit is refused with its name."""
 
 MAX_ID_LENGTH = 128
+MAX_NAME_LENGTH = 500
 MAX_SITES = 200_000
 MAX_CHANNELS = 1_000
 MAX_SITE_CHANNEL_PAIRS = 20_000_000

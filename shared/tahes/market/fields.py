@@ -16,7 +16,7 @@ from pydantic import (
 )
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
-from tahes.limits import MAX_ID_LENGTH
+from tahes.limits import MAX_CHANNELS, MAX_ID_LENGTH, MAX_NAME_LENGTH
 
 EVERY_CHANNEL = "*"
 _RESERVED_IDS = frozenset({EVERY_CHANNEL, ".", ".."})
@@ -45,6 +45,20 @@ def _is_printable(character: str) -> bool:
     return character.isprintable() or character in _JOINERS or unicodedata.category(character) == "Zs"
 
 
+def _on_one_line(text: str) -> str:
+    """A name decides nothing, so a line break in it is no reason to refuse a site."""
+    return text if text.isprintable() else "".join(one if _is_printable(one) else " " for one in text)
+
+
+def _none_if_empty(value: Any) -> Any:
+    return None if value == "" else value
+
+
+def _whole(value: Any) -> Any:
+    """Spreadsheets and data frames save 2 as 2.0."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def _refuse_bare_numbers(value: Any) -> Any:
     if isinstance(value, datetime) or (isinstance(value, str) and value[4:5] == "-"):
         return value
@@ -64,6 +78,15 @@ Longitude = Annotated[Number, Field(ge=-180, le=180)]
 Metres = Annotated[Number, Field(ge=0, le=40_000_000)]
 Megahertz = Annotated[Number, Field(gt=0, le=3_000_000)]
 Time = Annotated[AwareDatetime, BeforeValidator(_refuse_bare_numbers), AfterValidator(_in_utc)]
+
+# Leaves a field out of every dump while it is None, so a document that does not use it keeps its digest.
+UNWRITTEN_IF_NONE = Field(exclude_if=lambda value: value is None)
+
+_Text = Annotated[str, Field(strict=True, max_length=MAX_NAME_LENGTH), AfterValidator(_on_one_line)]
+_Count = Annotated[int, Field(strict=True, ge=1, le=MAX_CHANNELS)]
+OptionalId = Annotated[Id | None, BeforeValidator(_none_if_empty), UNWRITTEN_IF_NONE]
+OptionalName = Annotated[_Text | None, BeforeValidator(_none_if_empty), UNWRITTEN_IF_NONE]
+OptionalChannelCount = Annotated[_Count | None, BeforeValidator(_whole), UNWRITTEN_IF_NONE]
 
 
 def refuse(faults: Iterable[Fault]) -> None:

@@ -17,6 +17,9 @@ from tahes.market.fields import (
     Megahertz,
     Metres,
     Number,
+    OptionalChannelCount,
+    OptionalId,
+    OptionalName,
     Time,
     refuse,
 )
@@ -46,7 +49,11 @@ Exclusions = Annotated[list[Exclusion], Field(max_length=MAX_EXCLUSIONS), AfterV
 
 
 class SiteFacts(Document):
-    """A transmitter. `channels` lists what it can use; absent means all."""
+    """A transmitter. `channels` lists what it can use; absent means all.
+
+    Sites with the same `buyer` and `network` never conflict. `max_channels` is the most channels that the
+    site may lease, those it holds included. `name` is for people, and plays no part in an outcome.
+    """
 
     buyer: Id
     lat: Latitude | None = None
@@ -54,6 +61,9 @@ class SiteFacts(Document):
     eirp_dbm: Annotated[Number, Field(ge=-100, le=120)] = 30
     height_m: Height | None = None
     channels: Annotated[list[Id], Field(max_length=MAX_CHANNELS)] | None = None
+    name: OptionalName = None
+    network: OptionalId = None
+    max_channels: OptionalChannelCount = None
 
     @model_validator(mode="after")
     def _has_both_coordinates_or_neither(self) -> Self:
@@ -93,7 +103,7 @@ class HeldLease(Document):
     """A lease from an earlier round that this market must not interfere with.
 
     `site`, `channel` and `conflict_graph` are given only for a lease of the same region, where ids mean
-    the same.
+    the same. `buyer` and `network` are given for a tenant in a network, whose other sites it does not block.
     """
 
     ends_at: Time
@@ -105,9 +115,13 @@ class HeldLease(Document):
     range_m: Metres | None = None
     frequency_mhz: Megahertz | None = None
     bandwidth_mhz: Megahertz | None = None
+    buyer: OptionalId = None
+    network: OptionalId = None
 
     @model_validator(mode="after")
     def _can_be_placed(self) -> Self:
+        if self.network is not None and self.buyer is None:
+            refuse([(("buyer",), "a network belongs to a buyer: give both")])
         if (self.lat is None, self.site is None) != (self.lon is None, self.channel is None):
             refuse([*_half_given(self, "lat", "lon"), *_half_given(self, "site", "channel")])
         return self
