@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+import orjson
+
 from tahes.auction.mechanism import Mechanism
 from tahes.auction.registry import get_mechanism
+from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes_api.models.rounds import Round
 from tahes_platform.keys.keyring import Keyring
 from tahes_platform.store.rounds.work import Claim
@@ -41,7 +44,8 @@ class Job:
         return get_mechanism(self.round.mechanism, self.round.mechanism_options, self.round.mechanism_version)
 
     async def outputs(self, *parts: str) -> list[bytes]:
-        stored = await self.store.work.outputs(self.claim, *parts)
-        if stored is None:
+        """What earlier stages stored, unless a release with other round rules did the grouping."""
+        stored = await self.store.work.outputs(self.claim, "held", *parts)
+        if stored is None or orjson.loads(stored[0]).get("round_rules_version") != ROUND_RULES_VERSION:
             raise OutdatedError
-        return stored
+        return stored[1:]

@@ -10,5 +10,8 @@ MAX_AREA_VERTICES = 500_000
 MAX_EXCLUSIONS = 20_000
 MAX_EXCLUSION_VERTICES = 2_000_000
 
+# Past about this many characters of JSON, `ignored_bids` counts channels and does not list them.
+MAX_IGNORED_BIDS_SIZE = 50_000_000
+
 # An amount times MAX_SITES stays below 2**63, so arrays of int64 cannot overflow.
 MAX_AMOUNT_MINOR = 10**13

@@ -38,6 +38,9 @@ class ByHand:
 
     def outcome(self, round_id):
         found = self.work(round_id)
+        if found["state"] == "closed":
+            # It starts again from grouping, for which the scheduler would send a new chain.
+            found = self.work(round_id)
         assert found["state"] == "cleared", found
         return self.api.outcome(round_id)
 

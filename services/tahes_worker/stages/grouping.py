@@ -6,6 +6,7 @@ import orjson
 
 from tahes.auction.packing import pack, pack_layout
 from tahes.market.geography import Geography
+from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.proof.commitments import commitments_digest
 from tahes.radio.build import build_layout
 from tahes_platform.held.footprint import footprint_of
@@ -26,7 +27,8 @@ async def run_grouping(job: Job) -> Verdict:
     def group() -> Outputs:
         layout = build_layout(lineup.completed(geography, held["leases"]))
         grouping = job.mechanism().group(layout)
-        return {"layout": pack_layout(layout), "grouping": pack(grouping), "held": orjson.dumps(held)}
+        stamped = orjson.dumps({**held, "round_rules_version": ROUND_RULES_VERSION})
+        return {"layout": pack_layout(layout), "grouping": pack(grouping), "held": stamped}
 
     outputs = await asyncio.to_thread(group)
     return await persistently(lambda: job.store.work.finish(job.claim, outputs))

@@ -4,15 +4,13 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-import numpy as np
-
 from tahes.auction.amounts import WrittenBids
+from tahes.auction.ignored_bids import ignored_bids
 from tahes.auction.mechanism import NONE, Bids, Clearing, Loss, Mechanism, Reason
 from tahes.market.money import currency
 from tahes.market.outcome import Outcome
-from tahes.radio.layout import Layout
+from tahes.radio.layout import NOT_LISTED, Layout
 
-_NOT_LISTED = "not_listed"
 _MAX_CLOSURES_TOLD = 3
 
 _NO_CHANNELS = Reason("no_usable_channel", "No channel was on offer in this round.")
@@ -26,8 +24,6 @@ _NO_SITES = Reason(
     "no_usable_site", "No site in this round can use the channel. Check its coverage with the operator."
 )
 
-Row = dict[str, Any]
-
 
 def explain(
     currency_code: str,
@@ -35,6 +31,7 @@ def explain(
     layout: Layout,
     written: WrittenBids,
     clearing: Clearing,
+    round_rules_version: int,
 ) -> Outcome:
     major = cache(currency(currency_code).major)
     site_ids, channel_ids = layout.site_ids, layout.channel_ids
@@ -75,7 +72,7 @@ def explain(
                 }
                 for channel, reason in sorted(clearing.unsold.items())
             ],
-            "ignored_bids": list(_ignored_bids(layout, written)),
+            "ignored_bids": list(ignored_bids(layout, written, round_rules_version)),
         }
     )
 
@@ -98,25 +95,8 @@ def _what_closed_everything(layout: Layout, site: int) -> Reason:
     closures = [layout.closures[n - 1] for n in dict.fromkeys(layout.closed_by[:, site].tolist())]
     if not closures:
         return _NO_CHANNELS
-    closures.sort(key=lambda closure: closure.code == _NOT_LISTED)
+    closures.sort(key=lambda closure: closure.code == NOT_LISTED.code)
     causes = [closure.reason.removesuffix(".") for closure in closures[:_MAX_CLOSURES_TOLD]]
     if len(closures) > len(causes):
         causes.append(f"and {len(closures) - len(causes):,} more")
     return Reason(_NO_CHANNELS.code, f"The site can use none of the channels on offer: {'; '.join(causes)}.")
-
-
-def _ignored_bids(layout: Layout, written: WrittenBids) -> Iterator[Row]:
-    """A zero is no bid, and "*" does not reach beyond the site's own list of channels."""
-    closed_by = layout.closed_by.T
-    star_reaches = np.array([False, *(closure.code != _NOT_LISTED for closure in layout.closures)])
-    sites, channels = (
-        (written.amounts > 0) & (closed_by > 0) & (written.named | star_reaches[closed_by])
-    ).nonzero()
-    ignored: dict[tuple[int, int], list[str]] = {}
-    for site, channel, cause in zip(
-        sites.tolist(), channels.tolist(), closed_by[sites, channels].tolist(), strict=True
-    ):
-        ignored.setdefault((site, cause), []).append(layout.channel_ids[channel])
-    for (site, cause), ids in ignored.items():
-        closure = layout.closures[cause - 1]
-        yield {"site": layout.site_ids[site], "channels": ids, "code": closure.code, "reason": closure.reason}

@@ -14,6 +14,7 @@ from tahes.auction.registry import get_mechanism, mechanism_names
 from tahes.collector import collector_paused
 from tahes.market.market import Market
 from tahes.market.outcome import Outcome
+from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.radio.layout import Layout
 
 __all__ = ["Asks", "is_cache_warm", "read_asks", "settle", "warm_up"]
@@ -29,11 +30,12 @@ def settle(
     layout: Layout,
     grouping: GroupingT,
     matching: MatchingT,
+    round_rules_version: int = ROUND_RULES_VERSION,
 ) -> Outcome:
     """Clear, give reasons, and check. Raises OutcomeError rather than return a faulty outcome."""
     asks, written = read_asks(market.channels, market.currency), read_written_bids(market, layout)
     clearing = mechanism.clear(layout, grouping, matching, asks, written.usable(layout))
-    outcome = explain(market.currency, mechanism, layout, written, clearing)
+    outcome = explain(market.currency, mechanism, layout, written, clearing, round_rules_version)
     check_outcome(market, outcome)
     return outcome
 

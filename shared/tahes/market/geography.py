@@ -25,6 +25,7 @@ from tahes.market.fields import (
 )
 from tahes.market.money import Amount, CurrencyCode
 from tahes.market.propagation import Height, Propagations
+from tahes.market.round_rules import ROUND_RULES_VERSION
 
 
 def _half_given(document: Document, one: str, other: str) -> Iterator[Fault]:
@@ -135,3 +136,4 @@ class Geography:
     sites: Mapping[str, SiteFacts]
     channels: Mapping[str, ChannelFacts]
     held_leases: Sequence[HeldLease] = ()
+    round_rules_version: int = ROUND_RULES_VERSION

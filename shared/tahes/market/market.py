@@ -11,6 +11,7 @@ from tahes.market import consistency
 from tahes.market.fields import Fault, Id, refuse
 from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules, SiteFacts
 from tahes.market.money import Amount, AmountsById, currency
+from tahes.market.round_rules import ROUND_RULES_VERSION
 
 
 class Site(SiteFacts):
@@ -67,7 +68,7 @@ class Market(Rules):
             yield from overlap_faults(geography_of(self))
 
 
-def geography_of(market: Market) -> Geography:
+def geography_of(market: Market, round_rules_version: int = ROUND_RULES_VERSION) -> Geography:
     sites = {site.id: site for site in market.sites}
     channels = {channel.id: channel for channel in market.channels}
-    return Geography(market, sites, channels, market.held_leases)
+    return Geography(market, sites, channels, market.held_leases, round_rules_version)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field, PlainSerializer
 
-from tahes.market.fields import Document
+from tahes.market.fields import UNWRITTEN_IF_NONE, Document
 
 Money = Annotated[
     Decimal, PlainSerializer(lambda amount: format(amount, "f"), return_type=str, when_used="json")
@@ -38,10 +38,14 @@ class ChannelReason(Document):
 
 
 class IgnoredBid(Document):
-    """Channels that a site bid on but cannot use, all for the same reason."""
+    """Channels that a site bid on but cannot use, all for the same reason.
+
+    In an outcome with too many of these to list, `channels` is empty and `channel_count` says how many.
+    """
 
     site: str
     channels: list[str]
+    channel_count: Annotated[int | None, UNWRITTEN_IF_NONE] = None
     code: str
     reason: str
 

@@ -7,10 +7,13 @@ from typing import Any, TypedDict
 
 import orjson
 
+from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.proof.commitments import commitments_digest
-from tahes.proof.signatures import Signer
+from tahes.proof.signatures import Purpose, Signer
 
-BUNDLE_FORMAT = 1
+BUNDLE_FORMAT = 2
+# Each format has its own, so that a bundle cannot pass as one of another format.
+SIGNING_PURPOSES: dict[int, Purpose] = {1: "tahes outcome 1", 2: "tahes outcome 2"}
 
 Json = dict[str, Any]
 
@@ -43,6 +46,7 @@ def make_bundle(
             "version": outcome["mechanism_version"],
             "options": outcome["mechanism_options"],
         },
+        "round_rules_version": ROUND_RULES_VERSION,
         "commitments_digest": commitments_digest(round_facts["id"], commitments),
         "geography_digest": geography_digest(market),
         "outcome_digest": outcome_digest(outcome),
@@ -51,7 +55,7 @@ def make_bundle(
         "format": BUNDLE_FORMAT,
         **attested,
         "public_key": signer.public_key,
-        "signature": signer.sign("tahes outcome 1", attested),
+        "signature": signer.sign(SIGNING_PURPOSES[BUNDLE_FORMAT], attested),
         "market": market,
         "absent_bids": absent_bids,
         "openings": openings,

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from tahes.market.fields import Document
+from tahes.market.round_rules import FIRST_ROUND_RULES
 
 
 class BundleRound(Document):
@@ -41,6 +42,8 @@ class Bundle(Document):
     format: int
     round: BundleRound
     mechanism: BundleMechanism
+    # Format 1 has none.
+    round_rules_version: int = Field(default=FIRST_ROUND_RULES, strict=True, ge=1, le=10**6)
     commitments_digest: str
     geography_digest: str
     outcome_digest: str

@@ -13,13 +13,20 @@ from tahes.auction.run import clear
 from tahes.errors import InputError, Problem, RadioWarning, printable, problems_from
 from tahes.market.market import Market
 from tahes.market.outcome import Outcome, Rows
-from tahes.proof.bundle import BUNDLE_FORMAT, geography_digest, outcome_digest
+from tahes.proof.bundle import BUNDLE_FORMAT, SIGNING_PURPOSES, geography_digest, outcome_digest
 from tahes.proof.bundle_file import Bundle, BundleOpening
 from tahes.proof.commitments import SUBJECT, Amounts, Kind, Scope, commitment, commitments_digest, statement
 from tahes.proof.receipts import Receipt
 from tahes.proof.signatures import is_signed
 
-_ATTESTED = {"round", "mechanism", "commitments_digest", "geography_digest", "outcome_digest"}
+_ATTESTED = {
+    "round",
+    "mechanism",
+    "round_rules_version",
+    "commitments_digest",
+    "geography_digest",
+    "outcome_digest",
+}
 
 
 @dataclass(frozen=True)
@@ -75,8 +82,8 @@ def _malformed(prefix: str, error: ValidationError) -> list[str]:
 
 
 def _signature_faults(bundle: Bundle, public_keys: Collection[str] | None) -> Iterator[str]:
-    attested = bundle.model_dump(include=_ATTESTED)
-    if not is_signed("tahes outcome 1", attested, bundle.public_key, bundle.signature):
+    attested = bundle.model_dump(include=_ATTESTED, exclude_unset=True)
+    if not is_signed(SIGNING_PURPOSES[bundle.format], attested, bundle.public_key, bundle.signature):
         yield "the signature does not match the round, the mechanism and the digests"
     if public_keys is not None and bundle.public_key not in public_keys:
         yield f"it is signed by another key, {printable(bundle.public_key)}"
@@ -142,7 +149,13 @@ def _replay_faults(bundle: Bundle, market: Market) -> Iterator[str]:
     try:
         stated = Outcome.model_validate(bundle.outcome)
         with warnings.catch_warnings(action="ignore", category=RadioWarning):
-            replayed = clear(market, rules.name, options=rules.options, version=rules.version)
+            replayed = clear(
+                market,
+                rules.name,
+                options=rules.options,
+                version=rules.version,
+                round_rules_version=bundle.round_rules_version,
+            )
     except ValidationError as error:
         yield from _malformed("outcome.", error)
         return

@@ -12,11 +12,10 @@ from tahes.market.geography import Geography
 from tahes.radio.areas import Area, coverages_of
 from tahes.radio.bands import Band, BandTable
 from tahes.radio.held import HeldLeases
-from tahes.radio.layout import Closure
+from tahes.radio.layout import NOT_LISTED, Closure
 from tahes.radio.sites import SiteTable
 from tahes.radio.sphere import Floats, Indices
 
-_NOT_LISTED = Closure("not_listed", "The channel is not among those that the site can use.")
 _NO_POSITION = Closure("no_position", "The channel needs the site's coordinates, and it has none.")
 _OUTSIDE_COVERAGE = Closure("outside_coverage", "The site is outside the channel's coverage.")
 
@@ -42,7 +41,7 @@ def availability_of(
     channel_ids = tuple(ranges)
     availability = Availability(channel_ids, len(sites))
     for channel_id, listed in zip(channel_ids, _listed(channel_ids, sites), strict=True):
-        availability.close(channel_id, np.flatnonzero(~listed), _NOT_LISTED)
+        availability.close(channel_id, np.flatnonzero(~listed), NOT_LISTED)
     unlocated = np.flatnonzero(~sites.located)
     for channel_id in sorted(channels_on_the_map(geography.channels, geography.rules)):
         availability.close(channel_id, unlocated, _NO_POSITION)

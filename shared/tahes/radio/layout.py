@@ -30,6 +30,9 @@ class Closure:
     reason: str
 
 
+NOT_LISTED = Closure("not_listed", "The channel is not among those that the site can use.")
+
+
 @dataclass(frozen=True)
 class Layout:
     """`closed_by[channel, site]` is 0 if the site can use the channel, else 1 + a `closures` index."""

@@ -229,7 +229,7 @@ def test_the_command_exits_0_1_or_2(played, tmp_path):
     assert (good.returncode, "was counted" in good.stdout) == (0, True)
     replaced = verify(played["bundle"], played["not_counted"][0])
     assert (replaced.returncode, "site 'depot'" in replaced.stdout) == (1, True)
-    later = verify({**played["bundle"], "format": 2}, played["counted"][0])
+    later = verify({**played["bundle"], "format": 99}, played["counted"][0])
     assert (later.returncode, "upgrade" in later.stderr) == (2, True)
 
 
