@@ -53,7 +53,7 @@ async def list_round_availability(call: KeyCall, round: str, window: Paging) -> 
     sites = await call.store.catalogs.find(found.catalog, "sites", ids)
     geography = await read_geography(call.store, found.catalog, sites)
     footprint = await asyncio.to_thread(footprint_of, found.public.region, geography)
-    held = await find_held(call.store.ledger, found.public, footprint, sites)
+    held = await find_held(call.store, found, footprint, sites)
     items = await asyncio.to_thread(
         lambda: _availability(replace(geography, held_leases=[HeldLease(**one) for one in held["leases"]]))
     )

@@ -105,6 +105,6 @@ async def _publish(job: Job, inputs: _Inputs, outcome: Outcome, outputs: Outputs
             return verdict
         # The ledger has changed. That matters only if the leases in this round's way have.
         footprint = Footprint.model_validate_json(job.claim.round.footprint or "")
-        held = await refresh_held(job.store.ledger, job.round, footprint, lineup.sites, held)
+        held = await refresh_held(job.store, job.claim.round, footprint, lineup.sites, held)
         if held["leases"] != inputs.held["leases"]:
             raise OutdatedError

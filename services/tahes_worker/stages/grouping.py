@@ -48,4 +48,4 @@ async def _leases_to_respect(job: Job, lineup: Lineup, geography: Geography) -> 
     if job.claim.round.footprint is None:
         await job.store.ledger.keep_footprint(job.round.id, footprint.model_dump_json())
     await require_turn(job.store, job.claim.round, geography, footprint)
-    return await find_held(job.store.ledger, job.round, footprint, lineup.sites)
+    return await find_held(job.store, job.claim.round, footprint, lineup.sites)

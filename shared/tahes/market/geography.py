@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from tahes.limits import MAX_CHANNELS, MAX_EXCLUSION_VERTICES, MAX_EXCLUSIONS
 from tahes.market.areas import Exclusion, Geometry, vertex_count
 from tahes.market.fields import (
+    UNWRITTEN_IF_NONE,
     Document,
     Fault,
     Id,
@@ -105,6 +106,7 @@ class HeldLease(Document):
 
     `site`, `channel` and `conflict_graph` are given only for a lease of the same region, where ids mean
     the same. `buyer` and `network` are given for a tenant in a network, whose other sites it does not block.
+    `rivals` are sites that it blocks whatever this market's graphs say, because its own round's graphs did.
     """
 
     ends_at: Time
@@ -118,6 +120,7 @@ class HeldLease(Document):
     bandwidth_mhz: Megahertz | None = None
     buyer: OptionalId = None
     network: OptionalId = None
+    rivals: Annotated[list[Id] | None, UNWRITTEN_IF_NONE] = None
 
     @model_validator(mode="after")
     def _can_be_placed(self) -> Self:

@@ -41,6 +41,13 @@ class HeldLeases:
         )
         self._holder = np.fromiter(holders, dtype=np.intp, count=len(leases))
         self._edges_of = cache(self._numbered_edges)
+        listed = [
+            (index, sites.number_of[rival])
+            for index, lease in enumerate(leases)
+            for rival in lease.rivals or ()
+            if rival in sites.number_of
+        ]
+        self._listing_lease, self._listed_rival = np.array(listed, dtype=np.intp).reshape(-1, 2).T
 
     def blocked_sites(
         self, channel_id: str, ranges: Floats | None, candidates: Indices
@@ -55,6 +62,8 @@ class HeldLeases:
         if not (len(leases) and len(candidates)):
             return
         last_end = self._by_name(leases, channel.conflict_graph)
+        is_in_band = np.isin(self._listing_lease, leases)
+        np.maximum.at(last_end, self._listed_rival[is_in_band], self._end[self._listing_lease[is_in_band]])
         self._add_by_distance(last_end, leases, ranges, candidates[self._sites.located[candidates]])
         blocked = candidates[last_end[candidates] != _FREE]
         blocked = blocked[np.argsort(last_end[blocked])]

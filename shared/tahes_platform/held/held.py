@@ -9,13 +9,15 @@ from typing import TypedDict
 from tahes.market.geography import HeldLease
 from tahes.radio.bands import band_of
 from tahes.radio.sphere import points_in_space
-from tahes_api.models.rounds import Round
 from tahes_platform.held.footprint import Footprint
+from tahes_platform.held.known_rivals import KnownRivals
 from tahes_platform.held.places import unpack_places
 from tahes_platform.held.vicinity import Vicinity
 from tahes_platform.store.base.times import rfc3339
-from tahes_platform.store.ledger.ledger import LeaseRecord, Ledger, LedgerRound
-from tahes_platform.store.regions.catalogs import Json
+from tahes_platform.store.ledger.ledger import LeaseRecord, LedgerRound
+from tahes_platform.store.regions.catalogs import Catalog, Json
+from tahes_platform.store.rounds.round_record import StoredRound
+from tahes_platform.store.store import Store
 
 _PHYSICAL = frozenset({"lat", "lon", "range_m", "frequency_mhz", "bandwidth_mhz"})
 # Ids mean the same only within a region.
@@ -29,34 +31,43 @@ class Held(TypedDict):
     leases: list[Json]
 
 
-async def find_held(ledger: Ledger, round_: Round, footprint: Footprint, sites: Mapping[str, Json]) -> Held:
+async def find_held(
+    store: Store, stored: StoredRound, footprint: Footprint, sites: Mapping[str, Json]
+) -> Held:
+    """The leases in the way of these sites of a round."""
+    round_, ledger = stored.public, store.ledger
     if not (round_.lease_starts_at and round_.lease_ends_at):
         return Held(ledger_version=0, leases=[])
     version, recorded = await ledger.rounds_during(round_.lease_starts_at, round_.lease_ends_at)
     leases, vicinity = [], Vicinity(footprint, sites)
+    known_rivals = KnownRivals(store.catalogs, stored.catalog, sites)
     for earlier, theirs in _colliding(recorded, footprint):
         packed = await ledger.places(earlier.id)
         if packed and (near := await asyncio.to_thread(_near_sites, packed, theirs, vicinity)):
             overlap_starts_at = max(earlier.starts_at, round_.lease_starts_at)
             in_force = [one for one in await ledger.leases(earlier, near) if one[1] > overlap_starts_at]
-            leases += await asyncio.to_thread(_as_held, in_force, theirs, footprint)
+            found = await asyncio.to_thread(_as_held, in_force, theirs, footprint)
+            if _could_meet_on_a_graph(theirs, footprint):
+                await known_rivals.add_to(found, Catalog(theirs.region, earlier.snapshot))
+            leases += found
     return Held(ledger_version=version, leases=leases)
 
 
 async def refresh_held(
-    ledger: Ledger, round_: Round, footprint: Footprint, sites: Mapping[str, Json], held: Held
+    store: Store, stored: StoredRound, footprint: Footprint, sites: Mapping[str, Json], held: Held
 ) -> Held:
     """`held` at the ledger's present version.
 
     It looks first at only what has changed, so that a large round is not kept from publishing for as long
     as far rounds go on clearing.
     """
+    round_ = stored.public
     if not (round_.lease_starts_at and round_.lease_ends_at):
         return held
     term = round_.lease_starts_at, round_.lease_ends_at
-    version, changed = await ledger.rounds_during(*term, changed_after=held["ledger_version"])
+    version, changed = await store.ledger.rounds_during(*term, changed_after=held["ledger_version"])
     if _colliding(changed, footprint):
-        return await find_held(ledger, round_, footprint, sites)
+        return await find_held(store, stored, footprint, sites)
     return Held(ledger_version=version, leases=held["leases"])
 
 
@@ -69,11 +80,15 @@ def _colliding(rounds: Iterable[LedgerRound], footprint: Footprint) -> list[tupl
     return [(round_, theirs) for round_ in rounds if (theirs := if_colliding(round_.footprint))]
 
 
+def _could_meet_on_a_graph(theirs: Footprint, ours: Footprint) -> bool:
+    return theirs.region == ours.region and (ours.has_graphs or theirs.has_graphs)
+
+
 def _near_sites(packed: bytes, theirs: Footprint, vicinity: Vicinity) -> list[str]:
     table, holders = unpack_places(packed)
     ours = vicinity.footprint
     is_same_region = theirs.region == ours.region
-    if is_same_region and (ours.has_graphs or theirs.has_graphs):
+    if _could_meet_on_a_graph(theirs, ours):
         return holders
     rows = vicinity.rows_in_range(points_in_space(table[:, 0], table[:, 1]), table[:, 2])
     near = {holders[row] for row in rows}

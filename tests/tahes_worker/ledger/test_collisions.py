@@ -3,6 +3,8 @@ import json
 import pytest
 
 import tahes
+from tahes.auction.check import check_outcome
+from tahes.proof.verification import verify_bundle
 from tests.support.api import ok
 from tests.tahes_worker.ledger.markets import (
     asking,
@@ -90,9 +92,35 @@ def test_a_lease_won_on_a_graph_keeps_its_rivals_off_another_channel_in_its_band
     tuned = ON_GRAPH | {"frequency_mhz": 3555, "bandwidth_mhz": 10}
     region = lease(by_hand, winning({}, tuned, conflict_graphs=GRAPHS))["region"]
     places = {"rival": east(90_000), "stranger": east(95_000)}
-    for graphs, expected in ((GRAPHS, {"rival"}), ({}, set())):
+    for graphs in (GRAPHS, {}):
         market = asking(places, radio(3560), "refarmed", conflict_graphs=graphs)
-        assert blocked_in(by_hand, market, remake(api, region, market)) == expected
+        assert blocked_in(by_hand, market, remake(api, region, market)) == {"rival"}
+
+
+@pytest.mark.parametrize("won_on", [ON_GRAPH, radio()], ids=["on the graph", "in the band of the graph"])
+def test_a_round_respects_an_edge_that_only_the_lease_knew(api, by_hand, won_on):
+    tuned = ON_GRAPH | {"frequency_mhz": 3555, "bandwidth_mhz": 10}
+    far = {"rival": east(90_000), "stranger": east(95_000)}
+    market = asking(far, tuned, conflict_graphs={"g": []})
+    region = api.region(market)
+    opened_first = api.open(region, **term())
+    api.enter(opened_first, market)
+    later = winning(channel=won_on, conflict_graphs=GRAPHS)
+    lease(by_hand, later, remake(api, region, later))
+
+    seen = ok(api.operator.get(f"/v1/rounds/{opened_first}/availability"))["items"]
+    assert {site["site"]: site["channels"] for site in seen} == {"rival": [], "stranger": ["c1"]}
+    api.close_round(opened_first)
+    assert blocked(by_hand.outcome(opened_first)) == {"rival"}
+    assert verify_bundle(ok(api.operator.get(f"/v1/rounds/{opened_first}/audit"))).faults == []
+
+
+def test_the_check_refuses_a_lease_to_a_listed_rival():
+    market = winning({}, ON_GRAPH, conflict_graphs={"g": [["holder", "runner-up"]]})
+    outcome = tahes.clear(tahes.Market(**market))
+    held = {"ends_at": hour(1), "site": "gone", "channel": "c1", "rivals": ["holder"]}
+    with pytest.raises(tahes.OutcomeError, match="an earlier lease is in the way"):
+        check_outcome(tahes.Market(**market, held_leases=[held]), outcome)
 
 
 def test_a_lease_stays_in_its_band_when_its_channel_is_retuned(api, by_hand):

@@ -43,6 +43,8 @@ def _named_in_the_way(
 ) -> Iterator[str]:
     holders = {id_: {lease.site for lease in leases} for id_, leases in in_band.items()}
     yield from (site_id for site_id, channel in leased.items() if site_id in holders[channel.id])
+    rivals = {id_: {one for lease in leases for one in lease.rivals or ()} for id_, leases in in_band.items()}
+    yield from (site_id for site_id, channel in leased.items() if site_id in rivals[channel.id])
     for name, edges in market.conflict_graphs.items():
         won_on_it = {
             id_: {lease.site for lease in leases if lease.conflict_graph == name}

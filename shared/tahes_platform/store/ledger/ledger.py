@@ -49,6 +49,8 @@ class LedgerRound(NamedTuple):
     starts_at: datetime
     ends_at: datetime
     footprint: bytes
+    # The version of its region that it fixed.
+    snapshot: int
 
 
 class Ledger:
@@ -70,12 +72,12 @@ class Ledger:
             ("GET", names.LEDGER_VERSION), ("ZRANGE", index, f"({low}", "+inf", "BYSCORE")
         )
         ids = sorted(member.decode() for member in members)
-        fields = ("lease_starts_at", "lease_ends_at", "footprint")
+        fields = ("lease_starts_at", "lease_ends_at", "footprint", "snapshot")
         commands = [("HMGET", names.round_(id_), *fields) for id_ in ids]
         rows = await self._database.read(*commands, extra_seconds=BULK_SECONDS) if ids else []
         return int(version or 0), [
-            LedgerRound(id_, from_micros(their_start), from_micros(their_end), footprint)
-            for id_, (their_start, their_end, footprint) in zip(ids, rows, strict=True)
+            LedgerRound(id_, from_micros(their_start), from_micros(their_end), footprint, int(snapshot))
+            for id_, (their_start, their_end, footprint, snapshot) in zip(ids, rows, strict=True)
             if footprint and int(their_start) < end and start < int(their_end)
         ]
 

@@ -54,9 +54,13 @@ class Catalogs:
         return await self._database.commit(call, extra_seconds=extra_seconds) == [b"ok"]
 
     async def rules(self, catalog: Catalog) -> Json:
-        (stored,) = await self._database.read(("GET", catalog.key("rules")), extra_seconds=BULK_SECONDS)
-        rules: Json = orjson.loads(stored)
+        rules: Json = orjson.loads(await self.rules_json(catalog))
         return rules
+
+    async def rules_json(self, catalog: Catalog) -> bytes:
+        """As stored, for comparing without parsing."""
+        (stored,) = await self._database.read(("GET", catalog.key("rules")), extra_seconds=BULK_SECONDS)
+        return bytes(stored)
 
     async def rows(self, catalog: Catalog, table: Table) -> dict[str, Json]:
         (flat,) = await self._database.read(("HGETALL", catalog.key(table)), extra_seconds=BULK_SECONDS)
