@@ -79,6 +79,8 @@ class Desk:
             "commitments": {id_: committed for id_, committed, _ in submission.entries},
             "salts": salts,
             "notice": _STANDING_NOTICE if is_standing and salts else None,
+            "terms": venue.terms,
+            "facts": None if is_standing else {id_: venue.facts[kind][id_] for id_ in salts},
         }
         return json_response(orjson.dumps(sign_receipt(signer, receipt)))
 

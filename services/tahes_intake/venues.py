@@ -1,18 +1,21 @@
-"""What an entry is checked against: the currency, and who owns each site and channel."""
+"""What an entry is checked against: the round's terms, and who owns each site and channel."""
 
+import asyncio
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from tahes.market.money import Currency, currency
 from tahes.proof.commitments import Kind, Scope
+from tahes.proof.terms import Terms, facts_digest, opening_terms
 from tahes_platform.http.load_once import LoadOnce
 from tahes_platform.http.service import Service
-from tahes_platform.store.regions.catalogs import Catalog
+from tahes_platform.store.regions.catalogs import Catalog, Json
 from tahes_platform.store.store import Store
 
 _ROUNDS_KEPT = 1_000
 _SITE_LISTS_KEPT = 16
+_INLINE_ROWS = 100
 
 
 @dataclass
@@ -27,6 +30,9 @@ class Venue:
     _store: Store
     _buyers: dict[str, str] = field(default_factory=dict)
     is_retired: bool = False
+    # A standing entry has neither: its region's rules and facts may change while it stands.
+    terms: Terms | None = None
+    facts: dict[Kind, dict[str, str]] = field(default_factory=dict)
 
     async def owners(self, kind: Kind, ids: Collection[str]) -> dict[str, str]:
         """A mapping that has those of the ids that exist. Sites are looked up as they are met."""
@@ -34,6 +40,8 @@ class Venue:
             return self.sellers
         if unmet := [id_ for id_ in ids if id_ not in self._buyers]:
             found = await self._store.catalogs.find(self.catalog, "sites", unmet)
+            if self.terms:
+                self.facts["bid"].update(await _digests(found))
             self._buyers.update((id_, site["buyer"]) for id_, site in found.items())
         return self._buyers
 
@@ -68,9 +76,21 @@ class Venues:
 
     async def _of_round(self, scope: Scope) -> Venue:
         round_ = await self._store.rounds.get(scope.id)
-        return await self._venue(scope, round_.catalog, 0, round_.public.currency)
+        venue = await self._venue(scope, round_.catalog, 0, round_.public.currency)
+        rules = await self._store.catalogs.rules(round_.catalog)
+        channels = await _digests(await self._store.catalogs.rows(round_.catalog, "channels"))
+        shown = round_.public.model_dump(mode="json")
+        terms = await asyncio.to_thread(opening_terms, shown, rules, channels, round_.least_rules_version)
+        return replace(venue, terms=terms, facts={"bid": {}, "ask": channels})
 
     async def _venue(self, scope: Scope, catalog: Catalog, region_version: int, currency_code: str) -> Venue:
         channels = await self._store.catalogs.rows(catalog, "channels")
         sellers = {id_: channel["seller"] for id_, channel in channels.items()}
         return Venue(scope, catalog, region_version, currency(currency_code), sellers, self._store)
+
+
+async def _digests(rows: Mapping[str, Json]) -> dict[str, str]:
+    def digest() -> dict[str, str]:
+        return {id_: facts_digest(row) for id_, row in rows.items()}
+
+    return digest() if len(rows) <= _INLINE_ROWS else await asyncio.to_thread(digest)

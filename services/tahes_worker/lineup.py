@@ -20,6 +20,8 @@ class Lineup:
     channels: dict[str, Json]
     bids: dict[str, Counted]
     asks: dict[str, Counted]
+    # By site, the channels that were taken off its list because nobody offered them.
+    unlisted: dict[str, list[str]]
 
     def commitments(self) -> list[str]:
         return [entry.commitment for entries in (self.bids, self.asks) for entry in entries.values()]
@@ -54,8 +56,9 @@ async def read_lineup(store: Store, round_: StoredRound) -> Lineup:
     bids, asks = await store.entries.counted(scope, "bid"), await store.entries.counted(scope, "ask")
     sites = await store.catalogs.find(round_.catalog, "sites", bids)
     channels = await store.catalogs.find(round_.catalog, "channels", asks)
-    offered = set(channels)
-    for site in sites.values():
+    offered, unlisted = set(channels), {}
+    for site_id, site in sites.items():
         if not offered.issuperset(site.get("channels", ())):
+            unlisted[site_id] = sorted(set(site["channels"]) - offered)
             site["channels"] = [id_ for id_ in site["channels"] if id_ in offered]
-    return Lineup(await store.catalogs.rules(round_.catalog), sites, channels, bids, asks)
+    return Lineup(await store.catalogs.rules(round_.catalog), sites, channels, bids, asks, unlisted)

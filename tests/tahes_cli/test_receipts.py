@@ -32,7 +32,8 @@ def relisted(signer, change):
     def sign(document):
         listed = sorted(change(document["commitments"]))
         digest = commitments_digest(document["round"], listed)
-        document.update(sign_commitments(signer, document["round"], digest, listed).model_dump())
+        signed = sign_commitments(signer, document["round"], digest, listed, document["terms"])
+        document.update(signed.model_dump())
 
     return altering(sign)
 
@@ -170,3 +171,92 @@ def test_nothing_is_sent_if_the_receipt_cannot_be_kept(tahes, venue):
         in tahes("bid", venue.round, "depot", 20, "--receipts", "file", who="north").refusal()
     )
     assert tahes("entries", venue.round, "--json", who="north").json() == {"bids": [], "asks": []}
+
+
+@pytest.mark.parametrize("place", ["", "{region}/{round}"])
+def test_the_command_reads_the_consoles_file_of_several_receipts(tahes, api, venue, north, place):
+    desk, elsewhere = north.in_round(venue.round), north.in_round(api.open(venue.region))
+    saved = [desk.bid("depot", {"*": 1}), elsewhere.bid("depot", {"*": 1}), desk.withdraw_bid("hill")]
+    tahes("bid", venue.round, "hill", 20, who="north").ok()
+    desk.bid("depot", {"*": 2})
+    file = Path("tahes-receipts", place.format(**venue._asdict()), "receipts.json")
+    file.write_text(json.dumps([one.model_dump() for one in saved]))
+    Path("tahes-receipts/notes.json").write_text("{}")
+    api.close_round(venue.round)
+    done = tahes("receipts", venue.round, who="north")
+    assert (done.code, "depot  does not count" in done.out, "hill" in done.out) == (1, True, False)
+    assert "Passed over tahes-receipts/notes.json" in done.err
+
+
+def test_the_command_takes_the_consoles_file_itself(tahes, api, venue):
+    Path("saved.json").write_text(json.dumps(api.enter(venue.round, small_market())))
+    api.close_round(venue.round)
+    assert "2 asks, 4 bids." in tahes("receipts", venue.round, "--receipts", "saved.json", who="north").ok()
+
+
+@pytest.mark.parametrize("how", ["own", "standing", "after a withdrawal"])
+def test_the_command_names_an_entry_that_has_no_receipt(tahes, api, operator, how):
+    region = api.region(small_market())
+    north = operator.with_key(api.keys["north"])
+    if how == "standing":
+        north.standing(region).bid("hill", {"*": 1})
+    round_id = api.open(region)
+    tahes("bid", round_id, "depot", 20, who="north").ok()
+    if how == "after a withdrawal":
+        tahes("bid", round_id, "hill", "--withdraw", who="north").ok()
+    if how != "standing":
+        north.in_round(round_id).bid("hill", {"*": 1})
+    api.close_round(round_id)
+    done = tahes("receipts", round_id, who="north")
+    assert (done.code, "hill  counts, but has no receipt here" in done.out) == (1, True)
+    assert "Only a participant's own API key" in tahes("receipts", round_id).err
+
+
+def in_euros(signer):
+    def sign(listed):
+        signed = (listed[name] for name in ("round", "digest", "commitments"))
+        listed.update(sign_commitments(signer, *signed, listed["terms"] | {"currency": "EUR"}).model_dump())
+
+    return altering(sign)
+
+
+def test_a_list_on_other_terms_than_the_receipt_is_caught(tahes, deployment, venue, proxy, north):
+    receipt = north.in_round(venue.round).bid("depot", {"*": 1})
+    Path("receipt.json").write_text(receipt.model_dump_json())
+    deployment.api.close_round(venue.round)
+    proxy.once("GET", "/commitments", *[in_euros(Keyring(deployment.folder / "keys").signer())] * 2)
+    with pytest.raises(ProofError, match='currency is "USD", but "EUR"'):
+        north.check_receipt(receipt)
+    done = tahes("receipts", venue.round, "--receipts", ".", who="north", url=proxy.url)
+    assert (done.code, done.out, 'by receipt.json, currency is "USD"' in done.err) == (1, "", True)
+
+
+def test_a_standing_bidder_keeps_the_list_and_sees_it_change(tahes, deployment, api, proxy):
+    region, signer = api.region(small_market()), Keyring(deployment.folder / "keys").signer()
+    tahes("bid", region, "depot", 10, "--standing", who="north").ok()
+    round_id = api.close_round(api.open(region))["id"]
+    kept = Path("tahes-receipts", region, f"{round_id}.commitments.json")
+
+    def complaint(forgery):
+        proxy.once("GET", "/commitments", forgery)
+        done = tahes("receipts", round_id, who="north", url=proxy.url)
+        assert done.code == 1
+        return done.err
+
+    assert '"USD" in the round as it is shown' in complaint(in_euros(signer))
+    kept.unlink()
+    tahes("receipts", round_id, who="north").ok()
+    assert f'by {kept}, currency is "USD"' in complaint(in_euros(signer))
+    assert "has other commitments" in complaint(relisted(signer, lambda listed: [*listed, "0" * 64]))
+
+
+@pytest.mark.parametrize("field", ["signature", "terms_signature", "round"])
+def test_a_list_that_the_operator_did_not_sign_for_this_round_is_caught(api, venue, proxy, north, field):
+    other = north.commitments(api.close_round(api.open(venue.region))["id"]).model_dump()
+    api.close_round(venue.round)
+    forged = other if field == "round" else {field: other[field]}
+    if field == "signature":
+        forged |= {"terms": None, "terms_signature": None}
+    proxy.once("GET", "/commitments", altering(lambda listed: listed.update(forged)))
+    with pytest.raises(ProofError, match="not properly signed"):
+        north.commitments(venue.round)

@@ -1,29 +1,19 @@
-"""The folder in which a participant's receipts are kept, one to a file."""
+"""The folder in which a participant's receipts are kept."""
 
 import hashlib
 import tempfile
-from collections.abc import Iterator
-from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
 from urllib.parse import quote
 
-from tahes.proof.commitments import Kind
-from tahes.proof.reading import read_receipts
-from tahes.proof.receipts import Receipt
+from tahes.errors import InputError
+from tahes.proof.reading import read_commitments, read_receipts
+from tahes.proof.receipts import CommitmentList, Receipt
 from tahes_api.client import Round
+from tahes_cli.output.display import as_text
 from tahes_cli.output.saving import save
-from tahes_cli.output.terminal import BAD_INPUT, CommandError
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
-
-class Finding(NamedTuple):
-    """Whether a closed round treats a site or a channel as its latest receipt says."""
-
-    kind: Kind
-    id: str
-    is_withdrawn: bool
-    holds: bool
-    receipt: Path
+_LIST_ENDING = ".commitments.json"
 
 
 class ReceiptFolder:
@@ -53,38 +43,37 @@ class ReceiptFolder:
             raise CommandError(f"it was accepted, but keep the receipt above yourself: {error}") from None
         return path
 
-    def receipts_for(self, round_: Round) -> dict[Path, Receipt]:
-        """Oldest first, with the region's standing ones before the round's own."""
-        found = {
-            path: receipt
-            for round_id in (None, round_.id)
-            for path in self._folder(round_.region, round_id).glob("*.json")
-            for receipt in read_receipts(path)
-        }
-        return dict(sorted(found.items(), key=lambda item: (item[1].round is not None, _time(item[1]))))
+    def receipts_for(self, round_: Round) -> list[tuple[Path, Receipt]]:
+        """The round's and its region's standing ones, with those in files that were put here by hand."""
+        own = [self._folder(round_.region, round_id) for round_id in (None, round_.id)]
+        files = [self.path] if self.path.is_file() else []
+        files += (path for one in (self.path, own[0].parent, *own) for path in sorted(one.glob("*.json")))
+        found: list[tuple[Path, Receipt]] = []
+        for path in files:
+            try:
+                if not path.name.endswith(_LIST_ENDING):
+                    found += ((path, receipt) for receipt in read_receipts(path))
+            except InputError as error:
+                if path == self.path or path.parent in own:
+                    raise
+                say(as_text(f"Passed over {error}"))
+        places = {(round_.region, None), (round_.region, round_.id)}
+        return [(path, receipt) for path, receipt in found if (receipt.region, receipt.round) in places]
+
+    def keep_list(self, region: str, listed: CommitmentList) -> tuple[Path, CommitmentList]:
+        """Keep a round's list, unless one is kept already. Returns the one that is kept."""
+        folder = self._folder(region, listed.round)
+        path = (self.path if self.path.is_file() else folder).with_name(folder.name + _LIST_ENDING)
+        if path.exists():
+            return path, read_commitments(path)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            save(path, listed.model_dump_json(indent=2).encode() + b"\n", is_private=True)
+        except (OSError, CommandError) as error:
+            say(as_text(f"The list of commitments could not be kept: {error}"))
+        return path, listed
 
     def _folder(self, region: str, round_id: str | None) -> Path:
         # The names come from the service, and must not lead out of the folder.
         names = (quote(name, safe="").replace(".", "%2E") for name in (region, round_id or "standing"))
         return self.path.joinpath(*names)
-
-
-def findings(round_: Round, receipts: dict[Path, Receipt], listed: set[str]) -> Iterator[Finding]:
-    history: dict[tuple[Kind, str], list[tuple[Path, str | None]]] = {}
-    for path, receipt in receipts.items():
-        is_too_late = receipt.round is None and _time(receipt) > round_.opens_at
-        for id_, committed in receipt.commitments.items():
-            # A scheduled round opens a moment after its `opens_at`, so a late one may still be in it.
-            if not is_too_late or committed in listed:
-                history.setdefault((receipt.kind, id_), []).append((path, committed))
-    for (kind, id_), steps in sorted(history.items()):
-        path, latest = steps[-1]
-        holds = latest in listed if latest else not any(committed in listed for _, committed in steps)
-        yield Finding(kind, id_, latest is None, holds, path)
-
-
-def _time(receipt: Receipt) -> datetime:
-    try:
-        return datetime.fromisoformat(receipt.accepted_at).astimezone(UTC)
-    except ValueError:
-        raise CommandError(f"a receipt's time cannot be read: {receipt.accepted_at!r}", BAD_INPUT) from None

@@ -2,8 +2,11 @@
 
 import base64
 
+from tahes.proof.commitments import Scope
 from tahes.proof.receipts import CommitmentList, sign_commitments
+from tahes.proof.terms import closing_terms
 from tahes_api.models.participants import SigningKeys
+from tahes_intake.venues import Venues
 from tahes_platform.http.calls import KeyCall, OpenCall
 from tahes_platform.http.routes import guarded_router
 from tahes_platform.store.base.errors import ConflictError
@@ -21,10 +24,12 @@ async def get_signing_keys(call: OpenCall) -> SigningKeys:
 
 @router.get("/v1/rounds/{round}/commitments")
 async def get_commitments(call: KeyCall, round: str) -> CommitmentList:
-    """The commitments that count in a closed round. Your latest receipt's should be among them."""
+    """The commitments that count in a closed round, and its terms. Your latest receipt's should be there."""
     found = (await call.store.rounds.get(round)).public
     if found.closed_at is None:
         raise ConflictError("not_closed", f"The list is fixed at the close, and the round is {found.state}.")
     commitments = await call.store.rounds.commitments(round)
     digest = found.commitments_digest or await call.store.rounds.fix_digest(round, commitments)
-    return sign_commitments(call.service.keyring.signer(), round, digest, commitments)
+    venue = await call.service.part(Venues).get(Scope("round", round))
+    terms = (venue.terms or {}) | closing_terms(found.model_dump(mode="json"))
+    return sign_commitments(call.service.keyring.signer(), round, digest, commitments, terms)

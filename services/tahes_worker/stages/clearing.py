@@ -11,6 +11,7 @@ from tahes.market.fields import EVERY_CHANNEL
 from tahes.market.market import Market, geography_of
 from tahes.market.outcome import Outcome
 from tahes.proof.bundle import make_bundle
+from tahes.proof.terms import facts_digest
 from tahes.sealing.boxes import Unsealer
 from tahes.sealing.bundles import seal_bundle
 from tahes_platform.held.footprint import Footprint
@@ -37,6 +38,7 @@ class _Inputs(NamedTuple):
     layout: bytes
     grouping: bytes
     matching: bytes
+    every_channel: dict[str, Json]
 
 
 async def run_clearing(job: Job) -> Verdict:
@@ -45,7 +47,10 @@ async def run_clearing(job: Job) -> Verdict:
     await require_fixed_commitments(job, lineup)
     sealed_bids = await job.store.entries.sealed(job.round.id, "bid")
     sealed_asks = await job.store.entries.sealed(job.round.id, "ask")
-    inputs = _Inputs(lineup, orjson.loads(held), sealed_bids, sealed_asks, layout, grouping, matching)
+    channels = await job.store.catalogs.rows(job.claim.round.catalog, "channels")
+    inputs = _Inputs(
+        lineup, orjson.loads(held), sealed_bids, sealed_asks, layout, grouping, matching, channels
+    )
     outcome, outputs = await asyncio.to_thread(_clear, job, inputs)
     await persistently(lambda: job.store.work.stage(job.claim, outputs))
     return await persistently(lambda: _publish(job, inputs, outcome, outputs))
@@ -74,7 +79,11 @@ def _clear(job: Job, inputs: _Inputs) -> tuple[Outcome, Outputs]:
     published = outcome.model_dump(mode="json")
     round_facts = job.round.model_dump(mode="json", include=_ROUND_FACTS)
     openings = {"bids": bids.openings, "asks": asks.openings}
-    bundle = make_bundle(signer, round_facts, document, absent_bids, openings, published)
+    absent = {
+        id_: facts_digest(row) for id_, row in inputs.every_channel.items() if id_ not in lineup.channels
+    }
+    unoffered = {"channels": absent, "sites": lineup.unlisted}
+    bundle = make_bundle(signer, round_facts, document, absent_bids, openings, published, unoffered)
     outputs: dict[str, bytes | dict[str, bytes]] = {
         OUTCOME: orjson.dumps(published),
         BUNDLE: seal_bundle(job.keyring.public("audit")[0], orjson.dumps(bundle)),

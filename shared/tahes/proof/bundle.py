@@ -1,7 +1,6 @@
 """The audit bundle: all that is needed to clear a round again, as one JSON document."""
 
 import hashlib
-import json
 from collections.abc import Mapping
 from typing import Any, TypedDict
 
@@ -10,6 +9,7 @@ import orjson
 from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.proof.commitments import commitments_digest
 from tahes.proof.signatures import Purpose, Signer
+from tahes.proof.terms import plain_digest
 
 BUNDLE_FORMAT = 2
 # Each format has its own, so that a bundle cannot pass as one of another format.
@@ -33,10 +33,11 @@ def make_bundle(
     absent_bids: Mapping[str, Mapping[str, str]],
     openings: Mapping[str, Mapping[str, Opening]],
     outcome: Json,
+    unoffered: Json | None = None,
 ) -> Json:
     """`absent_bids` are the bids on channels that nobody offered, which the market cannot hold.
 
-    `openings` has "bids" by site and "asks" by channel.
+    `openings` has "bids" by site and "asks" by channel. `unoffered` is a `BundleUnoffered`.
     """
     commitments = (opening["commitment"] for by_id in openings.values() for opening in by_id.values())
     attested = {
@@ -50,6 +51,7 @@ def make_bundle(
         "commitments_digest": commitments_digest(round_facts["id"], commitments),
         "geography_digest": geography_digest(market),
         "outcome_digest": outcome_digest(outcome),
+        **({"unoffered": unoffered} if unoffered else {}),
     }
     return {
         "format": BUNDLE_FORMAT,
@@ -70,9 +72,7 @@ def geography_digest(market: Json) -> str:
         "sites": [_without("bids", site) for site in market["sites"]],
         "channels": [_without("ask", channel) for channel in market["channels"]],
     }
-    # Every number becomes a float, so that a tool which saves 30.0 as 30 changes nothing.
-    plain = json.loads(orjson.dumps(geography, option=orjson.OPT_SORT_KEYS), parse_int=float)
-    return hashlib.sha256(json.dumps(plain, separators=(",", ":")).encode()).hexdigest()
+    return plain_digest(geography)
 
 
 def outcome_digest(outcome: Json) -> str:

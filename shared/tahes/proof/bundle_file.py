@@ -36,6 +36,15 @@ class BundleOpenings(Document):
     asks: dict[str, BundleOpening]
 
 
+class BundleUnoffered(Document):
+    """What receipts bind but the market leaves out, because nobody offered those channels."""
+
+    # By channel, the digest of its facts.
+    channels: dict[str, str] = Field(default_factory=dict)
+    # By site, the channels that were taken off its list.
+    sites: dict[str, list[str]] = Field(default_factory=dict)
+
+
 class Bundle(Document):
     """The market and the outcome stay as they were written, because their digests are signed."""
 
@@ -47,6 +56,7 @@ class Bundle(Document):
     commitments_digest: str
     geography_digest: str
     outcome_digest: str
+    unoffered: BundleUnoffered = Field(default_factory=BundleUnoffered)
     public_key: str
     signature: str
     market: dict[str, Any]

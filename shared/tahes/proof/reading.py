@@ -12,7 +12,7 @@ from tahes.errors import InputError, Problem, printable, problems_from
 from tahes.files.formats.json_text import parse_json
 from tahes.files.formats.text import decode
 from tahes.files.source import load, refusal
-from tahes.proof.receipts import Receipt
+from tahes.proof.receipts import CommitmentList, Receipt
 
 # A bundle holds a market and much else, so it may be larger than any market file.
 _MAX_BUNDLE_BYTES = 2 * 2**30
@@ -38,8 +38,20 @@ def read_receipts(path: Path) -> list[Receipt]:
     try:
         return [Receipt.model_validate(document) for document in documents]
     except ValidationError as error:
-        causes = (f"not a receipt: {problem}" for problem in problems_from(error.errors()[:1]))
-        raise InputError(*(Problem(source.name, cause) for cause in causes)) from None
+        raise _not_a("receipt", source.name, error) from None
+
+
+def read_commitments(path: Path) -> CommitmentList:
+    """A round's list of commitments, as its route gives it."""
+    source = load(path, _MAX_BUNDLE_BYTES)
+    try:
+        return CommitmentList.model_validate(parse_json(source.name, decode(source, None)))
+    except ValidationError as error:
+        raise _not_a("list of commitments", source.name, error) from None
+
+
+def _not_a(what: str, name: str, error: ValidationError) -> InputError:
+    return InputError(*(Problem(name, f"not a {what}: {one}") for one in problems_from(error.errors()[:1])))
 
 
 def read_public_keys(given: str) -> list[str]:

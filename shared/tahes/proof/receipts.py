@@ -4,13 +4,16 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from tahes.proof.commitments import Kind
+from tahes.proof.commitments import Kind, commitments_digest
 from tahes.proof.signatures import Signer, is_signed
+from tahes.proof.terms import Terms
 
 # Kept as the text that was signed.
 TimeText = Annotated[str, Field(json_schema_extra={"format": "date-time"})]
 
 _RECEIPT_SIGNS = ("kind", "round", "region", "participant", "sequence", "accepted_at", "commitments")
+# With the first signature among them, terms cannot be moved to another receipt.
+_RECEIPT_TERMS_SIGN = ("signature", "terms", "facts")
 
 
 class Receipt(BaseModel):
@@ -29,17 +32,28 @@ class Receipt(BaseModel):
     public_key: str
     signature: str
     notice: str | None = None
+    terms: Terms | None = Field(None, description="The round's currency, term and rules. Null if standing.")
+    facts: dict[str, str] | None = Field(None, description="By site or channel, the digest of its facts.")
+    terms_signature: str | None = None
 
     def is_signed(self) -> bool:
         """Whether `public_key` signed it. Compare that key with the one that the operator published."""
         signed = {name: getattr(self, name) for name in _RECEIPT_SIGNS}
-        return is_signed("tahes receipt 1", signed, self.public_key, self.signature)
+        bound = {name: getattr(self, name) for name in _RECEIPT_TERMS_SIGN}
+        return is_signed("tahes receipt 1", signed, self.public_key, self.signature) and (
+            (self.terms, self.facts, self.terms_signature) == (None, None, None)
+            or is_signed("tahes receipt terms 1", bound, self.public_key, self.terms_signature or "")
+        )
 
 
 def sign_receipt(signer: Signer, fields: dict[str, Any]) -> dict[str, Any]:
     """Complete a receipt's fields. Plain data, because this runs for every bid."""
     signature = signer.sign("tahes receipt 1", {name: fields[name] for name in _RECEIPT_SIGNS})
-    return {**fields, "public_key": signer.public_key, "signature": signature}
+    receipt = {**fields, "public_key": signer.public_key, "signature": signature, "terms_signature": None}
+    if fields.get("terms") is not None:
+        bound = {name: receipt[name] for name in _RECEIPT_TERMS_SIGN}
+        receipt["terms_signature"] = signer.sign("tahes receipt terms 1", bound)
+    return receipt
 
 
 class CommitmentList(BaseModel):
@@ -52,14 +66,35 @@ class CommitmentList(BaseModel):
     commitments: list[str]
     public_key: str
     signature: str
+    terms: Terms | None = Field(None, description="What a receipt binds, with the region and the close.")
+    terms_signature: str | None = None
+
+    def is_signed(self) -> bool:
+        """Whether `public_key` signed these commitments, and the terms if there are any."""
+        signed = {"round": self.round, "digest": self.digest}
+        bound = {"signature": self.signature, "terms": self.terms}
+        return (
+            self.digest == commitments_digest(self.round, self.commitments)
+            and is_signed("tahes commitments 1", signed, self.public_key, self.signature)
+            and (
+                (self.terms, self.terms_signature) == (None, None)
+                or is_signed("tahes list terms 1", bound, self.public_key, self.terms_signature or "")
+            )
+        )
 
 
-def sign_commitments(signer: Signer, round_id: str, digest: str, commitments: list[str]) -> CommitmentList:
+def sign_commitments(
+    signer: Signer, round_id: str, digest: str, commitments: list[str], terms: Terms | None = None
+) -> CommitmentList:
+    """The list as it is published."""
     signature = signer.sign("tahes commitments 1", {"round": round_id, "digest": digest})
+    bound = {"signature": signature, "terms": terms}
     return CommitmentList(
         round=round_id,
         digest=digest,
         commitments=sorted(commitments),
         public_key=signer.public_key,
         signature=signature,
+        terms=terms,
+        terms_signature=None if terms is None else signer.sign("tahes list terms 1", bound),
     )

@@ -9,7 +9,14 @@ import orjson
 from nacl.exceptions import CryptoError
 from nacl.signing import SigningKey, VerifyKey
 
-Purpose = Literal["tahes receipt 1", "tahes commitments 1", "tahes outcome 1", "tahes outcome 2"]
+Purpose = Literal[
+    "tahes receipt 1",
+    "tahes receipt terms 1",
+    "tahes commitments 1",
+    "tahes list terms 1",
+    "tahes outcome 1",
+    "tahes outcome 2",
+]
 
 
 def key_id(public_key: bytes) -> str:

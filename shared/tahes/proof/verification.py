@@ -3,7 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import orjson
@@ -16,7 +16,8 @@ from tahes.market.outcome import Outcome, Rows
 from tahes.proof.bundle import BUNDLE_FORMAT, SIGNING_PURPOSES, geography_digest, outcome_digest
 from tahes.proof.bundle_file import Bundle, BundleOpening
 from tahes.proof.commitments import SUBJECT, Amounts, Kind, Scope, commitment, commitments_digest, statement
-from tahes.proof.receipts import Receipt
+from tahes.proof.holdings import Holdings
+from tahes.proof.receipts import CommitmentList, Receipt
 from tahes.proof.signatures import is_signed
 
 _ATTESTED = {
@@ -26,6 +27,7 @@ _ATTESTED = {
     "commitments_digest",
     "geography_digest",
     "outcome_digest",
+    "unoffered",
 }
 
 
@@ -37,16 +39,21 @@ class Verdict:
     round: str | None = None
     commitments_digest: str | None = None
     public_key: str | None = None
+    # What was passed over, or is not proved.
+    notes: list[str] = field(default_factory=list)
+    receipts_counted: int = 0
 
 
 def verify_bundle(
     document: Mapping[str, Any],
     *,
     receipts: Sequence[Receipt] = (),
+    commitments: CommitmentList | None = None,
     public_keys: Collection[str] | None = None,
 ) -> Verdict:
     """Check a parsed bundle. Without `public_keys`, anyone could have made and signed it.
 
+    Only `receipts` and `commitments` can show that the operator has not signed it again with other terms.
     Raises InputError if the document is no bundle at all, or is from a later release.
     """
     _require_known_format(document)
@@ -55,6 +62,7 @@ def verify_bundle(
     except ValidationError as error:
         return Verdict(_malformed("", error))
     faults = list(_signature_faults(bundle, public_keys))
+    held = Holdings(bundle, public_keys or [bundle.public_key])
     try:
         market = Market.model_validate(bundle.market)
     except ValidationError as error:
@@ -62,9 +70,12 @@ def verify_bundle(
     else:
         faults += [*_content_faults(bundle, market), *_commitment_faults(bundle)]
         faults += _replay_faults(bundle, market)
-    for receipt in receipts:
-        faults += _receipt_faults(bundle, receipt, public_keys or [bundle.public_key])
-    return Verdict(faults, printable(bundle.round.id), bundle.commitments_digest, bundle.public_key)
+        if commitments:
+            held.check_list(commitments)
+        if receipts:
+            held.check_receipts(receipts)
+    signed = (printable(bundle.round.id), bundle.commitments_digest, bundle.public_key)
+    return Verdict(faults + held.faults, *signed, held.notes, held.receipts_counted)
 
 
 def _require_known_format(document: Mapping[str, Any]) -> None:
@@ -104,6 +115,8 @@ def _content_faults(bundle: Bundle, market: Market) -> Iterator[str]:
     for site, bids in bundle.absent_bids.items():
         if site not in sites or not bids or not offered.isdisjoint(bids):
             yield f"the absent bids of site '{printable(site)}' do not fit the market"
+    if not all(map(offered.isdisjoint, (bundle.unoffered.channels, *bundle.unoffered.sites.values()))):
+        yield "a channel is in the market, and also among those that nobody offered"
 
 
 def _commitment_faults(bundle: Bundle) -> Iterator[str]:
@@ -180,24 +193,3 @@ def _row_faults(name: str, replayed: Sequence[Any], stated: Sequence[Any]) -> It
         yield f"{name}: the bundle has {printable(row)}, {fault}"
     for row in sorted(ours - theirs):
         yield f"{name}: clearing again gives {printable(row)}, which the bundle lacks"
-
-
-def _receipt_faults(bundle: Bundle, receipt: Receipt, public_keys: Collection[str]) -> Iterator[str]:
-    which = f"the receipt of {printable(receipt.accepted_at)}"
-    if not receipt.is_signed():
-        yield f"{which} does not match its signature"
-    elif receipt.public_key not in public_keys:
-        yield f"{which} is signed by another key, {printable(receipt.public_key)}; if you trust it, pin both"
-    elif receipt.region != bundle.round.region or receipt.round not in (None, bundle.round.id):
-        yield f"{which} is for another round or region"
-    else:
-        openings = bundle.openings.bids if receipt.kind == "bid" else bundle.openings.asks
-        for id_, committed in receipt.commitments.items():
-            entry = f"the {receipt.kind} of {SUBJECT[receipt.kind]} '{printable(id_)}'"
-            counted = openings.get(id_)
-            if committed is None:
-                # To withdraw a standing entry leaves alone one that was made in the round.
-                if counted and (receipt.round or counted.standing):
-                    yield f"{entry} was counted, though {which} withdraws it"
-            elif counted is None or counted.commitment != committed:
-                yield f"{entry} in {which} was not counted" + (": another was" if counted else "")

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from decimal import Context, Decimal, Inexact, InvalidOperation
 
-from tahes.proof.commitments import Amounts, Scope, commitment, commitments_digest, statement
+from tahes.proof.commitments import Amounts, Scope, commitment, statement
 from tahes.proof.receipts import CommitmentList, Receipt
-from tahes.proof.signatures import is_signed
+from tahes.proof.terms import differences
 from tahes_api.client._address import path_of
 from tahes_api.client._amounts import Entered
 from tahes_api.client._base import Calls
@@ -27,9 +27,7 @@ class ProofCalls(Calls):
     def commitments(self, round_id: str) -> CommitmentList:
         """The commitments that count in a closed round, with their digest and signature checked."""
         found = self._call(CommitmentList, "GET", path_of("/v1/rounds/{}/commitments", round_id))
-        signed = {"round": round_id, "digest": commitments_digest(round_id, found.commitments)}
-        holds = is_signed("tahes commitments 1", signed, found.public_key, found.signature)
-        if not holds or signed["digest"] != found.digest or not self._trusts(found.public_key):
+        if found.round != round_id or not found.is_signed() or not self._trusts(found.public_key):
             raise ProofError(f"the list of commitments of the round {round_id} is not properly signed")
         return found
 
@@ -41,7 +39,7 @@ class ProofCalls(Calls):
             raise ProofError("the receipt is signed with a key that is not the operator's", receipt)
 
     def check_receipt(self, receipt: Receipt, round_id: str | None = None) -> None:
-        """Raise ProofError unless all that the receipt accepted counts in the closed round.
+        """Raise ProofError unless all that the receipt accepted counts in the closed round, on its terms.
 
         A standing receipt needs `round_id`. A bid that was later replaced does not count.
         """
@@ -50,7 +48,10 @@ class ProofCalls(Calls):
             raise ProofError("a standing bid or ask can be checked only against a round: name one", receipt)
         if None in receipt.commitments.values():
             raise ProofError("a withdrawal leaves no commitment to look for", receipt)
-        listed = set(self.commitments(round_id).commitments)
+        found = self.commitments(round_id)
+        for change in differences(receipt.terms or {}, found.terms or {}, f"the list of {round_id}"):
+            raise ProofError(f"by the receipt, {change}", receipt)
+        listed = set(found.commitments)
         if absent := [id_ for id_, committed in receipt.commitments.items() if committed not in listed]:
             others = f" and {len(absent) - 1:,} more" if absent[1:] else ""
             raise ProofError(

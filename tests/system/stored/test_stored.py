@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from tahes.proof.reading import read_bundle
+from tahes.proof.receipts import CommitmentList
 from tahes.proof.verification import verify_bundle
 from tahes_cli.remote.receiver import Receiver
 from tahes_platform.store.health.fitness import FORMAT
@@ -60,7 +61,11 @@ def test_old_audit_bundles_verify(stored, tmp_path):
         (tmp_path / "bundle").write_bytes(
             stored.api.operator.get(f"/v1/rounds/{region['cleared']}/audit").content
         )
-        verdict = verify_bundle(read_bundle(tmp_path / "bundle"))
+        listed = CommitmentList(**ok(stored.api.operator.get(f"/v1/rounds/{region['cleared']}/commitments")))
+        bundle = read_bundle(tmp_path / "bundle")
+        verdict = verify_bundle(
+            bundle, commitments=listed, public_keys=[bundle["public_key"], listed.public_key]
+        )
         assert (verdict.round, list(verdict.faults)) == (region["cleared"], [])
 
 

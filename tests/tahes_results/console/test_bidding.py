@@ -33,7 +33,8 @@ def test_sign_in_bid_close_and_read_the_result(api, signed_in):
     bidder.fill("Bid on any channel", "70.00")
     bidder.press("Place the bid")
     (receipt,) = read_receipts(bidder.download("Download the receipt"))
-    assert receipt.is_signed() and list(receipt.commitments) == [MARKUP]
+    assert receipt.is_signed() and list(receipt.commitments) == list(receipt.facts) == [MARKUP]
+    assert receipt.terms["currency"] == "USD"
     bidder.press("Done")
     expect(bidder.rows("Your sites")).to_contain_text(["Sealed"])
 

@@ -7,7 +7,7 @@ import typer
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.commands.daily.arguments import DEFAULT_RECEIPTS_DIR, ReceiptsDir
 from tahes_cli.commands.daily.round_choice import ClosedRound, CurrentRound, closed_round, current_round
-from tahes_cli.output.display import Columns, Display, count, print_json, print_line, print_table
+from tahes_cli.output.display import Columns, Display, as_text, count, print_json, print_line, print_table
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
 
@@ -17,7 +17,7 @@ _ENTRY: Columns = {"Accepted": "accepted_at", "Standing": "standing", "Sequence"
 _FINDING: Columns = {
     "Entry": "kind",
     "For": "id",
-    "Fault": lambda one: "counts, though withdrawn" if one.is_withdrawn else "does not count",
+    "Fault": "fault",
     "Receipt": "receipt",
 }
 
@@ -51,33 +51,46 @@ def entries(
 def receipts(
     name: ClosedRound, display: Display, access: Access, folder: ReceiptsDir = DEFAULT_RECEIPTS_DIR
 ) -> None:
-    """Check your latest receipts against a closed round's signed commitments. Exits 1 if one fails."""
+    """Check your receipts against a closed round's signed list, and keep the list. Exits 1 if they differ."""
     from tahes_api.client import ProofError
-    from tahes_cli.remote.receipt_folder import ReceiptFolder, findings
+    from tahes_cli.remote.findings import changed_terms, entries_in_force, findings
+    from tahes_cli.remote.receipt_folder import ReceiptFolder
 
     with access.client() as client:
         round_ = closed_round(client, name)
-        kept = ReceiptFolder(folder).receipts_for(round_)
-        for path, receipt in kept.items():
+        if not (kept := ReceiptFolder(folder).receipts_for(round_)):
+            raise CommandError(f"{folder} holds no receipt for this round", BAD_INPUT)
+        for path, receipt in kept:
             try:
                 client.check_signature(receipt)
             except ProofError as error:
                 raise CommandError(f"{path}: {error}") from None
         listed = client.commitments(round_.id)
-    if not (found := list(findings(round_, kept, set(listed.commitments)))):
+        in_force = entries_in_force(client, round_.id)
+    if not (found := findings(round_, kept, set(listed.commitments), in_force or {})):
         raise CommandError(f"{folder} holds no receipt for this round", BAD_INPUT)
-    faults = [one for one in found if not one.holds]
+    list_path, first_list = ReceiptFolder(folder).keep_list(round_.region, listed)
+    changes = list(changed_terms(round_, listed, kept, (list_path, first_list)))
+    faults = [one for one in found if one.fault]
     if display.as_json:
-        checked = [one._asdict() | {"receipt": str(one.receipt)} for one in found]
-        print_json({"round": round_.id, "digest": listed.digest, "entries": checked})
+        checked = [one._asdict() | {"receipt": one.receipt and str(one.receipt)} for one in found]
+        print_json({"round": round_.id, "digest": listed.digest, "entries": checked, "changes": changes})
     elif faults:
         print_table(faults, _FINDING)
-    else:
+    elif not changes:
         kinds = ["withdrawal" if one.is_withdrawn else one.kind for one in found]
         counts = ", ".join(count(kinds.count(kind), kind) for kind in dict.fromkeys(kinds))
         print_line(f"All is as your receipts say: {counts}.\nDigest of the commitments: {listed.digest}")
+    if in_force is None:
+        say("Only a participant's own API key can look for entries that have no receipt here.")
+    if first_list.terms is None:
+        say("The list of commitments does not bind the round's currency, lease term or rules.")
+    elif list_path.exists():
+        say(as_text(f"Keep {list_path}: it binds the round's currency, lease term and rules."))
+    if changes:
+        raise CommandError(f"the round has changed: {changes[0]}")
     if faults:
         raise CommandError(
-            "the round differs from these receipts. That is a fault, unless later receipts are kept "
+            "the round differs from these receipts. That is a fault, unless other receipts are kept "
             "elsewhere, or a standing entry's site or channel was retired or changed hands"
         )

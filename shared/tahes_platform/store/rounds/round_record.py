@@ -11,6 +11,7 @@ from typing import Any
 import orjson
 
 from tahes.errors import printable
+from tahes.market.round_rules import FIRST_ROUND_RULES
 from tahes_api.models.rounds import Round
 from tahes_platform.store.base.errors import NotFoundError
 from tahes_platform.store.base.times import from_micros
@@ -27,6 +28,8 @@ class StoredRound:
     run: int
     close_order: int
     footprint: str | None
+    # The round rules when it opened. An upgrade before it clears can bring later ones.
+    least_rules_version: int
 
 
 def new_round_id(region: str, closes_at: datetime, request: str | None = None) -> str:
@@ -51,6 +54,7 @@ def stored_round(fields: Mapping[str, str]) -> StoredRound:
         run=int(fields.get("run", 0)),
         close_order=int(fields.get("close_order", 0)),
         footprint=fields.get("footprint"),
+        least_rules_version=int(fields.get("least_rules_version", FIRST_ROUND_RULES)),
     )
 
 

@@ -7,6 +7,7 @@ from typing import Literal
 import orjson
 
 from tahes.errors import InputError, Problem
+from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.proof.commitments import Scope, commitments_digest
 from tahes_api.models.rounds import NewRound, Round
 from tahes_platform.config.settings import Settings
@@ -46,7 +47,7 @@ class Rounds:
             times["lease_ends_at"] = plan.lease_ends_at
         micros = {name: to_micros(time) for name, time in times.items()}
         id_ = new_round_id(region, plan.closes_at, f"{plan.request_id} {micros}" if plan.request_id else None)
-        call = script("open_round", id=id_, region=region, **micros)
+        call = script("open_round", id=id_, region=region, round_rules_version=ROUND_RULES_VERSION, **micros)
         ((verdict, record),) = await self._database.commit(call)
         match verdict:
             case b"no_region":

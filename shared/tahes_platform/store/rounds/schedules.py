@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import orjson
 
+from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes_api.models.schedules import MAX_MISSES_COUNTED, MissedOccurrences, Occurrence, Schedule
 from tahes_api.timetable import Timetable
 from tahes_platform.store.base import names
@@ -83,7 +84,11 @@ class Schedules:
 
     async def advance(self, steps: Sequence[Step]) -> tuple[list[str], list[str]]:
         """Returns the rounds that this call opened, and the regions for which it recorded a miss."""
-        call = script("advance_schedules", steps=[_step_arguments(step) for step in steps])
+        call = script(
+            "advance_schedules",
+            steps=[_step_arguments(step) for step in steps],
+            round_rules_version=ROUND_RULES_VERSION,
+        )
         ((opened, missed),) = await self._database.commit(call)
         return [id_.decode() for id_ in opened], [id_.decode() for id_ in missed]
 

@@ -1,0 +1,66 @@
+"""Compares a closed round with the receipts that a participant kept."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from tahes.proof.commitments import Kind
+from tahes.proof.history import latest_entries
+from tahes.proof.receipts import CommitmentList, Receipt
+from tahes.proof.terms import differences
+from tahes_api.client import Client, Entry, Round
+
+Kept = list[tuple[Path, Receipt]]
+
+
+class Finding(NamedTuple):
+    """Whether a closed round treats a site or a channel as its latest receipt says."""
+
+    kind: Kind
+    id: str
+    is_withdrawn: bool
+    holds: bool
+    receipt: Path | None
+    fault: str | None
+
+
+def entries_in_force(client: Client, round_id: str) -> dict[tuple[Kind, str], str] | None:
+    """The caller's commitments in the round. None for the operator, who has none."""
+    if client.identity().role != "participant":
+        return None
+    desk = client.in_round(round_id)
+    by_kind: dict[Kind, Iterator[Entry]] = {"bid": desk.bids(), "ask": desk.asks()}
+    return {(kind, entry.id): entry.commitment for kind, entries in by_kind.items() for entry in entries}
+
+
+def findings(
+    round_: Round, kept: Kept, listed: set[str], in_force: Mapping[tuple[Kind, str], str]
+) -> list[Finding]:
+    """One for each entry that has a receipt, or is in force."""
+    paths = {receipt.signature: path for path, receipt in kept}
+    latest = latest_entries((receipt for _, receipt in kept), round_.opens_at, listed)
+    found = []
+    for entry in sorted(latest.keys() | in_force.keys()):
+        fault, last = None, latest.get(entry)
+        if last and last.commitment:
+            fault = None if last.commitment in listed else "does not count"
+        elif last and not listed.isdisjoint(last.replaced):
+            fault = "counts, though withdrawn"
+        elif entry in in_force:
+            fault = "counts, but has no receipt here"
+        path = paths[last.receipt.signature] if last else None
+        found.append(Finding(*entry, bool(last and not last.commitment), fault is None, path, fault))
+    return found
+
+
+def changed_terms(
+    round_: Round, listed: CommitmentList, kept: Kept, first_list: tuple[Path, CommitmentList]
+) -> Iterator[str]:
+    """The receipts, the list as it was first given and as it is now, and the round must all agree."""
+    terms, shown = listed.terms or {}, round_.model_dump(mode="json")
+    for path, held in (*kept, first_list):
+        yield from (f"by {path}, {one}" for one in differences(held.terms or {}, terms, "today's list"))
+    if first_list[1].digest != listed.digest:
+        yield f"{first_list[0]} has other commitments than today's list"
+    on_show = {name: value for name, value in terms.items() if name in shown}
+    yield from (f"by the list, {one}" for one in differences(on_show, shown, "the round as it is shown"))

@@ -1,0 +1,142 @@
+"""Checks an audit bundle against what participants hold: receipts, and the list of commitments."""
+
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+from tahes.errors import printable
+from tahes.proof.bundle_file import Bundle, BundleOpening
+from tahes.proof.commitments import SUBJECT, Kind
+from tahes.proof.history import Latest, latest_entries, time_of
+from tahes.proof.receipts import CommitmentList, Receipt
+from tahes.proof.terms import Terms, closing_terms, differences, facts_digest, opening_terms
+
+_OWNER: dict[Kind, str] = {"bid": "buyer", "ask": "seller"}
+_UNBOUND = "the round's currency, lease term or rules"
+
+
+class Holdings:
+    """Gathers `faults`, and `notes` on what was passed over or is not proved. The market must be valid."""
+
+    def __init__(self, bundle: Bundle, public_keys: Collection[str]) -> None:
+        self._bundle, self._public_keys = bundle, public_keys
+        self._is_bound_by_list = False
+        self.faults: list[str] = []
+        self.notes: list[str] = []
+        self.receipts_counted = 0
+
+    def check_list(self, listed: CommitmentList) -> None:
+        """The list must have the bundle's commitments and terms. Check it before the receipts."""
+        which = "the list of commitments"
+        if not self._is_trusted(which, listed):
+            return
+        if (listed.round, listed.digest) != (self._bundle.round.id, self._bundle.commitments_digest):
+            self.faults.append(f"{which} is for another round, or has other commitments")
+        elif listed.terms is None:
+            self.notes.append(f"The list of commitments has no terms, so it does not bind {_UNBOUND}.")
+        else:
+            self._is_bound_by_list = True
+            self._check_terms(which, listed.terms)
+
+    def check_receipts(self, receipts: Sequence[Receipt]) -> None:
+        """Each entry must be as its latest receipt says."""
+        round_ = self._bundle.round
+        signed = [one for one in receipts if self._is_trusted(_named(one), one)]
+        here = [one for one in signed if one.region == round_.region and one.round in (None, round_.id)]
+        for receipt in signed:
+            if receipt.round == round_.id or not here:
+                self._check_round(receipt)
+        listed = {one.commitment for kind in SUBJECT for one in self._openings(kind).values()}
+        latest = latest_entries(here, time_of(round_.opens_at), listed)
+        for (kind, id_), entry in latest.items():
+            self.faults += self._entry_faults(kind, id_, entry)
+        deciding = {entry.receipt.signature for entry in latest.values()}
+        self.receipts_counted = sum(one.signature in deciding for one in here)
+        if elsewhere := len(signed) - len(here):
+            self.notes.append(f"Receipts for other rounds or regions, passed over: {elsewhere:,}.")
+        if idle := len(here) - self.receipts_counted:
+            self.notes.append(f"Receipts that were replaced, or stand only for later rounds: {idle:,}.")
+        self.notes += self._unproved(here, latest)
+
+    def _is_trusted(self, which: str, signed: Receipt | CommitmentList) -> bool:
+        if not signed.is_signed():
+            self.faults.append(f"{which} does not match its signature")
+        elif signed.public_key not in self._public_keys:
+            key = printable(signed.public_key)
+            self.faults.append(f"{which} is signed by another key, {key}; if you trust it, pin both")
+        else:
+            return True
+        return False
+
+    def _check_round(self, receipt: Receipt) -> None:
+        round_, which = self._bundle.round, _named(receipt)
+        if (receipt.region, receipt.round) != (round_.region, round_.id):
+            self.faults.append(f"{which} is for another round or region")
+            return
+        if time_of(receipt.accepted_at) > min(time_of(round_.closes_at), time_of(round_.closed_at)):
+            self.faults.append(f"{which} is later than the close that the bundle states")
+        self._check_terms(which, receipt.terms or {})
+
+    def _check_terms(self, which: str, held: Terms) -> None:
+        self.faults += (f"by {which}, {one}" for one in differences(held, self._terms, "the bundle"))
+
+    def _entry_faults(self, kind: Kind, id_: str, latest: Latest) -> Iterator[str]:
+        receipt, counted, row = latest.receipt, self._openings(kind).get(id_), self._rows[kind].get(id_, {})
+        subject, which = f"{SUBJECT[kind]} '{printable(id_)}'", _named(receipt)
+        if latest.commitment is None:
+            # To withdraw a standing entry leaves alone one that was made in the round, or by a new owner.
+            is_own = row.get(_OWNER[kind]) == receipt.participant
+            if counted and (receipt.round or (counted.standing and is_own)):
+                yield f"the {kind} of {subject} was counted, though {which} withdraws it"
+        elif counted is None or counted.commitment != latest.commitment:
+            yield f"the {kind} of {subject} in {which} was not counted" + (": another was" if counted else "")
+        elif receipt.facts is not None and receipt.facts.get(id_) != self._facts_digest(kind, id_):
+            yield f"the facts of {subject} are not those that {which} binds"
+
+    def _facts_digest(self, kind: Kind, id_: str) -> str:
+        row = self._rows[kind].get(id_, {})
+        if kind == "bid" and row.get("channels") is not None:
+            row = {**row, "channels": [*row["channels"], *self._bundle.unoffered.sites.get(id_, ())]}
+        return facts_digest(row)
+
+    def _unproved(self, receipts: list[Receipt], latest: dict[tuple[Kind, str], Latest]) -> Iterator[str]:
+        holders = {receipt.participant for receipt in receipts}
+        unmet = [
+            f"{SUBJECT[kind]} '{printable(id_)}'"
+            for kind, rows in self._rows.items()
+            for id_, row in rows.items()
+            if row[_OWNER[kind]] in holders and not ((kind, id_) in latest and latest[kind, id_].commitment)
+        ]
+        if unmet:
+            others = f" and {len(unmet) - 1:,} more" if unmet[1:] else ""
+            yield f"No receipt was given for the same participant's {unmet[0]}{others}, which counted."
+        if receipts and not (self._is_bound_by_list or any(receipt.terms for receipt in receipts)):
+            yield (
+                f"These receipts do not bind {_UNBOUND}: they are standing ones, or have no terms. "
+                "The round's list of commitments does."
+            )
+
+    def _openings(self, kind: Kind) -> dict[str, BundleOpening]:
+        return self._bundle.openings.bids if kind == "bid" else self._bundle.openings.asks
+
+    @cached_property
+    def _rows(self) -> dict[Kind, dict[str, dict[str, Any]]]:
+        market = self._bundle.market
+        return {kind: {row["id"]: row for row in market.get(f"{SUBJECT[kind]}s", ())} for kind in SUBJECT}
+
+    @cached_property
+    def _terms(self) -> Terms:
+        market, mechanism = self._bundle.market, self._bundle.mechanism
+        facts = self._bundle.round.model_dump() | {
+            "currency": market["currency"],
+            "mechanism": mechanism.name,
+            "mechanism_version": mechanism.version,
+            "mechanism_options": mechanism.options,
+        }
+        offered = {id_: facts_digest(row) for id_, row in self._rows["ask"].items()}
+        channels = self._bundle.unoffered.channels | offered
+        return opening_terms(facts, market, channels, self._bundle.round_rules_version) | closing_terms(facts)
+
+
+def _named(receipt: Receipt) -> str:
+    return f"the receipt of {printable(receipt.accepted_at)}"

@@ -1,0 +1,81 @@
+"""A round's terms: what is bought, in which money, and by which rules. Receipts and lists bind them."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import orjson
+
+from tahes.errors import printable
+from tahes.market.round_rules import FIRST_ROUND_RULES
+
+# Plain data, so that a signature still holds in a release that does not know all the names.
+Terms = dict[str, str | int | dict[str, str] | None]
+
+_FIXED_AT_OPENING = (
+    "currency",
+    "opens_at",
+    "lease_starts_at",
+    "lease_ends_at",
+    "mechanism",
+    "mechanism_version",
+    "mechanism_options",
+)
+# An extension moves the deadline, so no receipt can bind it.
+_FIXED_AT_CLOSE = ("region", "closes_at", "closed_at")
+# An upgrade while a round is open can bring later round rules, but never earlier ones.
+_LEAST = "least_rules_version"
+_DIGESTED = {
+    "radio_digest": "the propagation model or the exclusion zones",
+    "channels_digest": "the facts of the channels",
+}
+_AS_FLOATS = json.JSONDecoder(parse_int=float).decode
+_COMPACT = json.JSONEncoder(separators=(",", ":")).encode
+
+
+def opening_terms(
+    round_facts: Mapping[str, Any], rules: Mapping[str, Any], channels: Mapping[str, str], rules_version: int
+) -> Terms:
+    """What cannot change once a round is open. `channels` has each one's `facts_digest`, offered or not."""
+    terms: Terms = {name: round_facts[name] for name in _FIXED_AT_OPENING}
+    terms[_LEAST] = rules_version
+    terms["radio_digest"] = plain_digest({name: rules.get(name) for name in ("propagation", "exclusions")})
+    # The bundles of the first round rules say nothing of channels that nobody offered.
+    if rules_version > FIRST_ROUND_RULES:
+        terms["channels_digest"] = plain_digest(channels)
+    return terms
+
+
+def closing_terms(round_facts: Mapping[str, Any]) -> Terms:
+    """What a list of commitments binds besides."""
+    return {name: round_facts[name] for name in _FIXED_AT_CLOSE}
+
+
+def differences(held: Terms, other: Mapping[str, Any], place: str) -> Iterator[str]:
+    """How `other`, which is from `place`, departs from the terms that someone holds."""
+    for name, value in held.items():
+        found = other.get(name)
+        if found == value or (
+            name == _LEAST and isinstance(value, int) and isinstance(found, int) and found > value
+        ):
+            continue
+        if name in _DIGESTED:
+            yield f"{_DIGESTED[name]} differ in {place}"
+        else:
+            ours, theirs = (printable(json.dumps(one)) for one in (value, found))
+            yield f"{printable(name)} is {ours}, but {theirs} in {place}"
+
+
+def facts_digest(row: Mapping[str, Any]) -> str:
+    """Covers what the operator vouches for about a site or a channel, as a catalog or a market has it."""
+    facts = {name: row[name] for name in row.keys() - {"id", "bids", "ask"}}
+    if facts.get("channels"):
+        facts["channels"] = sorted(set(facts["channels"]))
+    return plain_digest(facts)
+
+
+def plain_digest(document: object) -> str:
+    """Every number counts as a float, so that a tool which saves 30.0 as 30 changes nothing."""
+    plain = _AS_FLOATS(orjson.dumps(document, option=orjson.OPT_SORT_KEYS).decode())
+    return hashlib.sha256(_COMPACT(plain).encode()).hexdigest()
