@@ -63,8 +63,8 @@ async def get_lease(call: KeyCall, round: str, site: str) -> LedgerLease:
 
 @router.post("/v1/rounds/{round}/leases/{site}/end")
 async def end_lease(call: OperatorCall, round: str, site: str, body: LeaseEnding) -> LedgerLease:
-    """End a lease early. This frees its spectrum and tells its buyer and seller, and changes no money."""
-    ended = await call.store.trades.end_lease(round, site, body)
+    """End a lease early. This frees its spectrum and tells both parties. The seller keeps its payment."""
+    ended = await call.store.trades.end_lease(round, site, body, "operator")
     log.info("lease ended early", round=round, site=site)
     return ended
 

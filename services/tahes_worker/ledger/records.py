@@ -19,6 +19,7 @@ from tahes_platform.store.ledger.ledger import (
     LeaseRecord,
     SaleRecord,
 )
+from tahes_platform.store.ledger.prices import PRICES, price_rows
 from tahes_platform.store.rounds.work import Outputs
 
 
@@ -36,6 +37,7 @@ def ledger_outputs(geography: Geography, outcome: Outcome) -> Outputs:
         LEASES: {lease["site"]: orjson.dumps(lease) for lease in leases},
         SALES: {sale["channel"]: orjson.dumps(sale) for sale in sales},
         ACCOUNTS: _accounts(geography, outcome),
+        PRICES: price_rows(leases, sales),
         LEASE_PLACES: pack_places(leases),
     }
 

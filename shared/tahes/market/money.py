@@ -94,10 +94,10 @@ class Currency:
         self._minor_unit = Decimal(1).scaleb(-places, _EXACT)
         self._largest = self.major(MAX_AMOUNT_MINOR)
 
-    def fault(self, amount: Decimal) -> str | None:
-        """Say why this currency cannot hold the amount, if it cannot."""
-        if amount > self._largest:
-            return f"an amount can be at most {self._largest:,} {self.code}"
+    def fault(self, amount: Decimal, largest: Decimal | None = None) -> str | None:
+        """Say why this currency cannot hold the amount, if it cannot. A sum may have its own `largest`."""
+        if amount > (largest := largest or self._largest):
+            return f"an amount can be at most {largest:,} {self.code}"
         if _EXACT.quantize(amount, self._minor_unit) != amount:
             return f"too precise: {self.code} has {self.places or 'no'} decimal places"
         return None

@@ -2,12 +2,23 @@
 
 from typing import Annotated, Generic, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 ItemT = TypeVar("ItemT")
 
 SLUG_PATTERN = "^[a-z0-9]([a-z0-9_-]{0,61}[a-z0-9])?$"
 Slug = Annotated[str, Field(strict=True, pattern=SLUG_PATTERN, examples=["new-york"])]
+
+
+def _check_reason(text: str) -> str:
+    if not (words := " ".join(text.split())):
+        raise ValueError("write a few words, which others will read")
+    if any(character < " " or "\x7f" <= character <= "\x9f" for character in words):
+        raise ValueError("this cannot hold control characters")
+    return words
+
+
+Reason = Annotated[str, Field(strict=True, max_length=500), AfterValidator(_check_reason)]
 
 
 class Reply(BaseModel):

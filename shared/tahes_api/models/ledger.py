@@ -1,26 +1,21 @@
 """Leases, sales and statements: what the rounds that had a lease term left in the ledger."""
 
 from datetime import datetime
-from typing import Annotated
+from typing import Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from tahes.market.fields import Document, Time
 from tahes.market.outcome import Money
-from tahes_api.models.base import Reply
-
-
-def _check_reason(text: str) -> str:
-    if not (words := " ".join(text.split())):
-        raise ValueError("give a reason, which both parties will read")
-    if any(character < " " or "\x7f" <= character <= "\x9f" for character in words):
-        raise ValueError("a reason cannot hold control characters")
-    return words
+from tahes_api.models.base import Reason, Reply
 
 
 class LeaseEnding(Document):
-    reason: Annotated[str, Field(strict=True, max_length=500), AfterValidator(_check_reason)]
+    reason: Reason
     ends_at: Time | None = Field(None, description="A time to come. Absent: now.")
+    refund: Literal["pro_rata"] | None = Field(
+        None, description="Credit the buyer for the unused time, at the operator's cost."
+    )
 
 
 class EarlyEnd(Reply):

@@ -31,6 +31,7 @@ class RegionSettings(Rules):
     timezone: TimeZone = "UTC"
     schedule: Schedule | None = None
     queue: Slug = Field(DEFAULT_QUEUE, description="The Celery queue on which its rounds are cleared.")
+    publish_prices: StrictBool = Field(False, description="Show participants a rounded price history.")
 
 
 def _without_defaults(schema: dict[str, Any]) -> None:
@@ -57,6 +58,7 @@ class RegionSummary(Reply):
     paused: bool = Field(False, description="Whether its schedule is paused.")
     next_opens_at: datetime | None = Field(None, description="When its schedule opens the next round.")
     queue: str
+    publish_prices: bool = False
     site_count: int
     channel_count: int
     retired_at: datetime | None = None

@@ -1,21 +1,12 @@
 """What the researcher's commands share."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from io import BytesIO
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from tahes_cli.output.saving import check_can_save, save
-from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
-
-if TYPE_CHECKING:
-    from tahes.research import Comparison, Simulation
-
-_PLOT_ENDINGS = (".png", ".svg", ".pdf")
 _OPTIONS = (
     "sites",
     "channels",
@@ -52,33 +43,6 @@ class MarketShape:
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}
-
-
-@dataclass(frozen=True)
-class PlotOutput:
-    plot_file: Annotated[
-        Path | None,
-        typer.Option(
-            "--plot", metavar="FILE", readable=False, help="Also draw it, in a .png, .svg or .pdf file."
-        ),
-    ] = None
-
-    def __post_init__(self) -> None:
-        if (path := self.plot_file) is not None:
-            if path.suffix.lower() not in _PLOT_ENDINGS:
-                raise CommandError(
-                    f"--plot {path}: the name must end in {', '.join(_PLOT_ENDINGS)}", BAD_INPUT
-                )
-            check_can_save(path)
-
-    def draw(self, result: "Comparison | Simulation", metrics: Sequence[str] = ()) -> None:
-        if self.plot_file is not None:
-            from tahes.research import plot
-
-            picture = BytesIO()
-            plot(result, metrics).savefig(picture, format=self.plot_file.suffix[1:].lower())
-            save(self.plot_file, picture.getvalue())
-            say(f"Wrote {self.plot_file}")
 
 
 @contextmanager

@@ -10,7 +10,8 @@ import typer
 
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import MarketInput
-from tahes_cli.commands.research.arguments import Mechanisms, PlotOutput, naming_options
+from tahes_cli.arguments.plot_output import PlotOutput
+from tahes_cli.commands.research.arguments import Mechanisms, naming_options
 from tahes_cli.output.terminal import say
 
 _STDOUT, _STDERR = 1, 2
@@ -33,7 +34,7 @@ def compare(
     with naming_options(), _solver_running():
         comparison = research.compare(market, mechanisms, time_limit_s=time_limit, progress=_tell)
     try:
-        picture.draw(comparison)
+        picture.draw(lambda: research.plot(comparison))
     finally:
         typer.echo(comparison.model_dump_json(indent=2).encode() if as_json else comparison_table(comparison))
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tahes_cli.arguments.argument_groups import with_groups
-from tahes_cli.commands.research.arguments import MarketShape, Mechanisms, PlotOutput, naming_options
+from tahes_cli.arguments.plot_output import PlotOutput
+from tahes_cli.commands.research.arguments import MarketShape, Mechanisms, naming_options
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
 if TYPE_CHECKING:
@@ -66,7 +67,7 @@ def simulate(
             **shape.given(),
         )
     try:
-        picture.draw(simulation, shown)
+        picture.draw(lambda: research.plot(simulation, shown))
     finally:
         if as_csv:
             typer.echo(_as_csv(simulation), nl=False)

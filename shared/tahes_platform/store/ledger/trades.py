@@ -12,7 +12,7 @@ from tahes_api.models.ledger import EarlyEnd, LeaseEnding, LedgerLease, LedgerSa
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
 from tahes_platform.store.base.errors import ConflictError, NotFoundError
-from tahes_platform.store.base.paging import Slice, Window, number_in
+from tahes_platform.store.base.paging import ItemT, Slice, Window, number_in
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros, to_micros
 from tahes_platform.store.ledger.ledger import ENDED, LEASES, SALES
@@ -41,10 +41,10 @@ class Trades:
         self._index = LedgerIndex(database)
 
     async def leases(self, selection: Selection, window: Window) -> Slice[LedgerLease]:
-        return await _page(self._walk(_LEASES, self._read_leases, selection, window), window)
+        return await first_page(self._walk(_LEASES, self._read_leases, selection, window), window)
 
     async def sales(self, selection: Selection, window: Window) -> Slice[LedgerSale]:
-        return await _page(self._walk(_SALES, self._read_sales, selection, window), window)
+        return await first_page(self._walk(_SALES, self._read_sales, selection, window), window)
 
     async def lease(self, round_id: str, site: str, buyer: str | None = None) -> LedgerLease:
         """Another buyer's lease looks like none, so that asking does not show who won."""
@@ -54,11 +54,18 @@ class Trades:
                     return lease
         raise _no_lease(round_id, site)
 
-    async def end_lease(self, round_id: str, site: str, ending: LeaseEnding) -> LedgerLease:
+    async def end_lease(self, round_id: str, site: str, ending: LeaseEnding, ended_by: str) -> LedgerLease:
         if not is_round_id(round_id):
             raise _no_lease(round_id, site)
         ends_at = to_micros(ending.ends_at) if ending.ends_at else None
-        call = script("end_lease", id=round_id, site=site, reason=ending.reason, ends_at=ends_at)
+        call = script(
+            "end_lease",
+            id=round_id,
+            site=site,
+            ends_at=ends_at,
+            posted_by=ended_by,
+            **ending.model_dump(exclude={"ends_at"}),
+        )
         match (await self._database.commit(call))[0]:
             case b"over":
                 raise ConflictError("lease_over", "The lease has already ended.")
@@ -124,13 +131,13 @@ class Trades:
         ]
 
 
-async def _page(walk: AsyncIterator[tuple[str, TradeT]], window: Window) -> Slice[TradeT]:
-    items: list[TradeT] = []
+async def first_page(walk: AsyncIterator[tuple[str, ItemT]], window: Window) -> Slice[ItemT]:
+    items: list[ItemT] = []
     last = None
-    async for position, trade in walk:
+    async for position, item in walk:
         if len(items) == window.limit:
             return Slice(items, last)
-        items.append(trade)
+        items.append(item)
         last = position
     return Slice(items, None)
 

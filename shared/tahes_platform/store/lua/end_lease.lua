@@ -8,12 +8,32 @@ local ended, term_ends_at = key('round', args.id, 'ended'), tonumber(round.lease
 local ends_at = math.max(args.ends_at or now, tonumber(round.lease_starts_at))
 local earlier = call('HGET', ended, args.site)
 local stands_until = earlier and tonumber(cjson.decode(earlier).ends_at) or term_ends_at
-if earlier and (stands_until == ends_at or (stands_until <= now and not args.ends_at)) then return 'ok' end
+local lease = cjson.decode(stored)
+
+-- Brings all that was refunded up to the share of the price that the time after `used_until` has.
+local function refund(used_until)
+  if not args.refund then return end
+  local refunds = key('round', args.id, 'refunds')
+  local price = tonumber((string.gsub(lease.price, '%.', '')))
+  local due = share_rounded_up(price, term_ends_at - used_until, term_ends_at - round.lease_starts_at)
+  local more = due - (call('HGET', refunds, args.site) or 0)
+  if more <= 0 then return end
+  call('HSET', refunds, args.site, digits(due))
+  add_line(round.currency, lease.buyer, money(digits(-more)), {
+    kind = 'refund', round = round.id, site = lease.site, channel = lease.channel, reference = args.reason,
+    posted_by = args.posted_by,
+  })
+end
+
+if earlier and (stands_until == ends_at or (stands_until <= now and not args.ends_at)) then
+  refund(stands_until)
+  return 'ok'
+end
 if stands_until <= now then return 'over' end
 if ends_at >= stands_until then return 'later' end
 if (args.ends_at or now) < now then return 'past' end
 
-local lease = cjson.decode(stored)
+refund(ends_at)
 call('HSET', ended, args.site, cjson.encode({
   channel = lease.channel, ends_at = digits(ends_at), ended_at = digits(now), reason = args.reason,
 }))

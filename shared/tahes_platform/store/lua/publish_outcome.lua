@@ -1,4 +1,4 @@
--- The outcome, its leases and its event, in one step.
+-- The outcome, its leases, its lines in the accounts and its event, in one step.
 --include round
 --include holding
 local round = round_in_hand()
@@ -25,4 +25,5 @@ add_to_minute('rounds_cleared', 1)
 observe_stage('clearing', round.claimed_at)
 observe('result', now - round.closed_at)
 finish(round, 'cleared')
+book(round, call('GETDEL', key('round', round.id, 'prices')))
 return 'ok'

@@ -1,5 +1,6 @@
 -- What every script that moves a round shares.
 --include figures
+--include exposure
 
 local WORKING = {closed = true, grouped = true, matched = true}
 
@@ -74,7 +75,9 @@ local function finish(round, state)
   call('ZADD', key('rounds', 'finished'), now, round.id)
   tally('finished ' .. state, 1)
   drop_stage_outputs(round)
+  -- A failed round can be retried, so it keeps its exposure and its entries.
   if state ~= 'failed' then
+    release_round(round)
     -- Nothing will open these again: a cleared round's amounts are in its audit bundle.
     for _, part in ipairs({'bid', 'ask', 'standing:bid', 'standing:ask'}) do
       call('UNLINK', key('round', round.id, part, 'sealed'))
