@@ -14,7 +14,11 @@ DEFAULT_THRESHOLD_DBM = -96
 
 
 def read_market(file: Readable, options: ReadOptions | None = None) -> Market:
-    """Read a market file. Raises InputError with the place and the cause of each fault."""
+    """Read a market file. Raises InputError with the place and the cause of each fault.
+
+    >>> [channel.id for channel in tahes.read_market("examples/market.json").channels]
+    ['c1', 'c2', 'c3']
+    """
     return read_tables(market=file, options=options)
 
 
@@ -32,6 +36,10 @@ def read_tables(
     """Read a market from tables and maps. Raises InputError with the faults of all the files.
 
     `market` is a market file to start from: zones are added to it, and the rest replace its own.
+
+    >>> market = tahes.read_tables(market="examples/market.json", exclusions="examples/zones.kml")
+    >>> market.exclusions[-1].name
+    'Airfield radar'
     """
     if market is None and (sites is None or channels is None):
         raise refusal("", "give a market file, or both sites and channels")

@@ -27,6 +27,7 @@ _METRES_OF_RADIUS_KEY = {"radiusm": 1, "radiuskm": 1000}
 
 
 def read_exclusions(file: Readable, options: ReadOptions | None = None) -> list[Exclusion]:
+    """The zones in a GeoJSON, KML, KMZ or JSON file."""
     source = load(file)
     word, features = _features(source, (options or ReadOptions()).encoding)
     zones: list[Exclusion] = []

@@ -13,7 +13,11 @@ if TYPE_CHECKING:
 
 
 def conflict_graph(market: Market, channel_id: str) -> nx.Graph[str]:
-    """The sites that can use a channel, by id, with an edge between every two that conflict on it."""
+    """The sites that can use a channel, by id, with an edge between every two that conflict on it.
+
+    >>> print(tahes.conflict_graph(tahes.read_market("examples/market.json"), "c1"))
+    Graph with 6 nodes and 6 edges
+    """
     # Imported here, so that `import tahes` waits for neither networkx nor numpy.
     import networkx as nx
 

@@ -11,7 +11,12 @@ from tahes.research.results import Measures
 
 
 def measure(market: Market, outcome: Outcome) -> Measures:
-    """The welfare of an outcome, and how it is shared. Raises OutcomeError if it does not fit the market."""
+    """The welfare of an outcome, and how it is shared. Raises OutcomeError if it does not fit the market.
+
+    >>> market = tahes.read_market("examples/market.json")
+    >>> research.measure(market, tahes.clear(market, "tahes")).welfare
+    Decimal('105.50')
+    """
     check_outcome(market, outcome)
     money = currency(market.currency)
     sites = {site.id: site for site in market.sites}

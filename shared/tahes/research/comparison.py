@@ -18,6 +18,10 @@ def optimum(market: Market, *, time_limit_s: float = 30) -> Optimum:
 
     It is a yardstick, not a mechanism: it sets no prices. The clock is read between passes over
     the market, and one pass is always made, so a large market can overrun a short limit.
+
+    >>> best = research.optimum(tahes.read_market("examples/market.json"))
+    >>> best.welfare, best.is_optimal
+    (Decimal('389.50'), True)
     """
     _check(market, time_limit_s)
     return _optimum(market, time_limit_s, known=())
@@ -33,6 +37,9 @@ def compare(
     """Measure every mechanism against the optimum, or those given as `name` or `name:option=value`.
 
     `progress` is told of each step as it begins.
+
+    >>> research.compare(tahes.read_market("examples/market.json"), ["clock"]).mechanisms[0].welfare
+    Decimal('339.50')
     """
     _check(market, time_limit_s)
     runs = {}

@@ -24,7 +24,11 @@ _INK, _NEUTRAL, _GRID, _STRIPE = "#444444", "#B8BEC4", "#E6E6E6", "#F5F6F7"
 
 
 def plot(result: Comparison | Simulation, metrics: Sequence[str] = wording.USUAL_METRICS) -> Figure:
-    """A matplotlib figure, which needs no display. A simulation gets one panel for each of `metrics`."""
+    """A matplotlib figure, which needs no display. A simulation gets one panel for each of `metrics`.
+
+    >>> len(research.plot(research.simulate("sites", [4], runs=2), ["welfare", "leases"]).axes)
+    2
+    """
     from matplotlib.figure import Figure
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 

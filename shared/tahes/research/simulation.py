@@ -44,6 +44,9 @@ def simulate(
     `synthetic.uniform`, and `settings` fixes the others; or it is `family`. Every value uses the seeds
     from `seed` up. Efficiency is total welfare over the total of the relaxation's bounds, which no
     clock limits, so a call always gives the same result. `progress` gets the markets done and in all.
+
+    >>> {row.value for row in research.simulate("sites", [4, 6], runs=2, channels=2).estimates}
+    {4, 6}
     """
     check_choice("parameter", parameter, _USUAL_VALUES)
     check_number("runs", runs, 2, _MOST_RUNS, whole=True)

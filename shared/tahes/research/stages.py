@@ -27,7 +27,11 @@ class Stages:
 def run_stages(
     market: Market, mechanism: str = DEFAULT_MECHANISM, *, options: Mapping[str, str] | None = None
 ) -> Stages:
-    """What `tahes.clear` does, keeping the output of each stage."""
+    """What `tahes.clear` does, keeping the output of each stage.
+
+    >>> research.run_stages(tahes.read_market("examples/market.json")).grouping.group_of.tolist()
+    [0, 0, 1, 0, 2, 1, 2]
+    """
     # Imported here, so that a user of the generators does not wait for them.
     from tahes.auction.stages import read_asks, settle
     from tahes.radio.build import build_layout

@@ -60,6 +60,7 @@ class Client(
 
     @property
     def url(self) -> str:
+        """The address of the services."""
         return self._connection.url
 
     @property
@@ -74,9 +75,11 @@ class Client(
         return other
 
     def close(self) -> None:
+        """Close the connections, also for the clients that `with_key` made."""
         self._connection.close()
 
     def check_alive(self) -> None:
+        """Raises UnavailableError unless the services answer. Redis may still be away."""
         self._send("GET", "/healthz")
 
     def check_ready(self) -> None:

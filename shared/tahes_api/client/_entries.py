@@ -68,13 +68,16 @@ class Desk:
         return self._enter("POST", "bid", None, {"sites": entered}, entered, sequence)
 
     def ask(self, channel: str, ask: Amount, *, sequence: int | None = None) -> Receipt:
+        """Offer a channel for at least this amount."""
         amount = amount_text(ask, "ask")
         return self._enter("PUT", "ask", channel, {"ask": amount}, {channel: amount}, sequence)
 
     def withdraw_bid(self, site: str, *, sequence: int | None = None) -> Receipt:
+        """Take the site out of the auction."""
         return self._enter("DELETE", "bid", site, {}, {site: None}, sequence)
 
     def withdraw_ask(self, channel: str, *, sequence: int | None = None) -> Receipt:
+        """Take the channel out of the auction."""
         return self._enter("DELETE", "ask", channel, {}, {channel: None}, sequence)
 
     def bids(self) -> Iterator[Entry]:
@@ -82,12 +85,15 @@ class Desk:
         return self._client._list(Page[Entry], self._path("bid"))
 
     def asks(self) -> Iterator[Entry]:
+        """Your asks in force, without their amounts."""
         return self._client._list(Page[Entry], self._path("ask"))
 
     def bid_of(self, site: str) -> Entry:
+        """One site's bid in force, without its amounts."""
         return self._client._call(Entry, "GET", self._path("bid", site))
 
     def ask_of(self, channel: str) -> Entry:
+        """One channel's ask in force, without its amount."""
         return self._client._call(Entry, "GET", self._path("ask", channel))
 
     def _path(self, kind: Kind, id_: str | None = None) -> str:

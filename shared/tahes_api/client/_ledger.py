@@ -26,9 +26,11 @@ class LedgerCalls(Calls):
         return self._list(Page[LedgerLease], "/v1/leases", _query(selection, round=round_id))
 
     def sales(self, *, round_id: str | None = None, **selection: Unpack[Selection]) -> Iterator[LedgerSale]:
+        """The channels sold for a term that meets the period."""
         return self._list(Page[LedgerSale], "/v1/sales", _query(selection, round=round_id))
 
     def lease(self, round_id: str, site: str) -> LedgerLease:
+        """What a site won in a binding round, with any early end."""
         return self._call(LedgerLease, "GET", path_of(_LEASE, round_id, site))
 
     def end_lease(self, round_id: str, site: str, reason: str, *, ends_at: When | None = None) -> LedgerLease:
@@ -41,6 +43,7 @@ class LedgerCalls(Calls):
         return self._call(Statement, "GET", "/v1/statement", query=_query(selection, per_round=per_round))
 
     def statement_csv(self, *, per_round: bool = False, **selection: Unpack[Selection]) -> bytes:
+        """The lines of `statement`, as a CSV file."""
         return self._send("GET", "/v1/statement", query=_query(selection, per_round=per_round, format="csv"))
 
 

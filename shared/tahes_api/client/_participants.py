@@ -29,9 +29,11 @@ class ParticipantCalls(Calls):
             ) from None
 
     def participants(self) -> Iterator[Participant]:
+        """Every participant, for the operator."""
         return self._list(Page[Participant], "/v1/participants")
 
     def participant(self, participant: str) -> Participant:
+        """One participant, without its API key."""
         return self._call(Participant, "GET", path_of("/v1/participants/{}", participant))
 
     def retire_participant(self, participant: str) -> None:
@@ -45,6 +47,7 @@ class ParticipantCalls(Calls):
         )
 
     def revoke_key(self, participant: str) -> None:
+        """Stop its API key and its webhooks at once."""
         try:
             self._send("DELETE", path_of("/v1/participants/{}/key", participant))
         except UnauthorizedError as error:

@@ -55,9 +55,11 @@ class RegionCalls(Calls):
         return self._call(Region, "PATCH", path_of(_REGION, region), dict.fromkeys(changes) | body)
 
     def region(self, region: str) -> Region:
+        """Its settings and radio rules. Only the operator gets the conflict graphs."""
         return self._call(Region, "GET", path_of(_REGION, region))
 
     def regions(self) -> Iterator[RegionSummary]:
+        """The regions that are not retired."""
         return self._list(Page[RegionSummary], "/v1/regions")
 
     def retire_region(self, region: str) -> None:
@@ -100,10 +102,12 @@ class RegionCalls(Calls):
         return self._call(ImportReport, "POST", path, body, {"dry_run": dry_run or None})
 
     def put_site(self, region: str, site: str, facts: SiteFacts | Fields) -> RegionSite:
+        """Add a site, or replace all its facts."""
         body = _only(SiteFacts, facts)
         return self._call(RegionSite, "PUT", path_of(_SITE, region, site), body)
 
     def site(self, region: str, site: str) -> RegionSite:
+        """One site's facts, for its buyer or the operator."""
         return self._call(RegionSite, "GET", path_of(_SITE, region, site))
 
     def sites(self, region: str) -> Iterator[RegionSite]:
@@ -115,19 +119,24 @@ class RegionCalls(Calls):
         return self._list(Page[SiteAvailability], path_of(_REGION + "/availability", region))
 
     def retire_site(self, region: str, site: str) -> None:
+        """Leave it out of later rounds, and drop its standing bid."""
         self._delete(path_of(_SITE, region, site))
 
     def put_channel(self, region: str, channel: str, facts: ChannelFacts | Fields) -> RegionChannel:
+        """Add a channel, or replace all its facts."""
         body = _only(ChannelFacts, facts)
         return self._call(RegionChannel, "PUT", path_of(_CHANNEL, region, channel), body)
 
     def channel(self, region: str, channel: str) -> RegionChannel:
+        """One channel's facts."""
         return self._call(RegionChannel, "GET", path_of(_CHANNEL, region, channel))
 
     def channels(self, region: str) -> Iterator[RegionChannel]:
+        """Every channel of the region, whoever sells it."""
         return self._list(Page[RegionChannel], path_of(_REGION + "/channels", region))
 
     def retire_channel(self, region: str, channel: str) -> None:
+        """Leave it out of later rounds, and drop its standing ask."""
         self._delete(path_of(_CHANNEL, region, channel))
 
 

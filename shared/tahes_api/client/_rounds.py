@@ -45,6 +45,7 @@ class RoundCalls(Calls):
         return self._list(Page[Round], path)
 
     def round(self, round_id: str) -> Round:
+        """Its state, times and rules."""
         return self._call(Round, "GET", path_of(_ROUND, round_id))
 
     def round_channels(self, round_id: str) -> Iterator[RegionChannel]:
@@ -56,12 +57,15 @@ class RoundCalls(Calls):
         return self._list(Page[SiteAvailability], path_of(_ROUND + "/availability", round_id))
 
     def close_round(self, round_id: str) -> Round:
+        """Close it before its deadline, and start to clear it."""
         return self._call(Round, "POST", path_of(_ROUND + "/close", round_id))
 
     def cancel_round(self, round_id: str) -> Round:
+        """End it with no trade."""
         return self._call(Round, "POST", path_of(_ROUND + "/cancel", round_id))
 
     def extend_round(self, round_id: str, closes_at: When) -> Round:
+        """Move an open round's deadline later. The lease term stays."""
         body = document(Extension, closes_at=time_of(closes_at))
         return self._call(Round, "POST", path_of(_ROUND + "/extend", round_id), body)
 
@@ -103,6 +107,7 @@ class RoundCalls(Calls):
         return self._read(Outcome if is_whole else Result, content)
 
     def result_file(self, round_id: str, file_format: Literal["json", "csv", "xlsx", "geojson"]) -> bytes:
+        """`result`, as the bytes of a file."""
         return self._send("GET", path_of(_ROUND + "/result", round_id), query={"format": file_format})
 
     def audit_bundle(self, round_id: str) -> bytes:

@@ -37,12 +37,15 @@ class ScheduleCalls(Calls):
         return self._call(RegionSchedule, "GET", path_of(_SCHEDULE, region), query={"count": count})
 
     def pause_schedule(self, region: str) -> RegionSchedule:
+        """Open no rounds until it is resumed. None counts as missed."""
         return self._call(RegionSchedule, "POST", path_of(_SCHEDULE + "/pause", region))
 
     def resume_schedule(self, region: str) -> RegionSchedule:
+        """Go on from the next occurrence."""
         return self._call(RegionSchedule, "POST", path_of(_SCHEDULE + "/resume", region))
 
     def remove_schedule(self, region: str) -> None:
+        """Open no more rounds. Those that are open go on."""
         self._send("DELETE", path_of(_SCHEDULE, region))
 
     def missed_occurrences(self, region: str) -> Iterator[MissedOccurrences]:

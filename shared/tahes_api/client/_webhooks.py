@@ -60,9 +60,11 @@ class WebhookCalls(Calls):
         return self._list(Page[Webhook], "/v1/all-webhooks", {"state": state})
 
     def webhook_health(self) -> WebhookHealth:
+        """Counts of webhooks, attempts and waiting messages, for the operator."""
         return self._call(WebhookHealth, "GET", "/v1/webhook-health")
 
     def webhook(self, webhook: str) -> Webhook:
+        """Its settings and state, without its secret."""
         return self._call(Webhook, "GET", path_of(_WEBHOOK, webhook))
 
     def update_webhook(self, webhook: str, **changes: Unpack[Changes]) -> Webhook:
@@ -71,6 +73,7 @@ class WebhookCalls(Calls):
         return self._call(Webhook, "PATCH", path_of(_WEBHOOK, webhook), body)
 
     def delete_webhook(self, webhook: str) -> None:
+        """Drop it, with its pending messages and its history."""
         self._delete(path_of(_WEBHOOK, webhook))
 
     def rotate_webhook_secret(self, webhook: str, *, overlap_seconds: int | None = None) -> IssuedSecret:
@@ -81,6 +84,7 @@ class WebhookCalls(Calls):
         )
 
     def send_test_event(self, webhook: str) -> Message:
+        """Send `webhook.test`, which passes any filter and is tried once."""
         return self._call(Message, "POST", path_of(_WEBHOOK + "/test", webhook), can_repeat=False)
 
     def attempts(self, webhook: str, message: str | None = None) -> Iterator[Attempt]:
@@ -92,9 +96,11 @@ class WebhookCalls(Calls):
         return self._list(Page[Message], path_of(_WEBHOOK + "/messages", webhook), {"state": state})
 
     def message(self, webhook: str, message: str) -> Message:
+        """How far one event's delivery has got."""
         return self._call(Message, "GET", path_of(_MESSAGE, webhook, message))
 
     def message_payload(self, webhook: str, message: str) -> bytes:
+        """The body that was signed, byte for byte."""
         return self._send("GET", path_of(_MESSAGE + "/payload", webhook, message))
 
     def replay_message(self, webhook: str, message: str) -> Message:

@@ -25,6 +25,7 @@ class ConflictTable:
 
 
 def conflict_table(layout: Layout) -> ConflictTable:
+    """Gather every channel's graph into arrays that a kernel can read."""
     families: dict[tuple[int, int], list[int]] = {}
     for channel, graph in enumerate(layout.graphs):
         families.setdefault((id(graph.starts), id(graph.rivals)), []).append(channel)

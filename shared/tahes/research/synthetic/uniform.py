@@ -30,6 +30,9 @@ def uniform(
 
     Each quantity has its own random stream, so with one seed a change of one parameter leaves the
     rest of the market alone.
+
+    >>> len(tahes.Market.model_validate(research.synthetic.uniform(sites=20, seed=1)).sites)
+    20
     """
     check_parameters(sites, channels, range_m, ask_level, availability)
     for_places, for_ranges, for_asks, for_usable, for_bids = parts.random_stream(seed).spawn(5)

@@ -20,6 +20,7 @@ _OPENING_PRICE = 1
 
 
 def sell_channels(layout: Layout, matching: Matching, asks: Asks, bids: Bids) -> Clearing:
+    """Put up each pooled channel in its turn, then offer the seats that are left."""
     auction = _Auction(layout, asks, bids)
     channels, pool_of = matching.channels.tolist(), matching.pool_of
     for turn, (channel, cap) in enumerate(zip(channels, matching.caps.tolist(), strict=True)):
@@ -102,6 +103,7 @@ class _Auction:
         return floor._replace(money=min(floor.money, ceiling))
 
     def _sell(self, channel: int, contest_prices: dict[int, int], floor: Floor) -> None:
+        """Charge each tenant the higher of its contest price and the floor."""
         for site, price in contest_prices.items():
             if price >= max(floor.level, _OPENING_PRICE):
                 award = Award(channel, price, reasons.CONTEST_PRICE)
@@ -117,6 +119,7 @@ class _Auction:
     def _fall_back(
         self, channel: int, left: dict[int, Reason], fallback_of: dict[int, int], fee: int
     ) -> None:
+        """Seat each site that left at its fallback, for the fee. The others lose."""
         tenants: dict[int, list[int]] = {}
         for site, reason in left.items():
             if (fallback := fallback_of[site]) == NONE:
@@ -128,6 +131,7 @@ class _Auction:
             self._sold.admit(fallback, np.array(sites, np.int32))
 
     def seat_the_rest(self) -> None:
+        """Offer each unfinished site a free seat, at the final rate."""
         rate = self.rate.now
         for site, channel, takes in offer_last_seats(self._sold, self.rate.unfinished(), self._bids, rate):
             if takes:

@@ -18,6 +18,7 @@ class Grouping:
 
 
 def survey_channels(layout: Layout) -> Grouping:
+    """Sort the channels by how crowded they are, and then by id."""
     densities = [_density(*channel) for channel in zip(layout.graphs, layout.available(), strict=True)]
     return Grouping(np.array(sorted(range(len(densities)), key=densities.__getitem__), np.int32))
 

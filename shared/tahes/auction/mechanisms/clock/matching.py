@@ -26,6 +26,7 @@ class Matching:
 
 
 def screen_and_pool(layout: Layout, grouping: Grouping, asks: Asks) -> Matching:
+    """Drop the dearest spare channels, and give each site one of the rest to compete for."""
     table = conflict_table(layout)
     caps = screen_sellers(table, asks.amounts.tolist())
     channels = [channel for channel in grouping.order.tolist() if channel in caps]

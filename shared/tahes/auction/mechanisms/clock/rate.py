@@ -34,6 +34,7 @@ class Rate:
         return sites_where(~self._finished)
 
     def finish(self, sites: Sites) -> None:
+        """Let these sites' bids move the rate. A site counts once."""
         sites = sites[~self._finished[sites]]
         if not len(sites):
             return

@@ -18,6 +18,7 @@ class _Pair(NamedTuple):
 
 
 def clear_pairs(grouping: Grouping, matching: Matching, asks: Asks, bids: Bids) -> Clearing:
+    """Trade the pairs whose group and seller both rank before the last that could break even."""
     clearing = Clearing(unsold=dict.fromkeys(range(len(asks.amounts)), reasons.NO_GROUP_FOR_CHANNEL))
     pairs = [
         _Pair(members, channel, int(bids[members, channel].min()) * len(members), int(asks.amounts[channel]))

@@ -24,6 +24,7 @@ class Grouping:
 
 
 def form_groups(layout: Layout, pick: IndependentSet, *, reuse_seeds: bool) -> Grouping:
+    """Make a group of the largest independent set on any channel, until none is left."""
     available = layout.available()
     group_of = np.full(len(layout.site_ids), NONE, np.int32)
     seeds: list[int] = []
@@ -113,6 +114,7 @@ def _split_into_cliques(starts: Ints, ends: Ints, rivals: Ints, sites: Ints, cli
 
 @Kernel
 def _strike_conflicted(starts: Ints, ends: Ints, rivals: Ints, group_of: Ints, fits: FlagsOut) -> None:
+    """Clear `fits` for each group that has two rivals in it."""
     for site, group in enumerate(group_of):
         if group != NONE and fits[group]:
             for rival in rivals[starts[site] : ends[site]]:

@@ -17,6 +17,7 @@ class Matching:
 
 
 def match_groups(grouping: Grouping, *, most_groups_first: bool) -> Matching:
+    """Give groups channels that their members can share, by the aims of `_weights`."""
     if len(set(grouping.seeds.tolist())) == len(grouping.seeds):
         return Matching(grouping.seeds)  # Every group is placed, and on its seed: nothing beats that.
 
