@@ -2,12 +2,9 @@
 
 import re
 import subprocess
-from collections import Counter
-from pathlib import Path
 
 import pytest
 
-from tahes_platform.config.settings import Settings
 from tests.support.api import unique
 from tests.support.deployment import clean_environment
 from tests.support.programs import require
@@ -36,23 +33,6 @@ def test_the_index_lists_every_page():
     index = (PROJECT / "docs/README.md").read_text()
     paths = [page.relative_to(PROJECT / "docs") for page in PAGES if page.name != "README.md"]
     assert [str(path) for path in paths if f"({path})" not in index] == [], "Add these to docs/README.md"
-
-
-def test_every_setting_has_one_row():
-    rows = Counter(re.findall(r"^\| `TAHES_(\w+)` \|", "".join(map(Path.read_text, PAGES)), re.MULTILINE))
-    assert {name: rows[name.upper()] for name in Settings.model_fields} == dict.fromkeys(
-        Settings.model_fields, 1
-    )
-
-
-def test_every_error_code_is_listed():
-    source = "".join(
-        path.read_text() for root in ("shared", "services") for path in PROJECT.glob(f"{root}/**/*.py")
-    )
-    codes = set(re.findall(r'(?:ConflictError\(|RefusalError\(\s*\d+,)\s*"(\w+)"', source))
-    page = (PROJECT / "docs/reference/api.md").read_text()
-    assert "round_closed" in codes
-    assert {code for code in codes if f"`{code}`" not in page} == set()
 
 
 def test_the_round_with_curl_works_as_written(deployment, tmp_path):

@@ -123,7 +123,10 @@ def test_the_manual_lists_every_metric(run):
     served = {
         line.split()[2] for line in Scrape(run.api.anyone).text.splitlines() if line.startswith("# TYPE")
     }
-    assert {line.split("`")[1] for line in manual.splitlines() if line.startswith("| `tahes_")} == served
+    listed = {line.split("`")[1] for line in manual.splitlines() if line.startswith("| `tahes_")}
+    assert listed == served, (
+        f"In metrics.md, add {sorted(served - listed)} and remove {sorted(listed - served)}"
+    )
 
 
 @pytest.mark.parametrize("name", DASHBOARDS)
