@@ -1,7 +1,7 @@
 """TAHES: truthful double auctions for radio spectrum. The names exported here are the public API."""
 
 from tahes.auction.run import clear
-from tahes.errors import InputError, OutcomeError, Problem, RadioWarning
+from tahes.errors import AuctionWarning, InputError, OutcomeError, Problem, RadioWarning
 from tahes.files import FileWarning, read_market, read_tables
 from tahes.market.areas import Exclusion
 from tahes.market.geography import HeldLease
@@ -11,6 +11,7 @@ from tahes.market.propagation import Propagation
 from tahes.radio.export import conflict_graph
 
 __all__ = [
+    "AuctionWarning",
     "Channel",
     "ChannelReason",
     "Exclusion",

@@ -50,6 +50,10 @@ class RadioWarning(UserWarning):
     """A path-loss model is being used outside the range that it was made for."""
 
 
+class AuctionWarning(UserWarning):
+    """The mechanism cannot give a site all that it asks for."""
+
+
 def place_of(location: Sequence[int | str]) -> str:
     """Write a path into a document as `sites[3].bids.c1`."""
     steps = (f"[{step}]" if isinstance(step, int) else f".{printable(step)}" for step in location)

@@ -10,7 +10,7 @@ from tahes_cli.output.terminal import say
 @contextmanager
 def plain_warnings() -> Iterator[None]:
     """Print each different warning once on standard error, with no file name or line of source."""
-    from tahes import FileWarning, RadioWarning
+    from tahes import AuctionWarning, FileWarning, RadioWarning
 
     seen: set[str] = set()
 
@@ -20,7 +20,7 @@ def plain_warnings() -> Iterator[None]:
             say(f"warning: {message}")
 
     with warnings.catch_warnings():
-        warnings.simplefilter("always", FileWarning)
-        warnings.simplefilter("always", RadioWarning)
+        for kind in AuctionWarning, FileWarning, RadioWarning:
+            warnings.simplefilter("always", kind)
         warnings.showwarning = show
         yield

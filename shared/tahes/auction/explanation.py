@@ -41,7 +41,7 @@ def explain(
         text = reason.text if channel == NONE else reason.text.replace("{channel}", channel_ids[channel])
         return {"code": reason.code, "reason": text}
 
-    awards = sorted(clearing.awards.items())
+    awards, won_several = clearing.all_awards(), {site for site, _ in clearing.further_awards}
     has_sites = layout.available().sum(axis=1) > 0
     return Outcome.model_validate(
         {
@@ -59,7 +59,12 @@ def explain(
             ],
             "surplus": major(sum(award.price for _, award in awards) - sum(clearing.payments.values())),
             "price_reasons": [
-                {"site": site_ids[site], **words(award.reason, award.channel)} for site, award in awards
+                {
+                    "site": site_ids[site],
+                    "channel": channel_ids[award.channel] if site in won_several else None,
+                    **words(award.reason, award.channel),
+                }
+                for site, award in awards
             ],
             "losing_sites": [
                 {"site": site_ids[site], **words(loss.reason, loss.channel)}

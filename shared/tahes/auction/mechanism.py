@@ -51,12 +51,27 @@ class Loss(NamedTuple):
 
 @dataclass(frozen=True)
 class Clearing:
-    """The fate of every site and channel, by number. Amounts are in minor units."""
+    """The fate of every site and channel, by number. Amounts are in minor units.
+
+    `awards` has each winner's first lease, and `further_awards` any others.
+    """
 
     awards: dict[int, Award] = field(default_factory=dict)
     losses: dict[int, Loss] = field(default_factory=dict)
     payments: dict[int, int] = field(default_factory=dict)
     unsold: dict[int, Reason] = field(default_factory=dict)
+    further_awards: list[tuple[int, Award]] = field(default_factory=list)
+
+    def award(self, site: int, award: Award) -> None:
+        """Give a site a lease, beside any that it has."""
+        if site in self.awards:
+            self.further_awards.append((site, award))
+        else:
+            self.awards[site] = award
+
+    def all_awards(self) -> list[tuple[int, Award]]:
+        """Every lease with its site, by site and then by channel."""
+        return sorted([*self.awards.items(), *self.further_awards])
 
 
 class Mechanism(ABC, Generic[GroupingT, MatchingT]):
@@ -66,6 +81,8 @@ class Mechanism(ABC, Generic[GroupingT, MatchingT]):
     version: ClassVar[int]
     # The values that each option can take. The first is the default.
     choices: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    # Whether a site can win more than one channel in a round.
+    gives_several: ClassVar[bool] = False
     grouping_type: type[GroupingT]
     matching_type: type[MatchingT]
 

@@ -24,9 +24,13 @@ class Sale(Document):
 
 
 class SiteReason(Document):
-    """`code` is for programs and `reason` for people. Neither reveals anybody else's amount."""
+    """`code` is for programs and `reason` for people. Neither reveals anybody else's amount.
+
+    `channel` says which lease a price's reason is for, and is given only if the site won several.
+    """
 
     site: str
+    channel: Annotated[str | None, UNWRITTEN_IF_NONE] = None
     code: str
     reason: str
 
@@ -59,6 +63,14 @@ class Rows(Document):
     losing_sites: list[SiteReason] = Field(default_factory=list)
     unsold_channels: list[ChannelReason] = Field(default_factory=list)
     ignored_bids: list[IgnoredBid] = Field(default_factory=list)
+
+    def leases_with_reasons(self) -> list[tuple[Lease, SiteReason | None]]:
+        """Each lease, and the reason for its price."""
+        reasons = {(row.site, row.channel): row for row in self.price_reasons}
+        return [
+            (lease, reasons.get((lease.site, lease.channel)) or reasons.get((lease.site, None)))
+            for lease in self.leases
+        ]
 
 
 class _Heading(Document):

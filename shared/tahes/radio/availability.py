@@ -11,13 +11,14 @@ from tahes.market.consistency import channels_on_the_map
 from tahes.market.geography import Geography
 from tahes.radio.areas import Area, coverages_of
 from tahes.radio.bands import Band, BandTable
-from tahes.radio.held import HeldLeases
+from tahes.radio.held import HeldLeases, channels_wanted
 from tahes.radio.layout import NOT_LISTED, Closure
 from tahes.radio.sites import SiteTable
 from tahes.radio.sphere import Floats, Indices
 
 _NO_POSITION = Closure("no_position", "The channel needs the site's coordinates, and it has none.")
 _OUTSIDE_COVERAGE = Closure("outside_coverage", "The site is outside the channel's coverage.")
+_HOLDS_ENOUGH = Closure("holds_enough", "The site already holds its max_channels during this term.")
 
 
 class Availability:
@@ -47,6 +48,7 @@ def availability_of(
         availability.close(channel_id, unlocated, _NO_POSITION)
     _close_outside_coverage(availability, geography, sites)
     _close_in_zones(availability, geography, sites)
+    _close_to_full_sites(availability, geography, sites)
     # Last, so that a site is told to wait for a lease to end only where that would help it.
     _close_near_leases(availability, geography, sites, ranges)
     return availability
@@ -74,6 +76,15 @@ def _close_in_zones(availability: Availability, geography: Geography, sites: Sit
             closure = Closure("exclusion_zone", f"The site is inside {label}.")
             for channel in np.flatnonzero(closes):
                 availability.close(channel_ids[channel], inside, closure)
+
+
+def _close_to_full_sites(availability: Availability, geography: Geography, sites: SiteTable) -> None:
+    """Without `max_channels`, it is for the mechanism to say whether held leases count."""
+    if geography.held_leases:
+        has_limit = np.array([site.max_channels is not None for site in sites.facts], dtype=np.bool_)
+        full = np.flatnonzero(has_limit & (channels_wanted(geography, sites) == 0))
+        for channel_id in availability.row_of:
+            availability.close(channel_id, full, _HOLDS_ENOUGH)
 
 
 def _close_near_leases(

@@ -1,8 +1,11 @@
 """From the facts of a market to the arrays that mechanisms work on."""
 
+import numpy as np
+
 from tahes.market.geography import Geography
 from tahes.radio.availability import availability_of
 from tahes.radio.conflicts import conflict_graphs
+from tahes.radio.held import channels_wanted
 from tahes.radio.layout import Layout
 from tahes.radio.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable
@@ -15,10 +18,13 @@ def build_layout(geography: Geography) -> Layout:
     availability = availability_of(geography, sites, ranges)
     available = {id_: closed_by == 0 for id_, closed_by in availability.row_of.items()}
     graphs = conflict_graphs(geography, sites, ranges, available)
+    buyers: dict[str, int] = {}
     return Layout(
         site_ids=sites.ids,
         channel_ids=tuple(ranges),
         graphs=tuple(graphs[id_] for id_ in ranges),
         closed_by=availability.closed_by,
         closures=tuple(availability.numbers),
+        buyer_of=np.array([buyers.setdefault(site.buyer, len(buyers)) for site in sites.facts], np.int32),
+        wants=channels_wanted(geography, sites),
     )

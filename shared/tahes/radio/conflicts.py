@@ -65,7 +65,8 @@ def _refuse(channel_id: str) -> NoReturn:
 
 
 def _from_edges(edges: Sequence[tuple[str, str]], sites: SiteTable) -> ConflictGraph:
-    one, other = numbered_edges(edges, sites.number_of).T
+    pairs = numbered_edges(edges, sites.number_of)
+    one, other = pairs[sites.network[pairs[:, 0]] != sites.network[pairs[:, 1]]].T
     keys = np.sort(np.concatenate([one << _SITE_BITS | other, other << _SITE_BITS | one]))
     keys = keys[np.diff(keys, prepend=-1) > 0]
     bounds = np.searchsorted(keys, np.arange(len(sites) + 1) << _SITE_BITS).astype(np.int32)
@@ -97,7 +98,7 @@ def _from_reaches(reach: Floats, sites: SiteTable, users: Indices, room: int) ->
     The graphs share one list of rivals, sorted by the level at which each conflict begins.
     """
     levels = len(reach)
-    points, kind = sites.points[users], sites.kind[users]
+    points, kind, network = sites.points[users], sites.kind[users], sites.network[users]
     search = Search(points, reach[-1, kind], points, reach[-1, kind])
     if search.surely_exceeds(room + len(users)):
         return None
@@ -109,7 +110,7 @@ def _from_reaches(reach: Floats, sites: SiteTable, users: Indices, room: int) ->
         if stored + len(row) - len(rows) > room:
             return None
         level = _first_level(reach, chord_m, kind[rows], row, kind, target)
-        keys = ((row * levels + level) << _SITE_BITS | users[target])[rows[row] != target]
+        keys = ((row * levels + level) << _SITE_BITS | users[target])[network[rows][row] != network[target]]
         keys.sort()
         bounds = stored + np.searchsorted(keys, np.arange(len(rows) * levels + 1) << _SITE_BITS)
         starts[users[rows]] = bounds[:-1:levels]

@@ -5,6 +5,7 @@ from datetime import datetime
 from functools import cache, cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tahes.market.geography import Geography
 from tahes.radio.bands import BandTable, band_of
@@ -13,6 +14,15 @@ from tahes.radio.sites import SiteTable, numbered_edges
 from tahes.radio.sphere import Floats, Indices, points_in_space, reach_of
 
 _FREE = -1
+
+
+def channels_wanted(geography: Geography, sites: SiteTable) -> NDArray[np.int32]:
+    """For each site, its `max_channels`, or 1, less the different channels that it holds in its region."""
+    wanted = np.array([site.max_channels or 1 for site in sites.facts], np.int32)
+    for site_id, _ in {(lease.site, lease.channel) for lease in geography.held_leases}:
+        if site_id is not None and site_id in sites.number_of:
+            wanted[sites.number_of[site_id]] -= 1
+    return wanted.clip(min=0)
 
 
 class HeldLeases:
@@ -30,6 +40,8 @@ class HeldLeases:
         lat, lon = np.array([(lease.lat, lease.lon) for lease in leases], dtype=np.float64).T
         self._points = points_in_space(lat, lon)
         self._reach = reach_of([lease.range_m or 0 for lease in leases])
+        known = sites.networks
+        self._network = np.array([known.get((one.buyer, one.network), len(known)) for one in leases], np.intp)
 
         self._on_channel: dict[str | None, list[int]] = {}
         for index, lease in enumerate(leases):
@@ -45,7 +57,7 @@ class HeldLeases:
             (index, sites.number_of[rival])
             for index, lease in enumerate(leases)
             for rival in lease.rivals or ()
-            if rival in sites.number_of
+            if rival in sites.number_of and sites.network[sites.number_of[rival]] != self._network[index]
         ]
         self._listing_lease, self._listed_rival = np.array(listed, dtype=np.intp).reshape(-1, 2).T
 
@@ -77,9 +89,21 @@ class HeldLeases:
         last_end = self._held_until(own)
         for name in {graph, *self._graph[own]} & self._geography.rules.conflict_graphs.keys():
             if len(on_graph := own if name == graph else own[self._graph[own] == name]):
-                edges = self._edges_of(name)
-                np.maximum.at(last_end, edges.ravel(), self._held_until(on_graph)[edges[:, ::-1].ravel()])
+                self._add_by_graph(last_end, on_graph, self._edges_of(name))
         return last_end
+
+    def _add_by_graph(self, last_end: Indices, leases: Indices, edges: Indices) -> None:
+        site, holder = np.concatenate([edges, edges[:, ::-1]]).T
+        is_present = site < len(self._sites)
+        site, holder = site[is_present], holder[is_present]
+        # A holder may have changed its network between leases, so each pass takes one of its networks.
+        network_of = np.zeros(len(self._number_of), dtype=np.intp)
+        while len(leases):
+            network_of[self._holder[leases]] = self._network[leases]
+            in_pass = network_of[self._holder[leases]] == self._network[leases]
+            apart = self._sites.network[site] != network_of[holder]
+            np.maximum.at(last_end, site[apart], self._held_until(leases[in_pass])[holder[apart]])
+            leases = leases[~in_pass]
 
     def _held_until(self, leases: Indices) -> Indices:
         last_end = np.full(len(self._number_of), _FREE, dtype=np.intp)
@@ -108,4 +132,6 @@ class HeldLeases:
         leases = leases[outside_m <= np.maximum(self._reach[leases], reach.max())]
         if len(leases):
             for rows, row, target, _ in Search(self._points[leases], self._reach[leases], points, reach):
-                np.maximum.at(last_end, near[target], self._end[leases[rows]][row])
+                lease, site = leases[rows][row], near[target]
+                apart = self._network[lease] != self._sites.network[site]
+                np.maximum.at(last_end, site[apart], self._end[lease[apart]])

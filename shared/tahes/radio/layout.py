@@ -35,13 +35,18 @@ NOT_LISTED = Closure("not_listed", "The channel is not among those that the site
 
 @dataclass(frozen=True)
 class Layout:
-    """`closed_by[channel, site]` is 0 if the site can use the channel, else 1 + a `closures` index."""
+    """`closed_by[channel, site]` is 0 if the site can use the channel, else 1 + a `closures` index.
+
+    `buyer_of` numbers each site's buyer. `wants` is its `max_channels`, or 1, less what it holds.
+    """
 
     site_ids: tuple[str, ...]
     channel_ids: tuple[str, ...]
     graphs: tuple[ConflictGraph, ...]
     closed_by: NDArray[np.int32]
     closures: tuple[Closure, ...]
+    buyer_of: NDArray[np.int32]
+    wants: NDArray[np.int32]
 
     def available(self) -> NDArray[np.bool_]:
         """`[channel, site]` is true where the site can use the channel."""

@@ -13,7 +13,8 @@ def rivals_of(geography: Geography, site_id: str) -> dict[str, list[str]]:
     sites = SiteTable(geography.sites)
     site = sites.number_of[site_id]
     chord_m = chords_m(sites.points, sites.points[site])
-    chord_m[site] = np.inf
+    is_apart = sites.network != sites.network[site]
+    chord_m[~is_apart] = np.inf
     in_graph = {
         name: {one if other == site_id else other for one, other in edges if site_id in (one, other)}
         for name, edges in geography.rules.conflict_graphs.items()
@@ -22,7 +23,9 @@ def rivals_of(geography: Geography, site_id: str) -> dict[str, list[str]]:
     for id_, ranges in ranges_by_kind_m(geography, sites).items():
         if ranges is None:
             named = in_graph[str(geography.channels[id_].conflict_graph)]
-            rivals[id_] = sorted(rival for rival in named if rival in sites.number_of)
+            rivals[id_] = sorted(
+                one for one in named & sites.number_of.keys() if is_apart[sites.number_of[one]]
+            )
         else:
             reach = reach_of(np.maximum(ranges, ranges[sites.kind[site]]))[sites.kind]
             rivals[id_] = [sites.ids[rival] for rival in np.flatnonzero(chord_m <= reach)]

@@ -38,6 +38,20 @@ class SiteTable:
     def points(self) -> Floats:
         return points_in_space(self.lat, self.lon)
 
+    @cached_property
+    def networks(self) -> dict[tuple[str | None, str | None], int]:
+        """A number for each network, by its buyer and its name."""
+        named = dict.fromkeys((site.buyer, site.network) for site in self.facts if site.network)
+        return {network: number for number, network in enumerate(named)}
+
+    @cached_property
+    def network(self) -> Indices:
+        """Two sites can conflict only if these differ. A site in no network has a negative one of its own."""
+        if not self.networks:
+            return ~np.arange(len(self))
+        numbers = (self.networks.get((site.buyer, site.network), ~n) for n, site in enumerate(self.facts))
+        return np.fromiter(numbers, dtype=np.intp, count=len(self))
+
     def between_latitudes(self, south: float, north: float) -> Indices:
         order, lat = self._from_south_to_north
         return order[np.searchsorted(lat, south, "left") : np.searchsorted(lat, north, "right")]

@@ -52,7 +52,10 @@ def test_the_contest_tells_apart_fractions_that_floats_cannot():
 def test_every_site_bids_the_largest_amount(name, prices, payments):
     nobody = np.empty(0, np.int32)
     closed_by = np.repeat(1 - np.eye(2, dtype=np.int32), MAX_SITES // 2, axis=1)
-    layout = Layout(("site",) * MAX_SITES, ("x", "y"), (graph_of(nobody, nobody),) * 2, closed_by, ())
+    graphs, ones = (graph_of(nobody, nobody),) * 2, np.ones(MAX_SITES, np.int32)
+    layout = Layout(
+        ("site",) * MAX_SITES, ("x", "y"), graphs, closed_by, (), ones.cumsum(dtype=np.int32), ones
+    )
     asks = Asks(np.full(2, MAX_AMOUNT_MINOR), np.full(2, NONE))
     mechanism = get_mechanism(name)
     grouping = mechanism.group(layout)

@@ -57,6 +57,17 @@ def test_channels_that_share_their_rivals_still_share_them_when_unpacked():
     assert len({id(graph.rivals) for graph in packing.unpack_layout(data).graphs}) == 1
 
 
+@pytest.mark.parametrize("name", ["tahes", "clock"])
+def test_a_layout_that_was_packed_without_buyers_still_clears(name):
+    market, mechanism = tahes.Market.model_validate(random_market("stages 1")), get_mechanism(name)
+    facts, arrays = packing._read(packing.pack_layout(build_layout(geography_of(market))))
+    first_facts = {key: facts[key] for key in ("site_ids", "channel_ids", "closures")}
+    layout = packing.unpack_layout(packing._write(first_facts, arrays))
+    grouping = mechanism.group(layout)
+    matching = mechanism.match(layout, grouping, read_asks(market.channels, market.currency))
+    assert settle(market, mechanism, layout, grouping, matching) == tahes.clear(market, name)
+
+
 def test_another_format_is_refused():
     data = packing.pack_layout(build_layout(geography_of(tahes.Market(currency="USD"))))
     with pytest.raises(ValueError, match="format 2"):

@@ -11,7 +11,7 @@ So rounding cannot make the check refuse what the layout allowed.
 from itertools import chain, islice
 
 from tahes.auction.check.accounts import account_faults
-from tahes.auction.check.rows import row_faults
+from tahes.auction.check.rows import count_faults, row_faults
 from tahes.auction.check.spectrum import spectrum_faults
 from tahes.errors import OutcomeError
 from tahes.market.market import Market
@@ -30,6 +30,7 @@ def check_outcome(market: Market, outcome: Outcome) -> None:
     faults = list(islice(row_faults(outcome, sites, channels), _MAX_FAULTS))
     if not faults:
         broken_rules = chain(
+            count_faults(outcome, sites, market.held_leases),
             account_faults(market.currency, outcome, sites, channels),
             spectrum_faults(market, outcome, sites, channels),
         )

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tahes.auction.check.distance import neighbours
-from tahes.auction.check.held import held_lease_faults
+from tahes.auction.check.held import Leased, held_lease_faults
+from tahes.auction.check.networks import Placed, in_one_network, strangers
 from tahes.auction.check.tenants import Tenants
 from tahes.auction.check.zones import coverage_faults, exclusion_faults
 from tahes.market.market import Channel, Market, Site
@@ -16,16 +16,15 @@ from tahes.market.outcome import Outcome
 def spectrum_faults(
     market: Market, outcome: Outcome, sites: Mapping[str, Site], channels: Mapping[str, Channel]
 ) -> Iterator[str]:
-    leased = {lease.site: channels[lease.channel] for lease in outcome.leases}
+    leased = [(sites[lease.site], channels[lease.channel]) for lease in outcome.leases]
     located: defaultdict[str, list[Site]] = defaultdict(list)
-    for site_id, channel in leased.items():
-        site = sites[site_id]
+    for site, channel in leased:
         if site.channels is not None and channel.id not in site.channels:
-            yield f"site '{site_id}' leases channel '{channel.id}', which is not on its list"
+            yield f"site '{site.id}' leases channel '{channel.id}', which is not on its list"
         if site.lat is not None:
             located[channel.id].append(site)
         elif channel.conflict_graph is None or channel.coverage is not None or market.exclusions:
-            yield f"site '{site_id}' leases channel '{channel.id}' without having coordinates"
+            yield f"site '{site.id}' leases channel '{channel.id}' without having coordinates"
     yield from _graph_faults(market, leased)
     on_the_map = [Tenants(market, channels[id_], tenants) for id_, tenants in located.items()]
     for tenants in on_the_map:
@@ -35,19 +34,26 @@ def spectrum_faults(
     yield from held_lease_faults(market, leased, on_the_map)
 
 
-def _graph_faults(market: Market, leased: Mapping[str, Channel]) -> Iterator[str]:
+def _graph_faults(market: Market, leased: Leased) -> Iterator[str]:
     for name, edges in market.conflict_graphs.items():
-        channel_of = {site: channel.id for site, channel in leased.items() if channel.conflict_graph == name}
-        for one, other in edges if channel_of else ():
-            if one in channel_of and channel_of[one] == channel_of.get(other) and one != other:
-                yield f"sites '{one}' and '{other}' conflict on channel '{channel_of[one]}'"
+        channels_of: dict[str, set[str]] = {}
+        sites = {}
+        for site, channel in leased:
+            if channel.conflict_graph == name:
+                channels_of.setdefault(site.id, set()).add(channel.id)
+                sites[site.id] = site
+        for one, other in edges if sites else ():
+            if one in sites and other in sites and not channels_of[one].isdisjoint(channels_of[other]):
+                for id_ in sorted(channels_of[one] & channels_of[other]):
+                    if one != other and not in_one_network(sites[one], sites[other]):
+                        yield f"sites '{one}' and '{other}' conflict on channel '{id_}'"
 
 
 def _range_faults(tenants: Tenants) -> Iterator[str]:
     sites, channel = tenants.sites, tenants.channel
     if channel.conflict_graph is None and len(sites) > 1:
-        near = neighbours(tenants.places)
-        reaching = np.flatnonzero(tenants.reach(near)).tolist()
+        near, is_found = strangers(Placed(sites, tenants.places))
+        reaching = np.flatnonzero(is_found & tenants.reach(near)).tolist()
         pairs = {tuple(sorted((one, int(near.nearest[one])))) for one in reaching}
         for one, other in sorted(pairs):
             yield f"sites '{sites[one].id}' and '{sites[other].id}' conflict on channel '{channel.id}'"
