@@ -16,6 +16,7 @@ from tahes_intake import catalog_checks as checks
 from tahes_intake.rule_changes import changed_settings, imported_rules
 from tahes_platform.http.load_once import LoadOnce
 from tahes_platform.http.service import Service
+from tahes_platform.store.base.errors import ConflictError
 from tahes_platform.store.regions.catalogs import Catalog, Json
 from tahes_platform.store.regions.regions import StoredRegion
 
@@ -54,6 +55,8 @@ class CatalogEditor:
         _refuse(checks.graph_faults(settings))
         if region:
             channels = await self._channels_of(region)
+            if settings.currency != region.summary.currency:
+                _require_no_guide_price(channels)
             sites = await self._sites_that_matter(id_, channels)
             _refuse(checks.geography_faults(Geography(settings, sites, channels)))
         return await self._store.regions.put(
@@ -174,6 +177,15 @@ def _listing_faults(
         if site.channels and not channels.keys() >= set(site.channels):
             known = {*channels, *old_sites.get(id_, {}).get("channels", ())}
             yield from unknown_channels(("sites", id_, "channels"), site.channels, known)
+
+
+def _require_no_guide_price(channels: Mapping[str, ChannelFacts]) -> None:
+    if priced := [id_ for id_, channel in channels.items() if channel.guide_price is not None]:
+        message = (
+            f"The currency cannot change while a channel has a guide price, as '{priced[0]}' has: amounts "
+            "are not converted. Take the guide prices off, change the currency, and set them again."
+        )
+        raise ConflictError("guide_prices", message)
 
 
 def _refuse(faults: Iterable[Fault]) -> None:

@@ -140,3 +140,16 @@ def test_a_bad_plan_opens_no_round(api, region, plan, words):
 def test_a_made_up_cursor_is_refused(api, cursor):
     for path in ("/v1/rounds", "/v1/operator-log"):
         assert "cursor" in api.operator.get(path, params={"cursor": cursor}).json()["detail"]
+
+
+@pytest.mark.parametrize("method", ["PUT", "PATCH"])
+def test_a_new_currency_cannot_reinterpret_a_guide_price(api, method):
+    market = small_market()
+    market["channels"][1]["guide_price"] = "3.00"
+    path = f"/v1/regions/{api.region(market)}"
+    refused = api.operator.request(method, path, json={"currency": "JPY"})
+    assert (refused.status_code, refused.json().get("code")) == (409, "guide_prices")
+    assert "'c2'" in refused.json()["detail"]
+    assert ok(api.operator.request(method, path, json={"currency": "USD"}))["currency"] == "USD"
+    ok(api.operator.put(f"{path}/channels/c2", json={"seller": "bolt", "range_m": 500}))
+    assert ok(api.operator.request(method, path, json={"currency": "JPY"}))["currency"] == "JPY"

@@ -42,6 +42,11 @@ def optional_time(option: str, text: str | None, *, looks_back: bool = False) ->
     return None if text is None else parse_time(option, text, looks_back=looks_back)
 
 
+def is_bare_duration(text: str | None) -> bool:
+    """Whether it is a duration that does not say which way it goes."""
+    return text is not None and _seconds(" ".join(text.split())) is not None
+
+
 def later(option: str, time: datetime, duration: str) -> datetime:
     try:
         return time + timedelta(seconds=parse_seconds(option, duration))

@@ -1,6 +1,7 @@
 """`tahes leases`, `tahes sales` and `tahes statement`."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,7 +9,7 @@ import typer
 
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import option
-from tahes_cli.arguments.typed_times import optional_time
+from tahes_cli.arguments.typed_times import is_bare_duration, optional_time
 from tahes_cli.commands.daily.arguments import argument, group
 from tahes_cli.output.display import Columns, Display, Limit, cell, print_line, print_table
 from tahes_cli.output.saving import check_can_save, save
@@ -55,14 +56,17 @@ class Selection:
     since: Annotated[
         str | None, option("--since", "TIME", "The period's start: RFC 3339, a date in UTC, now, or 7d ago.")
     ] = None
-    until: Annotated[str | None, option("--until", "TIME", "The first instant after the period.")] = None
+    until: Annotated[
+        str | None, option("--until", "TIME", "The first instant after it, such as 30d ago or +7d.")
+    ] = None
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self, *, is_past: bool = False) -> dict[str, Any]:
+        """Two bare durations go the same way. With `is_past`, even a lone `--until` looks back."""
         return {
             "region": self.region,
             "participant": self.participant,
             "since": optional_time("--since", self.since, looks_back=True),
-            "until": optional_time("--until", self.until),
+            "until": optional_time("--until", self.until, looks_back=is_past or is_bare_duration(self.since)),
         }
 
 
@@ -73,7 +77,7 @@ def list_(
 ) -> None:
     """List the leases whose term meets a period. `--since now` leaves out those that have ended."""
     with access.client() as client:
-        found = client.leases(round_id=round_id, **selection.arguments())
+        found = client.leases(round_id=round_id, **_announced(selection))
         display.table(found, _LEASE, "There are no such leases.", limit)
 
 
@@ -99,7 +103,7 @@ def sales(
 ) -> None:
     """List the sales of channels whose term meets a period."""
     with access.client() as client:
-        found = client.sales(round_id=round_id, **selection.arguments())
+        found = client.sales(round_id=round_id, **_announced(selection))
         display.table(found, _SALE, "There are no such sales.", limit)
 
 
@@ -115,7 +119,7 @@ def statement(
     ] = None,
 ) -> None:
     """Show what each participant owes and is owed for the rounds that cleared in a period."""
-    arguments: dict[str, Any] = selection.arguments() | {"per_round": per_round}
+    arguments: dict[str, Any] = selection.arguments(is_past=True) | {"per_round": per_round}
     if csv_file:
         check_can_save(csv_file)
     with access.client() as client:
@@ -125,7 +129,22 @@ def statement(
             say(f"Wrote {cell(csv_file)}")
     if display.as_json:
         display.record(found, {})
-    elif found.lines:
+        return
+    print_line(f"Rounds that cleared {_period(found.since, found.until)}")
+    if found.lines:
         print_table([*found.lines, *found.totals], _LINE)
     else:
         print_line("Nothing is owed for this period.")
+
+
+def _announced(selection: Selection) -> dict[str, Any]:
+    """Its arguments, after saying how the times were read."""
+    arguments = selection.arguments()
+    if selection.since or selection.until:
+        say(f"In force {_period(arguments['since'], arguments['until'])}")
+    return arguments
+
+
+def _period(since: datetime | None, until: datetime | None) -> str:
+    ends = [f"{word} {cell(time)}" for word, time in (("from", since), ("until", until)) if time]
+    return " ".join(ends) or "at any time"
