@@ -15,7 +15,7 @@ from tahes_platform.config.settings import Settings
 from tahes_platform.keys.keyring import Keyring
 from tahes_platform.store.base.database import confirmed_reads
 from tahes_platform.store.base.errors import StoreUnavailableError
-from tahes_platform.store.rounds.work import Claim, Verdict, new_token
+from tahes_platform.store.rounds.work import Claim, OutputRefusedError, Verdict, new_token
 from tahes_platform.store.store import Store
 from tahes_worker.job import Job, MustWaitError, OutdatedError, TamperedError
 from tahes_worker.keeper import Keeper
@@ -33,6 +33,10 @@ _KEY_WAIT_SECONDS = 2
 # The round ahead wakes its waiters when it finishes, so this is only a fallback.
 _TURN_WAIT_SECONDS = 30
 _MAX_FAILURE_LENGTH = 1_000
+_NO_RETRY = (
+    "The round has fixed its market, so a retry would fail too: cancel it, change the region, "
+    "and open a new round."
+)
 
 
 class Runner:
@@ -101,9 +105,9 @@ def _failure(stage: Stage, error: Exception) -> str:
         case ValidationError():
             return f"The market is not valid: {InputError(*problems_from(error.errors()))}"
         case InputError():
-            return f"The market cannot be cleared: {error}"
+            return f"The market cannot be cleared: {error}. {_NO_RETRY}"
         case OutcomeError():
             return f"Nothing was published, because {error}"
-        case TamperedError():
+        case TamperedError() | OutputRefusedError():
             return str(error)
     return f"Its {stage} stage stopped with {type(error).__name__}. The worker's log has the details."

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import orjson
+from redis.exceptions import ResponseError
 
 from tahes_api.models.rounds import Stage, State
 from tahes_platform.config.settings import Settings
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Command, Database
+from tahes_platform.store.base.errors import StoreUnavailableError
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.rounds.round_record import StoredRound, stored_round
 
@@ -19,10 +21,17 @@ _STATE_BEFORE: dict[Stage, State] = {"grouping": "closed", "matching": "grouped"
 _STATE_AFTER: dict[Stage, State] = {"grouping": "grouped", "matching": "matched"}
 _STAGED_SECONDS = 600
 _FIELDS_PER_COMMAND = 5_000
+# No Redis can be set to refuse a write for being this large.
+_SMALL_BYTES = 1_000_000
+_TRIES_OF_A_LARGE_WRITE = 4
 
 # By the part of the round that each becomes: a string or a hash.
 Outputs = Mapping[str, bytes | Mapping[str, bytes]]
 Verdict = Literal["ok", "stale", "unstaged", "behind"]
+
+
+class OutputRefusedError(Exception):
+    """Redis takes other writes, but not this stage's output. The message says why."""
 
 
 @dataclass(frozen=True)
@@ -94,11 +103,12 @@ class Work:
             outputs=list(outputs),
             next_state=_STATE_AFTER[claim.stage],
         )
-        return await self._run(*_staging(claim, outputs), call, extra_seconds=BULK_SECONDS)
+        verdict: Verdict = (await self._write(claim, outputs, call))[-1].decode()
+        return verdict
 
     async def stage(self, claim: Claim, outputs: Outputs) -> None:
         """Write the outputs of clearing where nobody reads them, ready for `publish`."""
-        await self._database.commit(*_staging(claim, outputs), extra_seconds=BULK_SECONDS)
+        await self._write(claim, outputs)
 
     async def publish(
         self,
@@ -111,6 +121,29 @@ class Work:
         """End clearing. "behind" means that the ledger has changed since `ledger_version`."""
         details = {"outputs": list(parts), "ledger_version": ledger_version, "parties": list(parties)}
         return await self._run(self._call("publish_outcome", claim, **details, **counts))
+
+    async def _write(self, claim: Claim, outputs: Outputs, *then: Command) -> list[Any]:
+        """Raises OutputRefusedError if it fails again and again, while small writes in between succeed.
+
+        Redis hangs up on a write that is too large, so the error alone looks like an outage.
+        """
+        commands = _staging(claim, outputs)
+        size = sum(len(item) for command in commands for item in command if isinstance(item, bytes))
+        for _ in range(_TRIES_OF_A_LARGE_WRITE):
+            try:
+                return await self._database.commit(*commands, *then, extra_seconds=BULK_SECONDS)
+            except (StoreUnavailableError, ResponseError) as error:
+                if size <= _SMALL_BYTES:
+                    raise
+                cause = str(error)
+            # What did get through may be all that fills the server.
+            await self._database.commit(("DEL", *(_staged(claim, part) for part in outputs)))
+            await self._database.commit(*_staging(claim, {"probe": b""}))
+        raise OutputRefusedError(
+            f"Redis refuses the {size / 1e6:,.0f} MB that the {claim.stage} stage has to store ({cause}). "
+            "Raise its proto-max-bulk-len, client-query-buffer-limit or maxmemory, and retry the round; "
+            "or cancel it, and split the region."
+        )
 
     async def _report(self, claim: Claim, report: str, **details: Any) -> Verdict:
         return await self._run(self._call("report_stage", claim, report=report, **details))
@@ -126,15 +159,19 @@ class Work:
             **details,
         )
 
-    async def _run(self, *commands: Command, extra_seconds: float = 0) -> Verdict:
-        verdict: Verdict = (await self._database.commit(*commands, extra_seconds=extra_seconds))[-1].decode()
+    async def _run(self, command: Command) -> Verdict:
+        verdict: Verdict = (await self._database.commit(command))[0].decode()
         return verdict
+
+
+def _staged(claim: Claim, part: str) -> str:
+    return f"{names.STAGED}{claim.token}:{part}"
 
 
 def _staging(claim: Claim, outputs: Outputs) -> list[Command]:
     commands: list[Command] = []
     for part, output in outputs.items():
-        key = f"{names.STAGED}{claim.token}:{part}"
+        key = _staged(claim, part)
         if isinstance(output, bytes):
             commands.append(("SET", key, output, "EX", _STAGED_SECONDS))
             continue
