@@ -59,6 +59,12 @@ def print_line(text: str) -> None:
     print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
+def warn(warnings: Iterable[str]) -> None:
+    """Print each on standard error."""
+    for warning in warnings:
+        say(f"warning: {as_text(warning)}")
+
+
 def print_table(items: Sequence[object], columns: Columns) -> None:
     """A column with nothing in it is left out."""
     values = {title: [_value(item, column) for item in items] for title, column in columns.items()}

@@ -1,5 +1,6 @@
 """Rounds, and the states that they go through."""
 
+import operator
 from datetime import datetime
 from typing import Literal, Self, get_args
 
@@ -7,6 +8,7 @@ from pydantic import Field, model_validator
 
 from tahes.market.fields import Document, Id, Time, refuse
 from tahes_api.models.base import Reply
+from tahes_api.models.remarks import Remarks
 
 State = Literal["open", "closed", "grouped", "matched", "cleared", "cancelled", "failed"]
 STATES: tuple[State, ...] = get_args(State)
@@ -22,7 +24,7 @@ class NewRound(Document):
     lease_starts_at: Time | None = None
     lease_ends_at: Time | None = None
     request_id: Id | None = Field(
-        None, description="Any random text. The same request, sent again with it, gives the same round."
+        None, description="Any random text. Sent again, it gives the same round, or 409 if the times differ."
     )
 
     @model_validator(mode="after")
@@ -32,6 +34,8 @@ class NewRound(Document):
                 refuse([(("lease_ends_at",), "a lease term needs an end")])
         elif self.lease_ends_at <= (self.lease_starts_at or self.closes_at):
             refuse([(("lease_ends_at",), "a lease term must end after it starts")])
+        elif self.lease_ends_at <= self.closes_at:
+            refuse([(("lease_ends_at",), "a lease term must end after the round closes")])
         return self
 
 
@@ -57,6 +61,10 @@ class Round(Reply):
     commitments_digest: str | None = Field(None, description="Fixes the bids and asks, from the close on.")
     waiting: str | None = Field(None, description="What a closed round is waiting for, if anything.")
     failure: str | None = Field(None, description="Why it failed. Only the operator is told the cause.")
+    cancel_reason: str | None = Field(
+        None, description="Why it was cancelled, if not by the operator.", exclude_if=operator.not_
+    )
+    warnings: Remarks = Field([], description="What the operator should know, while it is open.")
 
     def seen_by(self, participant: str | None) -> Self:
         """None is the operator. The cause of a failure can name another participant's site."""

@@ -65,6 +65,18 @@ def lease(by_hand, market=None, region=None, **times):
     return by_hand.api.round(round_id)
 
 
+def backdated(by_hand, round_id):
+    """The round, as if its term had been January 2020. No round can open or clear with such a term."""
+    starts, ends = (int(datetime(2020, month, 1, tzinfo=UTC).timestamp()) * 10**6 for month in (1, 2))
+    by_hand.redis.hset(f"tahes:round:{round_id}", mapping={"lease_starts_at": starts, "lease_ends_at": ends})
+    by_hand.redis.zadd("tahes:ledger", {round_id: ends}, xx=True)
+    return by_hand.api.round(round_id)
+
+
+def past_lease(by_hand):
+    return backdated(by_hand, lease(by_hand)["id"])
+
+
 def blocked(outcome):
     """The sites that were told of a lease in their way."""
     return {row["site"] for row in outcome["ignored_bids"] if row["code"] == "leased"}

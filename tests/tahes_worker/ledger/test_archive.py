@@ -12,9 +12,18 @@ from tahes_cli.main import main
 from tahes_cli.upkeep import archiving
 from tahes_platform.store.base import names
 from tests.support.api import ok
-from tests.tahes_worker.ledger.markets import asking, blocked_in, east, end_lease, hour, lease, term, winning
+from tests.tahes_worker.ledger.markets import (
+    asking,
+    blocked_in,
+    east,
+    end_lease,
+    hour,
+    lease,
+    past_lease,
+    term,
+    winning,
+)
 
-OVER = {"lease_starts_at": "2020-01-01T00:00:00Z", "lease_ends_at": "2020-02-01T00:00:00Z"}
 IN_FORCE = {"lease_starts_at": "2021-01-01T00:00:00Z", "lease_ends_at": hour(0)}
 
 
@@ -110,7 +119,7 @@ def test_nothing_of_an_archived_round_is_left_but_its_events(api, by_hand, archi
 
 
 def test_by_default_and_within_the_retention_and_on_a_dry_run_a_round_stays(api, by_hand, archive, tmp_path):
-    round_ = lease(by_hand, **OVER)
+    round_ = past_lease(by_hand)
     assert "Every round is kept" in archive(round_retention_days="").errors
     assert archive(round_retention_days=1).lines == archive("--older-than-days", 0.5).lines == []
     assert archive("--dry-run") == (0, [round_["id"]], "Would archive 1 round.\n")
@@ -137,8 +146,8 @@ def test_a_round_stays_until_its_last_lease_has_ended(api, by_hand, archive):
 
 
 def test_an_ended_lease_stays_while_an_unfinished_round_must_respect_it(api, by_hand, archive):
-    ended = lease(by_hand, **OVER)["id"]
-    later = api.open(api.region(winning()), **OVER)
+    ended = past_lease(by_hand)["id"]
+    later = api.open(api.region(winning()), lease_starts_at="2020-01-01T00:00:00Z", lease_ends_at=hour(0))
     assert "Kept 1 round: an unfinished round" in archive().errors
     api.enter(later, winning())
     api.close_round(later)
@@ -158,14 +167,14 @@ def test_a_round_stays_while_it_is_failed_or_its_events_are_untold(api, by_hand,
 
 
 def test_rounds_that_share_a_snapshot_lose_nothing_when_one_goes(api, by_hand, archive):
-    first = lease(by_hand, **OVER)
+    first = past_lease(by_hand)
     second = api.play(winning(), first["region"], **term())
     assert archive().lines == [first["id"]]
     assert by_hand.outcome(second)["leases"]
 
 
 def test_a_statement_is_refused_rather_than_short(api, by_hand, archive):
-    gone, between = lease(by_hand, **OVER), datetime.now(UTC).isoformat()
+    gone, between = past_lease(by_hand), datetime.now(UTC).isoformat()
     kept = lease(by_hand, winning(buyer="west"))
     assert archive().lines == [gone["id"]]
     for caller, query, leases in [
@@ -187,7 +196,7 @@ def test_a_statement_is_refused_rather_than_short(api, by_hand, archive):
     [("no folder", "Cannot write"), ("bad disk", "does not read back"), ("no key", "cannot be opened")],
 )
 def test_a_round_that_cannot_be_saved_stays(api, by_hand, archive, tmp_path, monkeypatch, trouble, words):
-    round_ = lease(by_hand, **OVER)
+    round_ = past_lease(by_hand)
     with monkeypatch.context() as patch:
         if trouble == "no folder":
             (tmp_path / "archive").write_text("")

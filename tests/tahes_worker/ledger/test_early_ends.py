@@ -5,7 +5,16 @@ import pytest
 
 from tahes_platform.store.base.times import from_micros
 from tests.support.api import in_seconds, ok
-from tests.tahes_worker.ledger.markets import asking, blocked_in, east, end_lease, hour, lease, term
+from tests.tahes_worker.ledger.markets import (
+    asking,
+    blocked_in,
+    east,
+    end_lease,
+    hour,
+    lease,
+    past_lease,
+    term,
+)
 
 NEXT_DOOR = asking({"neighbour": east(100)})
 IN_FORCE = {"lease_starts_at": "2020-01-01T00:00:00Z", "lease_ends_at": hour(10)}
@@ -57,7 +66,7 @@ def test_sending_it_again_changes_nothing(api, by_hand, times, end):
 
 
 def test_what_cannot_be_ended_is_refused(api, by_hand):
-    over = lease(by_hand, lease_starts_at=in_seconds(-20), lease_ends_at=in_seconds(-10))["id"]
+    over = past_lease(by_hand)["id"]
     round_id = lease(by_hand)["id"]
     refusals = [
         (end_lease(api, over), 409),

@@ -49,5 +49,5 @@ def _gist(event: "Event") -> str:
         case EndedLeaseData(round=round_, channel=channel, reason=reason):
             return f"{round_.id}  on {channel}: {reason}"
         case RoundData(round=round_):
-            return f"{round_.id}  {round_.failure or ''}".rstrip()
+            return f"{round_.id}  {round_.cancel_reason or round_.failure or ''}".rstrip()
     return ""

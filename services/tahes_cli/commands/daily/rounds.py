@@ -18,7 +18,7 @@ from tahes_cli.commands.daily.round_choice import (
     current_round,
     open_round,
 )
-from tahes_cli.output.display import Columns, Display, Limit, cell, print_json, print_line
+from tahes_cli.output.display import Columns, Display, Limit, cell, print_json, print_line, warn
 from tahes_cli.output.terminal import BAD_INPUT, FAILED, CommandError, say
 from tahes_cli.remote.access import Access
 
@@ -45,6 +45,8 @@ _DETAILS: Columns = {
     "Commitments digest": "commitments_digest",
     "Waiting": "waiting",
     "Failure": "failure",
+    "Cancelled because": "cancel_reason",
+    "Warnings": "warnings",
 }
 
 
@@ -95,6 +97,7 @@ def open_(
         opened = client.open_round(region, closes_at, lease_starts_at=starts_at, lease_ends_at=ends_at)
     term = f"leases from {cell(opened.lease_starts_at)} until {cell(opened.lease_ends_at)}"
     say(f"It closes at {cell(opened.closes_at)}, and {term if ends_at else 'has no lease term'}.")
+    warn(opened.warnings)
     if display.as_json:
         display.record(opened, _DETAILS)
     else:
@@ -153,7 +156,8 @@ def watch(name: CurrentRound, display: Display, access: Access, timeout: Timeout
             if display.as_json:
                 print_json(seen.model_dump(mode="json"), indent=None)
                 continue
-            note = f"until {cell(seen.closes_at)}" if seen.state == "open" else seen.failure or seen.waiting
+            cause = seen.cancel_reason or seen.failure or seen.waiting
+            note = f"until {cell(seen.closes_at)}" if seen.state == "open" else cause
             print_line(f"{cell(datetime.now(UTC))}  {seen.state}  {cell(note or '')}".rstrip())
     if seen.state != "cleared":
         raise CommandError(f"the round has not cleared: its state is {seen.state}", FAILED)

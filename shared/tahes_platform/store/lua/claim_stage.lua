@@ -13,6 +13,7 @@ if round.claim == args.claim then
 end
 -- Only the scheduler ends a claim that has lapsed, because it knows whether Redis was away.
 if round.claim then return answer('stop', {}) end
+if cancel_if_term_is_over(round) then return answer('stop', {}) end
 
 local attempts = tonumber(round.attempts or 0)
 if attempts >= args.max_attempts then

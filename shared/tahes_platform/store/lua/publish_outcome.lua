@@ -2,7 +2,7 @@
 --include round
 --include holding
 local round = round_in_hand()
-if not round then return 'stale' end
+if not round or cancel_if_term_is_over(round) then return 'stale' end
 
 local binds = round.lease_ends_at ~= nil
 if binds and tonumber(call('GET', key('ledger', 'version')) or 0) ~= args.ledger_version then

@@ -97,3 +97,11 @@ local function fail(round, failure)
   set(round, 'failure', failure)
   finish(round, 'failed')
 end
+
+-- Its buyers would pay for a term of which nothing is left.
+local function cancel_if_term_is_over(round)
+  if not round.lease_ends_at or now < tonumber(round.lease_ends_at) then return false end
+  set(round, 'cancel_reason', 'Its lease term ended before it could clear.')
+  finish(round, 'cancelled')
+  return true
+end

@@ -10,6 +10,7 @@ import { roundView } from "../round/view.js";
 import { acting, openDialog } from "../ui/dialog.js";
 import { live } from "../ui/live.js";
 import { button, empty, facts, figures, icon, muted, notice, pageHead } from "../ui/parts.js";
+import { warningsNotice } from "../ui/upload.js";
 import { isWorking, regionLink, stateBadge, term, timeToClear } from "./round-parts.js";
 
 const REFRESH_MS = 1500;
@@ -30,7 +31,7 @@ export function roundPage(signal, id) {
       fill(body, bodyOf(round, AbortSignal.any([signal, phase.controller.signal])));
     }
     if (name === "cleared" || name === "cancelled") ended.abort();
-    return [head(round, followed.refresh), progress(round)];
+    return [head(round, followed.refresh), warningsNotice(round.warnings ?? []), progress(round)];
   }
 
   const followed = live(AbortSignal.any([signal, ended.signal]), () => get(path`/v1/rounds/${id}`), draw, REFRESH_MS);
@@ -59,7 +60,7 @@ function head(round, refresh) {
 function progress(round) {
   if (round.state === "failed") {
     const next = session.isOperator
-      ? "Retry it with the same bids and asks, or cancel it."
+      ? "A retry has the same sites, channels, bids and asks. If the cause lies in those, cancel it and open another."
       : "The operator can retry it, or cancel it.";
     return notice(
       "bad",
@@ -99,7 +100,10 @@ function bodyOf(round, signal) {
     return h(
       "div",
       { class: "card" },
-      empty("This round was cancelled", "Nothing was traded, and its bids and asks were deleted."),
+      empty(
+        "This round was cancelled",
+        `${round.cancel_reason ?? ""} Nothing was traded, and its bids and asks were deleted.`.trim(),
+      ),
     );
   }
   if (round.state === "cleared") {
