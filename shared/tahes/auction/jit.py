@@ -21,6 +21,7 @@ IntsOut = Annotated[NDArray[np.int32], "int32", 1, True]
 IntTable = Annotated[NDArray[np.int32], "int32", 2, False]
 Longs = Annotated[NDArray[np.int64], "int64", 1, False]
 LongsOut = Annotated[NDArray[np.int64], "int64", 1, True]
+Flags = Annotated[NDArray[np.bool_], "boolean", 1, False]
 FlagsOut = Annotated[NDArray[np.bool_], "boolean", 1, True]
 FlagTable = Annotated[NDArray[np.bool_], "boolean", 2, False]
 

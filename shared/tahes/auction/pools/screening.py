@@ -1,14 +1,29 @@
 """Drops the dearest of the channels that the market can spare, which makes sellers compete."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tahes.auction.jit import FlagTable, Ints, IntsOut, IntTable, Kernel
+from tahes.auction.jit import Flags, FlagsOut, FlagTable, Ints, IntsOut, IntTable, Kernel
 from tahes.auction.mechanism import NONE
 from tahes.auction.pools.conflict_table import ConflictTable
 
 _SEATS_KEPT_PERCENT = 94
+
+
+class _Seating(NamedTuple):
+    """Each site in turn on the lowest offered channel that it can take, or else past the last channel.
+
+    `stirred` has a bit for each channel that fills differently, or could, than in the seating that
+    this one was made from.
+    """
+
+    offered: NDArray[np.bool_]
+    channel_of: NDArray[np.int32]
+    seats: int
+    stirred: int
 
 
 def screen_sellers(table: ConflictTable, asks: Sequence[int]) -> dict[int, int | None]:
@@ -17,65 +32,120 @@ def screen_sellers(table: ConflictTable, asks: Sequence[int]) -> dict[int, int |
     Truthful because being spare depends on the map alone, and a cap is another seller's ask: the
     very ask that this seller had to beat. Asking less to stay in gets a cap below the true cost.
     """
-    remaining = frozenset(range(len(asks)))
-    seats_needed = -(-_SEATS_KEPT_PERCENT * _seats(table, remaining, table.available.shape[1]) // 100)
-
-    def is_spare(channel: int, among: frozenset[int]) -> bool:
-        return _seats(table, among - {channel}, seats_needed) >= seats_needed
-
-    steps: list[tuple[int, frozenset[int]]] = []
+    trials = _Trials(table)
+    remaining = sorted(range(len(asks)), key=lambda channel: -asks[channel])
+    dropped_asks: list[int] = []
     while len(remaining) > 1:
-        dearest_first = sorted(remaining, key=lambda channel: (-asks[channel], channel))
-        dropped = next((channel for channel in dearest_first if is_spare(channel, remaining)), None)
+        dropped = next((channel for channel in remaining if trials.drop_if_spare(channel)), None)
         if dropped is None:
             break
-        steps.append((asks[dropped], remaining))
-        remaining -= {dropped}
+        remaining.remove(dropped)
+        dropped_asks.append(asks[dropped])
 
     # Counting seats is the cost, so a channel is tried only until its lowest cap is found. At a
     # step that dropped a cheaper channel, it is already known not to have been spare.
-    steps.sort(key=lambda step: step[0])
-    return {
-        channel: next(
-            (ask for ask, among in steps if ask >= asks[channel] and is_spare(channel, among)), None
-        )
-        for channel in remaining
-    }
+    caps: dict[int, int | None] = dict.fromkeys(sorted(remaining))
+    for step in sorted(reversed(range(len(dropped_asks))), key=dropped_asks.__getitem__):
+        trials.go_to(step)
+        for channel, cap in caps.items():
+            if cap is None and asks[channel] <= dropped_asks[step] and trials.without(channel):
+                caps[channel] = dropped_asks[step]
+    return caps
 
 
-def _seats(table: ConflictTable, channels: frozenset[int], enough: int) -> int:
-    """The sites placed when each in turn takes the lowest channel it can. Counting may stop at `enough`."""
-    in_order = np.array(sorted(channels), np.int32)
-    waiting = np.arange(table.available.shape[1], dtype=np.int32)
-    return _count_seats(
-        table.available, table.family_of, table.starts, table.ends, table.rivals, in_order, waiting, enough
-    )
+class _Trials:
+    """The seating after each drop, and what is known of the seats that one more drop would lose.
+
+    Two drops that stir no channel in common move different sites, and each loses the same seats
+    with or without the other. So a trial holds until a drop stirs one of its channels.
+    """
+
+    def __init__(self, table: ConflictTable) -> None:
+        self._table = table
+        channel_count, site_count = table.available.shape
+        nobody = np.full(site_count, NONE, np.int32)
+        self._seatings = [_reseat(table, np.ones(channel_count, np.bool_), nobody, NONE)]
+        self._seats_needed = -(-_SEATS_KEPT_PERCENT * self._seatings[0].seats // 100)
+        self._step = 0
+        self._known: dict[int, tuple[int, int]] = {}  # The seats lost, and the channels stirred.
+
+    def without(self, channel: int) -> _Seating | None:
+        """The present seating less a channel, if that channel is spare."""
+        now = self._seatings[self._step]
+        if channel in self._known and now.seats - self._known[channel][0] < self._seats_needed:
+            return None
+        offered = now.offered.copy()
+        offered[channel] = False
+        trial = _reseat(self._table, offered, now.channel_of, channel)
+        self._known[channel] = now.seats - trial.seats, trial.stirred
+        return trial if trial.seats >= self._seats_needed else None
+
+    def drop_if_spare(self, channel: int) -> bool:
+        if trial := self.without(channel):
+            self._seatings.append(trial)
+            self.go_to(self._step + 1)
+        return trial is not None
+
+    def go_to(self, step: int) -> None:
+        """Take up the seating that there was after this many drops."""
+        stirred = 0
+        for seating in self._seatings[min(step, self._step) + 1 : max(step, self._step) + 1]:
+            stirred |= seating.stirred
+        self._known = {channel: known for channel, known in self._known.items() if not known[1] & stirred}
+        self._step = step
+
+
+def _reseat(
+    table: ConflictTable, offered: NDArray[np.bool_], before: NDArray[np.int32], closed: int
+) -> _Seating:
+    """Move the tenants of the channel that has closed, and whoever they displace."""
+    after = np.where(before == closed, np.int32(len(offered)), before)
+    stirred = np.arange(len(offered)) == closed
+    conflicts = table.family_of, table.starts, table.ends, table.rivals
+    _fill_channels(table.available, *conflicts, offered, closed, before, after, stirred)
+    bits = int.from_bytes(np.packbits(stirred).tobytes())
+    return _Seating(offered, after, int(np.count_nonzero(after < len(offered))), bits)
 
 
 @Kernel
-def _count_seats(
+def _fill_channels(
     available: FlagTable,
     family_of: Ints,
     starts: IntTable,
     ends: IntTable,
     rivals: Ints,
-    channels: Ints,
-    waiting: IntsOut,
-    enough: int,
-) -> int:
+    offered: Flags,
+    closed: int,
+    before: Ints,
+    after: IntsOut,
+    stirred: FlagsOut,
+) -> None:
     # Filling one channel after another places the same sites as taking one site after another.
-    blocked_on = [NONE] * len(waiting)
-    seats = 0
-    for channel in channels:
-        passed_over = 0
-        for site in waiting[: len(waiting) - seats]:
-            if blocked_on[site] == channel or not available[channel, site]:
-                waiting[passed_over] = site
-                passed_over += 1
-            else:
+    # A channel fills as it did before, unless it is open to a site that waits in only one seating.
+    moved = [site for site in range(len(after)) if before[site] == closed]
+    if not moved:
+        return
+    waiting = [site for site in range(len(after)) if after[site] > closed]
+    blocked_on = [NONE] * len(after)
+    for channel in range(closed + 1, len(offered)):
+        for site in moved:
+            if available[channel, site]:
+                stirred[channel] = True
+                break
+        if not (stirred[channel] and offered[channel]):
+            continue
+        moved.clear()
+        still_waiting = 0
+        for site in waiting:
+            if after[site] >= channel and blocked_on[site] != channel and available[channel, site]:
+                after[site] = channel
                 for rival in rivals[starts[site, family_of[channel]] : ends[site, channel]]:
                     blocked_on[rival] = channel
-        seats = len(waiting) - passed_over
-        if seats >= enough:
-            break
-    return seats
+            elif after[site] == channel:
+                after[site] = len(offered)
+            if (before[site] > channel) != (after[site] > channel):
+                moved.append(site)
+            if before[site] > channel or after[site] > channel:
+                waiting[still_waiting] = site
+                still_waiting += 1
+        del waiting[still_waiting:]
