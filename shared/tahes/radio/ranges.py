@@ -56,9 +56,10 @@ def channel_ranges_m(channel: ChannelFacts, rules: Rules, sites: SiteTable) -> F
 
 
 def model_ranges_m(model: Propagation, frequency_mhz: float, eirp_dbm: Floats, height_m: Floats) -> Floats:
-    """The distance along the ground at which each signal has fallen to the threshold."""
+    """The distance along the ground at which each signal has fallen to the threshold, less the margin."""
     loss = path_loss(model, frequency_mhz, height_m)
-    path_m = np.min([_path_m(curve, eirp_dbm - model.threshold_dbm) for curve in loss.curves], axis=0)
+    budget_db = eirp_dbm - (model.threshold_dbm - model.margin_db)
+    path_m = np.min([_path_m(curve, budget_db) for curve in loss.curves], axis=0)
     ground_m = np.sqrt(np.maximum(path_m - loss.drop_m, 0) * (path_m + loss.drop_m))
     ranges: Floats = np.minimum(ground_m, _LONGEST_M)
     return ranges

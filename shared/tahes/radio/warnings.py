@@ -80,7 +80,7 @@ def _misfits(model: Propagation, span_mhz: Span, sites: SiteTable) -> list[str]:
 
 
 def _advice(model: Propagation, span_mhz: Span, sites: SiteTable) -> str:
-    kept = model.model_dump(include={"threshold_dbm", "site_height_m", "receiver_height_m"})
+    kept = model.model_dump(include={"threshold_dbm", "margin_db", "site_height_m", "receiver_height_m"})
     if fitting := [
         name for name in _OUTDOOR if not _misfits(Propagation(model=name, **kept), span_mhz, sites)
     ]:
