@@ -45,7 +45,7 @@ def screen_sellers(table: ConflictTable, asks: Sequence[int]) -> dict[int, int |
     # Counting seats is the cost, so a channel is tried only until its lowest cap is found. At a
     # step that dropped a cheaper channel, it is already known not to have been spare.
     caps: dict[int, int | None] = dict.fromkeys(sorted(remaining))
-    for step in sorted(reversed(range(len(dropped_asks))), key=dropped_asks.__getitem__):
+    for step in sorted(range(len(dropped_asks)), key=lambda step: (dropped_asks[step], -step)):
         trials.go_to(step)
         for channel, cap in caps.items():
             if cap is None and asks[channel] <= dropped_asks[step] and trials.without(channel):
