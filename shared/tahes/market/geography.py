@@ -48,6 +48,7 @@ def _not_too_detailed(zones: list[Exclusion]) -> list[Exclusion]:
 
 Edges = Annotated[list[tuple[Id, Id]], BeforeValidator(_edges_of)]
 Exclusions = Annotated[list[Exclusion], Field(max_length=MAX_EXCLUSIONS), AfterValidator(_not_too_detailed)]
+_OptionalDegrees = Annotated[Annotated[Number, Field(ge=0, le=360)] | None, UNWRITTEN_IF_NONE]
 
 
 class SiteFacts(Document):
@@ -55,6 +56,9 @@ class SiteFacts(Document):
 
     Sites with the same `buyer` and `network` never conflict. `max_channels` is the most channels that the
     site may lease, those it holds included. `name` is for people, and plays no part in an outcome.
+
+    With `azimuth_deg` (clockwise from true north) and a `beamwidth_deg` between 0 and 360, the antenna is
+    directional: `eirp_dbm` is its peak, and it loses at most `front_to_back_db` (20 if absent) off its beam.
     """
 
     buyer: Id
@@ -66,6 +70,9 @@ class SiteFacts(Document):
     name: OptionalName = None
     network: OptionalId = None
     max_channels: OptionalChannelCount = None
+    azimuth_deg: _OptionalDegrees = None
+    beamwidth_deg: _OptionalDegrees = None
+    front_to_back_db: Annotated[Annotated[Number, Field(ge=0, le=100)] | None, UNWRITTEN_IF_NONE] = None
 
     @model_validator(mode="after")
     def _has_both_coordinates_or_neither(self) -> Self:
