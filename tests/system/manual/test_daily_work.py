@@ -1,4 +1,4 @@
-"""The pages for operators, bidders and the client say what the product does."""
+"""The tutorial and the pages for operators, bidders and the client say what the product does."""
 
 import re
 import shlex
@@ -45,6 +45,18 @@ def follow(text, run_tahes, variables):
         if captured:
             variables[captured[1]] = done.out.strip()
     return "".join(printed)
+
+
+def test_the_tutorial_prints_what_it_shows(own, run_tahes):
+    tutorial = page("tutorial/first-round")
+    for name, table in re.findall(r"Save this as `(.*?)`.*?```csv\n(.*?)```", tutorial, re.DOTALL):
+        Path(name).write_text(table)
+    Path("tahes-data").mkdir()
+    Path("tahes-data/operator.key").write_text(own.operator_key)
+    printed = follow(tutorial, run_tahes, {"TAHES_URL": own.url})
+    leases, statement = blocks(tutorial, "text")
+    assert leases in printed
+    assert statement in printed
 
 
 def test_an_operators_day_and_then_a_bidders(own, run_tahes):
