@@ -11,7 +11,7 @@ from tahes_platform.store.regions.catalogs import Json
 from tahes_platform.store.rounds.entries import Counted
 from tahes_worker.job import Job, TamperedError
 
-# A statement's names for its subject, its sender and its amounts.
+# An entry text's names for its subject, its sender and its amounts.
 _FIELDS: dict[Kind, tuple[str, str, str]] = {
     "bid": ("site", "buyer", "bids"),
     "ask": ("channel", "seller", "ask"),

@@ -1,4 +1,4 @@
-"""What the library raises, and how a fault in the input is put into words."""
+"""What the library raises, and how a problem in the input is put into words."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ _MAX_KEY_SHOWN = 140
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in the input: where it is, and what is wrong there."""
+    """One problem in the input: where it is, and what is wrong there."""
 
     place: str
     cause: str
@@ -22,7 +22,7 @@ class Problem:
 
 
 class InputError(ValueError):
-    """The input cannot be used. `problems` holds every fault that was found."""
+    """The input cannot be used. `problems` holds every problem that was found."""
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)

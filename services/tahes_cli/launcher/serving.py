@@ -1,4 +1,4 @@
-"""Checks what a service needs before it starts, so that a fault is one sentence and not a traceback."""
+"""Checks what a service needs before it starts, so that a problem is one sentence and not a traceback."""
 
 import asyncio
 import os

@@ -20,7 +20,7 @@ def compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     """Load or compile a kernel. A cache that cannot be used costs time, and nothing else."""
     numba = importlib.import_module("numba")  # Its stubs lack the option and the setting that are used here.
     if (folder := _writable_folder()) is not None:
-        # A full disk or a damaged file can raise almost anything. A real fault recurs below.
+        # A full disk or a damaged file can raise almost anything. A bug recurs below.
         with contextlib.suppress(Exception):
             kernel = _through_cache(function, signature, folder)
             (folder / _stamp(function)).touch()

@@ -32,7 +32,7 @@ def settle(
     matching: MatchingT,
     round_rules_version: int = ROUND_RULES_VERSION,
 ) -> Outcome:
-    """Clear, give reasons, and check. Raises OutcomeError rather than return a faulty outcome."""
+    """Clear, give reasons, and check. Raises OutcomeError rather than return a bad outcome."""
     asks, written = read_asks(market.channels, market.currency), read_written_bids(market, layout)
     clearing = mechanism.clear(layout, grouping, matching, asks, written.usable(layout))
     outcome = explain(market.currency, mechanism, layout, written, clearing, round_rules_version)

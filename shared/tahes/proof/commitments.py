@@ -1,4 +1,4 @@
-"""A commitment binds a bid or an ask without showing it: the SHA-256 of a secret salt and a statement."""
+"""A commitment binds a bid or an ask without showing it: the SHA-256 of a secret salt and an entry text."""
 
 import hashlib
 from collections.abc import Iterable, Mapping

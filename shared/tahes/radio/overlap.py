@@ -16,9 +16,9 @@ from tahes.radio.sphere import Indices, chords_m
 
 
 def overlap_faults(geography: Geography) -> Iterator[Fault]:
-    """One fault for each channel that clashes with an earlier one, at its place in `geography.channels`.
+    """One problem for each channel that clashes with an earlier one, at its place in `geography.channels`.
 
-    Taking sites or channels away never adds a fault, so every round of a sound catalogue is sound.
+    Taking sites or channels away never adds a problem, so every round of a sound catalogue is sound.
     """
     ids = list(geography.channels)
     bands = BandTable(geography.channels.values())
@@ -75,7 +75,7 @@ class _Ground:
         channel, rules = self._geography.channels[id_], self._geography.rules
         if channel.conflict_graph is None and channel.range_m is not None:
             return channel.range_m
-        # A frequency that no model serves has a fault of its own.
+        # A frequency that no model serves has a problem of its own.
         served = model_at(rules.propagation, channel.frequency_mhz) is not None
         ranges = channel_ranges_m(channel, rules, self._sites) if served else None
         return 0 if ranges is None else float(ranges[self._sites.kind[self._sites_in(id_)]].max(initial=0))

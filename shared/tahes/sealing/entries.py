@@ -1,4 +1,4 @@
-"""What is inside a sealed bid or ask: its salt, its statement, and padding."""
+"""What is inside a sealed bid or ask: its salt, its entry text, and padding."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ def seal_entry(sealer: Sealer, salt: bytes, stated: bytes, amounts: Amounts) -> 
 
 
 def unseal_entry(unsealer: Unsealer, sealed: bytes, committed: str) -> tuple[bytes, dict[str, Any]]:
-    """The salt and the statement, which must be the ones that the receipt committed to."""
+    """The salt and the entry text, which must be the ones that the receipt committed to."""
     text = unsealer.unseal(sealed)
     salt, stated = text[:SALT_BYTES], text[SALT_BYTES:].rstrip(b" ")
     if commitment(salt, stated) != committed:

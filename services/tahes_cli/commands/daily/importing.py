@@ -78,7 +78,7 @@ def import_(
 
 
 def _read(files: TableInput, client: "Client", region: str) -> dict[str, Any]:
-    """The faults of all the files are raised together."""
+    """The problems of all the files are raised together."""
     from tahes.files import read_channels, read_exclusions, read_sites
     from tahes.files.problems import Problems
 

@@ -1,7 +1,7 @@
 """The check that every outcome passes before anybody sees it.
 
 It reads only the market and the outcome. It shares no logic with the mechanisms or with the layout
-that they run on, so one mistake cannot both cause a fault and hide it. The only common ground is
+that they run on, so one mistake cannot both cause a violation and hide it. The only common ground is
 the path-loss formulas: the layout solves them for a range, and the check evaluates them at a distance.
 
 At the very edge of a range, an area or a band, the layout says "closed" and the check says nothing.

@@ -1,4 +1,4 @@
-"""Checks the money of an outcome. A fault never holds an amount, because faults are logged."""
+"""Checks the money of an outcome. A violation never holds an amount, because violations are logged."""
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
