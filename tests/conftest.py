@@ -1,6 +1,12 @@
+import signal
+
 import pytest
 
 pytest_plugins = ["tests.support.commands"]
+
+# A background job ignores SIGINT, and so would every program that a test starts and then interrupts.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, lambda *_: None)
 
 
 @pytest.fixture(scope="session")

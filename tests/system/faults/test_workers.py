@@ -2,7 +2,6 @@
 
 import signal
 import subprocess
-import time
 from contextlib import suppress
 
 import psutil
@@ -48,7 +47,7 @@ def own_process(deployment, worker, process_id):
     return found
 
 
-def test_a_round_whose_worker_died_resumes_within_15_seconds(deployment, api, rig):
+def test_a_round_whose_worker_died_resumes_when_its_claim_lapses(deployment, api, rig):
     round_id = ready_to_close(api)
     with rig.holding(round_id, "clearing"):
         api.close_round(round_id)
@@ -56,11 +55,10 @@ def test_a_round_whose_worker_died_resumes_within_15_seconds(deployment, api, ri
         # The worst moment: the claim has its whole length to run.
         await_renewal(deployment.redis, round_id, 0)
         deployment.kill(next(name for name in ("one", "other") if deployment.processes[name].pid == parent))
-        died_at = time.monotonic()
+        with deployment.redis.pipeline() as together:
+            lapses_at, (seconds, micros) = together.zscore("tahes:rounds:working", round_id).time().execute()
+        assert lapses_at / 1e6 - (seconds + micros / 1e6) <= deployment.settings().claim_seconds
         rig.started(round_id, "clearing", times=2)
-        seconds = time.monotonic() - died_at
-    print(f"The round resumed after {seconds:.1f} s.")
-    assert seconds < 15
     assert_clears(api, round_id)
     assert len(rig.starts(round_id, "grouping")) == 1
 

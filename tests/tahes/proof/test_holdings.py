@@ -14,6 +14,7 @@ from tahes.proof.signatures import Signer
 from tahes_platform.keys.keyring import Keyring
 from tests.support.api import in_seconds, ok, small_market
 
+KEPT = Path(__file__).with_name("held")
 ZONE = {"geometry": {"type": "Polygon", "coordinates": [[[1, 1], [2, 1], [2, 2], [1, 1]]]}}
 
 
@@ -191,3 +192,12 @@ def test_of_two_receipts_from_one_instant_the_higher_sequence_decides(played, ve
         for one, sequence in zip(pair, sequences, strict=True)
     ]
     assert verify(at_once).code == verify(at_once[::-1]).code == code
+
+
+@pytest.mark.parametrize(("sample", "binds_terms"), [("format-1", False), ("format-2", True)])
+def test_what_participants_kept_from_each_release_still_verifies(run_tahes, sample, binds_terms):
+    """If this fails, the change needs a new purpose. Never rewrite the files."""
+    bundle, receipts, listed = (KEPT / sample / f"{name}.json" for name in ("bundle", "receipts", "list"))
+    said = run_tahes(["verify", bundle, "--receipt", receipts, "--commitments", listed], {}).ok()
+    assert "All 5 receipts were counted." in said
+    assert ("not bind" not in said) == binds_terms
