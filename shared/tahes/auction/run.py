@@ -24,6 +24,9 @@ def clear(
     `version` picks an earlier set of the mechanism's rules, to replay an old round.
     `round_rules_version` does the same for the rules outside the mechanism.
     Raises InputError for an unknown mechanism, option or version, or a market past the limits.
+
+    >>> tahes.clear(tahes.read_market("examples/market.json"), "clock").leases[0]
+    Lease(site='airfield', channel='c3', price=Decimal('48.00'))
     """
     # Imported here, so that `import tahes` does not wait for numpy.
     from tahes.auction.stages import read_asks, settle

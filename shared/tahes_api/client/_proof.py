@@ -22,6 +22,7 @@ class ProofCalls(Calls):
     _is_pinned: bool
 
     def signing_keys(self) -> SigningKeys:
+        """The public keys that check receipts and outcomes."""
         return self._call(SigningKeys, "GET", "/v1/signing-keys")
 
     def commitments(self, round_id: str) -> CommitmentList:
