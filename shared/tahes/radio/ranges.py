@@ -1,6 +1,5 @@
 """How far each site's signal carries on each channel. A channel with a given graph has no ranges."""
 
-from dataclasses import replace
 from math import log
 
 import numpy as np
@@ -29,11 +28,6 @@ def largest_ranges_m(geography: Geography) -> dict[str, float | None]:
     """For each channel, the longest range that any site would have on it; 0 if there are no sites."""
     by_kind = ranges_by_kind_m(geography, SiteTable(geography.sites))
     return {id_: None if ranges is None else float(ranges.max(initial=0)) for id_, ranges in by_kind.items()}
-
-
-def site_ranges_m(geography: Geography, site_id: str) -> dict[str, float | None]:
-    """One site's range on each channel."""
-    return largest_ranges_m(replace(geography, sites={site_id: geography.sites[site_id]}))
 
 
 def ranges_by_kind_m(geography: Geography, sites: SiteTable) -> dict[str, Floats | None]:

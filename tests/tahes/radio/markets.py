@@ -1,6 +1,7 @@
 """Small markets for the tests of the layout and of the check, and plain geometry to judge them by."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from pydantic import ValidationError
@@ -9,6 +10,7 @@ from tahes import Market
 from tahes.errors import problems_from
 from tahes.market.market import geography_of
 from tahes.radio.build import build_layout
+from tahes.radio.ranges import largest_ranges_m
 
 EARTH_RADIUS_M = 6_371_008.8
 DEGREE_M = EARTH_RADIUS_M * math.pi / 180
@@ -63,6 +65,10 @@ def closures(market):
         (layout.site_ids[s], layout.channel_ids[c]): layout.closures[layout.closed_by[c, s] - 1]
         for c, s in zip(*layout.closed_by.nonzero(), strict=True)
     }
+
+
+def site_ranges_m(geography, site_id):
+    return largest_ranges_m(replace(geography, sites={site_id: geography.sites[site_id]}))
 
 
 def haversine_m(one, other):

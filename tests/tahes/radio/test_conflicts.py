@@ -10,7 +10,6 @@ from tahes.market.market import geography_of
 from tahes.radio import conflicts
 from tahes.radio.build import build_layout
 from tahes.radio.ranges import ranges_m
-from tahes.radio.rivals import rivals_of
 from tests.tahes.radio.markets import EVERY_MODEL, P1238, channel, haversine_m, market, scattered, site
 
 CENTRES = [(40, -74), (0, 180), (-65, -180), (90, 0), (-90, 0)]
@@ -88,18 +87,11 @@ def test_one_place_by_two_names_and_the_antipode(one, other, range_m, either_sea
     assert pairs_in_layout(pair) == {"c": [("a", "b"), ("b", "a")]}
 
 
-def test_a_sites_rivals_and_a_channels_graph_agree_with_the_layout():
+def test_a_channels_graph_agrees_with_the_layout():
     one = mixed_market(2)
     expected = pairs_by_haversine(one)
     for id_, pairs in expected.items():
         assert sorted(tahes.conflict_graph(one, id_).to_directed().edges) == pairs
-    everywhere = one.model_copy(
-        update={"sites": [s.model_copy(update={"channels": None}) for s in one.sites]}
-    )
-    assert rivals_of(geography_of(one), "s7") == {
-        id_: [rival for first, rival in pairs if first == "s7"]
-        for id_, pairs in pairs_by_haversine(everywhere).items()
-    }
 
 
 def test_networkx_graphs_go_in_and_come_out():
@@ -113,7 +105,6 @@ def test_networkx_graphs_go_in_and_come_out():
         "b": ["a", "c"],
         "c": ["b"],
     }
-    assert rivals_of(geography_of(one), "c") == {"c": ["b", "barred"]}
     with pytest.raises(tahes.InputError, match="unknown channel 'x'"):
         tahes.conflict_graph(one, "x")
 

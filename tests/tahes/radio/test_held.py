@@ -4,8 +4,15 @@ import pytest
 
 import tahes
 from tahes.market.market import geography_of
-from tahes.radio.ranges import site_ranges_m
-from tests.tahes.radio.markets import channel, closures, haversine_m, market, market_with_held_leases, site
+from tests.tahes.radio.markets import (
+    channel,
+    closures,
+    haversine_m,
+    market,
+    market_with_held_leases,
+    site,
+    site_ranges_m,
+)
 
 
 def is_in_the_way(lease, tenant, offer, range_m, edges):

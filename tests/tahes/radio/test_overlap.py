@@ -1,8 +1,18 @@
 import pytest
 
 from tahes.market.market import geography_of
-from tahes.radio.ranges import site_ranges_m
-from tests.tahes.radio.markets import DEGREE_M, P1238, box, channel, circle, market, polygon, refusal, site
+from tests.tahes.radio.markets import (
+    DEGREE_M,
+    P1238,
+    box,
+    channel,
+    circle,
+    market,
+    polygon,
+    refusal,
+    site,
+    site_ranges_m,
+)
 
 WEST, EAST = polygon(box(0, 0, 1, 1)), polygon(box(1.01, 0, 2, 1))
 CLASH = "channels[1].frequency_mhz: channels 'a' and 'b' overlap in frequency and could reach the same place"

@@ -15,7 +15,6 @@ from tahes_platform.store.base.scripts import script
 
 Json = dict[str, Any]
 Table = Literal["sites", "channels"]
-OWNER_FIELD: dict[Table, str] = {"sites": "buyer", "channels": "seller"}
 
 
 class Catalog(NamedTuple):

@@ -6,7 +6,6 @@ import pytest
 
 from tahes.auction.check import areas, distance
 from tahes.market.market import geography_of
-from tahes.radio.ranges import site_ranges_m
 from tests.tahes.auction.check.outcomes import faults, sites_at_fault
 from tests.tahes.radio.markets import (
     DEGREE_M,
@@ -21,6 +20,7 @@ from tests.tahes.radio.markets import (
     polygon,
     scattered,
     site,
+    site_ranges_m,
 )
 from tests.tahes.radio.shapes import SHAPES
 
