@@ -1,13 +1,11 @@
 """The demo's operator and participants, who act out markets through the client."""
 
-from collections import defaultdict
-from collections.abc import Callable
 from datetime import timedelta
-from decimal import Decimal
 from typing import cast
 
 from tahes import Market, Outcome
-from tahes_api.client import Client, Desk, Receipt, Round
+from tahes_api.client import Client, Receipt, Round
+from tahes_cli.remote.submission import enter_all
 
 _BIDDING = timedelta(hours=2)
 _TERM = timedelta(days=1)
@@ -49,15 +47,8 @@ class Cast:
             region, _BIDDING, lease_starts_at=starts, lease_ends_at=starts + _TERM - timedelta(minutes=5)
         )
 
-    def enter(self, market: Market, desk_of: Callable[[Client], Desk]) -> list[Receipt]:
-        bids: defaultdict[str, dict[str, dict[str, Decimal]]] = defaultdict(dict)
-        for site in market.sites:
-            bids[site.buyer][site.id] = site.bids
-        receipts = [desk_of(self.participant(buyer)).bid_many(sites) for buyer, sites in bids.items()]
-        return receipts + [desk_of(self.participant(c.seller)).ask(c.id, c.ask) for c in market.channels]
-
     def bid_in(self, round_: Round, market: Market) -> list[Receipt]:
-        return self.enter(market, lambda participant: participant.in_round(round_.id))
+        return enter_all(market, lambda owner: self.participant(owner).in_round(round_.id))
 
     def clear(self, round_: Round) -> Outcome:
         self.operator.close_round(round_.id)

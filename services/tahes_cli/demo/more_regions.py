@@ -4,6 +4,7 @@ from tahes import Market
 from tahes.research import synthetic
 from tahes_cli.demo.cast import Cast
 from tahes_cli.demo.first_round import REGION
+from tahes_cli.remote.submission import enter_all
 
 
 def add_more(cast: Cast, town: Market, first_mechanism: str) -> None:
@@ -24,7 +25,7 @@ def add_more(cast: Cast, town: Market, first_mechanism: str) -> None:
     # Standing bids and a schedule keep rounds coming for as long as the demo runs.
     villages = _recast(synthetic.towns(sites=200, channels=6), town, degrees_east=6)
     cast.set_up("lake-county", villages, "clock")
-    cast.enter(villages, lambda participant: participant.standing("lake-county"))
+    enter_all(villages, lambda owner: cast.participant(owner).standing("lake-county"))
     cast.operator.put_schedule("lake-county", cron="*/2 * * * *", bidding_seconds=90, lease_seconds=120)
     cast.clear(cast.open("lake-county", day=1))
 

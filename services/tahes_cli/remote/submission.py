@@ -8,13 +8,16 @@ from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
 from functools import partial
-from typing import Self, cast
+from typing import Self, TypeVar, cast
 
 from tahes import InputError, Market, Outcome, Problem
 from tahes.limits import MAX_ID_LENGTH
-from tahes_api.client import Client, ClientError, ConflictError, NotFoundError, Round, UncertainError
+from tahes.proof.receipts import Receipt
+from tahes_api.client import Client, ClientError, ConflictError, Desk, NotFoundError, Round, UncertainError
 from tahes_cli.output.terminal import say
 from tahes_cli.remote.batches import batches
+
+T = TypeVar("T")
 
 _AT_ONCE = 8
 # The round is closed as soon as the bids are in. This matters only if the process is killed first.
@@ -82,16 +85,7 @@ class Submission:
 
     def enter(self) -> None:
         """Send every ask and bid, each with its owner's key."""
-        desks = {
-            owner: self._operator.with_key(key).in_round(self.round_id) for owner, key in self.keys.items()
-        }
-        bids: defaultdict[str, dict[str, dict[str, Decimal]]] = defaultdict(dict)
-        for site in self._market.sites:
-            bids[site.buyer][site.id] = site.bids
-        calls = [partial(desks[one.seller].ask, one.id, one.ask) for one in self._market.channels]
-        for buyer, sites in bids.items():
-            calls += [partial(desks[buyer].bid_many, batch) for batch in batches(sites, len)]
-        _together(calls)
+        enter_all(self._market, lambda who: self._operator.with_key(self.keys[who]).in_round(self.round_id))
 
     def clear(self) -> Outcome:
         """Close the round, and wait. Raises NotClearedError if it fails."""
@@ -125,6 +119,17 @@ class Submission:
         _if_there(self._operator.retire_region, self.region)
 
 
+def enter_all(market: Market, desk_of: Callable[[str], Desk]) -> list[Receipt]:
+    """Send a market's asks and bids, each at its owner's desk."""
+    bids: defaultdict[str, dict[str, dict[str, Decimal]]] = defaultdict(dict)
+    for site in market.sites:
+        bids[site.buyer][site.id] = site.bids
+    calls = [partial(desk_of(one.seller).ask, one.id, one.ask) for one in market.channels]
+    for buyer, sites in bids.items():
+        calls += [partial(desk_of(buyer).bid_many, batch) for batch in batches(sites, len)]
+    return _together(calls)
+
+
 def _stand_in(owner: str, token: str, number: int) -> str:
     """The number keeps apart long names that start alike."""
     ending = f" ({token}-{number})"
@@ -136,11 +141,10 @@ def _if_there(retire: Callable[[str], None], id_: str) -> None:
         retire(id_)
 
 
-def _together(calls: Iterable[Callable[[], object]]) -> None:
+def _together(calls: Iterable[Callable[[], T]]) -> list[T]:
     """After a failure or Ctrl-C, start no more calls, and let those under way end."""
     pool = ThreadPoolExecutor(_AT_ONCE)
     try:
-        for future in [pool.submit(call) for call in calls]:
-            future.result()
+        return [future.result() for future in [pool.submit(call) for call in calls]]
     finally:
         pool.shutdown(cancel_futures=True)
