@@ -7,6 +7,7 @@ from tahes_intake.routes import (
     commitments,
     entries,
     entry_files,
+    keys,
     participants,
     regions,
     rounds,
@@ -24,6 +25,7 @@ ROUTERS = [
     regions.router,
     schedules.router,
     participants.router,
+    keys.router,
     entry_files.router,
 ]
 

@@ -5,14 +5,17 @@ import hashlib
 import os
 from collections.abc import Mapping
 from decimal import Decimal
+from typing import Any
 
 import orjson
 from starlette.responses import Response
 
-from tahes.proof.commitments import SALT_BYTES, Amounts, Kind, Scope, commitment, statement
+from tahes.errors import InputError, Problem
+from tahes.proof.commitments import SALT_BYTES, SUBJECT, Amounts, Kind, Scope, commitment, statement
 from tahes.proof.receipts import sign_receipt
 from tahes.sealing.boxes import Sealer
 from tahes.sealing.entries import seal_entry
+from tahes_api.models.entries import BidBatch, Trial
 from tahes_intake.entry_checks import Offered, check_entries
 from tahes_intake.venues import Venue, Venues
 from tahes_platform.http.calls import ParticipantCall
@@ -20,7 +23,7 @@ from tahes_platform.http.routes import json_response
 from tahes_platform.http.service import Service
 from tahes_platform.store.base.times import from_micros, rfc3339
 from tahes_platform.store.regions.regions import retired_region
-from tahes_platform.store.rounds.entries import RegionChangedError, Submission
+from tahes_platform.store.rounds.entries import RegionChangedError, SealedEntry, Submission
 
 _SEALER_LIFE_SECONDS = 0.05
 _INLINE_AMOUNTS = 500
@@ -46,43 +49,59 @@ class Desk:
         *,
         is_batch: bool = False,
     ) -> Response:
-        signer, secret = self._keyring.signer(), self._salt_secret(call.api_key, sequence)
-        is_large = is_batch and _amount_count(offered) > _INLINE_AMOUNTS
+        """Store entries of one kind, all or none, and answer with their receipt."""
+        if b"dry_run" in call.scope["query_string"]:
+            raise InputError(Problem("dry_run", "this route has none: post the batch to `bid-trials`"))
+        (receipt,) = await self._enter(call, scope, {kind: offered}, sequence, is_batch)
+        return json_response(orjson.dumps(receipt))
+
+    async def withdraw_all(self, call: ParticipantCall, scope: Scope, sequence: int | None) -> Response:
+        """Those without an entry are withdrawn too, so that a request which is on its way cannot add one."""
+        venue = await self._venues.get(scope)
+        owned = {kind: await self._venues.owned(venue, kind, call.participant) for kind in SUBJECT}
+        offered: dict[Kind, Offered] = {kind: dict.fromkeys(ids) for kind, ids in owned.items() if ids}
+        receipts = await self._enter(call, scope, offered, sequence, is_batch=True)
+        return json_response(orjson.dumps({"receipts": receipts}))
+
+    async def try_bids(self, call: ParticipantCall, scope: Scope, batch: BidBatch) -> Trial:
+        """Take a batch as far as the step that would store it."""
+        await self._enter(call, scope, {"bid": batch.sites}, batch.sequence, is_batch=True, is_trial=True)
+        return Trial(sites=len(batch.sites), amounts=sum(map(len, batch.sites.values())))
+
+    async def _enter(
+        self,
+        call: ParticipantCall,
+        scope: Scope,
+        offered: Mapping[Kind, Offered],
+        sequence: int | None,
+        is_batch: bool,
+        is_trial: bool = False,
+    ) -> list[dict[str, Any]]:
+        """Returns a signed receipt for each kind. A trial gets none."""
+        signer = self._keyring.signer()
+        # A trial must not pass for a repeat, which would confirm a guess at what is stored.
+        secret = self._salt_secret(call.api_key, None if is_trial else sequence)
+        is_large = is_batch and sum(map(_amount_count, offered.values())) > _INLINE_AMOUNTS
         while True:
             venue = await self._venues.get(scope)
-            if scope.name == "region":
-                # A standing entry outlives the request, so it must not slip in after its sender is retired.
-                await call.admit()
-                if venue.is_retired and any(given is not None for given in offered.values()):
-                    raise retired_region(scope.id)
-            checked = (venue, kind, offered, await venue.owners(kind, offered), call.participant, is_batch)
-            sealed = (self._shared_sealer(), secret, call.participant, venue, kind, offered, sequence)
-            if is_large:
-                await asyncio.to_thread(check_entries, *checked)
-                submission, salts = await asyncio.to_thread(_seal, *sealed)
-            else:
-                check_entries(*checked)
-                submission, salts = _seal(*sealed)
+            if venue.is_retired and any(one is not None for row in offered.values() for one in row.values()):
+                raise retired_region(scope.id)
+            for kind, given in offered.items():
+                checked = (venue, kind, given, await venue.owners(kind, given), call.participant, is_batch)
+                if is_large:
+                    await asyncio.to_thread(check_entries, *checked)
+                else:
+                    check_entries(*checked)
+            sealing = (self._shared_sealer(), secret, call.participant, venue, offered)
+            digest, entries, salts = await asyncio.to_thread(_seal, *sealing) if is_large else _seal(*sealing)
+            sender = (call.participant, call.key.id)
+            submission = Submission(scope, venue.region_version, *sender, sequence, digest, entries, is_trial)
             try:
                 accepted_at = await self._store.entries.submit(submission)
-                break
             except RegionChangedError:
                 continue
-        is_standing = scope.name == "region"
-        receipt = {
-            "kind": kind,
-            "round": None if is_standing else scope.id,
-            "region": venue.catalog.region,
-            "participant": call.participant,
-            "sequence": sequence,
-            "accepted_at": rfc3339(from_micros(accepted_at)),
-            "commitments": {id_: committed for id_, committed, _ in submission.entries},
-            "salts": salts,
-            "notice": _STANDING_NOTICE if is_standing and salts else None,
-            "terms": venue.terms,
-            "facts": None if is_standing else {id_: venue.facts[kind][id_] for id_ in salts},
-        }
-        return json_response(orjson.dumps(sign_receipt(signer, receipt)))
+            receipts = (_receipt(venue, submission, kind, salts[kind], accepted_at) for kind in offered)
+            return [] if is_trial else [sign_receipt(signer, receipt) for receipt in receipts]
 
     def _salt_secret(self, api_key: str, sequence: int | None) -> bytes:
         """A repeat must come out the same, so its salts are derived, from two keys that Redis never sees.
@@ -111,22 +130,18 @@ def _amount_count(offered: Offered) -> int:
 
 
 def _seal(
-    sealer: Sealer,
-    secret: bytes,
-    participant: str,
-    venue: Venue,
-    kind: Kind,
-    offered: Offered,
-    sequence: int | None,
-) -> tuple[Submission, dict[str, str]]:
+    sealer: Sealer, secret: bytes, participant: str, venue: Venue, offered: Mapping[Kind, Offered]
+) -> tuple[str, list[SealedEntry], dict[Kind, dict[str, str]]]:
+    """The request's digest, its entries and their salts."""
     request = hashlib.blake2b(key=secret, digest_size=16, person=b"tahes request")
-    entries: list[tuple[str, str | None, bytes]] = []
-    salts, text = {}, venue.money.text
-    for id_ in sorted(offered):
-        given = offered[id_]
+    entries: list[SealedEntry] = []
+    salts: dict[Kind, dict[str, str]] = {kind: {} for kind in offered}
+    text = venue.money.text
+    for kind, id_ in sorted((kind, id_) for kind, ids in offered.items() for id_ in ids):
+        given = offered[kind][id_]
         if given is None:
             request.update(f"withdraw {id_}\n".encode())
-            entries.append((id_, None, b""))
+            entries.append((kind, id_, None, b""))
             continue
         amounts: Amounts = (
             text(given) if isinstance(given, Decimal) else {name: text(bid) for name, bid in given.items()}
@@ -134,6 +149,25 @@ def _seal(
         stated = statement(venue.scope, kind, id_, participant, amounts)
         salt = hashlib.blake2b(stated, key=secret, digest_size=SALT_BYTES).digest()
         request.update(salt)
-        salts[id_] = salt.hex()
-        entries.append((id_, commitment(salt, stated), seal_entry(sealer, salt, stated, amounts)))
-    return Submission(venue.scope, venue.region_version, kind, sequence, request.hexdigest(), entries), salts
+        salts[kind][id_] = salt.hex()
+        entries.append((kind, id_, commitment(salt, stated), seal_entry(sealer, salt, stated, amounts)))
+    return request.hexdigest(), entries, salts
+
+
+def _receipt(
+    venue: Venue, submission: Submission, kind: Kind, salts: dict[str, str], accepted_at: int
+) -> dict[str, Any]:
+    is_standing = venue.scope.name == "region"
+    return {
+        "kind": kind,
+        "round": None if is_standing else venue.scope.id,
+        "region": venue.catalog.region,
+        "participant": submission.participant,
+        "sequence": submission.sequence,
+        "accepted_at": rfc3339(from_micros(accepted_at)),
+        "commitments": {id_: committed for of, id_, committed, _ in submission.entries if of == kind},
+        "salts": salts,
+        "notice": _STANDING_NOTICE if is_standing and salts else None,
+        "terms": venue.terms,
+        "facts": None if is_standing else {id_: venue.facts[kind][id_] for id_ in salts},
+    }

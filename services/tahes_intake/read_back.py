@@ -1,16 +1,18 @@
-"""Shows a participant which of its bids and asks are in force."""
+"""Shows which bids and asks are in force: a participant its own, and the operator how many."""
 
 from bisect import bisect_right
+from collections import Counter
 
-from tahes.proof.commitments import Kind, Scope
+from tahes.proof.commitments import SUBJECT, Kind, Scope
 from tahes_api.models.base import Page
-from tahes_api.models.entries import Entry
+from tahes_api.models.entries import Entry, OpenEntry, Turnout
+from tahes_api.models.keys import ApiKey
 from tahes_intake.entry_checks import check_owner
 from tahes_intake.venues import Venues
-from tahes_platform.http.calls import ParticipantCall
+from tahes_platform.http.calls import KeyCall, ParticipantCall
 from tahes_platform.http.paging import page_of
 from tahes_platform.store.base.errors import NotFoundError
-from tahes_platform.store.base.paging import Slice, Window
+from tahes_platform.store.base.paging import Slice, Window, slice_of
 
 _IDS_AT_ONCE = 500
 
@@ -20,7 +22,7 @@ async def own_entry(call: ParticipantCall, scope: Scope, kind: Kind, id_: str) -
     check_owner(venue, kind, id_, (await venue.owners(kind, [id_])).get(id_), call.participant)
     if not (found := await call.store.entries.find(scope, kind, [id_])):
         raise NotFoundError(f"There is no {kind} for '{id_}'.")
-    return found[0]
+    return _with_keys(found, await call.store.api_keys.of(call.participant))[0]
 
 
 async def own_entries(call: ParticipantCall, scope: Scope, kind: Kind, window: Window) -> Page[Entry]:
@@ -30,5 +32,51 @@ async def own_entries(call: ParticipantCall, scope: Scope, kind: Kind, window: W
     for start in range(bisect_right(own, window.after or ""), len(own), _IDS_AT_ONCE):
         found += await call.store.entries.find(scope, kind, own[start : start + _IDS_AT_ONCE])
         if len(found) > window.limit:
-            return page_of(Slice(found[: window.limit], found[window.limit - 1].id))
-    return page_of(Slice(found, None))
+            break
+    entries, position = slice_of(found, window, lambda entry: entry.id)
+    return page_of(Slice(_with_keys(entries, await call.store.api_keys.of(call.participant)), position))
+
+
+async def entries_of_revoked_keys(call: KeyCall, participant: str) -> list[OpenEntry]:
+    """Those that are in force in open rounds."""
+    store, venues = call.store, call.service.part(Venues)
+    keys, found = await store.api_keys.of(participant), list[OpenEntry]()
+    for round_id in await store.rounds.open_ids(await store.participants.regions_ever_of(participant)):
+        scope = Scope("round", round_id)
+        for kind in SUBJECT:
+            own = await venues.owned(await venues.get(scope), kind, participant)
+            entries = _with_keys(await store.entries.find(scope, kind, own), keys)
+            found += (OpenEntry(**dict(one), round=round_id, kind=kind) for one in entries if one.key_revoked)
+    return found
+
+
+async def turnout_of(call: KeyCall, round_id: str) -> list[Turnout]:
+    """One for each participant that has a site or a channel in the round."""
+    scope, store = Scope("round", round_id), call.store
+    venue = await call.service.part(Venues).get(scope)
+    buyers = await store.catalogs.buyers(venue.catalog)
+    sites, channels = Counter(buyers.values()), Counter(venue.sellers.values())
+    bidding = Counter(buyers[id_] for id_ in await store.entries.counted(scope, "bid"))
+    offered = Counter(venue.sellers[id_] for id_ in await store.entries.counted(scope, "ask"))
+    return [
+        Turnout(
+            participant=one,
+            sites=sites[one],
+            sites_bidding=bidding[one],
+            channels=channels[one],
+            channels_offered=offered[one],
+        )
+        for one in sites | channels
+    ]
+
+
+def _with_keys(entries: list[Entry], keys: list[ApiKey]) -> list[Entry]:
+    # An entry from before keys were recorded belongs to the one key that has no maker.
+    unmade = next((key for key in keys if key.made_by is None), None)
+    by_id = {key.id: key for key in keys}
+
+    def facts_of(id_: str | None) -> dict[str, object]:
+        key = by_id.get(id_) if id_ else unmade
+        return {"key_name": key.name if key and id_ else None, "key_revoked": not key or bool(key.revoked_at)}
+
+    return [entry.model_copy(update=facts_of(entry.key)) for entry in entries]

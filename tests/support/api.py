@@ -86,6 +86,14 @@ class Api:
             self.keys[id_] = ok(self.operator.post("/v1/participants", json={"id": id_}))["api_key"]
         return self.with_key(self.keys[id_])
 
+    def new_key(self, participant, role, name=None, by=None):
+        """A client for a new named key, whose id is its `key_id`. None means the operator's staff."""
+        owner = "operator" if participant is None else f"participants/{in_url(participant)}"
+        made = ok((by or self.operator).post(f"/v1/{owner}/keys", json={"name": name or role, "role": role}))
+        client = self.with_key(made["api_key"])
+        client.key_id = made["id"]
+        return client
+
     def close(self):
         for client in self._clients.values():
             client.close()

@@ -117,6 +117,6 @@ def _refused(error: "RefusedError", key_source: str) -> Exception:
     if error.problems:
         return InputError(*(Problem(as_text(one.place), as_text(one.cause)) for one in error.problems))
     message = as_text(str(error))
-    if error.status == 401 or error.code in ("operator_only", "participant_only"):
+    if error.status == 401 or error.code in ("operator_only", "participant_only", "not_allowed"):
         message += f" The key came from {key_source}."
     return CommandError(message, BAD_INPUT)

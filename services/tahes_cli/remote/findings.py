@@ -22,6 +22,8 @@ class Finding(NamedTuple):
     holds: bool
     receipt: Path | None
     fault: str | None
+    # Why the services withdrew it, if they did.
+    removal: str | None
 
 
 def entries_in_force(client: Client, round_id: str) -> dict[tuple[Kind, str], str] | None:
@@ -34,22 +36,26 @@ def entries_in_force(client: Client, round_id: str) -> dict[tuple[Kind, str], st
 
 
 def findings(
-    round_: Round, kept: Kept, listed: set[str], in_force: Mapping[tuple[Kind, str], str]
+    round_: Round, kept: Kept, signed: CommitmentList, in_force: Mapping[tuple[Kind, str], str]
 ) -> list[Finding]:
     """One for each entry that has a receipt, or is in force."""
+    listed = set(signed.commitments)
     paths = {receipt.signature: path for path, receipt in kept}
     latest = latest_entries((receipt for _, receipt in kept), round_.opens_at, listed)
     found = []
     for entry in sorted(latest.keys() | in_force.keys()):
         fault, last = None, latest.get(entry)
+        removal = None
         if last and last.commitment:
-            fault = None if last.commitment in listed else "does not count"
+            if last.commitment not in listed:
+                removal = None if entry in in_force else signed.removed.get(last.commitment)
+                fault = None if removal else "does not count"
         elif last and not listed.isdisjoint(last.replaced):
             fault = "counts, though withdrawn"
         elif entry in in_force:
             fault = "counts, but has no receipt here"
         path = paths[last.receipt.signature] if last else None
-        found.append(Finding(*entry, bool(last and not last.commitment), fault is None, path, fault))
+        found.append(Finding(*entry, bool(last and not last.commitment), fault is None, path, fault, removal))
     return found
 
 

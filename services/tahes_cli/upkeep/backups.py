@@ -22,6 +22,7 @@ from tahes_platform.store.health import fitness
 from tahes_platform.store.health.presence import GONE_AFTER_SECONDS
 from tahes_platform.store.store import Store
 from tahes_platform.store.upkeep.copying import copy_store
+from tahes_platform.store.upkeep.migrations import migrate
 from tahes_platform.store.upkeep.restoring import holds_data, replace_store, unfinished_rounds
 
 _STANDARD_STREAM = Path("-")
@@ -68,6 +69,7 @@ async def _restore(store: Store, settings: Settings, backup: Backup, set_aside: 
         await _require_services_stopped(store)
     try:
         await replace_store(store.database, backup.records())
+        await migrate(store.database)
     except StoreUnavailableError as error:
         raise CommandError(f"{error}. The restore may be unfinished: run it again.") from None
     say(f"Restored the data as it was at {rfc3339(backup.heading.taken_at)}.")

@@ -32,4 +32,5 @@ async def get_commitments(call: KeyCall, round: str) -> CommitmentList:
     digest = found.commitments_digest or await call.store.rounds.fix_digest(round, commitments)
     venue = await call.service.part(Venues).get(Scope("round", round))
     terms = (venue.terms or {}) | closing_terms(found.model_dump(mode="json"))
-    return sign_commitments(call.service.keyring.signer(), round, digest, commitments, terms)
+    removed = await call.store.entries.removed(round)
+    return sign_commitments(call.service.keyring.signer(), round, digest, commitments, terms, removed)

@@ -9,12 +9,23 @@ from tahes.errors import InputError, Problem
 from tahes.proof.commitments import Scope
 from tahes.proof.receipts import Receipt
 from tahes_api.models.base import Page
-from tahes_api.models.entries import MAX_SEQUENCE, Ask, Bid, BidBatch, Entry, Sequenced
+from tahes_api.models.entries import (
+    MAX_SEQUENCE,
+    Ask,
+    Bid,
+    BidBatch,
+    Entry,
+    Sequenced,
+    Trial,
+    Turnout,
+    Withdrawals,
+)
 from tahes_intake.desk import Desk
-from tahes_intake.read_back import own_entries, own_entry
-from tahes_platform.http.calls import ParticipantCall
-from tahes_platform.http.paging import Paging
+from tahes_intake.read_back import own_entries, own_entry, turnout_of
+from tahes_platform.http.calls import OperatorCall, ParticipantCall
+from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router, large_body, lean
+from tahes_platform.store.base.paging import slice_of
 
 router = guarded_router("Bids and asks")
 
@@ -78,6 +89,29 @@ async def withdraw_ask(
     """Take a channel out of the round, even if it has a standing ask."""
     desk = call.service.part(Desk)
     return await desk.accept(call, Scope("round", round), "ask", {channel: None}, sequence_of(sequence, body))
+
+
+@router.post("/v1/rounds/{round}/bid-trials")
+@large_body
+async def try_bids(call: ParticipantCall, round: str, body: BidBatch) -> Trial:
+    """Refuse a batch just as placing it now would, but place nothing."""
+    return await call.service.part(Desk).try_bids(call, Scope("round", round), body)
+
+
+@router.delete("/v1/rounds/{round}/entries", response_model=Withdrawals)
+async def withdraw_all(
+    call: ParticipantCall, round: str, sequence: SequenceQuery = None, body: Sequenced | None = None
+) -> Response:
+    """Take all your sites and channels out of the round, in one step."""
+    return await call.service.part(Desk).withdraw_all(
+        call, Scope("round", round), sequence_of(sequence, body)
+    )
+
+
+@router.get("/v1/rounds/{round}/turnout")
+async def list_turnout(call: OperatorCall, round: str, window: Paging) -> Page[Turnout]:
+    """Who has bid or asked so far, and who has not. It shows no amount."""
+    return page_of(slice_of(await turnout_of(call, round), window, lambda one: one.participant))
 
 
 @router.get("/v1/rounds/{round}/bids")

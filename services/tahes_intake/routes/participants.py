@@ -1,8 +1,17 @@
-"""Participants, their API keys, and the operator's log."""
+"""Participants, and the operator's log."""
 
 from tahes.market.fields import Id
 from tahes_api.models.base import Page
-from tahes_api.models.participants import Identity, IssuedKey, NewParticipant, OperatorAction, Participant
+from tahes_api.models.participants import (
+    Identity,
+    IssuedKey,
+    NewParticipant,
+    OperatorAction,
+    Participant,
+    Resumption,
+    Suspension,
+)
+from tahes_platform.config.logs import log
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router
@@ -11,9 +20,12 @@ router = guarded_router("Participants")
 
 
 @router.post("/v1/participants", status_code=201)
-async def add_participant(call: OperatorCall, body: NewParticipant) -> IssuedKey:
+async def add_participant(call: OperatorCall, body: NewParticipant) -> IssuedKey | Participant:
     """Add a participant. Its key is shown only here; if this reply is lost, rotate the key."""
-    return IssuedKey(id=body.id, api_key=await call.store.participants.add(body.id))
+    if body.with_key is False:
+        await call.store.participants.add_without_key(body.id)
+        return await call.store.participants.get(body.id)
+    return IssuedKey(id=body.id, api_key=await call.store.participants.add(body.id, call.key))
 
 
 @router.get("/v1/participants")
@@ -29,33 +41,40 @@ async def get_participant(call: KeyCall, participant: Id) -> Participant:
 
 @router.delete("/v1/participants/{participant}", status_code=204)
 async def retire_participant(call: OperatorCall, participant: Id) -> None:
-    """Revoke its key and drop its standing entries, for good. Its bids in open rounds still count."""
+    """Revoke its keys, and withdraw its standing entries and those in open rounds, for good."""
     await call.store.participants.retire(participant)
 
 
-@router.post("/v1/participants/{participant}/key")
-async def rotate_key(call: KeyCall, participant: Id) -> IssuedKey:
-    """Make a new key. The old one stops working at once."""
-    call.require_owner(participant, "This key")
-    return IssuedKey(id=participant, api_key=await call.store.participants.rotate_key(participant))
+@router.post("/v1/participants/{participant}/suspend")
+async def suspend_participant(call: OperatorCall, participant: Id, body: Suspension) -> Participant:
+    """Refuse its bids and asks, and withdraw its standing ones and those in open rounds."""
+    await call.store.participants.suspend(participant, body.reason)
+    log.info("participant suspended", participant=participant, reason=body.reason)
+    return await call.store.participants.get(participant)
 
 
-@router.delete("/v1/participants/{participant}/key", status_code=204)
-async def revoke_key(call: KeyCall, participant: Id) -> None:
-    """Stop the key at once, and disable the participant's webhooks. The operator can make a new one."""
-    call.require_owner(participant, "This key")
-    await call.store.participants.revoke_key(participant)
+@router.post("/v1/participants/{participant}/resume")
+async def resume_participant(
+    call: OperatorCall, participant: Id, body: Resumption | None = None
+) -> Participant:
+    """Let it bid and ask again. No entry comes back."""
+    await call.store.participants.resume(participant)
+    log.info("participant resumed", participant=participant, reason=body and body.reason)
+    return await call.store.participants.get(participant)
 
 
 @router.get("/v1/me")
 async def get_identity(call: KeyCall) -> Identity:
+    """Whose key this is, and its role."""
+    key = {"key": call.key.id, "key_name": call.key.name, "key_role": call.key.role}
     if call.caller is None:
-        return Identity(role="operator", id=None, regions=[])
+        return Identity.model_validate({"role": "operator", "id": None, "regions": [], **key})
+    record = dict(await call.store.participants.get(call.caller))
     regions = await call.store.participants.regions_of(call.caller)
-    return Identity(role="participant", id=call.caller, regions=regions)
+    return Identity.model_validate({**record, "role": "participant", "regions": regions, **key})
 
 
 @router.get("/v1/operator-log")
 async def list_operator_actions(call: OperatorCall, window: Paging) -> Page[OperatorAction]:
-    """Every request other than GET that was made with the operator's key, newest first."""
+    """Every request other than GET that was made with a key of the operator's, newest first."""
     return page_of(await call.store.operator_log.page(window))

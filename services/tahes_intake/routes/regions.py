@@ -9,6 +9,7 @@ from tahes_intake.catalog_editor import CatalogEditor
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router, json_response, large_body
+from tahes_platform.store.base.paging import Slice
 from tahes_platform.store.regions.catalogs import Catalog
 
 router = guarded_router("Regions")
@@ -41,7 +42,8 @@ async def get_region(call: KeyCall, region: Slug) -> Response:
 
 @router.get("/v1/regions")
 async def list_regions(call: KeyCall, window: Paging) -> Page[RegionSummary]:
-    return page_of(await call.store.regions.page(window))
+    regions, position = await call.store.regions.page(window)
+    return page_of(Slice([one for one in regions if await call.may_know_of(one.id)], position))
 
 
 @router.delete("/v1/regions/{region}", status_code=204)

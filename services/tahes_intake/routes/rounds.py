@@ -19,7 +19,8 @@ def _chains(service: Service) -> Chains:
 
 async def _page(call: KeyCall, region: str | None, window: Window) -> Page[Round]:
     rounds, position = await call.store.rounds.page(region, window)
-    return page_of(Slice([round_.seen_by(call.caller) for round_ in rounds], position))
+    known = [round_.seen_by(call.caller) for round_ in rounds if await call.may_know_of(round_.region)]
+    return page_of(Slice(known, position))
 
 
 @router.post("/v1/regions/{region}/rounds", status_code=201)

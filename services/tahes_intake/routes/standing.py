@@ -5,7 +5,7 @@ from starlette.responses import Response
 from tahes.proof.commitments import Scope
 from tahes.proof.receipts import Receipt
 from tahes_api.models.base import Page, Slug
-from tahes_api.models.entries import Ask, Bid, BidBatch, Entry, Sequenced
+from tahes_api.models.entries import Ask, Bid, BidBatch, Entry, Sequenced, Trial, Withdrawals
 from tahes_intake.desk import Desk
 from tahes_intake.read_back import own_entries, own_entry
 from tahes_intake.routes.entries import SequenceQuery, sequence_of
@@ -65,6 +65,23 @@ async def withdraw_standing_ask(
     desk = call.service.part(Desk)
     return await desk.accept(
         call, Scope("region", region), "ask", {channel: None}, sequence_of(sequence, body)
+    )
+
+
+@router.post("/v1/regions/{region}/standing-bid-trials")
+@large_body
+async def try_standing_bids(call: ParticipantCall, region: Slug, body: BidBatch) -> Trial:
+    """Refuse a batch just as keeping it now would, but keep nothing."""
+    return await call.service.part(Desk).try_bids(call, Scope("region", region), body)
+
+
+@router.delete("/v1/regions/{region}/standing-entries", response_model=Withdrawals)
+async def withdraw_all_standing(
+    call: ParticipantCall, region: Slug, sequence: SequenceQuery = None, body: Sequenced | None = None
+) -> Response:
+    """Keep all your bids and asks out of later rounds, in one step. They stay in those that are open."""
+    return await call.service.part(Desk).withdraw_all(
+        call, Scope("region", region), sequence_of(sequence, body)
     )
 
 

@@ -9,7 +9,7 @@ from tahes.files import outcome_csv, outcome_geojson, outcome_xlsx
 from tahes.market.geography import ChannelFacts, SiteFacts
 from tahes.market.outcome import Outcome, Result
 from tahes.sealing.bundles import unseal_bundle
-from tahes_platform.http.calls import KeyCall, OperatorCall
+from tahes_platform.http.calls import AuditCall, KeyCall
 from tahes_platform.http.routes import guarded_router, json_response
 from tahes_platform.store.base.errors import ConflictError
 from tahes_platform.store.rounds.round_record import StoredRound
@@ -68,7 +68,7 @@ async def _geojson(call: KeyCall, found: StoredRound, result: Result) -> bytes:
 
 
 @router.get("/v1/rounds/{round}/audit", response_model=dict[str, Any])
-async def get_audit_bundle(call: OperatorCall, round: str) -> Response:
+async def get_audit_bundle(call: AuditCall, round: str) -> Response:
     """Everything that `tahes verify` needs to clear the round again. It holds every bid and ask."""
     sealed = await call.store.results.sealed_bundle((await cleared_round(call, round)).public)
     response = json_response(

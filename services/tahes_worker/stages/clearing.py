@@ -39,6 +39,7 @@ class _Inputs(NamedTuple):
     grouping: bytes
     matching: bytes
     every_channel: dict[str, Json]
+    removed: dict[str, str]
 
 
 async def run_clearing(job: Job) -> Verdict:
@@ -48,8 +49,9 @@ async def run_clearing(job: Job) -> Verdict:
     sealed_bids = await job.store.entries.sealed(job.round.id, "bid")
     sealed_asks = await job.store.entries.sealed(job.round.id, "ask")
     channels = await job.store.catalogs.rows(job.claim.round.catalog, "channels")
+    removed = await job.store.entries.removed(job.round.id)
     inputs = _Inputs(
-        lineup, orjson.loads(held), sealed_bids, sealed_asks, layout, grouping, matching, channels
+        lineup, orjson.loads(held), sealed_bids, sealed_asks, layout, grouping, matching, channels, removed
     )
     outcome, outputs = await asyncio.to_thread(_clear, job, inputs)
     await persistently(lambda: job.store.work.stage(job.claim, outputs))
@@ -83,7 +85,9 @@ def _clear(job: Job, inputs: _Inputs) -> tuple[Outcome, Outputs]:
         id_: facts_digest(row) for id_, row in inputs.every_channel.items() if id_ not in lineup.channels
     }
     unoffered = {"channels": absent, "sites": lineup.unlisted}
-    bundle = make_bundle(signer, round_facts, document, absent_bids, openings, published, unoffered)
+    bundle = make_bundle(
+        signer, round_facts, document, absent_bids, openings, published, unoffered, inputs.removed
+    )
     outputs: dict[str, bytes | dict[str, bytes]] = {
         OUTCOME: orjson.dumps(published),
         BUNDLE: seal_bundle(job.keyring.public("audit")[0], orjson.dumps(bundle)),

@@ -34,10 +34,12 @@ def make_bundle(
     openings: Mapping[str, Mapping[str, Opening]],
     outcome: Json,
     unoffered: Json | None = None,
+    removed: Mapping[str, str] | None = None,
 ) -> Json:
     """`absent_bids` are the bids on channels that nobody offered, which the market cannot hold.
 
     `openings` has "bids" by site and "asks" by channel. `unoffered` is a `BundleUnoffered`.
+    `removed` says, by commitment, why the services withdrew an entry.
     """
     commitments = (opening["commitment"] for by_id in openings.values() for opening in by_id.values())
     attested = {
@@ -52,6 +54,7 @@ def make_bundle(
         "geography_digest": geography_digest(market),
         "outcome_digest": outcome_digest(outcome),
         **({"unoffered": unoffered} if unoffered else {}),
+        **({"removed": removed} if removed else {}),
     }
     return {
         "format": BUNDLE_FORMAT,

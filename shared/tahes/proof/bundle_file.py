@@ -57,6 +57,8 @@ class Bundle(Document):
     geography_digest: str
     outcome_digest: str
     unoffered: BundleUnoffered = Field(default_factory=BundleUnoffered)
+    # By commitment, why the services withdrew an entry on its owner's behalf.
+    removed: dict[str, str] = Field(default_factory=dict)
     public_key: str
     signature: str
     market: dict[str, Any]

@@ -8,6 +8,12 @@ from tahes.errors import InputError, Problem, printable
 from tahes.proof.commitments import Kind
 from tahes.proof.receipts import Receipt
 
+_CAUSES = {
+    "key_revoked": "its API key was revoked",
+    "retired": "its owner was retired",
+    "suspended": "its owner was suspended",
+}
+
 
 class Latest(NamedTuple):
     """`commitment` is None for a withdrawal, and `replaced` has the commitments that came before."""
@@ -39,6 +45,11 @@ def latest_entries(
             replaced.append(before.commitment)
         latest[receipt.kind, id_] = Latest(receipt, committed, replaced)
     return dict(sorted(latest.items()))
+
+
+def removal_text(cause: str) -> str:
+    """Why the services withdrew an entry, in words. A later release may give other causes."""
+    return f"was withdrawn because {_CAUSES.get(cause) or f'of {printable(cause)}'}"
 
 
 def time_of(text: str) -> datetime:

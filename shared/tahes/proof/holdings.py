@@ -7,7 +7,7 @@ from typing import Any
 from tahes.errors import printable
 from tahes.proof.bundle_file import Bundle, BundleOpening
 from tahes.proof.commitments import SUBJECT, Kind
-from tahes.proof.history import Latest, latest_entries, time_of
+from tahes.proof.history import Latest, latest_entries, removal_text, time_of
 from tahes.proof.receipts import CommitmentList, Receipt
 from tahes.proof.terms import Terms, closing_terms, differences, facts_digest, opening_terms
 
@@ -32,6 +32,8 @@ class Holdings:
             return
         if (listed.round, listed.digest) != (self._bundle.round.id, self._bundle.commitments_digest):
             self.faults.append(f"{which} is for another round, or has other commitments")
+        elif listed.terms and listed.removed != self._bundle.removed:
+            self.faults.append(f"{which} differs from the bundle on which entries were withdrawn, or why")
         elif listed.terms is None:
             self.notes.append(f"The list of commitments has no terms, so it does not bind {_UNBOUND}.")
         else:
@@ -50,11 +52,12 @@ class Holdings:
         latest = latest_entries(here, time_of(round_.opens_at), listed)
         for (kind, id_), entry in latest.items():
             self.faults += self._entry_faults(kind, id_, entry)
-        deciding = {entry.receipt.signature for entry in latest.values()}
+        deciding = {entry.receipt.signature for entry in latest.values() if not self._is_removed(entry)}
         self.receipts_counted = sum(one.signature in deciding for one in here)
         if elsewhere := len(signed) - len(here):
             self.notes.append(f"Receipts for other rounds or regions, passed over: {elsewhere:,}.")
-        if idle := len(here) - self.receipts_counted:
+        last_words = {entry.receipt.signature for entry in latest.values()}
+        if idle := sum(one.signature not in last_words for one in here):
             self.notes.append(f"Receipts that were replaced, or stand only for later rounds: {idle:,}.")
         self.notes += self._unproved(here, latest)
 
@@ -88,10 +91,16 @@ class Holdings:
             is_own = row.get(_OWNER[kind]) == receipt.participant
             if counted and (receipt.round or (counted.standing and is_own)):
                 yield f"the {kind} of {subject} was counted, though {which} withdraws it"
+        elif self._is_removed(latest) and counted is None:
+            cause = self._bundle.removed[latest.commitment]
+            self.notes.append(f"The {kind} of {subject} in {which} {removal_text(cause)}.")
         elif counted is None or counted.commitment != latest.commitment:
             yield f"the {kind} of {subject} in {which} was not counted" + (": another was" if counted else "")
         elif receipt.facts is not None and receipt.facts.get(id_) != self._facts_digest(kind, id_):
             yield f"the facts of {subject} are not those that {which} binds"
+
+    def _is_removed(self, latest: Latest) -> bool:
+        return latest.commitment in self._bundle.removed
 
     def _facts_digest(self, kind: Kind, id_: str) -> str:
         row = self._rows[kind].get(id_, {})

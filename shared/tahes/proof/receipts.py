@@ -67,28 +67,37 @@ class CommitmentList(BaseModel):
     public_key: str
     signature: str
     terms: Terms | None = Field(None, description="What a receipt binds, with the region and the close.")
+    removed: dict[str, str] = Field(
+        default_factory=dict,
+        description="By commitment, why the services withdrew an entry. Signed with `terms`.",
+    )
     terms_signature: str | None = None
 
     def is_signed(self) -> bool:
         """Whether `public_key` signed these commitments, and the terms if there are any."""
         signed = {"round": self.round, "digest": self.digest}
-        bound = {"signature": self.signature, "terms": self.terms}
+        bound = {"signature": self.signature, "terms": self.terms, "removed": self.removed}
         return (
             self.digest == commitments_digest(self.round, self.commitments)
             and is_signed("tahes commitments 1", signed, self.public_key, self.signature)
             and (
-                (self.terms, self.terms_signature) == (None, None)
+                (self.terms, self.removed, self.terms_signature) == (None, {}, None)
                 or is_signed("tahes list terms 1", bound, self.public_key, self.terms_signature or "")
             )
         )
 
 
 def sign_commitments(
-    signer: Signer, round_id: str, digest: str, commitments: list[str], terms: Terms | None = None
+    signer: Signer,
+    round_id: str,
+    digest: str,
+    commitments: list[str],
+    terms: Terms | None = None,
+    removed: dict[str, str] | None = None,
 ) -> CommitmentList:
     """The list as it is published."""
     signature = signer.sign("tahes commitments 1", {"round": round_id, "digest": digest})
-    bound = {"signature": signature, "terms": terms}
+    bound = {"signature": signature, "terms": terms, "removed": removed or {}}
     return CommitmentList(
         round=round_id,
         digest=digest,
@@ -96,5 +105,6 @@ def sign_commitments(
         public_key=signer.public_key,
         signature=signature,
         terms=terms,
+        removed=removed or {},
         terms_signature=None if terms is None else signer.sign("tahes list terms 1", bound),
     )

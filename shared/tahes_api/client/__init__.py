@@ -19,7 +19,7 @@ from tahes_api.client._errors import (
 )
 from tahes_api.models.activity import Activity, Minute, StageTimes
 from tahes_api.models.availability import ClosedChannels, SiteAvailability
-from tahes_api.models.entries import Entry
+from tahes_api.models.entries import Entry, OpenEntry, Trial, Turnout
 from tahes_api.models.events import (
     ClearedData,
     EndedLeaseData,
@@ -29,6 +29,7 @@ from tahes_api.models.events import (
     RoundData,
     Totals,
 )
+from tahes_api.models.keys import ApiKey, CreatedKey, Invitation
 from tahes_api.models.ledger import (
     EarlyEnd,
     LedgerLease,
@@ -53,6 +54,7 @@ from tahes_api.models.webhooks import (
 
 __all__ = [
     "Activity",
+    "ApiKey",
     "Attempt",
     "Backlog",
     "ChannelFacts",
@@ -62,6 +64,7 @@ __all__ = [
     "ClosedChannels",
     "CommitmentList",
     "ConflictError",
+    "CreatedKey",
     "CreatedWebhook",
     "Desk",
     "EarlyEnd",
@@ -73,6 +76,7 @@ __all__ = [
     "Identity",
     "ImportReport",
     "InvalidError",
+    "Invitation",
     "IssuedKey",
     "IssuedSecret",
     "LedgerLease",
@@ -83,6 +87,7 @@ __all__ = [
     "NotClearedError",
     "NotFoundError",
     "Occurrence",
+    "OpenEntry",
     "OperatorAction",
     "Participant",
     "ProbeData",
@@ -105,6 +110,8 @@ __all__ = [
     "StatementLine",
     "StatementTotal",
     "Totals",
+    "Trial",
+    "Turnout",
     "UnauthorizedError",
     "UnavailableError",
     "UncertainError",

@@ -9,6 +9,7 @@ from tahes_api.client._connection import Connection
 from tahes_api.client._entries import EntryCalls
 from tahes_api.client._errors import invalid
 from tahes_api.client._events import EventCalls
+from tahes_api.client._keys import KeyCalls
 from tahes_api.client._ledger import LedgerCalls
 from tahes_api.client._participants import ParticipantCalls
 from tahes_api.client._regions import RegionCalls
@@ -20,6 +21,7 @@ from tahes_api.models.activity import Activity
 
 class Client(
     ParticipantCalls,
+    KeyCalls,
     RegionCalls,
     ScheduleCalls,
     RoundCalls,

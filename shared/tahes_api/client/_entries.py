@@ -7,10 +7,11 @@ from tahes.proof.commitments import Kind, Scope
 from tahes.proof.receipts import Receipt
 from tahes_api.client._address import path_of
 from tahes_api.client._amounts import Amount, Entered, amount_text, bids_text, next_sequence
+from tahes_api.client._base import ModelT
 from tahes_api.client._errors import ProofError, RefusedError, UncertainError
 from tahes_api.client._proof import ProofCalls, commits_to
 from tahes_api.models.base import Page
-from tahes_api.models.entries import Entry
+from tahes_api.models.entries import Entry, Trial, Withdrawals
 
 Bids = Mapping[str, Amount]
 
@@ -24,28 +25,28 @@ class EntryCalls(ProofCalls):
         """Where you keep bids and asks for each new round. The operator sees them in each round's audit."""
         return Desk(self, Scope("region", region))
 
-    def _enter(
-        self, method: str, path: str, body: dict[str, Any], scope: Scope, kind: Kind, entered: Entered
-    ) -> Receipt:
+    def _send_entries(self, reply: type[ModelT], method: str, path: str, body: dict[str, Any]) -> ModelT:
         if not self._trusted_keys:
             # First, so that a failure here cannot cost a receipt.
             self._learn_signing_keys()
         try:
             if method == "DELETE":
-                receipt = self._call(Receipt, method, path, query=body)
-            else:
-                receipt = self._call(Receipt, method, path, body)
+                return self._call(reply, method, path, query=body)
+            return self._call(reply, method, path, body)
         except RefusedError as error:
             # A repeat of what counted gets its receipt, but not from a key that has since stopped working.
             if error.after_lost_reply and error.status == 401:
-                raise UncertainError(f"a reply was lost, so the {kind} may count; then: {error}") from None
+                raise UncertainError(f"a reply was lost, so the request may count; then: {error}") from None
             raise
+
+    def _check(
+        self, receipt: Receipt, body: dict[str, Any], scope: Scope, kind: Kind, entered: Entered
+    ) -> None:
         self.check_signature(receipt)
         if (receipt.kind, receipt.sequence) != (kind, body["sequence"]) or not commits_to(
             receipt, scope, entered
         ):
             raise ProofError("the receipt is not for what was sent", receipt)
-        return receipt
 
 
 class Desk:
@@ -67,6 +68,12 @@ class Desk:
         entered = {site: bids_text(bids, "sites", site) for site, bids in sites.items()}
         return self._enter("POST", "bid", None, {"sites": entered}, entered, sequence)
 
+    def try_bids(self, sites: Mapping[str, Bids], *, sequence: int | None = None) -> Trial:
+        """Raise whatever `bid_many` would raise now, and place nothing."""
+        entered = {site: bids_text(bids, "sites", site) for site, bids in sites.items()}
+        body = {"sites": entered, "sequence": next_sequence() if sequence is None else sequence}
+        return self._client._call(Trial, "POST", self._start() + "bid-trials", body)
+
     def ask(self, channel: str, ask: Amount, *, sequence: int | None = None) -> Receipt:
         """Offer a channel for at least this amount."""
         amount = amount_text(ask, "ask")
@@ -79,6 +86,14 @@ class Desk:
     def withdraw_ask(self, channel: str, *, sequence: int | None = None) -> Receipt:
         """Take the channel out of the auction."""
         return self._enter("DELETE", "ask", channel, {}, {channel: None}, sequence)
+
+    def withdraw_all(self, *, sequence: int | None = None) -> list[Receipt]:
+        """Withdraw every bid and ask of yours here, all or none. Each kind gets its own receipt."""
+        client, numbered = self._client, {"sequence": next_sequence() if sequence is None else sequence}
+        receipts = client._send_entries(Withdrawals, "DELETE", self._start() + "entries", numbered).receipts
+        for receipt in receipts:
+            client._check(receipt, numbered, self._scope, receipt.kind, dict.fromkeys(receipt.commitments))
+        return receipts
 
     def bids(self) -> Iterator[Entry]:
         """Your bids in force. Their amounts are sealed, even from you."""
@@ -96,9 +111,12 @@ class Desk:
         """One channel's ask in force, without its amount."""
         return self._client._call(Entry, "GET", self._path("ask", channel))
 
-    def _path(self, kind: Kind, id_: str | None = None) -> str:
+    def _start(self) -> str:
         start = "/v1/rounds/{}/" if self._scope.name == "round" else "/v1/regions/{}/standing-"
-        return path_of(f"{start}{kind}s", self._scope.id) + ("" if id_ is None else path_of("/{}", id_))
+        return path_of(start, self._scope.id)
+
+    def _path(self, kind: Kind, id_: str | None = None) -> str:
+        return f"{self._start()}{kind}s" + ("" if id_ is None else path_of("/{}", id_))
 
     def _enter(
         self,
@@ -110,4 +128,6 @@ class Desk:
         sequence: int | None,
     ) -> Receipt:
         numbered = {**body, "sequence": next_sequence() if sequence is None else sequence}
-        return self._client._enter(method, self._path(kind, id_), numbered, self._scope, kind, entered)
+        receipt = self._client._send_entries(Receipt, method, self._path(kind, id_), numbered)
+        self._client._check(receipt, numbered, self._scope, kind, entered)
+        return receipt

@@ -6,7 +6,15 @@ from tahes_api.client._address import path_of
 from tahes_api.client._base import Calls, document
 from tahes_api.client._errors import ConflictError, UnauthorizedError, UncertainError
 from tahes_api.models.base import Page
-from tahes_api.models.participants import Identity, IssuedKey, NewParticipant, OperatorAction, Participant
+from tahes_api.models.participants import (
+    Identity,
+    IssuedKey,
+    NewParticipant,
+    OperatorAction,
+    Participant,
+    Resumption,
+    Suspension,
+)
 
 
 class ParticipantCalls(Calls):
@@ -28,6 +36,16 @@ class ParticipantCalls(Calls):
                 "if it is new, rotate its key to get one"
             ) from None
 
+    def add_participant_without_key(self, participant: str) -> Participant:
+        """Then `invite` it, so that you never see its key."""
+        try:
+            plan = document(NewParticipant, id=participant, with_key=False)
+            return self._call(Participant, "POST", "/v1/participants", plan)
+        except ConflictError as error:
+            if not error.after_lost_reply:
+                raise
+            return self.participant(participant)
+
     def participants(self) -> Iterator[Participant]:
         """Every participant, for the operator."""
         return self._list(Page[Participant], "/v1/participants")
@@ -37,8 +55,18 @@ class ParticipantCalls(Calls):
         return self._call(Participant, "GET", path_of("/v1/participants/{}", participant))
 
     def retire_participant(self, participant: str) -> None:
-        """Revoke its key and drop its standing bids and asks, for good."""
+        """Revoke its keys, and withdraw its standing entries and those in open rounds, for good."""
         self._send("DELETE", path_of("/v1/participants/{}", participant))
+
+    def suspend_participant(self, participant: str, reason: str) -> Participant:
+        """Refuse its bids and asks, and withdraw its standing ones and those in open rounds."""
+        path = path_of("/v1/participants/{}/suspend", participant)
+        return self._call(Participant, "POST", path, document(Suspension, reason=reason))
+
+    def resume_participant(self, participant: str, reason: str | None = None) -> Participant:
+        """Let it bid and ask again. No entry comes back."""
+        path = path_of("/v1/participants/{}/resume", participant)
+        return self._call(Participant, "POST", path, document(Resumption, reason=reason))
 
     def rotate_key(self, participant: str) -> IssuedKey:
         """The old key stops working at once. Never repeated: a late first try would undo the second."""

@@ -13,6 +13,7 @@ from tahes_api.client._base import Calls, When, document, time_of
 from tahes_api.client._errors import ConflictError, NotClearedError
 from tahes_api.models.availability import SiteAvailability
 from tahes_api.models.base import Page
+from tahes_api.models.entries import Turnout
 from tahes_api.models.regions import RegionChannel
 from tahes_api.models.rounds import Extension, NewRound, Round
 
@@ -55,6 +56,10 @@ class RoundCalls(Calls):
     def round_availability(self, round_id: str) -> Iterator[SiteAvailability]:
         """The channels that each site can use in an open round, less those that leases now close."""
         return self._list(Page[SiteAvailability], path_of(_ROUND + "/availability", round_id))
+
+    def turnout(self, round_id: str) -> Iterator[Turnout]:
+        """For the operator: how many of each participant's sites have a bid, and of its channels an ask."""
+        return self._list(Page[Turnout], path_of(_ROUND + "/turnout", round_id))
 
     def close_round(self, round_id: str) -> Round:
         """Close it before its deadline, and start to clear it."""

@@ -8,6 +8,8 @@ from pydantic import BeforeValidator, Field
 from tahes.limits import MAX_CHANNELS
 from tahes.market.fields import Document
 from tahes.market.money import Amount, AmountsById
+from tahes.proof.commitments import Kind
+from tahes.proof.receipts import Receipt
 from tahes_api.models.base import Reply
 
 MAX_SEQUENCE = 2**63 - 1
@@ -59,5 +61,34 @@ class Entry(Reply):
     id: str
     commitment: str
     accepted_at: datetime
-    sequence: int | None = Field(description="The highest that has been accepted.")
+    sequence: int | None = Field(description="The highest that has been accepted from its key.")
     standing: bool
+    key: str | None = Field(None, description="The id of the API key that made it, if that was recorded.")
+    key_name: str | None = None
+    key_revoked: bool = Field(False, description="Whether that key, or one that replaced it, was revoked.")
+
+
+class OpenEntry(Entry):
+    round: str
+    kind: Kind
+
+
+class Trial(Reply):
+    """The batch would have been accepted. Nothing was stored."""
+
+    sites: int
+    amounts: int
+
+
+class Withdrawals(Reply):
+    receipts: list[Receipt] = Field(description="One for your sites and one for your channels, if any.")
+
+
+class Turnout(Reply):
+    """How much of what a participant has in a round is entered, standing entries included."""
+
+    participant: str
+    sites: int
+    sites_bidding: int
+    channels: int
+    channels_offered: int

@@ -1,16 +1,27 @@
 """Participants, their keys, and the record of what the operator did."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from tahes.market.fields import Document, Id
-from tahes_api.models.base import Reply
+from tahes_api.models.base import Reason, Reply
 
 
 class NewParticipant(Document):
     id: Id
+    with_key: Annotated[bool, Field(strict=True)] | None = Field(
+        None, description="False: make no key, and invite the participant instead."
+    )
+
+
+class Suspension(Document):
+    reason: Reason = Field(description="The participant can read it.")
+
+
+class Resumption(Document):
+    reason: Reason | None = Field(None, description="For the services' log.")
 
 
 class IssuedKey(Reply):
@@ -23,6 +34,8 @@ class Participant(Reply):
     created_at: datetime
     retired_at: datetime | None = None
     has_key: bool
+    suspended_at: datetime | None = None
+    suspension_reason: str | None = None
 
 
 class Identity(Reply):
@@ -31,6 +44,11 @@ class Identity(Reply):
     role: Literal["operator", "participant"]
     id: str | None
     regions: list[str]
+    key: str | None = Field(None, description="The key's id.")
+    key_name: str | None = None
+    key_role: str | None = None
+    suspended_at: datetime | None = None
+    suspension_reason: str | None = None
 
 
 class OperatorAction(Reply):
@@ -39,6 +57,8 @@ class OperatorAction(Reply):
     method: str
     path: str
     address: str | None
+    key: str | None = Field(None, description="The key's id. Null if that was not recorded.")
+    key_name: str | None = None
     status: int | None = Field(description="Null if the service stopped before it could answer.")
 
 

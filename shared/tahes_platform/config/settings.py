@@ -54,6 +54,7 @@ class Settings(BaseSettings):
     operator_key: SecretStr | None = None
 
     max_body_bytes: int = Field(128 * 2**20, ge=1024)
+    body_timeout_seconds: float = Field(20, gt=0, le=3_600)
     rate_limit_per_second: float = Field(1_000, gt=0)
     rate_limit_burst: int = Field(10_000, ge=1)
 

@@ -15,6 +15,7 @@ from tahes_platform.http.problems import RefusalError, invalid
 # Past this, reading a body would hold up the other requests.
 _INLINE_BYTES = 100_000
 _MAX_FIELDS = 200
+_SLOWEST_BYTES_PER_SECOND = 50_000
 
 
 class Allowance(NamedTuple):
@@ -29,16 +30,24 @@ SMALL_BODY = Allowance(2**20, 20_000)
 PARTICIPANTS_LARGE_BODY = Allowance(32 * 2**20, MAX_BATCH_AMOUNTS + 5 * MAX_BATCH_SITES)
 
 
-async def read_bytes(request: Request, limit: int, max_marks: int) -> bytes:
+async def read_bytes(request: Request, limit: int, max_marks: int, seconds: float) -> bytes:
+    """The body has `seconds` to arrive, and longer for as long as it keeps up a modest rate."""
     declared = request.headers.get("content-length", "")
     if declared.isdecimal() and int(declared) > limit:
         raise _too_large(limit)
-    chunks, size = [], 0
-    async for chunk in request.stream():
-        size += len(chunk)
-        if size > limit:
-            raise _too_large(limit)
-        chunks.append(chunk)
+    chunks, size, due_at = [], 0, asyncio.get_running_loop().time() + seconds
+    try:
+        async with asyncio.timeout_at(due_at) as deadline:
+            async for chunk in request.stream():
+                size += len(chunk)
+                if size > limit:
+                    raise _too_large(limit)
+                chunks.append(chunk)
+                if size > _SLOWEST_BYTES_PER_SECOND:
+                    deadline.reschedule(due_at + size / _SLOWEST_BYTES_PER_SECOND)
+    except TimeoutError:
+        detail = "The body of this request came too slowly."
+        raise RefusalError(408, "body_too_slow", detail, {"Connection": "close"}) from None
     content = b"".join(chunks)
     if size > max_marks and size - len(content.translate(None, b",[]{}")) > max_marks:
         detail = f"The body of this request can have at most {max_marks:,} commas and brackets."

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import FastAPI
 
 from tahes_api.models.base import ProblemDocument
-from tahes_platform.http.calls import OpenCall
+from tahes_platform.http.calls import KeyCall, OpenCall
 from tahes_platform.http.openapi_events import describe_events
 from tahes_platform.http.problems import PROBLEM_JSON
 from tahes_platform.http.routes import GuardedRoute
@@ -36,15 +36,15 @@ def describe(app: FastAPI) -> dict[str, Any]:
     for route in app.routes:
         if isinstance(route, GuardedRoute) and route.include_in_schema:
             for method in route.methods or ():
-                _add_guards(document["paths"][route.path][method.lower()], route.call_type)
+                _add_guards(document["paths"][route.path][method.lower()], route.call_type, method)
     return document
 
 
-def _add_guards(operation: dict[str, Any], call_type: type[OpenCall]) -> None:
+def _add_guards(operation: dict[str, Any], call_type: type[OpenCall], method: str) -> None:
     operation["responses"] |= _ERRORS
     operation["x-callers"] = call_type.callers
-    if call_type is not OpenCall:
+    if issubclass(call_type, KeyCall):
         operation["security"] = [{"key": []}]
-        operation["description"] = (
-            f"{operation.get('description', '')}\n\nCaller: {call_type.callers}.".strip()
-        )
+        roles = " or ".join(call_type.roles_for(method) or ["any"])
+        caller = f"Caller: {call_type.callers}. Role: {roles}."
+        operation["description"] = f"{operation.get('description', '')}\n\n{caller}".strip()

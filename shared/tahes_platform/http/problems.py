@@ -13,7 +13,13 @@ from tahes.sealing.boxes import MissingKeyError
 from tahes_api.models.base import ProblemDetail, ProblemDocument
 from tahes_platform.config.logs import log
 from tahes_platform.metrics.requests import TALLY
-from tahes_platform.store.base.errors import ConflictError, NotFoundError, StoreUnavailableError
+from tahes_platform.store.base.errors import (
+    ConflictError,
+    KeyEndedError,
+    NotFoundError,
+    StoreUnavailableError,
+    SuspendedError,
+)
 from tahes_platform.store.base.paging import BadCursorError
 
 PROBLEM_JSON = "application/problem+json"
@@ -47,6 +53,10 @@ def invalid(problems: Sequence[Problem], status: int = 422, code: str = "invalid
     return RefusalError(status, code, detail, problems=problems[:_MAX_LISTED])
 
 
+def unauthorized(detail: str) -> RefusalError:
+    return RefusalError(401, "unauthorized", detail, {"WWW-Authenticate": "Bearer"})
+
+
 def problem_response(error: Exception) -> Response:
     refusal = _refusal_for(error)
     TALLY.count_refusal(refusal.code)
@@ -74,6 +84,10 @@ def _refusal_for(error: Exception) -> RefusalError:
             return invalid(problems_from({**fault, "loc": fault["loc"][1:]} for fault in error.errors()))
         case BadCursorError():
             return invalid([Problem("cursor", "this is not a `next_cursor` of this list")])
+        case KeyEndedError():
+            return unauthorized("The API key is not known. It may have been rotated or revoked.")
+        case SuspendedError():
+            return RefusalError(403, "participant_suspended", f"You are suspended: {error}")
         case NotFoundError():
             return RefusalError(404, "not_found", str(error))
         case ConflictError():

@@ -9,24 +9,30 @@ Every route takes a `call`, whose class says who may use it. A JSON body is a mo
 """
 
 from collections.abc import Awaitable, Callable, Coroutine
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from typing import Any, TypeVar, get_args, get_type_hints
 from urllib.parse import unquote_to_bytes
 
 from fastapi import APIRouter
 from fastapi.routing import APIRoute
-from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
 from starlette.responses import Response
+from structlog.contextvars import bound_contextvars
 
 from tahes.errors import InputError, Problem
 from tahes_platform.http.bodies import PARTICIPANTS_LARGE_BODY, SMALL_BODY, read_bytes, read_document
 from tahes_platform.http.calls import KeyCall, OpenCall
 from tahes_platform.http.problems import problem_response
+from tahes_platform.store.access.api_keys import SETTINGS_KEY
 from tahes_platform.store.base.database import confirmed_reads
 from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.base.scripts import acting_with
+from tahes_platform.store.regions.regions import no_region
+from tahes_platform.store.rounds.round_record import no_round, region_of
 
 EndpointT = TypeVar("EndpointT", bound=Callable[..., Any])
+
+_JSON_TYPE = (b"content-type", b"application/json")
 
 _large_bodied: set[Callable[..., Any]] = set()
 _lean: set[Callable[..., Any]] = set()
@@ -59,19 +65,23 @@ class GuardedRoute(APIRoute):
         try:
             await call.admit()
             # Health and metrics must go on answering while the replicas are away.
-            with confirmed_reads() if isinstance(call, KeyCall) else nullcontext():
-                if call.is_by_operator and call.method != "GET":
-                    return await self._answer_on_record(call)
+            if not isinstance(call, KeyCall):
                 return await self._answer(call)
+            with confirmed_reads():
+                if call.method == "GET":
+                    return await self._answer(call)
+                with acting_with(None if call.key is SETTINGS_KEY else call.key.id):
+                    return await (self._answer_on_record if call.is_by_operator else self._answer)(call)
         except Exception as error:
             return problem_response(error)
 
-    async def _answer_on_record(self, call: OpenCall) -> Response:
+    async def _answer_on_record(self, call: KeyCall) -> Response:
         log, query = call.store.operator_log, call.scope["query_string"].decode("latin-1")
         path = f"{call.scope['path']}?{query}" if query else call.scope["path"]
-        action = await log.begin(call.method, path[:1_000], call.client.host if call.client else None)
+        action = await log.begin(call.method, path[:1_000], call.address, call.key)
         try:
-            response = await self._answer(call)
+            with bound_contextvars(key=call.key.id, key_name=call.key.name):
+                response = await self._answer(call)
         except Exception as error:
             response = problem_response(error)
         if response.status_code != 503:
@@ -80,25 +90,35 @@ class GuardedRoute(APIRoute):
         return response
 
     async def _answer(self, call: OpenCall) -> Response:
-        scope = call.scope
+        scope, settings, is_lean = call.scope, call.service.settings, self.endpoint in _lean
         scope["path_params"] = {name: _decoded(name, raw) for name, raw in scope["path_params"].items()}
-        largest = call.service.settings.max_body_bytes
+        largest = settings.max_body_bytes
         size, marks = SMALL_BODY
         if self.endpoint in _large_bodied:
             size, marks = (largest, largest) if call.is_by_operator else PARTICIPANTS_LARGE_BODY
-        # Starlette gives these two back from `body()` and `json()`, so FastAPI takes them as they are.
-        call._body = await read_bytes(call, min(size, largest), marks)
-        call._json = None
-        if self._body_model and (call._body or self._needs_body):
-            call._json = await read_document(call._body or b"{}", self._body_model)
-        if self.endpoint in _lean:
-            response: Response = await self.endpoint(call=call, body=call._json, **scope["path_params"])
+        call.content = await read_bytes(call, min(size, largest), marks, settings.body_timeout_seconds)
+        if isinstance(call, KeyCall):
+            # A change checks the key in its own step. This is for a read whose body was held back.
+            if not is_lean and (call.content or "transfer-encoding" in call.headers):
+                await call.check_key()
+            await _require_known_place(call, scope["path_params"])
+        if self._body_model and (call.content or self._needs_body):
+            call.document = await read_document(call.content or b"{}", self._body_model)
+        if is_lean:
+            response: Response = await self.endpoint(call=call, body=call.document, **scope["path_params"])
             return response
-        if call._json is not None:
-            call._body = b"{}"
-            MutableHeaders(scope=scope)["content-type"] = "application/json"
-            vars(call).pop("_headers", None)
+        if call.document is not None:
+            # In place, because `call.headers` reads this list.
+            headers = scope["headers"]
+            headers[:] = [*(pair for pair in headers if pair[0] != _JSON_TYPE[0]), _JSON_TYPE]
         return await self._solve(call)
+
+
+async def _require_known_place(call: KeyCall, path: dict[str, str]) -> None:
+    if "region" in path and not await call.may_know_of(path["region"]):
+        raise no_region(path["region"])
+    if "round" in path and not await call.may_know_of(region_of(path["round"])):
+        raise no_round(path["round"])
 
 
 def guarded_router(tag: str) -> APIRouter:

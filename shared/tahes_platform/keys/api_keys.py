@@ -13,7 +13,15 @@ _MIN_DISTINCT_CHARACTERS = 10
 
 
 def new_api_key() -> str:
-    return f"tahes_{secrets.token_hex(8)}_{secrets.token_hex(24)}"
+    return f"tahes_{new_id()}_{secrets.token_hex(24)}"
+
+
+def new_invitation_token() -> str:
+    return f"tahes_invitation_{secrets.token_hex(24)}"
+
+
+def new_id() -> str:
+    return secrets.token_hex(8)
 
 
 def id_of(api_key: str) -> str | None:

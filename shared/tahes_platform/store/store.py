@@ -1,6 +1,7 @@
 """The store's parts, on one pool of connections."""
 
 from tahes_platform.config.settings import Settings
+from tahes_platform.store.access.api_keys import ApiKeys
 from tahes_platform.store.access.operator_log import OperatorLog
 from tahes_platform.store.access.participants import Participants
 from tahes_platform.store.base.database import Database
@@ -27,6 +28,7 @@ class Store:
     def __init__(self, settings: Settings) -> None:
         self.database = database = Database(settings)
         self.participants = Participants(database)
+        self.api_keys = ApiKeys(database)
         self.regions = Regions(database)
         self.catalogs = Catalogs(database)
         self.entries = Entries(database)

@@ -1,11 +1,21 @@
 """Who may use each route. It is written out here, so that a slip in a route cannot rewrite its own test."""
 
-ANYONE = {"nobody", "unknown", "revoked", "stranger", "owner", "operator"}
-ANY_KEY = {"stranger", "owner", "operator"}
-PARTICIPANT = {"stranger", "owner"}
-OWNER_OR_OPERATOR = {"owner", "operator"}
-OWNER = {"owner"}
-OPERATOR = {"operator"}
+_STAFF = {"operator", "staff admin", "auditor", "staff viewer"}
+_OWNERS = {"owner", "trader", "viewer"}
+
+# A stranger is another participant's admin.
+ANY_KEY = {"stranger", *_OWNERS, *_STAFF}
+ANYONE = {"nobody", "unknown", "revoked", *ANY_KEY}
+PARTICIPANT = {"stranger", *_OWNERS}
+ANY_TRADER = {"stranger", "owner", "trader"}
+OWNER = _OWNERS
+OWNERS_TRADER = {"owner", "trader"}
+OWNER_OR_OPERATOR = _OWNERS | _STAFF
+OPERATOR = _STAFF
+OPERATORS_ADMIN = {"operator", "staff admin"}
+AUDITOR = {"auditor", *OPERATORS_ADMIN}
+EITHER_ADMIN = {"owner", *OPERATORS_ADMIN}
+ANY_ADMIN = {"stranger", *EITHER_ADMIN}
 
 _TABLE = [
     (ANYONE, "GET", "/healthz /readyz /metrics /openapi.json /v1/signing-keys"),
@@ -13,43 +23,60 @@ _TABLE = [
     (ANY_KEY, "GET", "/v1/console/settings /v1/console/overview"),
     (ANY_KEY, "GET", "/v1/me /v1/regions /v1/rounds /v1/leases /v1/sales /v1/statement /v1/events"),
     (OPERATOR, "GET", "/v1/operator-log /v1/all-webhooks /v1/webhook-health /v1/activity"),
-    (OPERATOR, "GET POST", "/v1/participants"),
-    (OWNER_OR_OPERATOR, "GET", "/v1/participants/{participant}"),
-    (OPERATOR, "DELETE", "/v1/participants/{participant}"),
-    (OWNER_OR_OPERATOR, "POST DELETE", "/v1/participants/{participant}/key"),
-    (ANY_KEY, "GET POST", "/v1/webhooks"),
+    (OPERATOR, "GET", "/v1/participants"),
+    (OPERATORS_ADMIN, "POST", "/v1/participants"),
+    (OPERATORS_ADMIN, "GET POST", "/v1/operator/keys"),
+    (OPERATORS_ADMIN, "DELETE", "/v1/operator/keys/{key}"),
+    (ANYONE, "POST", "/v1/invitations/accept"),
+    (ANY_KEY, "GET", "/v1/webhooks"),
+    (ANY_ADMIN, "POST", "/v1/webhooks"),
 ]
 _UNDER = {
+    "/v1/participants/{participant}": [
+        (OWNER_OR_OPERATOR, "GET", ". /entries-of-revoked-keys"),
+        (OPERATORS_ADMIN, "DELETE", "."),
+        (OPERATORS_ADMIN, "POST", "/suspend /resume"),
+        (EITHER_ADMIN, "GET", "/keys"),
+        (EITHER_ADMIN, "POST", "/key /keys /keys/{key}/rotate /invitations"),
+        (EITHER_ADMIN, "DELETE", "/key /keys/{key}"),
+    ],
     "/v1/regions/{region}": [
         (ANY_KEY, "GET", ". /sites /channels /channels/{channel} /rounds /schedule /schedule/missed"),
         (ANY_KEY, "GET", "/availability"),
         (OWNER_OR_OPERATOR, "GET", "/sites/{site}"),
-        (OPERATOR, "PUT DELETE", ". /sites/{site} /channels/{channel} /schedule"),
-        (OPERATOR, "PATCH", "."),
-        (OPERATOR, "POST", "/import /rounds /schedule/pause /schedule/resume"),
+        (OPERATORS_ADMIN, "PUT DELETE", ". /sites/{site} /channels/{channel} /schedule"),
+        (OPERATORS_ADMIN, "PATCH", "."),
+        (OPERATORS_ADMIN, "POST", "/import /rounds /schedule/pause /schedule/resume"),
         (PARTICIPANT, "GET", "/standing-bids /standing-asks"),
-        (OWNER, "POST", "/standing-bids"),
-        (OWNER, "GET PUT DELETE", "/standing-bids/{site} /standing-asks/{channel}"),
+        (OWNER, "GET", "/standing-bids/{site} /standing-asks/{channel}"),
+        (OWNERS_TRADER, "POST", "/standing-bids /standing-bid-trials"),
+        (OWNERS_TRADER, "PUT DELETE", "/standing-bids/{site} /standing-asks/{channel}"),
+        (ANY_TRADER, "DELETE", "/standing-entries"),
     ],
     "/v1/rounds/{round}": [
         (ANY_KEY, "GET", ". /result /commitments /availability /channels"),
-        (OPERATOR, "GET", "/audit"),
-        (OPERATOR, "POST", "/close /cancel /retry /extend /leases/{site}/end"),
+        (AUDITOR, "GET", "/audit"),
+        (OPERATOR, "GET", "/turnout"),
+        (OPERATORS_ADMIN, "POST", "/close /cancel /retry /extend /leases/{site}/end"),
         (OWNER_OR_OPERATOR, "GET", "/leases/{site}"),
         (PARTICIPANT, "GET", "/bids /asks"),
-        (OWNER, "POST", "/bids"),
-        (OWNER, "GET PUT DELETE", "/bids/{site} /asks/{channel}"),
+        (OWNER, "GET", "/bids/{site} /asks/{channel}"),
+        (OWNERS_TRADER, "POST", "/bids /bid-trials"),
+        (OWNERS_TRADER, "PUT DELETE", "/bids/{site} /asks/{channel}"),
+        (ANY_TRADER, "DELETE", "/entries"),
     ],
-    "/v1/console/regions/{region}": [(OPERATOR, "POST", "/files/sites /files/channels /files/zones")],
+    "/v1/console/regions/{region}": [(OPERATORS_ADMIN, "POST", "/files/sites /files/channels /files/zones")],
     "/v1/console/rounds/{round}": [
         (ANY_KEY, "GET", "/view /report"),
         (OPERATOR, "GET", "/turnout"),
-        (PARTICIPANT, "GET POST", "/files/bids /files/asks"),
+        (PARTICIPANT, "GET", "/files/bids /files/asks"),
+        (ANY_TRADER, "POST", "/files/bids /files/asks"),
     ],
     "/v1/webhooks/{webhook}": [
-        (OWNER_OR_OPERATOR, "GET PATCH DELETE", "."),
+        (OWNER_OR_OPERATOR, "GET", "."),
+        (EITHER_ADMIN, "PATCH DELETE", "."),
         (OWNER_OR_OPERATOR, "GET", "/attempts /messages /messages/{message} /messages/{message}/payload"),
-        (OWNER_OR_OPERATOR, "POST", "/secret /test /replay /messages/{message}/replay"),
+        (EITHER_ADMIN, "POST", "/secret /test /replay /messages/{message}/replay"),
     ],
 }
 

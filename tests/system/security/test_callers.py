@@ -1,6 +1,6 @@
 from tahes_cli.launcher.gateway import create_app
 from tests.support.api import in_seconds, ok
-from tests.system.security.callers import ALLOWED, ANYONE
+from tests.system.security.callers import ALLOWED, ANY_KEY, ANYONE
 from tests.system.security.world import OWNER, needs_cleared_round
 
 
@@ -15,8 +15,10 @@ def body_for(method, path):
         return {"bids": {"*": "5"}}
     if method == "PUT" and path.endswith("asks/{channel}"):
         return {"ask": "5"}
-    if method == "POST" and path.endswith("bids"):
+    if method == "POST" and path.endswith(("bids", "bid-trials")):
         return {"sites": {"depot": {"*": "5"}}}
+    if method == "POST" and path.endswith(("/keys", "/invitations")):
+        return {"name": "another", "role": "viewer"}
     if path.endswith("{webhook}/replay"):
         return {"since": in_seconds(-60)}
     return {"description": "changed"} if method == "PATCH" else None
@@ -32,18 +34,26 @@ def test_each_route_admits_its_callers_and_no_others(by_hand, world):
         "unknown": api.with_key(api.keys[OWNER][:-8] + "0" * 8),
         "revoked": revoked,
         "stranger": api.participant("south"),
-        "owner": api.participant(OWNER),
         "operator": api.operator,
+        "staff admin": api.new_key(None, "admin"),
+        "auditor": api.new_key(None, "auditor"),
+        "staff viewer": api.new_key(None, "viewer"),
     }
 
-    def status_of(caller, method, path):
+    def give_the_owner_keys():
+        for caller, role in (("owner", "admin"), ("trader", "trader"), ("viewer", "viewer")):
+            clients[caller] = api.new_key(OWNER, role)
+
+    give_the_owner_keys()
+    ok(clients["trader"].put(f"/v1/rounds/{world['round']}/bids/depot", json={"bids": {"*": "5"}}))
+
+    def reply_to(caller, method, path):
         values = world | {"round": world["cleared"]} if needs_cleared_round(path) else world
         url = path.replace(":path", "").format(**values)
         reply = clients[caller].request(method, url, json=body_for(method, path))
         if path.endswith("/key") and reply.is_success:
-            api.keys[OWNER] = ok(api.operator.post(url))["api_key"]
-            clients["owner"] = api.participant(OWNER)
-        return reply.status_code
+            give_the_owner_keys()
+        return reply
 
     wrong = []
     for (method, path), allowed in ALLOWED.items():
@@ -51,14 +61,18 @@ def test_each_route_admits_its_callers_and_no_others(by_hand, world):
             expected = {401} if caller in ("nobody", "unknown", "revoked") else {403}
             # That a site has a lease is itself private.
             expected |= {404} if (caller, method, "/leases/" in path) == ("stranger", "GET", True) else set()
-            if (status := status_of(caller, method, path)) not in expected:
-                wrong.append((caller, method, path, status))
+            reply = reply_to(caller, method, path)
+            # If a colleague may make the call, only the role stands in the way.
+            colleague = "owner" if caller in ("trader", "viewer") else "operator"
+            is_for_role = caller in ANY_KEY - {"stranger", "owner", "operator"} and colleague in allowed
+            if reply.status_code not in expected or (is_for_role and reply.json()["code"] != "not_allowed"):
+                wrong.append((caller, method, path, reply.status_code))
 
     # Reading comes first, to show that the refusals destroyed nothing. Retiring the owner comes last.
     order = ["GET", "POST", "PUT", "PATCH", "DELETE"]
     for method, path in sorted(ALLOWED, key=lambda r: (order.index(r[0]), r[1].endswith("{participant}"))):
         for caller in sorted(ALLOWED[method, path], reverse=True):
-            status = status_of(caller, method, path)
+            status = reply_to(caller, method, path).status_code
             is_read = method == "GET" and path != "/readyz"
             if status in (401, 403, 500) or (is_read and status != 200):
                 wrong.append((caller, method, path, status))

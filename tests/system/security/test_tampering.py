@@ -111,7 +111,7 @@ def test_what_is_stored_is_alike_for_every_amount_and_never_the_same_twice(by_ha
         mark, sealed = (
             by_hand.redis.hget(f"tahes:round:{round_id}:bid:{p}", "depot") for p in ("marks", "sealed")
         )
-        _, request, _, commitment = mark.split()
+        _, request, _, _, commitment = mark.split()
         stored.append((request, commitment, sealed))
     for column in zip(*stored, strict=True):
         assert (len(set(map(len, column))), len(set(column))) == (1, len(stored))

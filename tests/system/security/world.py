@@ -26,6 +26,7 @@ def build_world(by_hand, receiver_url):
         "participant": OWNER,
         "webhook": webhook,
         "message": message,
+        "key": "0" * 16,
         "path": "icon.svg",
     }
 

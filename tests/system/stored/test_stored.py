@@ -24,6 +24,8 @@ _CHANGING = {"upcoming"}
 @pytest.fixture(scope="module", params=range(1, FORMAT + 1))
 def stored(request, tmp_path_factory):
     source, folder = Path(__file__).with_name(f"format-{request.param}"), tmp_path_factory.mktemp("stored")
+    if request.param == FORMAT and not source.exists():
+        pytest.skip("this format is not released yet, so write.py has not made its set")
     with Deployment(folder, keys_dir=source / "test-only-keys") as deployment:
         subprocess.run([*TAHES, "restore", source / "backup.gz"], env=deployment.environment(), check=True)
         facts = json.loads((source / "facts.json").read_text())

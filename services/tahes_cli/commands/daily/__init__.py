@@ -6,7 +6,8 @@ import typer
 
 # By command: its module, and what `tahes --help` says of it.
 COMMANDS = {
-    "participants": ("participants", "Add buyers and sellers, and manage their API keys."),
+    "participants": ("participants", "Add, suspend and retire buyers and sellers."),
+    "api-keys": ("api_keys", "Make and revoke named API keys, and invitations."),
     "regions": ("regions", "Set up regions and their rules."),
     "import": ("importing", "Load sites, channels and exclusions into a region."),
     "sites": ("catalog", "List and change a region's sites."),
@@ -16,6 +17,7 @@ COMMANDS = {
     "availability": ("availability", "Show which channels your sites can use."),
     "bid": ("entries", "Bid for one site, or for many from a table."),
     "ask": ("entries", "Offer one channel, or many from a table."),
+    "withdraw": ("entries", "Withdraw all your bids and asks at once."),
     "entries": ("receipts", "List your bids and asks in force."),
     "receipts": ("receipts", "Check that your bids and asks counted."),
     "result": ("results", "Show or save a round's outcome."),
@@ -26,7 +28,7 @@ COMMANDS = {
     "webhooks": ("webhooks", "Have your events sent to a URL."),
     "events": ("events", "Print your events, or follow them."),
     "listen": ("listen", "Receive webhooks on loopback, and print them."),
-    "log": ("participants", "List what was done with the operator's key."),
+    "log": ("participants", "List what was done with the operator's keys."),
     "status": ("status", "Show whether the services are ready, and their signing key."),
     "whoami": ("participants", "Show whose key is in use."),
 }

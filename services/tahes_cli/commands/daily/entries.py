@@ -1,8 +1,9 @@
-"""`tahes bid` and `tahes ask`."""
+"""`tahes bid`, `tahes ask` and `tahes withdraw`."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
+Sequence = Annotated[int | None, option("--sequence", "N", "Your own rising number. Absent: from the clock.")]
+
 
 class _TakesAmounts(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -39,9 +42,7 @@ class _TakesAmounts(TyperCommand):
 class Sending:
     withdraw: Annotated[bool, typer.Option("--withdraw", help="Take it back. Give no amount.")] = False
     receipts: ReceiptsDir = DEFAULT_RECEIPTS_DIR
-    sequence: Annotated[
-        int | None, option("--sequence", "N", "Your own rising number. Absent: from the clock.")
-    ] = None
+    sequence: Sequence = None
 
     def check(self, subject: str, id_: str | None, has_amount: bool, file: EntryFile) -> None:
         if file.name is not None:
@@ -52,7 +53,7 @@ class Sending:
                 f"give a {subject} with either an amount or --withdraw, or give --file", BAD_INPUT
             )
 
-    def send(self, calls: Iterable[Callable[..., "Receipt"]], display: Display) -> None:
+    def send(self, calls: Iterable[Callable[..., "Receipt | list[Receipt]"]], display: Display) -> None:
         """Each receipt is kept and reported as it comes, so that a failure halfway hides nothing."""
         from tahes_api.client import ConflictError, ProofError, UncertainError
         from tahes_cli.remote.receipt_folder import ReceiptFolder
@@ -61,11 +62,12 @@ class Sending:
         folder.check_can_keep()
         try:
             for call in calls:
-                receipt = call(sequence=self.sequence)
-                path = folder.keep(receipt)
-                kept.append(receipt)
-                if not display.as_json:
-                    print_line(as_text(_report(receipt, path)))
+                given = call(sequence=self.sequence)
+                for receipt in given if isinstance(given, list) else [given]:
+                    path = folder.keep(receipt)
+                    kept.append(receipt)
+                    if not display.as_json:
+                        print_line(as_text(_report(receipt, path)))
         except ProofError as error:
             if error.receipt is not None:
                 say(f"Keep {ReceiptFolder(self.receipts / 'in doubt').keep(error.receipt)} as evidence.")
@@ -98,25 +100,39 @@ def bid(
     sending: Sending,
     display: Display,
     access: Access,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check the bids, and place none.")] = False,
 ) -> None:
     """Bid for a site, or for many from a table. This replaces each site's earlier bid."""
     from tahes_api.models.entries import MAX_BATCH_AMOUNTS, MAX_BATCH_SITES
     from tahes_cli.remote.batches import batches
 
     sending.check("site", site, bool(amounts), file)
+    if dry_run and sending.withdraw:
+        raise CommandError("--dry-run is for bids, not for --withdraw", BAD_INPUT)
     typed = bids_typed(amounts or [])
     with access.client() as client:
         desk, region, currency = venue_of(client, venue)
         calls: list[Callable[..., Receipt]]
+        parts: Iterable[Mapping[str, Mapping[str, Decimal | str]]]
         if site is None:
             bids = file.bids(client, region, currency)
             # One request is all or none.
             fits = len(bids) <= MAX_BATCH_SITES and sum(map(len, bids.values())) <= MAX_BATCH_AMOUNTS
-            parts = [bids] if fits else batches(bids, len)
+            parts = [bids] if fits else list(batches(bids, len))
             calls = [partial(desk.bid_many, part) for part in parts]
         else:
+            parts = [{site: typed}]
             calls = [partial(desk.withdraw_bid, site) if sending.withdraw else partial(desk.bid, site, typed)]
-        sending.send(calls, display)
+        if not dry_run:
+            sending.send(calls, display)
+            return
+        trials = [desk.try_bids(part, sequence=sending.sequence) for part in parts]
+    if display.as_json:
+        print_json([trial.model_dump(mode="json") for trial in trials])
+    else:
+        print_line(
+            f"The bids for {count(sum(one.sites for one in trials), 'site')} would pass. None was placed."
+        )
 
 
 @app.command(cls=_TakesAmounts)
@@ -145,8 +161,23 @@ def ask(
         sending.send(calls, display)
 
 
+@app.command()
+@with_groups
+def withdraw(
+    venue: Venue,
+    display: Display,
+    access: Access,
+    receipts: ReceiptsDir = DEFAULT_RECEIPTS_DIR,
+    sequence: Sequence = None,
+) -> None:
+    """Withdraw all your bids and asks from a round, or all your standing ones from a region: all or none."""
+    with access.client() as client:
+        Sending(True, receipts, sequence).send([venue_of(client, venue)[0].withdraw_all], display)
+
+
 def _report(receipt: "Receipt", path: Path) -> str:
     (id_, committed), *others = receipt.commitments.items()
     kind = receipt.kind if receipt.round else f"standing {receipt.kind}"
-    what = f"{kind}s for {count(1 + len(others), 'site')}" if others else f"{kind} for {id_}"
+    subject = "site" if receipt.kind == "bid" else "channel"
+    what = f"{kind}s for {count(1 + len(others), subject)}" if others else f"{kind} for {id_}"
     return f"{'Accepted' if committed else 'Withdrew'} the {what}. Receipt: {path}"

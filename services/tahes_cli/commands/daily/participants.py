@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.commands.daily.api_keys import warn_of_open_entries
 from tahes_cli.commands.daily.arguments import argument, group
 from tahes_cli.output.display import Display, Limit, print_line
 from tahes_cli.output.terminal import say
@@ -23,10 +24,21 @@ Ids = Annotated[list[str], argument("ID")]
 
 @_participants.command()
 @with_groups
-def add(ids: Ids, display: Display, access: Access) -> None:
+def add(
+    ids: Ids,
+    display: Display,
+    access: Access,
+    no_key: Annotated[
+        bool, typer.Option("--no-key", help="Make no key. Use `tahes api-keys invite` instead.")
+    ] = False,
+) -> None:
     """Add participants, and print their API keys, which are shown only once."""
     with access.client() as client:
-        _issue(client.add_participant, ids, display)
+        if no_key:
+            added = [client.add_participant_without_key(id_) for id_ in dict.fromkeys(ids)]
+            display.table(added, {"Participant": "id", "Added": "created_at"}, "")
+        else:
+            _issue(client.add_participant, ids, display)
 
 
 @_participants.command("list")
@@ -43,6 +55,7 @@ def list_(
             "Participant": "id",
             "Added": "created_at",
             "Has a key": "has_key",
+            "Suspended": "suspension_reason",
             "Retired": "retired_at",
         }
         display.table(found, columns, "There are no participants.")
@@ -51,7 +64,7 @@ def list_(
 @_participants.command()
 @with_groups
 def rotate_key(ids: Ids, display: Display, access: Access) -> None:
-    """Print new API keys. The old ones stop working at once."""
+    """Replace your own API key, or participants' main ones. The old ones stop working at once."""
     with access.client() as client:
         _issue(client.rotate_key, ids, display)
 
@@ -59,19 +72,50 @@ def rotate_key(ids: Ids, display: Display, access: Access) -> None:
 @_participants.command()
 @with_groups
 def revoke_key(participant: Id, access: Access) -> None:
-    """Stop a participant's key and webhooks at once. The operator can make a new one with rotate-key."""
+    """Stop all of a participant's keys and webhooks at once, and withdraw its standing bids and asks."""
     with access.client() as client:
+        is_own = client.identity().id == participant
         client.revoke_key(participant)
-    say(f"Revoked the key of {participant}.")
+        say(f"Revoked the keys of {participant}. The operator can make a new one, or an invitation.")
+        if is_own:
+            say("With the new key, see `tahes api-keys entries`: bids and asks in open rounds still count.")
+        else:
+            warn_of_open_entries(client, participant)
+
+
+@_participants.command()
+@with_groups
+def suspend(
+    participant: Id,
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="The participant can read it.")],
+    access: Access,
+) -> None:
+    """Stop a participant from bidding and asking, and withdraw its entries. It can still read."""
+    with access.client() as client:
+        client.suspend_participant(participant, reason)
+    say(f"Suspended {participant}, and withdrew its standing bids and asks and those in open rounds.")
+
+
+@_participants.command()
+@with_groups
+def resume(
+    participant: Id,
+    access: Access,
+    reason: Annotated[str | None, typer.Option(metavar="TEXT", help="For the services' log.")] = None,
+) -> None:
+    """Let a suspended participant bid and ask again."""
+    with access.client() as client:
+        client.resume_participant(participant, reason)
+    say(f"{participant} can bid and ask again. What was withdrawn stays withdrawn.")
 
 
 @_participants.command()
 @with_groups
 def retire(participant: Id, access: Access) -> None:
-    """Revoke a participant's key and drop its standing bids and asks. This cannot be undone."""
+    """Revoke a participant's keys, and withdraw its bids and asks. This cannot be undone."""
     with access.client() as client:
         client.retire_participant(participant)
-    say(f"Retired {participant}. Its leases stand, and so do its bids and asks in open rounds.")
+    say(f"Retired {participant}. Its leases stand, and so do its bids and asks in rounds that have closed.")
 
 
 @app.command()
@@ -79,15 +123,18 @@ def retire(participant: Id, access: Access) -> None:
 def whoami(display: Display, access: Access) -> None:
     """Show whose key is in use, and its regions."""
     with access.client() as client:
-        display.record(client.identity(), {"Role": "role", "Participant": "id", "Regions": "regions"})
+        columns = {"Role": "role", "Participant": "id", "Regions": "regions", "Key": "key"}
+        columns |= {"Key's name": "key_name", "Key's role": "key_role", "Suspended": "suspension_reason"}
+        display.record(client.identity(), columns)
 
 
 @app.command()
 @with_groups
 def log(display: Display, access: Access, limit: Limit = 50) -> None:
-    """List what was done with the operator's key, newest first."""
+    """List what was done with the operator's keys, newest first."""
     with access.client() as client:
-        columns = {"At": "at", "From": "address", "Status": "status", "Method": "method", "Path": "path"}
+        columns = {"At": "at", "Key": "key_name", "From": "address", "Status": "status"}
+        columns |= {"Method": "method", "Path": "path"}
         display.table(client.operator_log(), columns, "The log is empty.", limit)
 
 

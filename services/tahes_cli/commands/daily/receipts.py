@@ -13,7 +13,12 @@ from tahes_cli.remote.access import Access
 
 app = typer.Typer()
 
-_ENTRY: Columns = {"Accepted": "accepted_at", "Standing": "standing", "Sequence": "sequence"}
+_ENTRY: Columns = {
+    "Accepted": "accepted_at",
+    "Standing": "standing",
+    "Sequence": "sequence",
+    "Key": "key_name",
+}
 _FINDING: Columns = {
     "Entry": "kind",
     "For": "id",
@@ -44,6 +49,8 @@ def entries(
             print_table(rows, {title: "id", **_ENTRY})
     if not any(found.values()):
         say("You have no bid or ask there.")
+    if doubtful := [one.id for rows in found.values() for one in rows if one.key_revoked]:
+        say(as_text(f"warning: a revoked key made these, and they still count: {', '.join(doubtful[:20])}"))
 
 
 @app.command()
@@ -52,6 +59,7 @@ def receipts(
     name: ClosedRound, display: Display, access: Access, folder: ReceiptsDir = DEFAULT_RECEIPTS_DIR
 ) -> None:
     """Check your receipts against a closed round's signed list, and keep the list. Exits 1 if they differ."""
+    from tahes.proof.history import removal_text
     from tahes_api.client import ProofError
     from tahes_cli.remote.findings import changed_terms, entries_in_force, findings
     from tahes_cli.remote.receipt_folder import ReceiptFolder
@@ -67,7 +75,7 @@ def receipts(
                 raise CommandError(f"{path}: {error}") from None
         listed = client.commitments(round_.id)
         in_force = entries_in_force(client, round_.id)
-    if not (found := findings(round_, kept, set(listed.commitments), in_force or {})):
+    if not (found := findings(round_, kept, listed, in_force or {})):
         raise CommandError(f"{folder} holds no receipt for this round", BAD_INPUT)
     list_path, first_list = ReceiptFolder(folder).keep_list(round_.region, listed)
     changes = list(changed_terms(round_, listed, kept, (list_path, first_list)))
@@ -78,9 +86,15 @@ def receipts(
     elif faults:
         print_table(faults, _FINDING)
     elif not changes:
-        kinds = ["withdrawal" if one.is_withdrawn else one.kind for one in found]
+        kinds = ["withdrawal" if one.is_withdrawn or one.removal else one.kind for one in found]
         counts = ", ".join(count(kinds.count(kind), kind) for kind in dict.fromkeys(kinds))
-        print_line(f"All is as your receipts say: {counts}.\nDigest of the commitments: {listed.digest}")
+        removed = [
+            f"The {one.kind} for {one.id} {removal_text(one.removal)}." for one in found if one.removal
+        ]
+        for line in removed:
+            print_line(as_text(line))
+        print_line(f"All {'else ' * bool(removed)}is as your receipts say: {counts}.")
+        print_line(f"Digest of the commitments: {listed.digest}")
     if in_force is None:
         say("Only a participant's own API key can look for entries that have no receipt here.")
     if first_list.terms is None:

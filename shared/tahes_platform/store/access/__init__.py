@@ -1,1 +1,1 @@
-"""Participants, and the operator's log."""
+"""Participants, API keys, and the operator's log."""

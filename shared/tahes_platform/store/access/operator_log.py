@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 
 from tahes_api.models.participants import OperatorAction
+from tahes_platform.store.access.api_keys import Holder
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import Database
 from tahes_platform.store.base.paging import Slice, Window, number_in
@@ -12,9 +13,16 @@ class OperatorLog:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    async def begin(self, method: str, path: str, address: str | None) -> OperatorAction:
+    async def begin(self, method: str, path: str, address: str | None, key: Holder) -> OperatorAction:
         action = OperatorAction(
-            number=0, at=datetime.now(UTC), method=method, path=path, address=address, status=None
+            number=0,
+            at=datetime.now(UTC),
+            method=method,
+            path=path,
+            address=address,
+            key=key.id,
+            key_name=key.name,
+            status=None,
         )
         (length,) = await self._database.read(("RPUSH", names.OPERATOR_LOG, action.model_dump_json()))
         return action.model_copy(update={"number": length})

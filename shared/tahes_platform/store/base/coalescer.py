@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
+from contextvars import Context
 from typing import Generic, TypeVar
 
 ItemT = TypeVar("ItemT")
@@ -23,7 +24,8 @@ class Coalescer(Generic[ItemT, AnswerT]):
         answer: asyncio.Future[AnswerT] = loop.create_future()
         self._waiting.append((item, answer))
         if self._task is None or self._task.done():
-            self._task = loop.create_task(self._drain())
+            # A batch serves many callers, so it must not run with the API key of the first.
+            self._task = loop.create_task(self._drain(), context=Context())
         return answer
 
     async def _drain(self) -> None:

@@ -14,7 +14,7 @@ from tahes_platform.config.redis_address import redis_address
 from tahes_platform.config.settings import Settings
 from tahes_platform.store.base import names
 from tahes_platform.store.base.connections import close_pool, pool_for, trouble, watch_primary
-from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.base.errors import KeyEndedError, StoreUnavailableError
 from tahes_platform.store.base.times import from_micros
 
 Command = tuple[str | bytes | int | float, ...]
@@ -82,6 +82,8 @@ class Database:
                 replies = await self._exchange(packed, len(commands), deadline if extra_seconds else None)
         except (RedisError, OSError) as error:
             self._is_silent = isinstance(error, TimeoutError)
+            if type(error) is ResponseError and str(error).startswith("KEYENDED"):
+                raise KeyEndedError from None
             if type(error) is ResponseError and not str(error).startswith(_PASSING_TROUBLE):
                 raise
             # The idle connections lead to the same server, and would each cost a time-out.

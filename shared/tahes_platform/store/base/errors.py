@@ -9,6 +9,14 @@ class NewerFormatError(Exception):
     """The data was written by a later release."""
 
 
+class KeyEndedError(Exception):
+    """The API key is not known, or has stopped working since the request began. Nothing was changed."""
+
+
+class SuspendedError(Exception):
+    """The participant may not bid or ask."""
+
+
 class NotFoundError(Exception):
     """The message says what is not there."""
 

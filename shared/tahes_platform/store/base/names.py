@@ -19,7 +19,7 @@ QUEUES = PREFIX + "queues"  # Set: every queue that a region has named.
 
 PARTICIPANTS = PREFIX + "participants"  # Hash: id to record.
 PARTICIPANT_IDS = PREFIX + "participant-ids"  # Sorted set, by name.
-API_KEYS = PREFIX + "api-keys"  # Hash: key id to digest and participant.
+API_KEYS = PREFIX + "api-keys"  # Hash: the id of each API key that works, to its digest and holder.
 REGION_IDS = PREFIX + "region-ids"  # Sorted set, by name; without the retired.
 SCHEDULES = PREFIX + "schedules"  # Sorted set: regions whose schedule runs, by its next occurrence.
 
@@ -68,6 +68,11 @@ def webhook(id_: str, part: str) -> str:
 
 def webhooks_of(participant: str | None) -> str:
     return f"{PREFIX}webhooks-of:{participant or ''}"
+
+
+def keys_of(participant: str | None) -> str:
+    """Hash: id to record, for API keys and invitations, those that have ended included."""
+    return f"{PREFIX}keys-of:{participant or ''}"
 
 
 def regions_of(participant: str) -> str:

@@ -1,5 +1,6 @@
 """Pages of a sorted set. A position is the last id, or the last score, of the page before."""
 
+from collections.abc import Callable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
 from tahes_platform.store.base.database import Database
@@ -16,6 +17,12 @@ class Slice(NamedTuple, Generic[ItemT]):
     items: list[ItemT]
     # Where the next page starts; None if there is none.
     position: str | None
+
+
+def slice_of(items: Iterable[ItemT], window: Window, position_of: Callable[[ItemT], str]) -> Slice[ItemT]:
+    """A page of what is in memory, in the order of its positions."""
+    rest = sorted((item for item in items if position_of(item) > (window.after or "")), key=position_of)
+    return Slice(rest[: window.limit], position_of(rest[window.limit - 1]) if rest[window.limit :] else None)
 
 
 async def ids_by_name(database: Database, key: str, window: Window) -> Slice[str]:

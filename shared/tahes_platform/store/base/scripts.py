@@ -1,6 +1,9 @@
 """The Lua scripts in `lua/`. Each change of state is one of them, so it happens whole or not at all."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -14,12 +17,25 @@ _COMMENT = re.compile(r"^\s*--.*$", re.MULTILINE)
 # These write little, and are how memory is freed: refusing them would keep a full server full.
 _RUN_WHEN_FULL = {"report_stage", "publish_outcome", "archive_round", "trim_events", "prune_history"}
 
+_acting_key: ContextVar[str | None] = ContextVar("acting_key", default=None)
+
+
+@contextmanager
+def acting_with(key_id: str | None) -> Iterator[None]:
+    """In here every script first checks that this API key still works, and else raises KeyEndedError."""
+    token = _acting_key.set(key_id)
+    try:
+        yield
+    finally:
+        _acting_key.reset(token)
+
 
 def script(name: str, *raw: str | bytes | int, **args: Any) -> Command:
     """A call of a script, which finds `args` in a table of that name and `raw` from ARGV[2] on.
 
     The source goes with every call, so a server that has just restarted or taken over needs no loading.
     """
+    args["acting_key"] = _acting_key.get()
     given = {key: value for key, value in args.items() if value is not None}
     return ("EVAL", _source(name), 0, orjson.dumps(given), *raw)
 

@@ -6,25 +6,24 @@ from tahes_platform.store.base import names
 from tahes_platform.store.base.database import Database, fields_of
 from tahes_platform.store.base.errors import NewerFormatError, StoreUnavailableError
 
-FORMAT = 1
+FORMAT = 2
 
 _OLDEST_REDIS = 7
 
 
-async def check_format(database: Database) -> None:
-    """Stamp an empty store with this release's format, and refuse a newer one."""
+async def check_format(database: Database) -> int:
+    """The format of the data. A store with no stamp counts as the oldest, and a newer one is refused."""
     ((stored, is_restoring),) = await database.read(("MGET", names.FORMAT, names.RESTORING))
     if is_restoring:
         raise StoreUnavailableError(
             f"Redis at {database.address} holds an unfinished restore. Let it end, or run it again."
         )
-    if stored is None:
-        await database.read(("SET", names.FORMAT, FORMAT, "NX"))
-    elif int(stored) > FORMAT:
+    if int(stored or 1) > FORMAT:
         raise NewerFormatError(
             f"The data in Redis at {database.address} is in format {int(stored)}, and this release of "
             f"TAHES reads up to format {FORMAT}. Upgrade TAHES."
         )
+    return int(stored or 1)
 
 
 async def check_writable(database: Database) -> None:

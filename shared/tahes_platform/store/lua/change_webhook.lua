@@ -15,6 +15,7 @@ function actions.change()
     webhook.failing_since, webhook.last_error = nil, nil
     webhook.revision = webhook.revision + 1
   end
+  note_acting_key(webhook)
   for name, value in pairs(args.fields) do webhook[name] = value end
   if args.enabled then webhook.disabled_at, webhook.disabled_reason = nil, nil end
   if args.enabled == false then disable(webhook, 'requested') end
@@ -41,6 +42,7 @@ function actions.rotate()
     if ends > now then table.insert(earlier, {value = secret.value, ends_at = digits(ends)}) end
   end
   if #earlier > EARLIER_SECRETS_LIMIT then return {'too_many_secrets'} end
+  note_acting_key(webhook)
   webhook.secrets = {{value = args.secret}, unpack(earlier)}
   save_webhook(webhook)
   return {'ok', digits(latest_end)}

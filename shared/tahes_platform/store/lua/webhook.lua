@@ -56,6 +56,12 @@ local function disable(webhook, reason)
   if not webhook.disabled_at then webhook.disabled_at, webhook.disabled_reason = digits(now), reason end
 end
 
+-- Revoking any API key that has added or changed a webhook disables it. '-' stands for one of format 1.
+local function note_acting_key(webhook)
+  webhook.lines = webhook.lines or {['-'] = true}
+  if args.acting_key then webhook.lines[cjson.decode(call('HGET', key('api-keys'), args.acting_key)).line] = true end
+end
+
 local function is_retired(owner)
   local stored = owner and call('HGET', key('participants'), owner)
   return stored and cjson.decode(stored).retired_at

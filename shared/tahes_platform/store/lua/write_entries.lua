@@ -1,9 +1,9 @@
 -- Stores requests of sealed bids or asks, each all or none.
 --
--- A request is: scope, its id, the region's version, kind, sequence, digest and a count, then that
--- many of: site or channel, commitment, ciphertext. A withdrawal's commitment is '-'.
--- A mark is: the highest sequence, the request's digest, the time and the commitment.
--- Sequences are padded with zeros and compared as text, because Lua's numbers would round them.
+-- A request is: API key, participant, 'trial' or '-', scope, its id, the region's version, sequence, digest
+-- and a count, then that many of: kind, site or channel, commitment, ciphertext.
+--include marks
+local HEAD, ROW = 9, 4
 
 local function gate(scope, id, version)
   if scope == 'region' then
@@ -15,35 +15,56 @@ local function gate(scope, id, version)
   return round[1] == 'open' and now < tonumber(round[2]) and 'ok' or 'closed'
 end
 
+-- Each key has sequences of its own. Gives this key's highest, and the `keys` of the mark that it would write.
+local function sequence_of(api_key, participant, sequence, keys)
+  if keys == api_key then return sequence, keys end
+  local own, kept = '-', api_key
+  for id, highest in string.gmatch((string.gsub(keys, '^[^,]+', '%0=' .. sequence)), '([^,=]+)=([^,]+)') do
+    if id == api_key or (id == '-' and not cjson.decode(call('HGET', key('keys-of', participant), api_key)).made_by) then
+      own = highest
+    elseif highest ~= '-' and (id == '-' or call('HEXISTS', key('api-keys'), id) == 1) then
+      kept = kept .. ',' .. id .. '=' .. highest
+    end
+  end
+  return own, kept
+end
+
 local accepted_at, bid_count = digits(now), 0
 
 local function write(at)
-  local scope, id, version, kind, sequence, digest = unpack(ARGV, at, at + 5)
-  local first, last = at + 7, at + 6 + 3 * ARGV[at + 6]
-  local marks, sealed = key(scope, id, kind, 'marks'), key(scope, id, kind, 'sealed')
+  local api_key, participant, mode, scope, id, version, sequence, digest, count = unpack(ARGV, at, at + HEAD - 1)
+  local first, last = at + HEAD, at + HEAD + ROW * count - 1
+  local place = {bid = key(scope, id, 'bid'), ask = key(scope, id, 'ask')}
+  if call('HEXISTS', key('api-keys'), api_key) == 0 then return {'key_ended', ''} end
 
-  local highest, outdated = {}, nil
-  for i = first, last, 3 do
-    local mark = call('HGET', marks, ARGV[i])
+  local highest, keys, outdated, only_withdraws = {}, {}, nil, true
+  for i = first, last, ROW do
+    only_withdraws = only_withdraws and ARGV[i + 2] == '-'
+    local mark = call('HGET', place[ARGV[i]] .. ':marks', ARGV[i + 1])
     if mark then
-      local seen, request, time = string.match(mark, '^(%S+) (%S+) (%S+)')
+      local seen, request, time, writers = read_mark(mark)
       -- A repeat was counted the first time, so it gets its receipt even after the close.
       if request == digest then return {'ok', time} end
-      if sequence ~= '-' and seen ~= '-' and sequence <= seen then outdated = outdated or ARGV[i] end
+      seen, keys[i] = sequence_of(api_key, participant, seen, writers)
+      if sequence ~= '-' and seen ~= '-' and sequence <= seen then outdated = outdated or ARGV[i + 1] end
       highest[i] = seen
     end
   end
   local verdict = gate(scope, id, version)
   if verdict ~= 'ok' then return {verdict, ''} end
+  if not only_withdraws and call('SISMEMBER', key('suspended'), participant) == 1 then return {'suspended', ''} end
   if outdated then return {'outdated', outdated} end
+  if mode == 'trial' then return {'ok', accepted_at} end
 
   local middle = ' ' .. digest .. ' ' .. accepted_at .. ' '
-  for i = first, last, 3 do
-    call('HSET', marks, ARGV[i], (sequence == '-' and highest[i] or sequence) .. middle .. ARGV[i + 1])
-    if ARGV[i + 1] == '-' then
-      call('HDEL', sealed, ARGV[i])
+  for i = first, last, ROW do
+    local kind, subject, commitment, sealed = unpack(ARGV, i, i + ROW - 1)
+    local mark = (sequence == '-' and highest[i] or sequence) .. middle .. (keys[i] or api_key) .. ' ' .. commitment
+    call('HSET', place[kind] .. ':marks', subject, mark)
+    if commitment == '-' then
+      call('HDEL', place[kind] .. ':sealed', subject)
     else
-      call('HSET', sealed, ARGV[i], ARGV[i + 2])
+      call('HSET', place[kind] .. ':sealed', subject, sealed)
       if kind == 'bid' then bid_count = bid_count + 1 end
     end
   end
@@ -53,7 +74,7 @@ end
 local answers, at = {}, 2
 while at <= #ARGV do
   answers[#answers + 1] = write(at)
-  at = at + 7 + 3 * ARGV[at + 6]
+  at = at + HEAD + ROW * ARGV[at + HEAD - 1]
 end
 if bid_count > 0 then call('HINCRBY', key('counts'), 'bids', bid_count) end
 return answers

@@ -1,20 +1,24 @@
-"""Sealed bids and asks. Each has a mark, which anyone may read, and a ciphertext."""
+"""Sealed bids and asks. Each has a ciphertext, and a mark that anyone may read: see `lua/marks.lua`."""
 
 import asyncio
 from collections.abc import Collection
 from typing import NamedTuple
 
-from tahes.proof.commitments import Kind, Scope
+from tahes.proof.commitments import SUBJECT, Kind, Scope
 from tahes_api.models.entries import Entry
+from tahes_platform.store.access.participants import Participants
 from tahes_platform.store.base import names
 from tahes_platform.store.base.coalescer import Coalescer
 from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
-from tahes_platform.store.base.errors import ConflictError
+from tahes_platform.store.base.errors import ConflictError, KeyEndedError, SuspendedError
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros
 from tahes_platform.store.rounds.round_record import no_round
 
 _NOTHING = "-"
+
+# A kind, an id, a commitment and a ciphertext. A withdrawal has neither of the last two.
+SealedEntry = tuple[Kind, str, str | None, bytes]
 
 
 class Submission(NamedTuple):
@@ -23,11 +27,13 @@ class Submission(NamedTuple):
     scope: Scope
     # For a standing entry, the version of the region that it was checked against.
     region_version: int
-    kind: Kind
+    participant: str
+    key_id: str
     sequence: int | None
     digest: str
-    # Each is an id, a commitment and a ciphertext. A withdrawal has neither of the last two.
-    entries: list[tuple[str, str | None, bytes]]
+    entries: list[SealedEntry]
+    # Checked in full, and not stored.
+    is_trial: bool = False
 
 
 class Counted(NamedTuple):
@@ -44,6 +50,7 @@ class RegionChangedError(Exception):
 class Entries:
     def __init__(self, database: Database) -> None:
         self._database = database
+        self._participants = Participants(database)
         self._writes = Coalescer(self._write)
 
     async def submit(self, submission: Submission) -> int:
@@ -54,6 +61,10 @@ class Entries:
                 return int(detail)
             case b"changed":
                 raise RegionChangedError
+            case b"key_ended":
+                raise KeyEndedError
+            case b"suspended":
+                raise SuspendedError((await self._participants.get(submission.participant)).suspension_reason)
             case b"missing":
                 raise no_round(submission.scope.id)
             case b"outdated":
@@ -65,11 +76,12 @@ class Entries:
 
     async def _write(self, submissions: list[Submission]) -> list[tuple[bytes, bytes]]:
         raw: list[str | bytes | int] = []
-        for scope, region_version, kind, sequence, digest, entries in submissions:
+        for scope, region_version, participant, key_id, sequence, digest, entries, is_trial in submissions:
             padded = _NOTHING if sequence is None else f"{sequence:019d}"
-            raw += (*scope, region_version, kind, padded, digest, len(entries))
-            for id_, commitment, sealed in entries:
-                raw += (id_, commitment or _NOTHING, sealed)
+            raw += (key_id, participant, "trial" if is_trial else _NOTHING)
+            raw += (*scope, region_version, padded, digest, len(entries))
+            for kind, id_, commitment, sealed in entries:
+                raw += (kind, id_, commitment or _NOTHING, sealed)
         answers: list[tuple[bytes, bytes]] = (await self._database.commit(script("write_entries", *raw)))[0]
         return answers
 
@@ -90,6 +102,15 @@ class Entries:
         commands = (("HGETALL", f"{key}:marks") for key, _ in layers)
         replies = await self._database.read(*commands, extra_seconds=BULK_SECONDS)
         return await asyncio.to_thread(_in_force, layers, replies)
+
+    async def removed(self, round_id: str) -> dict[str, str]:
+        """The cause, by commitment, of each entry that the services withdrew and a round therefore lacks."""
+        places = (key for kind in SUBJECT for key, _ in _layers(Scope("round", round_id), kind))
+        replies = await self._database.read(
+            *(("HVALS", f"{place}:marks") for place in places), extra_seconds=BULK_SECONDS
+        )
+        requests = (mark.split(b" ")[1].decode() for marks in replies for mark in marks if b":" in mark)
+        return {commitment: cause for cause, _, commitment in (one.partition(":") for one in requests)}
 
     async def sealed(self, round_id: str, kind: Kind) -> dict[str, bytes]:
         """A round's ciphertexts. Those of standing entries that were withdrawn from it are among them."""
@@ -114,7 +135,7 @@ def _in_force(layers: list[tuple[str, bool]], replies: list[list[bytes]]) -> dic
 
 
 def _entry(id_: str, mark: bytes, standing: bool) -> Entry | None:
-    sequence, _, accepted_at, commitment = mark.decode().split(" ")
+    sequence, _, accepted_at, *keys, commitment = mark.decode().split(" ")
     if commitment == _NOTHING:
         return None
     return Entry(
@@ -123,4 +144,5 @@ def _entry(id_: str, mark: bytes, standing: bool) -> Entry | None:
         accepted_at=from_micros(accepted_at),
         sequence=None if sequence == _NOTHING else int(sequence),
         standing=standing,
+        key=keys[0].partition(",")[0] if keys else None,
     )

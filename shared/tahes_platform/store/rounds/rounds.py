@@ -1,6 +1,6 @@
 """Opening, reading and steering rounds."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import Literal
 
@@ -127,6 +127,11 @@ class Rounds:
         key = names.ROUNDS if region is None else names.region(region, "rounds")
         ids, position = await newest_ids(self._database, key, window)
         return Slice([found.public for found in await self.find(ids)], position)
+
+    async def open_ids(self, regions: Collection[str]) -> list[str]:
+        """The ids of these regions' open rounds."""
+        (ids,) = await self._database.read(("ZRANGE", names.OPEN_ROUNDS, 0, -1))
+        return [id_ for id_ in map(bytes.decode, ids) if region_of(id_) in regions]
 
     async def unfinished_and_latest(self, regions: Sequence[str], count: int) -> list[Round]:
         """These regions' unfinished rounds, and the `count` newest of each."""

@@ -1,0 +1,53 @@
+-- An owner's API keys and invitations. The owner '' is the operator.
+--
+-- `keys-of:OWNER` has each one's record, and `api-keys` a copy for those that work, with the digest.
+-- A key and those that replaced it share a `line`, which is the id of the first.
+local ENDED_KEPT = 1000
+
+local function keys_of(owner)
+  local records = {}
+  for i, stored in ipairs(call('HVALS', key('keys-of', owner))) do records[i] = cjson.decode(stored) end
+  return records
+end
+
+local function read_key(owner, id)
+  local stored = call('HGET', key('keys-of', owner), id)
+  return stored and cjson.decode(stored)
+end
+
+local function save_key(owner, record) call('HSET', key('keys-of', owner), record.id, cjson.encode(record)) end
+
+local function has_ended(record)
+  return record.replaced_at or record.revoked_at or (record.expires_at and tonumber(record.expires_at) <= now)
+end
+
+local function works(record) return not has_ended(record) and not record.expires_at end
+
+local function start_key(owner, record, digest)
+  record.line, record.created_at = record.line or record.id, record.created_at or digits(now)
+  save_key(owner, record)
+  local working = {id = record.id, name = record.name, role = record.role, line = record.line, owner = owner, digest = digest}
+  call('HSET', key('api-keys'), record.id, cjson.encode(working))
+end
+
+local function end_key(owner, record, how)
+  record[how] = record[how] or digits(now)
+  save_key(owner, record)
+  call('HDEL', key('api-keys'), record.id)
+end
+
+-- Follows every change. A key that is forgotten here counts as revoked.
+local function tidy_keys(owner)
+  local ended, has_key = {}, false
+  for _, record in ipairs(keys_of(owner)) do
+    if has_ended(record) then ended[#ended + 1] = record end
+    has_key = has_key or works(record)
+  end
+  table.sort(ended, function(one, other) return tonumber(one.created_at) < tonumber(other.created_at) end)
+  for i = 1, #ended - ENDED_KEPT do call('HDEL', key('keys-of', owner), ended[i].id) end
+  if owner ~= '' then
+    local participant = cjson.decode(call('HGET', key('participants'), owner))
+    participant.has_key = has_key
+    call('HSET', key('participants'), owner, cjson.encode(participant))
+  end
+end
