@@ -15,12 +15,11 @@ from tahes_platform.config.logs import set_up_logs
 from tests.support.api import ok
 from tests.support.by_hand import ByHand
 from tests.support.deployment import Deployment
-from tests.tahes_worker.ledger.markets import term
+from tests.tahes_worker.ledger.markets import backdated, term
 
 RUNS = 9
 LEASES_PER_ROUND = 500
 ENDED_ROUNDS, FAR_ROUNDS, NEAR_ROUNDS = 100, 96, 4
-HOURS_IN_A_CENTURY = 876_000
 
 Market = dict[str, Any]
 
@@ -70,8 +69,8 @@ def _fill(by_hand: ByHand, market: Market) -> int:
     api, channels = by_hand.api, market["channels"]
     ended = _grid_over(market, channels[0])
     region = api.region(ended)
-    for hour in range(-HOURS_IN_A_CENTURY, ENDED_ROUNDS - HOURS_IN_A_CENTURY):
-        by_hand.work(api.play(ended, region, **term(hour, hour + 1)))
+    for _ in range(ENDED_ROUNDS):
+        backdated(by_hand, by_hand.work(api.play(ended, region, **term()))["id"])
     far = [_grid_over(market, channels[0], degrees_east=1 + number) for number in range(FAR_ROUNDS)]
     for in_force in [*far, *(_grid_over(market, channel) for channel in channels[:NEAR_ROUNDS])]:
         by_hand.work(api.play(in_force, **term(0, RUNS)))

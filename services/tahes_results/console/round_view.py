@@ -21,13 +21,22 @@ class SiteColumns(Reply):
     """One entry in each list for each site, in the order of their ids."""
 
     id: list[str]
+    name: list[str | None]
     buyer: list[str]
+    network: list[str | None]
     lat: list[float | None]
     lon: list[float | None]
     kind: list[int] = Field(description="Sites of one kind share a power and a height, and so their ranges.")
-    channel: list[int | None] = Field(description="The place in `channels` of the one that it won.")
-    price: list[Money | None]
-    reason: list[int | None] = Field(description="A place in `reasons`.")
+    reason: list[int | None] = Field(description="Why it has no lease, as a place in `reasons`.")
+
+
+class LeaseColumns(Reply):
+    """One entry in each list for each lease. All but the prices are places in the view's other lists."""
+
+    site: list[int]
+    channel: list[int]
+    price: list[Money]
+    reason: list[int | None]
 
 
 class ViewedChannel(Reply):
@@ -51,6 +60,7 @@ class RoundView(Reply):
     payments: Money
     surplus: Money | None = Field(description="Null in a participant's view, which has only its own sites.")
     sites: SiteColumns
+    leases: LeaseColumns
     channels: list[ViewedChannel]
     reasons: list[str]
     ignored_bids: list[IgnoredBid]
@@ -69,27 +79,32 @@ def round_view(result: Result, geography: Geography) -> RoundView:
         offered = {sale.channel for sale in result.sales} | {row.channel for row in result.unsold_channels}
         geography = replace(geography, channels={id_: geography.channels[id_] for id_ in offered})
     channels = _channels(result, geography, sites)
-    reason_of = {row.site: row.reason for row in (*result.price_reasons, *result.losing_sites)}
-    reasons = _places(dict.fromkeys(reason_of.values()))
+    reason_of = {row.site: row.reason for row in result.losing_sites}
+    reasons = _places(dict.fromkeys(row.reason for row in (*result.price_reasons, *result.losing_sites)))
     channel_places = _places(channel.id for channel in channels)
-    won = {lease.site: channel_places[lease.channel] for lease in result.leases}
-    prices = {lease.site: lease.price for lease in result.leases}
+    prices = [lease.price for lease in result.leases]
     zero = currency(result.currency).major(0)
     return RoundView(
         mechanism=result.mechanism,
         currency=result.currency,
-        prices=sum(prices.values(), zero),
+        prices=sum(prices, zero),
         payments=sum((sale.payment for sale in result.sales), zero),
         surplus=result.surplus if isinstance(result, Outcome) else None,
         sites=SiteColumns(
             id=list(sites.ids),
+            name=[site.name for site in sites.facts],
             buyer=[site.buyer for site in sites.facts],
+            network=[site.network for site in sites.facts],
             lat=[site.lat for site in sites.facts],
             lon=[site.lon for site in sites.facts],
             kind=sites.kind.tolist(),
-            channel=[won.get(id_) for id_ in sites.ids],
-            price=[prices.get(id_) for id_ in sites.ids],
             reason=[reasons[reason_of[id_]] if id_ in reason_of else None for id_ in sites.ids],
+        ),
+        leases=LeaseColumns(
+            site=[sites.number_of[lease.site] for lease in result.leases],
+            channel=[channel_places[lease.channel] for lease in result.leases],
+            price=prices,
+            reason=[reasons[why.reason] if why else None for _, why in result.leases_with_reasons()],
         ),
         channels=channels,
         reasons=list(reasons),

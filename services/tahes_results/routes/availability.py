@@ -3,13 +3,8 @@
 import asyncio
 from bisect import bisect_right
 from collections import defaultdict
-from dataclasses import replace
 
-from tahes.market.geography import Geography, HeldLease
-from tahes.radio.availability import availability_of
-from tahes.radio.ranges import ranges_by_kind_m
-from tahes.radio.sites import SiteTable
-from tahes_api.models.availability import ClosedChannels, SiteAvailability
+from tahes_api.models.availability import SiteAvailability
 from tahes_api.models.base import Page, Slug
 from tahes_api.models.regions import RegionChannel
 from tahes_platform.held.footprint import footprint_of
@@ -24,6 +19,7 @@ from tahes_platform.store.base.paging import Slice, Window
 from tahes_platform.store.regions.catalogs import Catalog
 from tahes_platform.store.rounds.round_record import StoredRound
 from tahes_results.geographies import read_geography
+from tahes_results.site_availability import site_availability
 
 router = guarded_router("Sites and channels")
 
@@ -36,10 +32,10 @@ _SiteIds = dict[str | None, list[str]]
 @router.get("/v1/regions/{region}/availability")
 async def list_region_availability(call: KeyCall, region: Slug, window: Paging) -> Page[SiteAvailability]:
     """The channels that each site can use, leases aside. A participant sees only its own sites."""
-    await call.store.regions.get(region)
+    mechanism = (await call.store.regions.get(region)).summary.mechanism
     rows, position = await call.store.catalogs.page(region, "sites", call.caller, window)
     geography = await read_geography(call.store, Catalog(region), {row.pop("id"): row for row in rows})
-    return page_of(Slice(await asyncio.to_thread(_availability, geography), position))
+    return page_of(Slice(await asyncio.to_thread(site_availability, geography, mechanism), position))
 
 
 @router.get("/v1/rounds/{round}/availability")
@@ -52,11 +48,10 @@ async def list_round_availability(call: KeyCall, round: str, window: Paging) -> 
     ids, position = _within(window, by_buyer.get(call.caller, []))
     sites = await call.store.catalogs.find(found.catalog, "sites", ids)
     geography = await read_geography(call.store, found.catalog, sites)
-    footprint = await asyncio.to_thread(footprint_of, found.public.region, geography)
-    held = await find_held(call.store, found, footprint, sites)
-    items = await asyncio.to_thread(
-        lambda: _availability(replace(geography, held_leases=[HeldLease(**one) for one in held["leases"]]))
-    )
+    footprint = await asyncio.to_thread(footprint_of, found.public, geography)
+    # The sites' own leases are wanted even where they do not count, to warn of that.
+    held = await find_held(call.store, found, footprint.model_copy(update={"counts_held": True}), sites)
+    items = await asyncio.to_thread(site_availability, geography, found.public.mechanism, held["leases"])
     return page_of(Slice(items, position))
 
 
@@ -84,25 +79,3 @@ def _within(window: Window, sorted_ids: list[str]) -> Slice[str]:
     start = bisect_right(sorted_ids, window.after or "")
     ids = sorted_ids[start : start + window.limit]
     return Slice(ids, ids[-1] if start + window.limit < len(sorted_ids) else None)
-
-
-def _availability(geography: Geography) -> list[SiteAvailability]:
-    sites = SiteTable(geography.sites)
-    found = availability_of(geography, sites, ranges_by_kind_m(geography, sites))
-    closures = {number: closure for closure, number in found.numbers.items()}
-    items = []
-    for id_, site, numbers in zip(sites.ids, sites.facts, found.closed_by.T.tolist(), strict=True):
-        channels: defaultdict[int, list[str]] = defaultdict(list)
-        for channel, number in zip(found.row_of, numbers, strict=True):
-            channels[number].append(channel)
-        usable = channels.pop(0, [])
-        closed = [
-            ClosedChannels(channels=ids, code=closures[number].code, reason=closures[number].reason)
-            for number, ids in channels.items()
-        ]
-        items.append(
-            SiteAvailability(
-                site=id_, buyer=site.buyer, lat=site.lat, lon=site.lon, channels=usable, closed=closed
-            )
-        )
-    return items

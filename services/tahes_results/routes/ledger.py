@@ -21,6 +21,7 @@ from tahes_platform.store.ledger.ledger_index import Selection
 router = guarded_router("Leases and statements")
 
 Whose = Annotated[Id | None, Query(description="For the operator. A participant always gets its own.")]
+Which = Annotated[Id | None, Query(description="Needed only if the site won several channels.")]
 Since = Annotated[Time | None, Query(description="The period's first instant.")]
 Until = Annotated[Time | None, Query(description="The first instant after the period.")]
 
@@ -56,16 +57,18 @@ async def list_sales(
 
 
 @router.get("/v1/rounds/{round}/leases/{site}")
-async def get_lease(call: KeyCall, round: str, site: str) -> LedgerLease:
+async def get_lease(call: KeyCall, round: str, site: str, channel: Which = None) -> LedgerLease:
     """One lease, for its buyer or the operator."""
-    return await call.store.trades.lease(round, site, call.caller)
+    return await call.store.trades.lease(round, site, channel, call.caller)
 
 
 @router.post("/v1/rounds/{round}/leases/{site}/end")
-async def end_lease(call: OperatorCall, round: str, site: str, body: LeaseEnding) -> LedgerLease:
+async def end_lease(
+    call: OperatorCall, round: str, site: str, body: LeaseEnding, channel: Which = None
+) -> LedgerLease:
     """End a lease early. This frees its spectrum and tells both parties. The seller keeps its payment."""
-    ended = await call.store.trades.end_lease(round, site, body, "operator")
-    log.info("lease ended early", round=round, site=site)
+    ended = await call.store.trades.end_lease(round, site, channel, body, "operator")
+    log.info("lease ended early", round=round, site=site, channel=ended.channel)
     return ended
 
 

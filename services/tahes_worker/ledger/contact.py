@@ -18,8 +18,15 @@ def could_interfere(one: Geography, other: Geography, is_same_region: bool) -> b
         channels = (*one.channels.values(), *other.channels.values())
         if one.sites.keys() & other.sites.keys() or any(channel.conflict_graph for channel in channels):
             return True
-    ours, theirs = _points_and_reaches(one), _points_and_reaches(other)
-    return bool(len(ours[0]) and len(theirs[0])) and any(len(pairs.row) for pairs in Search(*ours, *theirs))
+    ours, theirs = SiteTable(one.sites), SiteTable(other.sites)
+    if not (ours.located.any() and theirs.located.any()):
+        return False
+    our_network = ours.network[ours.located]
+    # In our numbering, where the count of our networks stands for any other, or none.
+    numbers = (ours.networks.get((site.buyer, site.network), len(ours.networks)) for site in theirs.facts)
+    their_network = np.fromiter(numbers, np.intp)[theirs.located]
+    search = Search(*_points_and_reaches(one, ours), *_points_and_reaches(other, theirs))
+    return any((our_network[rows][row] != their_network[target]).any() for rows, row, target, _ in search)
 
 
 def _shared_part(own: Geography, other: Geography, is_same_region: bool) -> Geography:
@@ -38,8 +45,7 @@ def _shared_part(own: Geography, other: Geography, is_same_region: bool) -> Geog
     return Geography(own.rules, sites, channels)
 
 
-def _points_and_reaches(geography: Geography) -> tuple[Floats, Floats]:
-    sites = SiteTable(geography.sites)
+def _points_and_reaches(geography: Geography, sites: SiteTable) -> tuple[Floats, Floats]:
     ranges = [each for each in ranges_by_kind_m(geography, sites).values() if each is not None]
     longest_m = np.max(ranges, axis=0)[sites.kind] if ranges else np.zeros(len(sites))
     return sites.points[sites.located], reach_of(longest_m[sites.located])

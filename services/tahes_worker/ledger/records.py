@@ -18,6 +18,7 @@ from tahes_platform.store.ledger.ledger import (
     AccountRecord,
     LeaseRecord,
     SaleRecord,
+    lease_ids,
 )
 from tahes_platform.store.ledger.prices import PRICES, price_rows
 from tahes_platform.store.rounds.work import Outputs
@@ -26,7 +27,8 @@ from tahes_platform.store.rounds.work import Outputs
 def ledger_outputs(geography: Geography, outcome: Outcome) -> Outputs:
     if not outcome.leases:
         return {}
-    leases = _lease_records(geography, outcome)
+    ids = lease_ids((lease.site, lease.channel) for lease in outcome.leases)
+    leases = dict(zip(ids, _lease_records(geography, outcome), strict=True))
     sales = [
         SaleRecord(
             channel=sale.channel, seller=geography.channels[sale.channel].seller, payment=f"{sale.payment:f}"
@@ -34,10 +36,10 @@ def ledger_outputs(geography: Geography, outcome: Outcome) -> Outputs:
         for sale in outcome.sales
     ]
     return {
-        LEASES: {lease["site"]: orjson.dumps(lease) for lease in leases},
+        LEASES: {id_: orjson.dumps(lease) for id_, lease in leases.items()},
         SALES: {sale["channel"]: orjson.dumps(sale) for sale in sales},
         ACCOUNTS: _accounts(geography, outcome),
-        PRICES: price_rows(leases, sales),
+        PRICES: price_rows(list(leases.values()), sales),
         LEASE_PLACES: pack_places(leases),
     }
 
@@ -68,9 +70,14 @@ def _lease_records(geography: Geography, outcome: Outcome) -> list[LeaseRecord]:
     """Each keeps its own place, range and band, since its site and channel may change later."""
     winners = {lease.site: geography.sites[lease.site] for lease in outcome.leases}
     ranges = ranges_m(Geography(geography.rules, winners, geography.channels))
-    records = []
     # Leases and ranges are both in the order of site ids.
-    for row, lease in enumerate(outcome.leases):
+    row_of = {id_: row for row, id_ in enumerate(winners)}
+    won: defaultdict[str, list[str]] = defaultdict(list)
+    for lease in outcome.leases:
+        won[lease.site].append(lease.channel)
+    records = []
+    for lease in outcome.leases:
+        first, *others = won[lease.site]
         site, channel, on_channel = (
             winners[lease.site],
             geography.channels[lease.channel],
@@ -84,10 +91,13 @@ def _lease_records(geography: Geography, outcome: Outcome) -> list[LeaseRecord]:
             "price": f"{lease.price:f}",
             "lat": site.lat,
             "lon": site.lon,
-            "range_m": None if on_channel is None else float(on_channel[row]),
+            "range_m": None if on_channel is None else float(on_channel[row_of[lease.site]]),
             "frequency_mhz": channel.frequency_mhz,
             "bandwidth_mhz": channel.bandwidth_mhz,
             "conflict_graph": channel.conflict_graph,
+            "site_name": site.name,
+            "network": site.network,
+            "channels": won[lease.site] if others and lease.channel == first else None,
         }
         records.append(
             cast(LeaseRecord, {name: value for name, value in fields.items() if value is not None})

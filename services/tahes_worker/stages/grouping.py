@@ -44,7 +44,7 @@ async def require_fixed_commitments(job: Job, lineup: Lineup) -> None:
 async def _leases_to_respect(job: Job, lineup: Lineup, geography: Geography) -> Held:
     if job.round.lease_ends_at is None:
         return Held(ledger_version=0, leases=[])
-    footprint = await asyncio.to_thread(footprint_of, job.round.region, geography)
+    footprint = await asyncio.to_thread(footprint_of, job.round, geography)
     if job.claim.round.footprint is None:
         await job.store.ledger.keep_footprint(job.round.id, footprint.model_dump_json())
     await require_turn(job.store, job.claim.round, geography, footprint)

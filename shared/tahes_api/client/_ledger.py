@@ -29,14 +29,24 @@ class LedgerCalls(Calls):
         """The channels sold for a term that meets the period."""
         return self._list(Page[LedgerSale], "/v1/sales", _query(selection, round=round_id))
 
-    def lease(self, round_id: str, site: str) -> LedgerLease:
-        """What a site won in a binding round, with any early end."""
-        return self._call(LedgerLease, "GET", path_of(_LEASE, round_id, site))
+    def lease(self, round_id: str, site: str, *, channel: str | None = None) -> LedgerLease:
+        """What a site won in a binding round, with any early end. Name the channel if it won several."""
+        return self._call(LedgerLease, "GET", path_of(_LEASE, round_id, site), query={"channel": channel})
 
-    def end_lease(self, round_id: str, site: str, reason: str, *, ends_at: When | None = None) -> LedgerLease:
+    def end_lease(
+        self,
+        round_id: str,
+        site: str,
+        reason: str,
+        *,
+        channel: str | None = None,
+        ends_at: When | None = None,
+    ) -> LedgerLease:
         """End it now, or at `ends_at`. Both parties are told the reason, and the price stays."""
         body = document(LeaseEnding, reason=reason, ends_at=time_of(ends_at))
-        return self._call(LedgerLease, "POST", path_of(_LEASE + "/end", round_id, site), body)
+        return self._call(
+            LedgerLease, "POST", path_of(_LEASE + "/end", round_id, site), body, {"channel": channel}
+        )
 
     def statement(self, *, per_round: bool = False, **selection: Unpack[Selection]) -> Statement:
         """What is owed for the rounds that cleared from `since` up to, but not at, `until`."""

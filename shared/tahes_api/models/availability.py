@@ -2,21 +2,30 @@
 
 from pydantic import Field
 
+from tahes.market.fields import OptionalChannelCount, OptionalId, OptionalName
 from tahes_api.models.base import Reply
+from tahes_api.models.remarks import Remarks
 
 
 class ClosedChannels(Reply):
     """Channels that a site cannot use, all for the same reason."""
 
     channels: list[str]
-    code: str = Field(description="not_listed, no_position, outside_coverage, exclusion_zone or leased.")
+    code: str = Field(
+        description="not_listed, no_position, outside_coverage, exclusion_zone, holds_enough or leased."
+    )
     reason: str
 
 
 class SiteAvailability(Reply):
     site: str
+    name: OptionalName = None
     buyer: str
+    network: OptionalId = None
+    max_channels: OptionalChannelCount = None
     lat: float | None
     lon: float | None
     channels: list[str] = Field(description="Those that the site can use.")
     closed: list[ClosedChannels]
+    held_channels: Remarks = Field([], description="Those that it holds in this region during the term.")
+    warnings: Remarks = Field([], description="What its buyer should know before bidding.")

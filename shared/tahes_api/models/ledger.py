@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from tahes.market.fields import Document, Time
+from tahes.market.fields import Document, OptionalId, OptionalName, Time
 from tahes.market.outcome import Money
 from tahes_api.models.base import Reason, Reply
 
@@ -39,7 +39,9 @@ class LedgerLease(_Trade):
     """If it was ended early, `ends_at` is the early end, and the price stays as it was."""
 
     site: str
+    site_name: OptionalName = None
     buyer: str
+    network: OptionalId = None
     price: Money
     frequency_mhz: float | None = None
     bandwidth_mhz: float | None = None

@@ -1,14 +1,17 @@
 """The frequencies and the ground that a round could lease. It may claim too much, but never too little."""
 
+from collections.abc import Mapping
 from math import hypot
 
 import numpy as np
 from pydantic import BaseModel
 
-from tahes.market.geography import Geography
+from tahes.auction.registry import get_mechanism
+from tahes.market.geography import Geography, SiteFacts
 from tahes.radio.bands import Band, band_of
 from tahes.radio.ranges import largest_ranges_m
 from tahes.radio.sphere import points_in_space
+from tahes_api.models.rounds import Round
 
 _Corner = tuple[float, float, float]
 ROUNDING_M = 1
@@ -25,10 +28,13 @@ class Footprint(BaseModel):
     range_m: float
     # Whether a given graph can make rivals of two of its sites at any distance.
     has_graphs: bool
+    # Whether a lease in any band can count against one of its sites' `max_channels`.
+    counts_held: bool = False
 
     def could_collide(self, other: "Footprint") -> bool:
         if self.region == other.region:
-            return not set(self.channels).isdisjoint(other.channels) or self._shares_a_band(other)
+            shares_a_channel = not set(self.channels).isdisjoint(other.channels)
+            return self.counts_held or other.counts_held or shares_a_channel or self._shares_a_band(other)
         return self._is_in_range(other) and self._shares_a_band(other)
 
     def uses(self, band: Band) -> bool:
@@ -47,16 +53,24 @@ class Footprint(BaseModel):
         return gap_m <= max(self.range_m, other.range_m) + ROUNDING_M
 
 
-def footprint_of(region: str, geography: Geography) -> Footprint:
+def counted_sites(mechanism: str, sites: Mapping[str, SiteFacts]) -> set[str]:
+    """Those that a lease which they hold during the term counts against."""
+    if get_mechanism(mechanism).gives_several:
+        return set(sites)
+    return {id_ for id_, site in sites.items() if site.max_channels}
+
+
+def footprint_of(round_: Round, geography: Geography) -> Footprint:
     # With no sites it leases nothing.
     channels = geography.channels if geography.sites else {}
     located = [(site.lat, site.lon) for site in geography.sites.values() if site.lat is not None]
     points = points_in_space(*np.array(located, dtype=np.float64).T) if located else None
     return Footprint(
-        region=region,
+        region=round_.region,
         channels=list(channels),
         bands_hz=[band for band in map(band_of, channels.values()) if band],
         box=None if points is None else (tuple(points.min(axis=0)), tuple(points.max(axis=0))),
         range_m=max(filter(None, largest_ranges_m(geography).values()), default=0),
         has_graphs=any(channel.conflict_graph for channel in channels.values()),
+        counts_held=bool(counted_sites(round_.mechanism, geography.sites)),
     )

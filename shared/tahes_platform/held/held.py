@@ -14,7 +14,7 @@ from tahes_platform.held.known_rivals import KnownRivals
 from tahes_platform.held.places import unpack_places
 from tahes_platform.held.vicinity import Vicinity
 from tahes_platform.store.base.times import rfc3339
-from tahes_platform.store.ledger.ledger import LeaseRecord, LedgerRound
+from tahes_platform.store.ledger.ledger import LeaseRecord, LedgerRound, site_of
 from tahes_platform.store.regions.catalogs import Catalog, Json
 from tahes_platform.store.rounds.round_record import StoredRound
 from tahes_platform.store.store import Store
@@ -43,10 +43,10 @@ async def find_held(
     known_rivals = KnownRivals(store.catalogs, stored.catalog, sites)
     for earlier, theirs in _colliding(recorded, footprint):
         packed = await ledger.places(earlier.id)
-        if packed and (near := await asyncio.to_thread(_near_sites, packed, theirs, vicinity)):
+        if packed and (near := await asyncio.to_thread(_near_leases, packed, theirs, vicinity)):
             overlap_starts_at = max(earlier.starts_at, round_.lease_starts_at)
             in_force = [one for one in await ledger.leases(earlier, near) if one[1] > overlap_starts_at]
-            found = await asyncio.to_thread(_as_held, in_force, theirs, footprint)
+            found = await asyncio.to_thread(_as_held, in_force, theirs, vicinity)
             if _could_meet_on_a_graph(theirs, footprint):
                 await known_rivals.add_to(found, Catalog(theirs.region, earlier.snapshot))
             leases += found
@@ -84,20 +84,21 @@ def _could_meet_on_a_graph(theirs: Footprint, ours: Footprint) -> bool:
     return theirs.region == ours.region and (ours.has_graphs or theirs.has_graphs)
 
 
-def _near_sites(packed: bytes, theirs: Footprint, vicinity: Vicinity) -> list[str]:
-    table, holders = unpack_places(packed)
+def _near_leases(packed: bytes, theirs: Footprint, vicinity: Vicinity) -> list[str]:
+    table, ids = unpack_places(packed)
     ours = vicinity.footprint
     is_same_region = theirs.region == ours.region
     if _could_meet_on_a_graph(theirs, ours):
-        return holders
+        return ids
     rows = vicinity.rows_in_range(points_in_space(table[:, 0], table[:, 1]), table[:, 2])
-    near = {holders[row] for row in rows}
+    near = {ids[row] for row in rows}
     # A site that has been moved still holds its lease.
-    return sorted(near | (vicinity.sites.keys() & holders) if is_same_region else near)
+    return sorted(near | {id_ for id_ in ids if site_of(id_) in vicinity.sites} if is_same_region else near)
 
 
-def _as_held(leases: list[tuple[LeaseRecord, datetime]], theirs: Footprint, ours: Footprint) -> list[Json]:
-    """Those that share spectrum with the round, without their buyers or prices, of which it has no need."""
+def _as_held(leases: list[tuple[LeaseRecord, datetime]], theirs: Footprint, vicinity: Vicinity) -> list[Json]:
+    """Those that share spectrum with the round, or count against its sites. It has no need of prices."""
+    ours = vicinity.footprint
     fields = _PHYSICAL_AND_NAMED if theirs.region == ours.region else _PHYSICAL
     shares_spectrum: dict[str, bool] = {}
     held = []
@@ -109,6 +110,8 @@ def _as_held(leases: list[tuple[LeaseRecord, datetime]], theirs: Footprint, ours
             band = band_of(HeldLease(**lease))
             is_same_channel = lease.get("channel") in ours.channels
             shares_spectrum[record["channel"]] = is_same_channel or (band is not None and ours.uses(band))
-        if shares_spectrum[record["channel"]]:
+        if "network" in record:
+            lease |= {"buyer": record["buyer"], "network": record["network"]}
+        if shares_spectrum[record["channel"]] or (ours.counts_held and lease.get("site") in vicinity.sites):
             held.append(lease)
     return held

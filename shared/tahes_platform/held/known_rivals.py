@@ -62,7 +62,7 @@ def _add_rivals(leases: list[Json], lacking: _Rivals, channels: dict[str, Json])
     for lease in leases:
         if lease["channel"] not in graphs_of:
             own = band_of(HeldLease(**lease))
-            graphs_of[lease["channel"]] = lacking.keys() & {lease.get("conflict_graph")} | {
+            graphs_of[lease["channel"]] = (lacking.keys() & {lease.get("conflict_graph")}) | {
                 graph
                 for id_, graph, band in on_graphs
                 if (own.overlaps(band) if own and band else id_ == lease["channel"])

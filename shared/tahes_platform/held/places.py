@@ -1,9 +1,9 @@
 """Where a round's leases lie, packed so that the far ones can be passed by without reading them.
 
-A count (4 bytes), then latitude, longitude and range for each (NaN if unknown), then the sites, one a line.
+A count (4 bytes), then latitude, longitude and range for each (NaN if unknown), then their ids, one a line.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -14,10 +14,9 @@ _COLUMNS = ("lat", "lon", "range_m")
 _COUNT_BYTES = 4
 
 
-def pack_places(leases: Sequence[LeaseRecord]) -> bytes:
-    table = np.array([[lease.get(column, np.nan) for column in _COLUMNS] for lease in leases], dtype="<f8")
-    sites = "\n".join(lease["site"] for lease in leases)
-    return len(leases).to_bytes(_COUNT_BYTES, "little") + table.tobytes() + sites.encode()
+def pack_places(leases: Mapping[str, LeaseRecord]) -> bytes:
+    table = np.array([[one.get(column, np.nan) for column in _COLUMNS] for one in leases.values()], "<f8")
+    return len(leases).to_bytes(_COUNT_BYTES, "little") + table.tobytes() + "\n".join(leases).encode()
 
 
 def unpack_places(packed: bytes) -> tuple[Floats, list[str]]:

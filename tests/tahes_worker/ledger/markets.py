@@ -44,6 +44,29 @@ def winning(place=None, channel=None, *, buyer="north", seller="acme", bid="40",
     }
 
 
+def three_channels():
+    """Under `vickrey`, "holder" wins them all, and "holder 2", far away, wins "c1"."""
+    channels = [
+        {
+            "id": f"c{n}",
+            "seller": "acme",
+            "ask": "1",
+            "guide_price": 10 * n,
+            **radio(3545 + 10 * n, 1_000 * n),
+        }
+        for n in (1, 2, 3)
+    ]
+    sites = [
+        {"id": "holder", "name": "Town Hall", "max_channels": 3, **east(0)},
+        {"id": "holder 2", **east(50_000)},
+    ]
+    return {
+        "currency": "USD",
+        "channels": channels,
+        "sites": [site | {"buyer": "north", "bids": {"*": "90"}} for site in sites],
+    }
+
+
 def asking(places, channel=None, channel_id="c1", **rules):
     """Sites that bid on one channel. Nothing trades, so the ledger stays as it is."""
     return {

@@ -15,10 +15,13 @@ app = typer.Typer()
 
 _SITE: Columns = {
     "Site": "site",
+    "Name": "name",
+    "Holds": lambda site: site.held_channels or None,
     "Can use": lambda site: site.channels or "none",
     "Closed": lambda site: (
         " ".join(f"{', '.join(one.channels)}: {one.reason}" for one in site.closed) or None
     ),
+    "Note": lambda site: " ".join(site.warnings) or None,
 }
 
 

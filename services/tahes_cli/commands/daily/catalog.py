@@ -27,12 +27,15 @@ Unset = Annotated[
 
 _SITE: Columns = {
     "Site": "id",
+    "Name": "name",
     "Buyer": "buyer",
+    "Network": "network",
     "Lat": "lat",
     "Lon": "lon",
     "EIRP dBm": "eirp_dbm",
     "Height m": "height_m",
     "Channels": lambda site: "none" if site.channels == [] else site.channels,
+    "Max channels": "max_channels",
 }
 _CHANNEL: Columns = {
     "Channel": "id",
@@ -69,10 +72,18 @@ def set_site(
     channels: Annotated[
         list[str] | None, option("--channel", "ID", "It can use only the channels named. Repeatable.")
     ] = None,
+    name: Annotated[str | None, option("--name", "TEXT", "Shown beside its id.")] = None,
+    network: Annotated[
+        str | None, option("--network", "NAME", "Its buyer's sites in this network never conflict.")
+    ] = None,
+    max_channels: Annotated[
+        int | None, option("--max-channels", "N", "The most that it may hold at once.")
+    ] = None,
     unset: Unset = None,
 ) -> None:
     """Add a site, or change some of its fields and keep the others."""
     changes = given(buyer=buyer, lat=lat, lon=lon, eirp_dbm=eirp_dbm, height_m=height_m, channels=channels)
+    changes |= given(name=name, network=network, max_channels=max_channels)
     with access.client() as client:
         kept = _kept(lambda: client.site(region, site), unset)
         display.record(client.put_site(region, site, kept | changes), _SITE)
@@ -107,7 +118,7 @@ def set_channel(
     bandwidth_mhz: Annotated[float | None, option("--bandwidth-mhz", "MHZ", "Its width.")] = None,
     range_m: Annotated[float | None, option("--range-m", "METRES", "Sites this close conflict.")] = None,
     conflict_graph: Annotated[str | None, option("--conflict-graph", "NAME", "One of the region's.")] = None,
-    guide_price: Annotated[str | None, option("--guide-price", "AMOUNT", "For the clock auction.")] = None,
+    guide_price: Annotated[str | None, option("--guide-price", "AMOUNT", "For clock and vickrey.")] = None,
     unset: Unset = None,
 ) -> None:
     """Add a channel, or change some of its fields and keep the others."""

@@ -11,6 +11,7 @@ from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import option
 from tahes_cli.arguments.typed_times import is_bare_duration, optional_time
 from tahes_cli.commands.daily.arguments import argument, group
+from tahes_cli.commands.daily.round_choice import round_of_lease
 from tahes_cli.output.display import Columns, Display, Limit, cell, print_line, print_table
 from tahes_cli.output.saving import check_can_save, save
 from tahes_cli.output.terminal import say
@@ -24,6 +25,7 @@ RoundFilter = Annotated[str | None, option("--round", "ID", "Only those of this 
 _TERM: Columns = {"Currency": "currency", "From": "starts_at", "Until": "ends_at", "Round": "round"}
 _LEASE: Columns = {
     "Site": "site",
+    "Name": "site_name",
     "Channel": "channel",
     "Buyer": "buyer",
     "Price": "price",
@@ -84,16 +86,18 @@ def list_(
 @_leases.command()
 @with_groups
 def end(
-    round_id: Annotated[str, argument("ROUND", "The round that gave the lease.")],
+    name: Annotated[str, argument("ROUND", "The round that gave the lease, or its region.")],
     site: Annotated[str, argument("SITE")],
     reason: Annotated[str, option("--reason", "TEXT", "Both parties will read it.")],
     display: Display,
     access: Access,
     at: Annotated[str | None, option("--at", "TIME", "A time to come. Absent: now.")] = None,
+    channel: Annotated[str | None, option("--channel", "ID", "Needed if the site holds several.")] = None,
 ) -> None:
     """End a lease early. This frees its spectrum, and changes no money."""
     with access.client() as client:
-        display.record(client.end_lease(round_id, site, reason, ends_at=optional_time("--at", at)), _LEASE)
+        ends_at, round_id = optional_time("--at", at), round_of_lease(client, name, site, channel).id
+        display.record(client.end_lease(round_id, site, reason, channel=channel, ends_at=ends_at), _LEASE)
 
 
 @app.command()

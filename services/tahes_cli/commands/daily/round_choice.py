@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from datetime import UTC, datetime
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
@@ -51,6 +52,36 @@ def current_round(client: "Client", name: str) -> "Round":
         return next(chain(by_close, found), None)
 
     return _choose(client, name, next_to_finish) or _lacking(name, "no round yet")
+
+
+def round_of_lease(client: "Client", name: str, site: str, channel: str | None) -> "Round":
+    """A region means the one round in which the site won a lease that has yet to end."""
+    from tahes_api.client import InvalidError, NotFoundError
+
+    now = datetime.now(UTC)
+
+    def has_lease(round_: "Round") -> bool:
+        if round_.state != "cleared" or (round_.lease_ends_at or now) <= now:
+            return False
+        try:
+            lease = client.lease(round_.id, site, channel=channel)
+        except NotFoundError:
+            return False
+        except InvalidError:
+            # It won several, and the service will ask which is meant.
+            return True
+        return lease.ends_at > max(now, lease.starts_at)
+
+    def only_one(_newest: Iterator["Round"]) -> "Round | None":
+        # All are searched, because a long lease can be older than any number of rounds.
+        found = list(filter(has_lease, client.rounds(name)))
+        if found[1:]:
+            ids = ", ".join(one.id for one in found[:5])
+            cause = f"it has leases from {len(found):,} rounds, so name one, or give --channel: {ids}"
+            raise CommandError(as_text(f"site '{site}': {cause}"), BAD_INPUT)
+        return found[0] if found else None
+
+    return _choose(client, name, only_one) or _lacking(name, f"no such lease for '{as_text(site)}' to end")
 
 
 def _lacking(region: str, lack: str) -> NoReturn:

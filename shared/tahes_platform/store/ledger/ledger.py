@@ -1,6 +1,6 @@
 """The lease ledger. Leases are kept by round, so one look at a round's footprint can pass them all by."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple, NotRequired, TypedDict
 
@@ -11,8 +11,11 @@ from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros, to_micros
 
-# Parts of a round that has a lease term. ENDED maps a site to `{"channel", "ends_at", "ended_at", "reason"}`.
+# Parts of a round that has a lease term. LEASES and ENDED are by the ids of `lease_ids`, and ENDED holds
+# `{"channel", "ends_at", "ended_at", "reason"}`.
 LEASES, SALES, ACCOUNTS, LEASE_PLACES, ENDED = "leases", "sales", "accounts", "lease-places", "ended"
+# No id holds it, and it sorts before all that one can hold.
+_SITE_ENDS = "\t"
 
 
 class LeaseRecord(TypedDict):
@@ -27,6 +30,10 @@ class LeaseRecord(TypedDict):
     frequency_mhz: NotRequired[float]
     bandwidth_mhz: NotRequired[float]
     conflict_graph: NotRequired[str]
+    site_name: NotRequired[str]
+    network: NotRequired[str]
+    # On the first lease of a site that won several: all their channels.
+    channels: NotRequired[list[str]]
 
 
 class SaleRecord(TypedDict):
@@ -51,6 +58,19 @@ class LedgerRound(NamedTuple):
     footprint: bytes
     # The version of its region that it fixed.
     snapshot: int
+
+
+def lease_ids(leases: Iterable[tuple[str, str]]) -> Iterator[str]:
+    """Ids for sorted pairs of site and channel. A site's first lease goes by the site's own id."""
+    last = None
+    for site, channel in leases:
+        yield f"{site}{_SITE_ENDS}{channel}" if site == last else site
+        last = site
+
+
+def site_of(lease_id: str) -> str:
+    """The site that holds a lease."""
+    return lease_id.partition(_SITE_ENDS)[0]
 
 
 class Ledger:
@@ -106,16 +126,19 @@ class Ledger:
         stored: bytes | None = (await self._database.read(command, extra_seconds=BULK_SECONDS))[0]
         return stored
 
-    async def leases(self, round_: LedgerRound, sites: Sequence[str]) -> list[tuple[LeaseRecord, datetime]]:
-        """These sites' leases, each with the time at which it really ends."""
+    async def leases(self, round_: LedgerRound, ids: Sequence[str]) -> list[tuple[LeaseRecord, datetime]]:
+        """These leases, each with the time at which it really ends."""
         stored, flat = await self._database.read(
-            ("HMGET", names.round_(round_.id, LEASES), *sites),
+            ("HMGET", names.round_(round_.id, LEASES), *ids),
             ("HGETALL", names.round_(round_.id, ENDED)),
             extra_seconds=BULK_SECONDS,
         )
-        early = {site: from_micros(orjson.loads(end)["ends_at"]) for site, end in fields_of(flat).items()}
-        records = (orjson.loads(record) for record in stored if record)
-        return [(record, early.get(record["site"], round_.ends_at)) for record in records]
+        early = {id_: from_micros(orjson.loads(end)["ends_at"]) for id_, end in fields_of(flat).items()}
+        return [
+            (orjson.loads(record), early.get(id_, round_.ends_at))
+            for id_, record in zip(ids, stored, strict=True)
+            if record
+        ]
 
     async def keep_footprint(self, round_id: str, footprint: str) -> None:
         await self._database.commit(script("keep_footprint", footprint, id=round_id))

@@ -1,9 +1,9 @@
 """Reads the ledger's leases and sales as lists, and ends a lease early."""
 
 from bisect import bisect_right
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from datetime import datetime
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import orjson
 
@@ -15,7 +15,7 @@ from tahes_platform.store.base.errors import ConflictError, NotFoundError
 from tahes_platform.store.base.paging import ItemT, Slice, Window, number_in
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros, to_micros
-from tahes_platform.store.ledger.ledger import ENDED, LEASES, SALES
+from tahes_platform.store.ledger.ledger import ENDED, LEASES, SALES, lease_ids
 from tahes_platform.store.ledger.ledger_index import ClearedRound, LedgerIndex, Selection
 from tahes_platform.store.rounds.results import OWN_RESULTS
 from tahes_platform.store.rounds.round_record import is_round_id
@@ -25,16 +25,16 @@ TradeT = TypeVar("TradeT", LedgerLease, LedgerSale)
 
 class _Table(NamedTuple):
     part: str
-    # The name of the same rows in a participant's own result, and the field that tells them apart.
-    rows: Literal["leases", "sales"]
-    key: Literal["site", "channel"]
+    # The ids of the same rows in a participant's own result.
+    ids_in: Callable[[dict[str, Any]], Iterable[str]]
 
 
-_LEASES, _SALES = _Table(LEASES, "leases", "site"), _Table(SALES, "sales", "channel")
+_LEASES = _Table(LEASES, lambda result: lease_ids((row["site"], row["channel"]) for row in result["leases"]))
+_SALES = _Table(SALES, lambda result: (row["channel"] for row in result["sales"]))
 
 
 class Trades:
-    """Lists run from the round that cleared last, and within a round by site or channel."""
+    """Lists run from the round that cleared last, and within a round by site and by channel."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -46,22 +46,25 @@ class Trades:
     async def sales(self, selection: Selection, window: Window) -> Slice[LedgerSale]:
         return await first_page(self._walk(_SALES, self._read_sales, selection, window), window)
 
-    async def lease(self, round_id: str, site: str, buyer: str | None = None) -> LedgerLease:
+    async def lease(
+        self, round_id: str, site: str, channel: str | None = None, buyer: str | None = None
+    ) -> LedgerLease:
         """Another buyer's lease looks like none, so that asking does not show who won."""
-        for round_ in await self._index.find([round_id] if is_round_id(round_id) else []):
-            for lease in await self._read_leases(round_, [site]):
-                if buyer in (None, lease.buyer):
-                    return lease
-        raise _no_lease(round_id, site)
+        round_, id_ = await self._locate(round_id, site, channel, buyer)
+        if lease := (await self._read_leases(round_, [id_])).get(id_):
+            return lease
+        raise _no_lease(round_id, site, channel)
 
-    async def end_lease(self, round_id: str, site: str, ending: LeaseEnding, ended_by: str) -> LedgerLease:
-        if not is_round_id(round_id):
-            raise _no_lease(round_id, site)
+    async def end_lease(
+        self, round_id: str, site: str, channel: str | None, ending: LeaseEnding, ended_by: str
+    ) -> LedgerLease:
+        """`channel` is needed only if the site won several."""
+        _, id_ = await self._locate(round_id, site, channel)
         ends_at = to_micros(ending.ends_at) if ending.ends_at else None
         call = script(
             "end_lease",
             id=round_id,
-            site=site,
+            lease=id_,
             ends_at=ends_at,
             posted_by=ended_by,
             **ending.model_dump(exclude={"ends_at"}),
@@ -75,12 +78,29 @@ class Trades:
                 raise InputError(
                     Problem("ends_at", "this time has passed; leave it out to end the lease now")
                 )
-        return await self.lease(round_id, site)
+        return await self.lease(round_id, site, channel)
+
+    async def _locate(
+        self, round_id: str, site: str, channel: str | None, buyer: str | None = None
+    ) -> tuple[ClearedRound, str]:
+        """The lease's round, and its id there."""
+        for round_ in await self._index.find([round_id] if is_round_id(round_id) else []):
+            (stored,) = await self._database.read(("HGET", names.round_(round_id, LEASES), site))
+            first = orjson.loads(stored) if stored else {}
+            if first.get("site") == site and buyer in (None, first["buyer"]):
+                won = first.get("channels", [first["channel"]])
+                if channel is None and won[1:]:
+                    listed = printable(", ".join(won))
+                    raise InputError(Problem("channel", f"the site won several, so name one of {listed}"))
+                for id_, one in zip(lease_ids((site, one) for one in won), won, strict=True):
+                    if channel in (None, one):
+                        return round_, id_
+        raise _no_lease(round_id, site, channel)
 
     async def _walk(
         self,
         table: _Table,
-        read: Callable[[ClearedRound, list[str]], Awaitable[list[TradeT]]],
+        read: Callable[[ClearedRound, list[str]], Awaitable[dict[str, TradeT]]],
         selection: Selection,
         window: Window,
     ) -> AsyncIterator[tuple[str, TradeT]]:
@@ -92,9 +112,9 @@ class Trades:
             ids = await self._ids(table, round_.id, selection.participant)
             first = bisect_right(ids, last_id) if cleared_at == latest else 0
             for start in range(first, len(ids), window.limit + 1):
-                for trade in await read(round_, ids[start : start + window.limit + 1]):
+                for id_, trade in (await read(round_, ids[start : start + window.limit + 1])).items():
                     if selection.since is None or trade.ends_at > selection.since:
-                        yield f"{cleared_at} {getattr(trade, table.key)}", trade
+                        yield f"{cleared_at} {id_}", trade
 
     async def _ids(self, table: _Table, round_id: str, participant: str | None) -> list[str]:
         if participant is None:
@@ -103,32 +123,32 @@ class Trades:
             return sorted(map(bytes.decode, ids))
         own = ("HGET", names.round_(round_id, OWN_RESULTS), participant)
         (result,) = await self._database.read(own, extra_seconds=BULK_SECONDS)
-        return sorted(row[table.key] for row in orjson.loads(result)[table.rows]) if result else []
+        return sorted(table.ids_in(orjson.loads(result))) if result else []
 
-    async def _read_leases(self, round_: ClearedRound, sites: list[str]) -> list[LedgerLease]:
+    async def _read_leases(self, round_: ClearedRound, ids: list[str]) -> dict[str, LedgerLease]:
         records, ends = await self._database.commit(
-            *(("HMGET", names.round_(round_.id, part), *sites) for part in (LEASES, ENDED))
+            *(("HMGET", names.round_(round_.id, part), *ids) for part in (LEASES, ENDED))
         )
-        return [
-            LedgerLease(
+        return {
+            id_: LedgerLease(
                 **orjson.loads(record), **_term(round_, _early_end(orjson.loads(end)) if end else None)
             )
-            for record, end in zip(records, ends, strict=True)
+            for id_, record, end in zip(ids, records, ends, strict=True)
             if record
-        ]
+        }
 
-    async def _read_sales(self, round_: ClearedRound, channels: list[str]) -> list[LedgerSale]:
+    async def _read_sales(self, round_: ClearedRound, channels: list[str]) -> dict[str, LedgerSale]:
         records, flat = await self._database.commit(
             ("HMGET", names.round_(round_.id, SALES), *channels), ("HGETALL", names.round_(round_.id, ENDED))
         )
         early_ends: dict[str, list[EarlyEnd]] = {channel: [] for channel in channels}
         for end in sorted(map(orjson.loads, fields_of(flat).values()), key=lambda end: int(end["ended_at"])):
             early_ends.get(end["channel"], []).append(_early_end(end))
-        return [
-            LedgerSale(**orjson.loads(record), **_term(round_), early_ends=early_ends[channel])
+        return {
+            channel: LedgerSale(**orjson.loads(record), **_term(round_), early_ends=early_ends[channel])
             for channel, record in zip(channels, records, strict=True)
             if record
-        ]
+        }
 
 
 async def first_page(walk: AsyncIterator[tuple[str, ItemT]], window: Window) -> Slice[ItemT]:
@@ -152,5 +172,6 @@ def _early_end(stored: dict[str, str]) -> EarlyEnd:
     return EarlyEnd(ends_at=ends_at, ended_at=ended_at, reason=stored["reason"])
 
 
-def _no_lease(round_id: str, site: str) -> NotFoundError:
-    return NotFoundError(f"Round '{printable(round_id)}' has no lease for the site '{printable(site)}'.")
+def _no_lease(round_id: str, site: str, channel: str | None) -> NotFoundError:
+    on = "" if channel is None else f" on '{printable(channel)}'"
+    return NotFoundError(f"Round '{printable(round_id)}' has no lease for the site '{printable(site)}'{on}.")

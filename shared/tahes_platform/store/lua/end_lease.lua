@@ -1,12 +1,12 @@
 -- Brings the end of a lease forward. Doing it twice is the same as doing it once.
 --include round
 local round = read_round(args.id)
-local stored = round and call('HGET', key('round', args.id, 'leases'), args.site)
+local stored = round and call('HGET', key('round', args.id, 'leases'), args.lease)
 if not stored then return 'missing' end
 
 local ended, term_ends_at = key('round', args.id, 'ended'), tonumber(round.lease_ends_at)
 local ends_at = math.max(args.ends_at or now, tonumber(round.lease_starts_at))
-local earlier = call('HGET', ended, args.site)
+local earlier = call('HGET', ended, args.lease)
 local stands_until = earlier and tonumber(cjson.decode(earlier).ends_at) or term_ends_at
 local lease = cjson.decode(stored)
 
@@ -16,9 +16,9 @@ local function refund(used_until)
   local refunds = key('round', args.id, 'refunds')
   local price = tonumber((string.gsub(lease.price, '%.', '')))
   local due = share_rounded_up(price, term_ends_at - used_until, term_ends_at - round.lease_starts_at)
-  local more = due - (call('HGET', refunds, args.site) or 0)
+  local more = due - (call('HGET', refunds, args.lease) or 0)
   if more <= 0 then return end
-  call('HSET', refunds, args.site, digits(due))
+  call('HSET', refunds, args.lease, digits(due))
   add_line(round.currency, lease.buyer, money(digits(-more)), {
     kind = 'refund', round = round.id, site = lease.site, channel = lease.channel, reference = args.reason,
     posted_by = args.posted_by,
@@ -34,7 +34,7 @@ if ends_at >= stands_until then return 'later' end
 if (args.ends_at or now) < now then return 'past' end
 
 refund(ends_at)
-call('HSET', ended, args.site, cjson.encode({
+call('HSET', ended, args.lease, cjson.encode({
   channel = lease.channel, ends_at = digits(ends_at), ended_at = digits(now), reason = args.reason,
 }))
 call('ZADD', key('ledger', 'changes'), call('INCR', key('ledger', 'version')), round.id)

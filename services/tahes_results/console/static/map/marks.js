@@ -17,6 +17,11 @@ const SHAPES = [
 
 export const NO_LEASE = { shape: "M-.6-.6L.6.6M.6-.6L-.6.6", colour: "no-lease", isLine: true };
 
+export const SEVERAL = {
+  shape: "M-.95 0a.95.95 0 1 0 1.9 0 .95.95 0 1 0-1.9 0zM-.42 0a.42.42 0 1 1 .84 0 .42.42 0 1 1-.84 0z",
+  colour: "several",
+};
+
 export function markFor(place) {
   return { shape: SHAPES[place % SHAPES.length], colour: `mark-${place % COLOUR_COUNT}` };
 }

@@ -27,7 +27,7 @@ export async function loadInOrder(url) {
 }
 
 export function siteWords(site) {
-  return [site.site, site.buyer];
+  return [site.site, site.name, site.buyer];
 }
 
 export function closedChannels({ closed }) {
@@ -42,7 +42,14 @@ function place({ lat, lon }) {
 
 function aboutSite(site) {
   return [
-    facts(["Buyer", session.isOperator && named(site.buyer)], ["Place", place(site)]),
+    facts(
+      ["Name", site.name && named(site.name)],
+      ["Buyer", session.isOperator && named(site.buyer)],
+      ["Network", site.network && named(site.network)],
+      ["Max channels", site.max_channels && number(site.max_channels)],
+      ["Place", place(site)],
+      ["Holds", site.held_channels && named(inOrder(site.held_channels).join(", "))],
+    ),
     facts(["Can use", site.channels.length ? named(inOrder(site.channels).join(", ")) : "No channel"]),
     facts(["Cannot use", site.closed.length > 0 && closedChannels(site)]),
   ];
@@ -64,7 +71,7 @@ export function siteColumn() {
   return {
     title: "Site",
     value: (site) => site.site,
-    cell: (site) => button(named(site.site), () => tell(site), "link"),
+    cell: (site) => [button(named(site.site), () => tell(site), "link"), site.name && muted(" ", named(site.name))],
   };
 }
 
@@ -99,7 +106,7 @@ function conflictRule({ conflict_graph: graph, range_m: rangeM }) {
 
 /** Nothing, if no site has coordinates. */
 export function siteMap(signal, rows, zones) {
-  const sites = rows.map((site) => ({ ...site, label: site.site, mark: REACHES.find(({ fits }) => fits(site)).mark }));
+  const sites = rows.map((site) => ({ ...site, label: site.name ?? site.site, mark: REACHES.find(({ fits }) => fits(site)).mark }));
   if (sites.every((site) => site.lat == null)) return [];
   const keyRow = ({ words, mark, fits }) =>
     h("p", { class: "side-row" }, markIcon(mark), words, muted(number(sites.filter(fits).length)));

@@ -52,7 +52,7 @@ function bidSide(round, sites, channels) {
     columns: [siteColumn(), canUseColumn()],
     search: siteWords,
     enter: (site, done) => bidForm(round, site, channels, done),
-    upload: (done) => uploadBids(round, done),
+    upload: (done) => uploadBids(round, sites, done),
   };
 }
 

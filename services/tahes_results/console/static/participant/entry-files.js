@@ -2,12 +2,12 @@
 import { path, save } from "../base/api.js";
 import { h, named } from "../base/dom.js";
 import { amount, amountOrder } from "../base/money.js";
-import { count } from "../base/words.js";
+import { count, some } from "../base/words.js";
 import { acting } from "../ui/dialog.js";
 import { button, empty } from "../ui/parts.js";
 import { Table, moneyColumn } from "../ui/table.js";
 import { askForFile, warningsNotice } from "../ui/upload.js";
-import { acceptedStep, enter } from "./entry-forms.js";
+import { acceptedStep, enter, leftOut } from "./entry-forms.js";
 
 /** The address that reads a file also gives an empty one. */
 function fileOptions(round, kind) {
@@ -26,7 +26,7 @@ function preview(label, columns, rows) {
   return [h("p", null, `The highest amount is ${amount(highest)}.`), h("div", { class: "card" }, table.element)];
 }
 
-export function uploadBids(round, done) {
+export function uploadBids(round, sites, done) {
   function review({ sites: read, warnings }) {
     // A row that was left empty must not replace a site's bid with zeros.
     const filled = Object.entries(read).filter(([, bids]) => Object.keys(bids).length);
@@ -47,6 +47,13 @@ export function uploadBids(round, done) {
       return acceptedStep(`Your ${what}`, [receipt]);
     }
 
+    const entered = new Set(filled.map(([id]) => id));
+    const warned = sites.filter((site) => site.warnings && entered.has(site.site));
+    const notes = [...new Set(warned.flatMap((site) => site.warnings))].map((warning) => [
+      named(some(warned.filter((site) => site.warnings.includes(warning)).map((site) => site.site))),
+      `: ${warning}`,
+    ]);
+    notes.push(...leftOut(sites, filled));
     const about = h(
       "p",
       { class: "muted" },
@@ -54,7 +61,7 @@ export function uploadBids(round, done) {
     );
     return {
       title: `Place ${what}?`,
-      content: [about, warningsNotice(warnings), preview("Bids", columns, rows)],
+      content: [about, warningsNotice([...warnings, ...notes]), preview("Bids", columns, rows)],
       verb: "Place the bids",
       submit,
     };

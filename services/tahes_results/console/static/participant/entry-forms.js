@@ -3,11 +3,12 @@ import { path, send } from "../base/api.js";
 import { time } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
 import { amount } from "../base/money.js";
-import { band } from "../base/words.js";
+import { band, count, some } from "../base/words.js";
 import { closedChannels } from "../pages/catalog.js";
 import { confirmFirst, openDialog, toast } from "../ui/dialog.js";
 import { amountField } from "../ui/fields.js";
 import { button, facts, icon, notice } from "../ui/parts.js";
+import { warningsNotice } from "../ui/upload.js";
 import { keepReceipt, saveReceipts } from "./receipts.js";
 
 /**
@@ -50,16 +51,39 @@ export function acceptedStep(title, receipts, summary) {
   return { title, content };
 }
 
+/** A warning, if a site has no bid on a channel that it can use. `entered` pairs sites' ids with their bids. */
+export function leftOut(sites, entered) {
+  const usable = new Map(sites.map((site) => [site.site, site.channels]));
+  const gaps = entered
+    .map(([id, bids]) => {
+      const amounts = new Map(Object.entries(bids));
+      return [id, (usable.get(id) ?? []).filter((channel) => !Number(amounts.get(channel) ?? amounts.get("*")))];
+    })
+    .filter(([, channels]) => channels.length);
+  if (!gaps.length) return [];
+  const [[id, channels], ...others] = gaps;
+  return [
+    [
+      named(id),
+      " has no bid on ",
+      named(some(channels)),
+      `, which it can use${others.length ? `; so it is with ${count(others.length, "more site")}` : ""}. `,
+      "A site is placed on a channel before any bid is read, and wins nothing where it has no bid.",
+    ],
+  ];
+}
+
 function hintFor(channel) {
   return [band(channel), channel.guide_price && `guide ${amount(channel.guide_price)}`].filter(Boolean).join(" · ");
 }
 
 export function bidForm(round, site, channels, done) {
   const usable = channels.filter(({ id }) => site.channels.includes(id));
+  const most = round.mechanism === "vickrey" && site.max_channels > 1 ? `${site.max_channels} channels` : "one channel";
   const general = amountField(
     `Bid on any channel (${round.currency})`,
     {},
-    "The most that a lease is worth to this site. It wins one channel at most, and never pays more than its bid.",
+    `The most that a lease is worth to this site. It wins ${most} at most, and never pays more than its bid for one.`,
   );
   const fields = usable.map((channel) => [channel.id, amountField(named(channel.id), {}, hintFor(channel))]);
 
@@ -74,7 +98,8 @@ export function bidForm(round, site, channels, done) {
       id === "*" ? `Any ${bids.length > 1 ? "other " : ""}channel` : named(id),
       `${amount(text)} ${round.currency}`,
     ];
-    return acceptedStep(["Your bid for ", named(site.site)], [receipt], facts(...bids.map(line)));
+    const summary = [facts(...bids.map(line)), warningsNotice(leftOut([site], [[site.site, Object.fromEntries(bids)]]))];
+    return acceptedStep(["Your bid for ", named(site.site)], [receipt], summary);
   }
 
   const each = [
@@ -88,6 +113,7 @@ export function bidForm(round, site, channels, done) {
   const content = [
     !usable.length &&
       notice("note", "This site can use none of the round's channels as things stand, so a bid is unlikely to win."),
+    site.warnings?.map((warning) => notice("note", warning)),
     h("p", { class: "muted" }, "This replaces the whole of any earlier bid for the site."),
     general.element,
     usable.length > 0 && h("details", null, h("summary", null, `Bid by channel (${usable.length})`), each),

@@ -1,8 +1,9 @@
 // Says what each mark means. Pressing a row shows that channel's sites alone.
 import { h, named } from "../base/dom.js";
 import { count, number } from "../base/words.js";
-import { NO_LEASE, markIcon } from "../map/marks.js";
+import { NO_LEASE, SEVERAL, markIcon } from "../map/marks.js";
 import { button } from "../ui/parts.js";
+import { markOf } from "./model.js";
 
 export function zoneKey(zones) {
   return (
@@ -12,15 +13,26 @@ export function zoneKey(zones) {
 }
 
 export function legend(round, map) {
-  const losers = round.sites.filter((site) => !site.channel).length;
-  const rows = round.leased.map((channel) => row(channel, channel.mark, named(channel.id), channel.leases));
-  if (losers) rows.push(row(null, NO_LEASE, "No lease", losers));
+  const rows = round.leased.map((channel) => {
+    const holds = (site) => site.leases.some((lease) => lease.channel === channel);
+    return row(channel.mark, named(channel.id), channel.leases, holds, channel.coverage);
+  });
+  for (const [mark, name] of [
+    [SEVERAL, "Several channels"],
+    [NO_LEASE, "No lease"],
+  ]) {
+    const fits = (site) => markOf(site) === mark;
+    const total = round.sites.filter(fits).length;
+    if (total) rows.push(row(mark, name, total, fits));
+  }
 
-  function row(channel, mark, name, total) {
+  function row(mark, name, total, fits, coverage) {
     const press = () => {
       const isOn = element.ariaPressed !== "true";
       for (const other of rows) other.ariaPressed = String(isOn && other === element);
-      map.focus(isOn ? (site) => site.channel === channel : null, isOn && channel?.coverage);
+      // A site with several leases takes the mark of the channel that is shown.
+      for (const site of round.sites) site.mark = isOn && fits(site) ? mark : markOf(site);
+      map.focus(isOn ? fits : null, isOn && coverage);
     };
     const content = [markIcon(mark), h("span", null, name), h("span", { class: "muted" }, number(total))];
     const element = button(content, press, "side-row", { "aria-pressed": "false" });

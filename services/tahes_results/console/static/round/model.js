@@ -1,6 +1,6 @@
 // A round's view, as the server packs it, turned into objects that refer to one another.
 import { compareNames, withPlainTimes } from "../base/words.js";
-import { NO_LEASE, markFor } from "../map/marks.js";
+import { NO_LEASE, SEVERAL, markFor } from "../map/marks.js";
 import { metresBetween } from "../map/projection.js";
 
 export function unpack(view) {
@@ -10,30 +10,53 @@ export function unpack(view) {
   const sites = columns.id.map((id, place) => ({
     id,
     place,
+    name: columns.name[place],
     buyer: columns.buyer[place],
+    network: columns.network[place],
     lat: columns.lat[place],
     lon: columns.lon[place],
     kind: columns.kind[place],
-    channel: channels[columns.channel[place]] ?? null,
-    price: columns.price[place],
+    leases: [],
     reason: reasons[columns.reason[place]] ?? "",
     ignored: [],
   }));
-  for (const site of sites) if (site.channel) site.channel.leases++;
+  view.leases.site.forEach((site, place) => {
+    const channel = channels[view.leases.channel[place]];
+    channel.leases++;
+    sites[site].leases.push({
+      channel,
+      price: view.leases.price[place],
+      reason: reasons[view.leases.reason[place]] ?? "",
+    });
+  });
   channels.sort((one, other) => compareNames(one.id, other.id));
   const leased = channels.filter((channel) => channel.leases);
   leased.forEach((channel, place) => (channel.mark = markFor(place)));
   for (const site of sites) {
-    site.mark = site.channel?.mark ?? NO_LEASE;
-    site.label = site.channel ? `${site.id} · ${site.channel.id}` : site.id;
+    site.leases.sort((one, other) => compareNames(one.channel.id, other.channel.id));
+    site.mark = markOf(site);
+    site.label = [site.name ?? site.id, channelsWon(site)].filter(Boolean).join(" · ");
   }
   const byId = new Map(sites.map((site) => [site.id, site]));
   for (const bid of view.ignored_bids) byId.get(bid.site).ignored.push(bid);
   return { ...view, sites, channels, leased, isWhole: view.surplus !== null };
 }
 
+export function markOf({ leases }) {
+  return leases.length > 1 ? SEVERAL : (leases[0]?.channel.mark ?? NO_LEASE);
+}
+
+export function channelsWon({ leases }) {
+  return leases.map(({ channel }) => channel.id).join(", ");
+}
+
 /** The sites that would conflict with this one if both used the channel, the nearest first. */
 export function rivalsOf(round, site, channel) {
+  const isKin = (other) => site.network != null && other.network === site.network && other.buyer === site.buyer;
+  return inReach(round, site, channel).filter((rival) => !isKin(rival.site));
+}
+
+function inReach(round, site, channel) {
   if (channel.ranges_m) {
     if (site.lat == null) return [];
     const rangeM = (other) => Math.max(channel.ranges_m[site.kind], channel.ranges_m[other.kind]);

@@ -2,22 +2,32 @@
 import { fill, h, named } from "../base/dom.js";
 import { amount } from "../base/money.js";
 import { count, distance, number, some, withPlainTimes } from "../base/words.js";
-import { markIcon } from "../map/marks.js";
+import { NO_LEASE, markIcon } from "../map/marks.js";
 import { choice } from "../ui/fields.js";
 import { button, facts, iconButton, muted } from "../ui/parts.js";
-import { rivalsOf } from "./model.js";
+import { channelsWon, markOf, rivalsOf } from "./model.js";
 
 const MOST_RIVALS_LISTED = 200;
 
-export function wonChannel({ channel, mark }) {
-  return h("span", { class: "marked" }, markIcon(mark), channel ? named(channel.id) : muted("No lease"));
+export function wonChannel({ channel }) {
+  const words = channel ? named(channel.id) : muted("No lease");
+  return h("span", { class: "marked" }, markIcon(channel?.mark ?? NO_LEASE), words);
+}
+
+/** A site's leases; or, if it has none, one with no channel that says why. */
+export function fates(site) {
+  return site.leases.length ? site.leases : [{ channel: null, price: null, reason: site.reason }];
+}
+
+function ignoredChannels({ channels, channel_count: total }) {
+  return total ? count(total, "channel") : some(channels);
 }
 
 /** `onReach` gets the range and the rivals for the chosen channel, and `choose` another site or null. */
 export function sitePanel(round, site, { onReach, choose }) {
   const reach = h("div", { class: "side-reach" });
   const tried = round.channels.find(({ id }) => site.reason.includes(`'${id}'`));
-  const first = site.channel ?? tried ?? round.leased[0] ?? round.channels[0];
+  const first = site.leases[0]?.channel ?? tried ?? round.leased[0] ?? round.channels[0];
   const channels = choice(
     "Range and rivals on",
     round.channels.map(({ id }) => [id, id]),
@@ -48,9 +58,9 @@ export function sitePanel(round, site, { onReach, choose }) {
   }
 
   function rivalRow({ site: rival, metres }) {
-    const detail = [rival.channel?.id, metres !== undefined && distance(metres)].filter(Boolean).join(" · ");
+    const detail = [channelsWon(rival), metres !== undefined && distance(metres)].filter(Boolean).join(" · ");
     return button(
-      [markIcon(rival.mark), h("span", null, named(rival.id)), muted(detail)],
+      [markIcon(markOf(rival)), h("span", null, named(rival.id)), muted(detail)],
       () => choose(rival),
       "side-row",
     );
@@ -68,13 +78,16 @@ export function sitePanel(round, site, { onReach, choose }) {
       iconButton("close", "Close this site", () => choose(null)),
     ),
     facts(
+      ["Name", site.name && named(site.name)],
       ["Buyer", round.isWhole && named(site.buyer)],
-      ["Channel", wonChannel(site)],
-      ["Price", site.price && `${amount(site.price)} ${round.currency}`],
+      ["Network", site.network && named(site.network)],
     ),
-    h("p", null, site.reason),
+    fates(site).map((fate) => [
+      facts(["Channel", wonChannel(fate)], ["Price", fate.price && `${amount(fate.price)} ${round.currency}`]),
+      h("p", null, fate.reason),
+    ]),
     site.ignored.map((bid) =>
-      h("p", { class: "muted" }, `Bids on ${some(bid.channels)} were ignored. ${withPlainTimes(bid.reason)}`),
+      h("p", { class: "muted" }, `Bids on ${ignoredChannels(bid)} were ignored. ${withPlainTimes(bid.reason)}`),
     ),
     first && [channels.element, reach],
   );

@@ -4,25 +4,34 @@ import { band, compareNames, number } from "../base/words.js";
 import { markIcon } from "../map/marks.js";
 import { badge, button } from "../ui/parts.js";
 import { Table, moneyColumn } from "../ui/table.js";
-import { wonChannel } from "./site-panel.js";
+import { fates, wonChannel } from "./site-panel.js";
 
+/** A row for each lease, and for each site that has none. */
 export function siteTable(round, choose) {
-  const ignored = (site) => site.ignored.length > 0 && h("em", null, " Some bids were ignored.");
+  const ignored = ({ site }) => site.ignored.length > 0 && h("em", null, " Some bids were ignored.");
+  const text = (title, field) => ({
+    title,
+    value: ({ site }) => site[field],
+    cell: ({ site }) => site[field] && named(site[field]),
+  });
   const columns = [
-    { title: "Site", value: (site) => site.id, cell: (site) => button(named(site.id), () => choose(site), "link") },
-    round.isWhole && { title: "Buyer", value: (site) => site.buyer, cell: (site) => named(site.buyer) },
-    { title: "Channel", value: (site) => site.channel?.id, cell: wonChannel },
+    { ...text("Site", "id"), cell: ({ site }) => button(named(site.id), () => choose(site), "link") },
+    round.sites.some((site) => site.name) && text("Name", "name"),
+    round.isWhole && text("Buyer", "buyer"),
+    { title: "Channel", value: (row) => row.channel?.id, cell: wonChannel },
     moneyColumn("Price", "price", round.currency),
-    { title: "Why", style: "prose", value: (site) => site.reason, cell: (site) => [site.reason, ignored(site)] },
+    { title: "Why", style: "prose", value: (row) => row.reason, cell: (row) => [row.reason, ignored(row)] },
   ];
   const filters = [
     ["All sites", () => true],
-    ["Won a lease", (site) => site.channel],
-    ["No lease", (site) => !site.channel],
-    ["With ignored bids", (site) => site.ignored.length],
+    ["Won a lease", (row) => row.channel],
+    ["No lease", (row) => !row.channel],
+    ["With ignored bids", ({ site }) => site.ignored.length],
   ];
-  const search = (site) => [site.id, site.buyer, site.channel?.id, site.reason];
-  const rows = [...round.sites].sort((one, other) => compareNames(one.id, other.id));
+  const search = ({ site, channel, reason }) => [site.id, site.name, site.buyer, channel?.id, reason];
+  const rows = [...round.sites]
+    .sort((one, other) => compareNames(one.id, other.id))
+    .flatMap((site) => fates(site).map((fate) => ({ site, ...fate })));
   return new Table({ label: "Sites", columns, filters, search }, rows).element;
 }
 

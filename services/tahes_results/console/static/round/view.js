@@ -6,7 +6,7 @@ import { SiteMap } from "../map/site-map.js";
 import { card, empty, figures } from "../ui/parts.js";
 import { legend } from "./legend.js";
 import { unpack } from "./model.js";
-import { sitePanel, wonChannel } from "./site-panel.js";
+import { fates, sitePanel, wonChannel } from "./site-panel.js";
 import { channelTable, siteTable } from "./tables.js";
 
 export function roundView(view, { tiles, signal } = {}) {
@@ -31,7 +31,7 @@ function totals({ sites, isWhole, currency, prices, payments, surplus }, offered
   const share = (rows, test) => [number(rows.filter(test).length), `of ${number(rows.length)}`];
   const [hasSites, hasChannels] = [sites, offered].map((rows) => isWhole || rows.length > 0);
   return figures(
-    hasSites && ["Sites with a lease", ...share(sites, (site) => site.channel)],
+    hasSites && ["Sites with a lease", ...share(sites, (site) => site.leases.length)],
     hasChannels && ["Channels sold", ...share(offered, (channel) => channel.payment)],
     hasSites && [isWhole ? "Buyers pay" : "You pay", amount(prices), currency],
     hasChannels && [isWhole ? "Sellers receive" : "You receive", amount(payments), currency],
@@ -44,8 +44,8 @@ function explorer(round, tiles, signal) {
   const unplaced = round.sites.filter((site) => site.lat == null).length;
   const describe = (site) => [
     h("strong", null, named(site.id)),
-    wonChannel(site),
-    site.price && `${amount(site.price)} ${round.currency}`,
+    site.name && named(site.name),
+    fates(site).map((fate) => [wonChannel(fate), fate.price && h("span", null, `${amount(fate.price)} ${round.currency}`)]),
   ];
   const onPick = (site) => show(site, false);
   const map =

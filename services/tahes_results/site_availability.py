@@ -1,0 +1,64 @@
+"""What each site can use, and what its buyer should know before bidding."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tahes.auction.registry import get_mechanism
+from tahes.market.geography import Geography, HeldLease
+from tahes.radio.availability import availability_of
+from tahes.radio.ranges import ranges_by_kind_m
+from tahes.radio.sites import SiteTable
+from tahes_api.models.availability import ClosedChannels, SiteAvailability
+from tahes_platform.held.footprint import counted_sites
+from tahes_platform.store.regions.catalogs import Json
+
+_FACTS = ("name", "buyer", "network", "max_channels", "lat", "lon")
+_NOT_COUNTED = (
+    "The site already holds a channel during this term, and can win another: its lease does not count "
+    "against it. To prevent that, do not bid, or ask the operator to set its max_channels for later rounds."
+)
+_ONLY_ONE = "This mechanism gives a site one channel at most in a round, whatever its max_channels."
+
+
+def site_availability(
+    geography: Geography, mechanism: str, held: Sequence[Json] = ()
+) -> list[SiteAvailability]:
+    """In the order of the sites' ids. `held` must have every lease that they hold during the term."""
+    holdings: defaultdict[str | None, set[str]] = defaultdict(set)
+    for lease in held:
+        holdings[lease.get("site")].add(lease.get("channel", ""))
+    counted, gives_several = counted_sites(mechanism, geography.sites), get_mechanism(mechanism).gives_several
+    # Where a lease counts without `max_channels`, the site wants one channel.
+    limited = {
+        id_: site.model_copy(update={"max_channels": site.max_channels or 1}) if id_ in counted else site
+        for id_, site in geography.sites.items()
+    }
+    judged = replace(geography, sites=limited, held_leases=[HeldLease(**lease) for lease in held])
+    sites = SiteTable(limited)
+    found = availability_of(judged, sites, ranges_by_kind_m(judged, sites))
+    closures = {number: closure for closure, number in found.numbers.items()}
+    items = []
+    for id_, numbers in zip(sites.ids, found.closed_by.T.tolist(), strict=True):
+        site, channels = geography.sites[id_], defaultdict[int, list[str]](list)
+        for channel, number in zip(found.row_of, numbers, strict=True):
+            channels[number].append(channel)
+        usable = channels.pop(0, [])
+        applies = {
+            _NOT_COUNTED: holdings[id_] and id_ not in counted,
+            _ONLY_ONE: (site.max_channels or 1) > 1 and not gives_several,
+        }
+        items.append(
+            SiteAvailability(
+                site=id_,
+                **{name: getattr(site, name) for name in _FACTS},
+                channels=usable,
+                closed=[
+                    ClosedChannels(channels=ids, code=closures[number].code, reason=closures[number].reason)
+                    for number, ids in channels.items()
+                ],
+                held_channels=sorted(holdings[id_]),
+                warnings=[warning for warning, is_so in applies.items() if is_so and usable],
+            )
+        )
+    return items
