@@ -20,7 +20,7 @@ from tahes_api.models.entries import (
     Turnout,
     Withdrawals,
 )
-from tahes_intake.desk import Desk
+from tahes_intake.acceptor import Acceptor
 from tahes_intake.read_back import own_entries, own_entry, turnout_of
 from tahes_platform.http.calls import OperatorCall, ParticipantCall
 from tahes_platform.http.paging import Paging, page_of
@@ -44,8 +44,8 @@ def sequence_of(query: int | None, body: Sequenced | None) -> int | None:
 @lean
 async def put_bid(call: ParticipantCall, round: str, site: str, body: Bid) -> Response:
     """Bid for one site. This replaces the site's earlier bid."""
-    desk = call.service.part(Desk)
-    return await desk.accept(call, Scope("round", round), "bid", {site: body.bids}, body.sequence)
+    accept = call.service.part(Acceptor).accept
+    return await accept(call, Scope("round", round), "bid", {site: body.bids}, body.sequence)
 
 
 @router.post("/v1/rounds/{round}/bids", response_model=Receipt)
@@ -53,16 +53,16 @@ async def put_bid(call: ParticipantCall, round: str, site: str, body: Bid) -> Re
 @large_body
 async def post_bids(call: ParticipantCall, round: str, body: BidBatch) -> Response:
     """Bid for many sites: all or none."""
-    desk = call.service.part(Desk)
-    return await desk.accept(call, Scope("round", round), "bid", body.sites, body.sequence, is_batch=True)
+    accept = call.service.part(Acceptor).accept
+    return await accept(call, Scope("round", round), "bid", body.sites, body.sequence, is_batch=True)
 
 
 @router.put("/v1/rounds/{round}/asks/{channel}", response_model=Receipt)
 @lean
 async def put_ask(call: ParticipantCall, round: str, channel: str, body: Ask) -> Response:
     """Offer a channel. This replaces its earlier ask."""
-    desk = call.service.part(Desk)
-    return await desk.accept(call, Scope("round", round), "ask", {channel: body.ask}, body.sequence)
+    accept = call.service.part(Acceptor).accept
+    return await accept(call, Scope("round", round), "ask", {channel: body.ask}, body.sequence)
 
 
 @router.delete("/v1/rounds/{round}/bids/{site}", response_model=Receipt)
@@ -74,8 +74,8 @@ async def withdraw_bid(
     body: Sequenced | None = None,
 ) -> Response:
     """Take a site out of the round, even if it has a standing bid."""
-    desk = call.service.part(Desk)
-    return await desk.accept(call, Scope("round", round), "bid", {site: None}, sequence_of(sequence, body))
+    accept = call.service.part(Acceptor).accept
+    return await accept(call, Scope("round", round), "bid", {site: None}, sequence_of(sequence, body))
 
 
 @router.delete("/v1/rounds/{round}/asks/{channel}", response_model=Receipt)
@@ -87,15 +87,15 @@ async def withdraw_ask(
     body: Sequenced | None = None,
 ) -> Response:
     """Take a channel out of the round, even if it has a standing ask."""
-    desk = call.service.part(Desk)
-    return await desk.accept(call, Scope("round", round), "ask", {channel: None}, sequence_of(sequence, body))
+    accept = call.service.part(Acceptor).accept
+    return await accept(call, Scope("round", round), "ask", {channel: None}, sequence_of(sequence, body))
 
 
 @router.post("/v1/rounds/{round}/bid-trials")
 @large_body
 async def try_bids(call: ParticipantCall, round: str, body: BidBatch) -> Trial:
     """Refuse a batch just as placing it now would, but place nothing."""
-    return await call.service.part(Desk).try_bids(call, Scope("round", round), body)
+    return await call.service.part(Acceptor).try_bids(call, Scope("round", round), body)
 
 
 @router.delete("/v1/rounds/{round}/entries", response_model=Withdrawals)
@@ -103,7 +103,7 @@ async def withdraw_all(
     call: ParticipantCall, round: str, sequence: SequenceQuery = None, body: Sequenced | None = None
 ) -> Response:
     """Take all your sites and channels out of the round, in one step."""
-    return await call.service.part(Desk).withdraw_all(
+    return await call.service.part(Acceptor).withdraw_all(
         call, Scope("round", round), sequence_of(sequence, body)
     )
 

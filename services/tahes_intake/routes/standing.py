@@ -6,7 +6,7 @@ from tahes.proof.commitments import Scope
 from tahes.proof.receipts import Receipt
 from tahes_api.models.base import Page, Slug
 from tahes_api.models.entries import Ask, Bid, BidBatch, Entry, Sequenced, Trial, Withdrawals
-from tahes_intake.desk import Desk
+from tahes_intake.acceptor import Acceptor
 from tahes_intake.read_back import own_entries, own_entry
 from tahes_intake.routes.entries import SequenceQuery, sequence_of
 from tahes_platform.http.calls import ParticipantCall
@@ -21,23 +21,23 @@ _BIDS, _ASKS = "/v1/regions/{region}/standing-bids", "/v1/regions/{region}/stand
 @router.put(_BIDS + "/{site}", response_model=Receipt)
 async def put_standing_bid(call: ParticipantCall, region: Slug, site: str, body: Bid) -> Response:
     """Keep a bid for each new round. The operator sees it in the audit of each one that clears."""
-    desk = call.service.part(Desk)
-    return await desk.accept(call, Scope("region", region), "bid", {site: body.bids}, body.sequence)
+    accept = call.service.part(Acceptor).accept
+    return await accept(call, Scope("region", region), "bid", {site: body.bids}, body.sequence)
 
 
 @router.post(_BIDS, response_model=Receipt)
 @large_body
 async def post_standing_bids(call: ParticipantCall, region: Slug, body: BidBatch) -> Response:
     """Keep bids for many sites: all or none."""
-    desk = call.service.part(Desk)
-    return await desk.accept(call, Scope("region", region), "bid", body.sites, body.sequence, is_batch=True)
+    accept = call.service.part(Acceptor).accept
+    return await accept(call, Scope("region", region), "bid", body.sites, body.sequence, is_batch=True)
 
 
 @router.put(_ASKS + "/{channel}", response_model=Receipt)
 async def put_standing_ask(call: ParticipantCall, region: Slug, channel: str, body: Ask) -> Response:
     """Keep an ask for each new round. The operator sees it in the audit of each one that clears."""
-    desk = call.service.part(Desk)
-    return await desk.accept(call, Scope("region", region), "ask", {channel: body.ask}, body.sequence)
+    accept = call.service.part(Acceptor).accept
+    return await accept(call, Scope("region", region), "ask", {channel: body.ask}, body.sequence)
 
 
 @router.delete(_BIDS + "/{site}", response_model=Receipt)
@@ -49,8 +49,8 @@ async def withdraw_standing_bid(
     body: Sequenced | None = None,
 ) -> Response:
     """Keep it out of later rounds. It stays in those that are open, until you withdraw it there."""
-    desk = call.service.part(Desk)
-    return await desk.accept(call, Scope("region", region), "bid", {site: None}, sequence_of(sequence, body))
+    accept = call.service.part(Acceptor).accept
+    return await accept(call, Scope("region", region), "bid", {site: None}, sequence_of(sequence, body))
 
 
 @router.delete(_ASKS + "/{channel}", response_model=Receipt)
@@ -62,17 +62,15 @@ async def withdraw_standing_ask(
     body: Sequenced | None = None,
 ) -> Response:
     """Keep it out of later rounds. It stays in those that are open, until you withdraw it there."""
-    desk = call.service.part(Desk)
-    return await desk.accept(
-        call, Scope("region", region), "ask", {channel: None}, sequence_of(sequence, body)
-    )
+    accept = call.service.part(Acceptor).accept
+    return await accept(call, Scope("region", region), "ask", {channel: None}, sequence_of(sequence, body))
 
 
 @router.post("/v1/regions/{region}/standing-bid-trials")
 @large_body
 async def try_standing_bids(call: ParticipantCall, region: Slug, body: BidBatch) -> Trial:
     """Refuse a batch just as keeping it now would, but keep nothing."""
-    return await call.service.part(Desk).try_bids(call, Scope("region", region), body)
+    return await call.service.part(Acceptor).try_bids(call, Scope("region", region), body)
 
 
 @router.delete("/v1/regions/{region}/standing-entries", response_model=Withdrawals)
@@ -80,7 +78,7 @@ async def withdraw_all_standing(
     call: ParticipantCall, region: Slug, sequence: SequenceQuery = None, body: Sequenced | None = None
 ) -> Response:
     """Keep all your bids and asks out of later rounds, in one step. They stay in those that are open."""
-    return await call.service.part(Desk).withdraw_all(
+    return await call.service.part(Acceptor).withdraw_all(
         call, Scope("region", region), sequence_of(sequence, body)
     )
 

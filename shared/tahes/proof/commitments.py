@@ -21,7 +21,7 @@ class Scope(NamedTuple):
     id: str
 
 
-def statement(scope: Scope, kind: Kind, id_: str, participant: str, amounts: Amounts) -> bytes:
+def entry_text(scope: Scope, kind: Kind, id_: str, participant: str, amounts: Amounts) -> bytes:
     """An entry as compact JSON with sorted keys. It names its place, so it cannot be moved."""
     if kind == "bid":
         fields = {scope.name: scope.id, "site": id_, "buyer": participant, "bids": amounts}

@@ -51,7 +51,7 @@ class Holdings:
         listed = {one.commitment for kind in SUBJECT for one in self._openings(kind).values()}
         latest = latest_entries(here, time_of(round_.opens_at), listed)
         for (kind, id_), entry in latest.items():
-            self.faults += self._entry_faults(kind, id_, entry)
+            self.faults += self._entry_violations(kind, id_, entry)
         deciding = {entry.receipt.signature for entry in latest.values() if not self._is_removed(entry)}
         self.receipts_counted = sum(one.signature in deciding for one in here)
         if elsewhere := len(signed) - len(here):
@@ -83,7 +83,7 @@ class Holdings:
     def _check_terms(self, which: str, held: Terms) -> None:
         self.faults += (f"by {which}, {one}" for one in differences(held, self._terms, "the bundle"))
 
-    def _entry_faults(self, kind: Kind, id_: str, latest: Latest) -> Iterator[str]:
+    def _entry_violations(self, kind: Kind, id_: str, latest: Latest) -> Iterator[str]:
         receipt, counted, row = latest.receipt, self._openings(kind).get(id_), self._rows[kind].get(id_, {})
         subject, which = f"{SUBJECT[kind]} '{printable(id_)}'", _named(receipt)
         if latest.commitment is None:

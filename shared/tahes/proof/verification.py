@@ -15,7 +15,7 @@ from tahes.market.market import Market
 from tahes.market.outcome import Outcome, Rows
 from tahes.proof.bundle import BUNDLE_FORMAT, SIGNING_PURPOSES, geography_digest, outcome_digest
 from tahes.proof.bundle_file import Bundle, BundleOpening
-from tahes.proof.commitments import SUBJECT, Amounts, Kind, Scope, commitment, commitments_digest, statement
+from tahes.proof.commitments import SUBJECT, Amounts, Kind, Scope, commitment, commitments_digest, entry_text
 from tahes.proof.holdings import Holdings
 from tahes.proof.receipts import CommitmentList, Receipt
 from tahes.proof.signatures import is_signed
@@ -61,15 +61,15 @@ def verify_bundle(
         bundle = Bundle.model_validate(document)
     except ValidationError as error:
         return Verdict(_malformed("", error))
-    faults = list(_signature_faults(bundle, public_keys))
+    faults = list(_signature_violations(bundle, public_keys))
     held = Holdings(bundle, public_keys or [bundle.public_key])
     try:
         market = Market.model_validate(bundle.market)
     except ValidationError as error:
         faults += _malformed("market.", error)
     else:
-        faults += [*_content_faults(bundle, market), *_commitment_faults(bundle)]
-        faults += _replay_faults(bundle, market)
+        faults += [*_content_violations(bundle, market), *_commitment_violations(bundle)]
+        faults += _replay_violations(bundle, market)
         if commitments:
             held.check_list(commitments)
         if receipts:
@@ -92,7 +92,7 @@ def _malformed(prefix: str, error: ValidationError) -> list[str]:
     return [f"{prefix}{problem}" for problem in problems_from(error.errors())]
 
 
-def _signature_faults(bundle: Bundle, public_keys: Collection[str] | None) -> Iterator[str]:
+def _signature_violations(bundle: Bundle, public_keys: Collection[str] | None) -> Iterator[str]:
     attested = bundle.model_dump(include=_ATTESTED, exclude_unset=True)
     if not is_signed(SIGNING_PURPOSES[bundle.format], attested, bundle.public_key, bundle.signature):
         yield "the signature does not match the round, the mechanism and the digests"
@@ -100,7 +100,7 @@ def _signature_faults(bundle: Bundle, public_keys: Collection[str] | None) -> It
         yield f"it is signed by another key, {printable(bundle.public_key)}"
 
 
-def _content_faults(bundle: Bundle, market: Market) -> Iterator[str]:
+def _content_violations(bundle: Bundle, market: Market) -> Iterator[str]:
     try:
         is_same_geography = geography_digest(bundle.market) == bundle.geography_digest
         is_same_outcome = outcome_digest(bundle.outcome) == bundle.outcome_digest
@@ -119,15 +119,15 @@ def _content_faults(bundle: Bundle, market: Market) -> Iterator[str]:
         yield "a channel is in the market, and also among those that nobody offered"
 
 
-def _commitment_faults(bundle: Bundle) -> Iterator[str]:
+def _commitment_violations(bundle: Bundle) -> Iterator[str]:
     """Amounts count as they are written, so that no change can hide in how one is read."""
     bids = {
         site["id"]: (site["buyer"], {**site.get("bids", {}), **bundle.absent_bids.get(site["id"], {})})
         for site in bundle.market.get("sites", ())
     }
     asks = {row["id"]: (row["seller"], row["ask"]) for row in bundle.market.get("channels", ())}
-    yield from _opening_faults(bundle, "bid", bids, bundle.openings.bids)
-    yield from _opening_faults(bundle, "ask", asks, bundle.openings.asks)
+    yield from _opening_violations(bundle, "bid", bids, bundle.openings.bids)
+    yield from _opening_violations(bundle, "ask", asks, bundle.openings.asks)
     listed = [
         opening.commitment for opening in (*bundle.openings.bids.values(), *bundle.openings.asks.values())
     ]
@@ -135,7 +135,7 @@ def _commitment_faults(bundle: Bundle) -> Iterator[str]:
         yield "the commitments are not those fixed at the close: one was altered, added or dropped"
 
 
-def _opening_faults(
+def _opening_violations(
     bundle: Bundle,
     kind: Kind,
     entries: Mapping[str, tuple[str, Amounts]],
@@ -148,7 +148,7 @@ def _opening_faults(
         if (opening := openings.get(id_)) is None:
             yield f"{subject} '{id_}' is in the market but has no commitment"
             continue
-        stated = statement(_scope(bundle, opening.standing), kind, id_, participant, amounts)
+        stated = entry_text(_scope(bundle, opening.standing), kind, id_, participant, amounts)
         if commitment(bytes.fromhex(opening.salt), stated) != opening.commitment:
             yield f"the {kind} of {subject} '{id_}' is not the one that was committed to"
 
@@ -157,7 +157,7 @@ def _scope(bundle: Bundle, is_standing: bool) -> Scope:
     return Scope("region", bundle.round.region) if is_standing else Scope("round", bundle.round.id)
 
 
-def _replay_faults(bundle: Bundle, market: Market) -> Iterator[str]:
+def _replay_violations(bundle: Bundle, market: Market) -> Iterator[str]:
     rules = bundle.mechanism
     try:
         stated = Outcome.model_validate(bundle.outcome)
@@ -178,12 +178,12 @@ def _replay_faults(bundle: Bundle, market: Market) -> Iterator[str]:
     for name in Outcome.model_fields:
         ours, theirs = getattr(replayed, name), getattr(stated, name)
         if name in Rows.model_fields:
-            yield from _row_faults(name, ours, theirs)
+            yield from _row_violations(name, ours, theirs)
         elif ours != theirs:
             yield f"{name}: the bundle has {printable(str(theirs))}, and clearing again gives {ours}"
 
 
-def _row_faults(name: str, replayed: Sequence[Any], stated: Sequence[Any]) -> Iterator[str]:
+def _row_violations(name: str, replayed: Sequence[Any], stated: Sequence[Any]) -> Iterator[str]:
     """A reason counts by its code, so that a later release may word it better."""
     ours, theirs = (
         Counter(row.model_dump_json(exclude={"reason"}) for row in rows) for rows in (replayed, stated)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from decimal import Context, Decimal, Inexact, InvalidOperation
 
-from tahes.proof.commitments import Amounts, Scope, commitment, statement
+from tahes.proof.commitments import Amounts, Scope, commitment, entry_text
 from tahes.proof.receipts import CommitmentList, Receipt
 from tahes.proof.terms import differences
 from tahes_api.client._address import path_of
@@ -87,7 +87,7 @@ def _commits_with(places: int, receipt: Receipt, scope: Scope, entered: Entered)
         amounts: Amounts = (
             spelled(given) if isinstance(given, str) else {name: spelled(bid) for name, bid in given.items()}
         )
-        stated = statement(scope, receipt.kind, id_, receipt.participant, amounts)
+        stated = entry_text(scope, receipt.kind, id_, receipt.participant, amounts)
         return commitment(bytes.fromhex(receipt.salts[id_]), stated)
 
     try:

@@ -11,7 +11,7 @@ import orjson
 from starlette.responses import Response
 
 from tahes.errors import InputError, Problem
-from tahes.proof.commitments import SALT_BYTES, SUBJECT, Amounts, Kind, Scope, commitment, statement
+from tahes.proof.commitments import SALT_BYTES, SUBJECT, Amounts, Kind, Scope, commitment, entry_text
 from tahes.proof.receipts import sign_receipt
 from tahes.sealing.boxes import Sealer
 from tahes.sealing.entries import seal_entry
@@ -33,7 +33,7 @@ _STANDING_NOTICE = (
 )
 
 
-class Desk:
+class Acceptor:
     def __init__(self, service: Service) -> None:
         self._store, self._keyring = service.store, service.keyring
         self._venues = service.part(Venues)
@@ -146,7 +146,7 @@ def _seal(
         amounts: Amounts = (
             text(given) if isinstance(given, Decimal) else {name: text(bid) for name, bid in given.items()}
         )
-        stated = statement(venue.scope, kind, id_, participant, amounts)
+        stated = entry_text(venue.scope, kind, id_, participant, amounts)
         salt = hashlib.blake2b(stated, key=secret, digest_size=SALT_BYTES).digest()
         request.update(salt)
         salts[kind][id_] = salt.hex()
