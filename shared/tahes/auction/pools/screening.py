@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from tahes.auction.jit import Flags, FlagsOut, FlagTable, Ints, IntsOut, IntTable, Kernel
 from tahes.auction.mechanism import NONE
 from tahes.auction.pools.conflict_table import ConflictTable
+from tahes.effort import Effort
 
 _SEATS_KEPT_PERCENT = 94
 
@@ -62,9 +63,10 @@ class _Trials:
 
     def __init__(self, table: ConflictTable) -> None:
         self._table = table
+        self._effort = Effort("screening the sellers", "offer fewer channels in a round, or split the market")
         channel_count, site_count = table.available.shape
         nobody = np.full(site_count, NONE, np.int32)
-        self._seatings = [_reseat(table, np.ones(channel_count, np.bool_), nobody, NONE)]
+        self._seatings = [self._reseat(np.ones(channel_count, np.bool_), nobody, NONE)]
         self._seats_needed = -(-_SEATS_KEPT_PERCENT * self._seatings[0].seats // 100)
         self._step = 0
         self._known: dict[int, tuple[int, int]] = {}  # The seats lost, and the channels stirred.
@@ -76,7 +78,7 @@ class _Trials:
             return None
         offered = now.offered.copy()
         offered[channel] = False
-        trial = _reseat(self._table, offered, now.channel_of, channel)
+        trial = self._reseat(offered, now.channel_of, channel)
         self._known[channel] = now.seats - trial.seats, trial.stirred
         return trial if trial.seats >= self._seats_needed else None
 
@@ -94,17 +96,15 @@ class _Trials:
         self._known = {channel: known for channel, known in self._known.items() if not known[1] & stirred}
         self._step = step
 
-
-def _reseat(
-    table: ConflictTable, offered: NDArray[np.bool_], before: NDArray[np.int32], closed: int
-) -> _Seating:
-    """Move the tenants of the channel that has closed, and whoever they displace."""
-    after = np.where(before == closed, np.int32(len(offered)), before)
-    stirred = np.arange(len(offered)) == closed
-    conflicts = table.family_of, table.starts, table.ends, table.rivals
-    _fill_channels(table.available, *conflicts, offered, closed, before, after, stirred)
-    bits = int.from_bytes(np.packbits(stirred).tobytes())
-    return _Seating(offered, after, int(np.count_nonzero(after < len(offered))), bits)
+    def _reseat(self, offered: NDArray[np.bool_], before: NDArray[np.int32], closed: int) -> _Seating:
+        """Move the tenants of the channel that has closed, and whoever they displace."""
+        table = self._table
+        after = np.where(before == closed, np.int32(len(offered)), before)
+        stirred = np.arange(len(offered)) == closed
+        facts = table.available, table.family_of, table.starts, table.ends, table.rivals
+        self._effort.spend(_fill_channels(*facts, offered, closed, before, after, stirred))
+        bits = int.from_bytes(np.packbits(stirred).tobytes())
+        return _Seating(offered, after, int(np.count_nonzero(after < len(offered))), bits)
 
 
 @Kernel
@@ -119,26 +119,30 @@ def _fill_channels(
     before: Ints,
     after: IntsOut,
     stirred: FlagsOut,
-) -> None:
+) -> int:
     # Filling one channel after another places the same sites as taking one site after another.
     # A channel fills as it did before, unless it is open to a site that waits in only one seating.
     moved = [site for site in range(len(after)) if before[site] == closed]
+    steps = len(after)
     if not moved:
-        return
+        return steps
     waiting = [site for site in range(len(after)) if after[site] > closed]
     blocked_on = [NONE] * len(after)
     for channel in range(closed + 1, len(offered)):
         for site in moved:
+            steps += 1
             if available[channel, site]:
                 stirred[channel] = True
                 break
         if not (stirred[channel] and offered[channel]):
             continue
+        steps += len(waiting)
         moved.clear()
         still_waiting = 0
         for site in waiting:
             if after[site] >= channel and blocked_on[site] != channel and available[channel, site]:
                 after[site] = channel
+                steps += ends[site, channel] - starts[site, family_of[channel]]
                 for rival in rivals[starts[site, family_of[channel]] : ends[site, channel]]:
                     blocked_on[rival] = channel
             elif after[site] == channel:
@@ -149,3 +153,4 @@ def _fill_channels(
                 waiting[still_waiting] = site
                 still_waiting += 1
         del waiting[still_waiting:]
+    return steps

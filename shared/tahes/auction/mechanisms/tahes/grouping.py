@@ -9,9 +9,12 @@ from numpy.typing import NDArray
 from tahes.auction.independent_sets import Sites, count_rivals, sites_where
 from tahes.auction.jit import FlagsOut, Ints, IntsOut, Kernel
 from tahes.auction.mechanism import NONE
+from tahes.effort import Effort
 from tahes.radio.layout import ConflictGraph, Layout
 
 IndependentSet = Callable[[ConflictGraph, Sites, NDArray[np.int32]], Sites]
+
+_STEPS_OF_A_SITE = 50
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,13 @@ def form_groups(layout: Layout, pick: IndependentSet, *, reuse_seeds: bool) -> G
     available = layout.available()
     group_of = np.full(len(layout.site_ids), NONE, np.int32)
     seeds: list[int] = []
-    searches = {channel: _Search(graph, available[channel]) for channel, graph in enumerate(layout.graphs)}
+    effort = Effort("grouping the sites", "use the mechanism clock, or split the market")
+    # Channels with the same sites and conflicts find the same sets, and share a search.
+    shared: dict[tuple[int, int, bytes], _Search] = {}
+    searches = {}
+    for channel, graph in enumerate(layout.graphs):
+        key = id(graph.ends), id(graph.rivals), available[channel].tobytes()
+        searches[channel] = shared[key] = shared.get(key) or _Search(graph, available[channel], effort)
     while largest := _largest_set(searches, group_of == NONE, pick):
         seed, members = largest
         group_of[members] = len(seeds)
@@ -50,8 +59,8 @@ class _Search:
     on its size. Most channels are passed over on that alone.
     """
 
-    def __init__(self, graph: ConflictGraph, available: NDArray[np.bool_]) -> None:
-        self._graph = graph
+    def __init__(self, graph: ConflictGraph, available: NDArray[np.bool_], effort: Effort) -> None:
+        self._graph, self._effort = graph, effort
         self._sites = sites_where(available)
         self._counted = self._sites[:0]
         self._rival_counts = np.zeros(len(available), np.int32)
@@ -65,6 +74,8 @@ class _Search:
         self.bound = int(np.count_nonzero(np.bincount(self._clique_of[self._sites])))
 
     def independent_set(self, ungrouped: NDArray[np.bool_], pick: IndependentSet) -> Sites:
+        rivals = self._graph.ends[self._sites] - self._graph.starts[self._sites]
+        self._effort.spend(int(rivals.sum()) + _STEPS_OF_A_SITE * len(self._sites) + len(ungrouped))
         if len(self._counted):
             self._rival_counts -= count_rivals(self._graph, self._counted[~ungrouped[self._counted]])
         else:
@@ -79,7 +90,8 @@ def _largest_set(
     """The largest independent set on any channel, and that channel: the lowest, in a tie."""
     largest = None
     to_beat = (0, 0)
-    for channel, search in sorted(searches.items(), key=lambda item: -item[1].bound):
+    lowest_channels = {search: channel for channel, search in reversed(searches.items())}
+    for search, channel in sorted(lowest_channels.items(), key=lambda item: (-item[0].bound, item[1])):
         if (search.bound, -channel) <= to_beat:
             break
         search.narrow(ungrouped)
