@@ -1,21 +1,28 @@
 """Builds each channel's conflict graph, from a given graph or from ranges."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tahes.effort import Effort
 from tahes.errors import InputError, Problem, place_of
 from tahes.limits import MAX_CONFLICT_PAIRS
 from tahes.market.geography import Geography
+from tahes.market.propagation import Propagation
+from tahes.radio.antennas import Antennas
 from tahes.radio.layout import ConflictGraph
 from tahes.radio.nearby import Search
+from tahes.radio.pathloss import path_loss
+from tahes.radio.ranges import modelled_channels
 from tahes.radio.sites import SiteTable, numbered_edges
 from tahes.radio.sphere import Floats, Indices, reach_of
 
 _SITE_BITS = 24
 _SITE_MASK = 2**_SITE_BITS - 1
+_STEPS_OF_A_PAIR, _STEPS_OF_COUNTING_A_SITE = 40, 2_000
 
 
 def conflict_graphs(
@@ -39,17 +46,25 @@ def conflict_graphs(
     # Reaches beyond the farthest site all mean the same, and their channels can share a graph.
     span_m = float(np.linalg.norm(np.ptp(sites.points[sites.located], axis=0))) if sites.located.any() else 0
     reaches = {id_: np.minimum(reach_of(r), span_m + 1) for id_, r in ranges.items() if r is not None}
-    nests = _nests(reaches)
+    antennas = Antennas(sites)
+    aimed = modelled_channels(geography) if antennas.any_directional else {}
+    nests = _nests({id_: reach for id_, reach in reaches.items() if id_ not in aimed}) + _aimed_nests(aimed)
+    effort = Effort("finding the conflicts", "check the ranges and coordinates, or split the market")
     while nests:
         ids = nests.pop()
         users = np.flatnonzero(np.any([available[id_] for id_ in ids], axis=0))
         reach = np.array([reaches[id_] for id_ in ids])
         rises = np.append(True, (reach[1:] != reach[:-1]).any(axis=1))
-        if by_level := _from_reaches(reach[rises], sites, users, room):
+        by_beams = None
+        if ids[0] in aimed:
+            rises[:] = True
+            by_beams = partial(antennas.first_conflict, aimed[ids[0]][0], [aimed[id_][1] for id_ in ids])
+        if by_level := _from_reaches(reach[rises], sites, users, room, by_beams, effort):
             room -= len(by_level[0].rivals)
             graphs.update(zip(ids, (by_level[level] for level in np.cumsum(rises) - 1), strict=True))
         elif available[ids[-1]].sum() < len(users):
             # A shared list pairs sites that cannot use its widest channel, so smaller nests may fit.
+            effort.spend(_STEPS_OF_COUNTING_A_SITE * len(users))
             nests += ids[: len(ids) // 2], ids[len(ids) // 2 :]
         else:
             _refuse(ids[-1])
@@ -92,10 +107,30 @@ def _nests(reaches: Mapping[str, Floats]) -> list[list[str]]:
     return found
 
 
-def _from_reaches(reach: Floats, sites: SiteTable, users: Indices, room: int) -> list[ConflictGraph] | None:
+def _aimed_nests(aimed: Mapping[str, tuple[Propagation, float]]) -> list[list[str]]:
+    """A nest for each model. Of two frequencies, one loses less than the other over every path."""
+
+    def loss_db(id_: str) -> float:
+        return float(path_loss(*aimed[id_], np.array([np.nan])).loss_db(np.array([1000.0]))[0])
+
+    nests: dict[Propagation, list[str]] = {}
+    for id_ in sorted(sorted(aimed), key=loss_db, reverse=True):
+        nests.setdefault(aimed[id_][0], []).append(id_)
+    return list(nests.values())
+
+
+def _from_reaches(
+    reach: Floats,
+    sites: SiteTable,
+    users: Indices,
+    room: int,
+    by_beams: Callable[[Indices, Indices, Floats], Indices] | None,
+    effort: Effort,
+) -> list[ConflictGraph] | None:
     """A graph for each level of `reach[level, kind]`, or None if their rivals do not fit in the room.
 
     The graphs share one list of rivals, sorted by the level at which each conflict begins.
+    With antennas, the reaches are the peaks, and `by_beams` gives each pair's level.
     """
     levels = len(reach)
     points, kind, network = sites.points[users], sites.kind[users], sites.network[users]
@@ -109,7 +144,12 @@ def _from_reaches(reach: Floats, sites: SiteTable, users: Indices, room: int) ->
     for rows, row, target, chord_m in search:
         if stored + len(row) - len(rows) > room:
             return None
-        level = _first_level(reach, chord_m, kind[rows], row, kind, target)
+        effort.spend(_STEPS_OF_A_PAIR * len(row))
+        if by_beams is None:
+            level = _first_level(reach, chord_m, kind[rows], row, kind, target)
+        else:
+            level = by_beams(users[rows][row], users[target], chord_m)
+            row, target, level = (column[level < levels] for column in (row, target, level))
         keys = ((row * levels + level) << _SITE_BITS | users[target])[network[rows][row] != network[target]]
         keys.sort()
         bounds = stored + np.searchsorted(keys, np.arange(len(rows) * levels + 1) << _SITE_BITS)

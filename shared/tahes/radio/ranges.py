@@ -38,6 +38,16 @@ def ranges_by_kind_m(geography: Geography, sites: SiteTable) -> dict[str, Floats
     }
 
 
+def modelled_channels(geography: Geography) -> dict[str, tuple[Propagation, float]]:
+    """The model and the frequency of each channel whose conflicts come from path loss."""
+    return {
+        id_: (model, channel.frequency_mhz)
+        for id_, channel in sorted(geography.channels.items())
+        if channel.conflict_graph is None and channel.range_m is None and channel.frequency_mhz
+        if (model := model_at(geography.rules.propagation, channel.frequency_mhz))
+    }
+
+
 def channel_ranges_m(channel: ChannelFacts, rules: Rules, sites: SiteTable) -> Floats | None:
     if channel.conflict_graph is not None:
         return None

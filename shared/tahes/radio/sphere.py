@@ -35,3 +35,10 @@ def reach_of(range_m: ArrayLike) -> Floats:
     """The longest chord that is within a great-circle range."""
     angle = np.minimum(np.asarray(range_m, dtype=np.float64) / EARTH_RADIUS_M, np.pi)
     return 2 * EARTH_RADIUS_M * np.sin(angle / 2) + _SLACK_M
+
+
+def distance_of(chord_m: Floats) -> Floats:
+    """The shortest great-circle range that has a chord within its reach: 0 for two in one place."""
+    half_sine = np.clip((chord_m - _SLACK_M) / (2 * EARTH_RADIUS_M), 0, 1)
+    distance_m: Floats = 2 * EARTH_RADIUS_M * np.arcsin(half_sine)
+    return distance_m

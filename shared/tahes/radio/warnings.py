@@ -8,9 +8,9 @@ import numpy as np
 
 from tahes.errors import printable
 from tahes.market.geography import Geography
-from tahes.market.propagation import ModelName, Propagation, model_at
+from tahes.market.propagation import ModelName, Propagation
 from tahes.radio.pathloss import site_heights_m
-from tahes.radio.ranges import model_ranges_m
+from tahes.radio.ranges import model_ranges_m, modelled_channels
 from tahes.radio.sites import SiteTable
 
 Span = tuple[float, float]
@@ -48,10 +48,8 @@ def radio_warnings(geography: Geography) -> list[str]:
 
 def _model_warnings(geography: Geography) -> Iterator[str]:
     served: dict[Propagation, set[float]] = {}
-    for _, channel in sorted(geography.channels.items()):
-        model = model_at(geography.rules.propagation, channel.frequency_mhz)
-        if model and channel.frequency_mhz and channel.conflict_graph is None and channel.range_m is None:
-            served.setdefault(model, set()).add(channel.frequency_mhz)
+    for model, frequency_mhz in modelled_channels(geography).values():
+        served.setdefault(model, set()).add(frequency_mhz)
     if not (served and geography.sites):
         return
     sites = SiteTable(geography.sites)

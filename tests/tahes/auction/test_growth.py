@@ -5,7 +5,8 @@ import sys
 import pytest
 
 import tahes
-from tests.tahes.auction.hard_markets import local_channels
+from tahes import limits
+from tests.tahes.auction.hard_markets import dense, local_channels
 from tests.tahes.auction.plain import clock as plain_clock
 from tests.tahes.auction.plain.market import trades_of
 
@@ -40,3 +41,28 @@ def test_local_channels_are_screened_as_the_plain_rules_say(national):
     document = local_channels(18, national=national)
     outcome = tahes.clear(tahes.Market.model_validate(document), "clock")
     assert trades_of(outcome) == plain_clock.clear(document)
+
+
+@pytest.mark.usefixtures("interpreted")
+def test_channels_that_are_alike_are_grouped_as_one():
+    def alike(count):
+        document = dense(60, count, rivals=30)
+        return document | {"channels": [each | {"range_m": 400} for each in document["channels"]]}
+
+    few, many = (lines_run(alike(count), "tahes", "independent_sets.py") for count in (30, 60))
+    assert 0 < many == few
+
+
+@pytest.mark.filterwarnings("ignore::tahes.RadioWarning")
+@pytest.mark.parametrize(
+    ("mechanism", "document", "task"),
+    [
+        ("clock", dense(150, 1, rivals=5000), "finding the conflicts"),
+        ("clock", dense(70, 300, rivals=5000), "screening the sellers"),
+        ("tahes", dense(60, 40, rivals=40), "grouping the sites"),
+    ],
+)
+def test_a_search_that_passes_its_limit_is_refused(monkeypatch, mechanism, document, task):
+    monkeypatch.setattr(limits, "MAX_SEARCH_STEPS", 200_000, raising=False)
+    with pytest.raises(tahes.InputError, match=f"{task} can take at most 200,000 steps: .*split the market"):
+        tahes.clear(tahes.Market.model_validate(document), mechanism)

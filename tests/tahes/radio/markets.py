@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from pydantic import ValidationError
 
@@ -10,11 +11,13 @@ from tahes import Market
 from tahes.errors import problems_from
 from tahes.market.market import geography_of
 from tahes.radio.build import build_layout
+from tahes.radio.pathloss import path_loss
 from tahes.radio.ranges import largest_ranges_m
 
 EARTH_RADIUS_M = 6_371_008.8
 DEGREE_M = EARTH_RADIUS_M * math.pi / 180
 P1238 = {"model": "p1238", "threshold_dbm": -96}
+UMI = {"model": "umi", "threshold_dbm": -96}
 EVERY_MODEL = [
     P1238,
     {"model": "free_space", "threshold_dbm": -70},
@@ -116,3 +119,48 @@ def market_with_held_leases(random):
     graphs = {name: [random.sample([*ids, "gone"], 2) for _ in range(50)] for name in "gh"}
     model = random.choice(EVERY_MODEL)
     return market(sites, channels, propagation=model, conflict_graphs=graphs, held_leases=held)
+
+
+def towards(bearing_deg, metres):
+    """A place near where the equator meets the prime meridian, as seen from there."""
+    bearing = math.radians(bearing_deg)
+    return metres * math.cos(bearing) / DEGREE_M, metres * math.sin(bearing) / DEGREE_M
+
+
+def arriving_dbm(model, mhz, sender, receiver, least_m=0):
+    lat, to_lat, turn = map(math.radians, (sender.lat, receiver.lat, receiver.lon - sender.lon))
+    eirp_dbm = sender.eirp_dbm
+    if sender.azimuth_deg is not None and sender.beamwidth_deg not in (None, 0, 360):
+        north = math.cos(lat) * math.tan(to_lat) - math.sin(lat) * math.cos(turn)
+        off_deg = math.remainder(math.degrees(math.atan2(math.sin(turn), north)) - sender.azimuth_deg, 360)
+        back_db = 20 if sender.front_to_back_db is None else sender.front_to_back_db
+        is_apart = (sender.lat, sender.lon) != (receiver.lat, receiver.lon)
+        eirp_dbm -= min(12 * (off_deg / sender.beamwidth_deg) ** 2, back_db) * is_apart
+    loss = path_loss(model, mhz, np.array([sender.height_m], dtype=float))
+    return eirp_dbm - loss.loss_db(np.array([max(haversine_m(sender, receiver), least_m)]))[0]
+
+
+def aimed_market(random, count):
+    """Sites with and without antennas and networks, under two models with margins, and a fixed range."""
+    centre = random.choice([(40, -74), (0, 180), (90, 0)])
+    places = [scattered(random, *centre, 1500) for _ in range(2 * count)]
+    sites = [
+        site(
+            f"s{number}",
+            *random.choice(places),
+            eirp_dbm=random.choice([30, random.uniform(15, 40)]),
+            height_m=random.choice([None, 3, 45]),
+            azimuth_deg=random.choice([None, *[random.uniform(0, 360)] * 5]),
+            beamwidth_deg=random.choice([0, 20, 65, 65, 120]),
+            front_to_back_db=random.choice([None, 8, 40]),
+            network=random.choice([None, None, "one", "two"]),
+            buyer=random.choice("xy"),
+        )
+        for number in range(count)
+    ]
+    channels = [
+        channel(f"f{mhz}", frequency_mhz=mhz, bandwidth_mhz=10) for mhz in (600, 610, 1800, 3555, 3565)
+    ]
+    models = [random.choice(EVERY_MODEL) | {"margin_db": random.choice([0, 7])} for _ in range(2)]
+    models[1]["frequency_range_mhz"] = [1000, 2000]
+    return market(sites, [*channels, channel("fixed", range_m=700)], propagation=models)

@@ -53,9 +53,13 @@ def metres_between(places: Floats, others: Floats) -> Floats:
 
 def neighbours(places: Floats, others: Floats | None = None) -> Neighbours:
     """Look among `others`, or else among the other places. There must be at least one."""
-    nearest = _nearest(places, others)
-    metres = metres_between(places, (places if others is None else others)[nearest])
-    return Neighbours(nearest, metres + _DOUBT_M, metres <= _SAME_PLACE_M)
+    return measured(places, places if others is None else others, _nearest(places, others))
+
+
+def measured(places: Floats, others: Floats, chosen: NDArray[np.intp]) -> Neighbours:
+    """Each place with the one of `others` that was chosen for it."""
+    metres = metres_between(places, others[chosen])
+    return Neighbours(chosen, metres + _DOUBT_M, metres <= _SAME_PLACE_M)
 
 
 def _nearest(places: Floats, others: Floats | None) -> NDArray[np.intp]:

@@ -23,6 +23,17 @@ def in_one_network(one: Member, other: Member) -> bool:
     return one.network is not None and (one.buyer, one.network) == (other.buyer, other.network)
 
 
+def network_numbers(*groups: Sequence[Member]) -> list[Indices]:
+    """For each group, the number of each member's network, or 0 if it is in none."""
+    numbers: dict[tuple[str | None, str] | None, int] = {None: 0}
+
+    def numbered(members: Sequence[Member]) -> Indices:
+        names = (None if one.network is None else (one.buyer, one.network) for one in members)
+        return np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=np.intp)
+
+    return [numbered(members) for members in groups]
+
+
 def strangers(ours: Placed, theirs: Placed | None = None) -> tuple[Neighbours, Flags]:
     """For each of ours, the nearest of theirs, or else of ours, outside its network; and if there is any."""
     count = len(ours.members)
@@ -45,14 +56,8 @@ def _splits(ours: Sequence[Member], theirs: Sequence[Member]) -> Iterator[tuple[
 
     Two different numbers differ in some bit, so a few searches meet every pair that must be kept apart.
     """
-    numbers: dict[tuple[str | None, str] | None, int] = {None: 0}
-
-    def numbered(members: Sequence[Member]) -> Indices:
-        names = (None if one.network is None else (one.buyer, one.network) for one in members)
-        return np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=np.intp)
-
-    here, there = numbered(ours), numbered(theirs)
+    here, there = network_numbers(ours, theirs)
     yield np.flatnonzero(here == 0), np.flatnonzero(there == 0)
-    for bit in range((len(numbers) - 1).bit_length()):
+    for bit in range(int(max(here.max(initial=0), there.max(initial=0))).bit_length()):
         for side in 0, 1:
             yield np.flatnonzero(here >> bit & 1 == side), np.flatnonzero(there >> bit & 1 != side)

@@ -2,15 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import islice
 
 import numpy as np
 
+from tahes.auction.check.beams import is_directional, pairs_in_beams
 from tahes.auction.check.held import Leased, held_lease_faults
 from tahes.auction.check.networks import Placed, in_one_network, strangers
 from tahes.auction.check.tenants import Tenants
 from tahes.auction.check.zones import coverage_faults, exclusion_faults
 from tahes.market.market import Channel, Market, Site
 from tahes.market.outcome import Outcome
+
+_ENOUGH_PAIRS = 1_000
 
 
 def spectrum_faults(
@@ -54,6 +58,9 @@ def _range_faults(tenants: Tenants) -> Iterator[str]:
     if channel.conflict_graph is None and len(sites) > 1:
         near, is_found = strangers(Placed(sites, tenants.places))
         reaching = np.flatnonzero(is_found & tenants.reach(near)).tolist()
-        pairs = {tuple(sorted((one, int(near.nearest[one])))) for one in reaching}
-        for one, other in sorted(pairs):
+        aimed = [one for one in reaching if channel.range_m is None and is_directional(sites[one])]
+        pairs = [(one, int(near.nearest[one])) for one in set(reaching).difference(aimed)]
+        if aimed:
+            pairs += islice(pairs_in_beams(tenants, np.array(aimed)), _ENOUGH_PAIRS)
+        for one, other in sorted({tuple(sorted(pair)) for pair in pairs}):
             yield f"sites '{sites[one].id}' and '{sites[other].id}' conflict on channel '{channel.id}'"

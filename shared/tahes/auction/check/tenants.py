@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tahes.auction.check.distance import Flags, Neighbours, degrees_of, unit_vectors
+from tahes.auction.check.areas import Indices
+from tahes.auction.check.distance import Flags, Floats, Neighbours, degrees_of, unit_vectors
 from tahes.market.market import Channel, Market, Site
 from tahes.market.propagation import model_at
 from tahes.radio.pathloss import path_loss
 
 _DOUBT_DB = 1e-9
+_EVERYBODY = slice(None)
 
 
 class Tenants:
@@ -17,16 +19,20 @@ class Tenants:
         self.channel, self.sites = channel, sites
         self.places = unit_vectors(*degrees_of(sites))
         self._model = model_at(market.propagation, channel.frequency_mhz)
+        self._eirp_dbm = np.array([site.eirp_dbm for site in sites], dtype=np.float64)
+        self._height_m = np.array([site.height_m for site in sites], dtype=np.float64)
 
-    def reach(self, neighbours: Neighbours) -> Flags:
-        """Whether each tenant's signal gets to its neighbour. A given graph says nothing of that."""
+    def reach(
+        self, neighbours: Neighbours, senders: Indices | slice = _EVERYBODY, off_beam_db: Floats | float = 0
+    ) -> Flags:
+        """Whether each sender's signal gets to its neighbour. A given graph says nothing of that."""
         if self.channel.conflict_graph is not None:
             return neighbours.in_same_place
         if self.channel.range_m is not None:
             return neighbours.within(self.channel.range_m)
         if self._model is None or self.channel.frequency_mhz is None:
-            return np.ones(len(self.sites), dtype=np.bool_)
-        eirp_dbm = np.array([site.eirp_dbm for site in self.sites], dtype=np.float64)
-        height_m = np.array([site.height_m for site in self.sites], dtype=np.float64)
-        loss_db = path_loss(self._model, self.channel.frequency_mhz, height_m).loss_db(neighbours.at_most_m)
-        return neighbours.in_same_place | (eirp_dbm - loss_db >= self._model.threshold_dbm + _DOUBT_DB)
+            return np.ones(len(neighbours.nearest), dtype=np.bool_)
+        loss = path_loss(self._model, self.channel.frequency_mhz, self._height_m[senders])
+        arriving_dbm = self._eirp_dbm[senders] - off_beam_db - loss.loss_db(neighbours.at_most_m)
+        is_heard = arriving_dbm + self._model.margin_db >= self._model.threshold_dbm + _DOUBT_DB
+        return neighbours.in_same_place | is_heard

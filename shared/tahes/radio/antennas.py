@@ -1,0 +1,81 @@
+"""Directional antennas, by the pattern of WInnForum's requirement R2-SGN-20. Receivers hear all round."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tahes.market.geography import SiteFacts
+from tahes.market.propagation import Propagation
+from tahes.radio.pathloss import path_loss
+from tahes.radio.sites import SiteTable
+from tahes.radio.sphere import Floats, Indices, distance_of
+
+DEFAULT_FRONT_TO_BACK_DB = 20
+
+Beam = tuple[float, float, float]
+_ALL_ROUND: Beam = (0, 360, 0)
+
+
+def beam_of(site: SiteFacts) -> Beam | None:
+    """A site's azimuth, beamwidth and front-to-back ratio, or None if it radiates alike all round."""
+    if site.azimuth_deg is None or not site.beamwidth_deg or site.beamwidth_deg == 360:
+        return None
+    back_db = DEFAULT_FRONT_TO_BACK_DB if site.front_to_back_db is None else site.front_to_back_db
+    return site.azimuth_deg, site.beamwidth_deg, back_db
+
+
+class Antennas:
+    """Every site's antenna, as columns."""
+
+    def __init__(self, sites: SiteTable) -> None:
+        self._sites = sites
+        beams = np.array([beam_of(site) or _ALL_ROUND for site in sites.facts], dtype=np.float64)
+        azimuth_deg, self._beamwidth_deg, self._back_db = beams.reshape(-1, 3).T
+        self.any_directional = bool(self._back_db.any())
+        lat, lon, azimuth = np.radians([sites.lat, sites.lon, azimuth_deg])
+        east = np.array([-np.sin(lon), np.cos(lon), np.zeros(len(lon))])
+        north = np.array([-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)])
+        self._ahead = north * np.cos(azimuth) + east * np.sin(azimuth)
+        self._aside = east * np.cos(azimuth) - north * np.sin(azimuth)
+
+    def eirp_dbm(self, sender: Indices, receiver: Indices) -> Floats:
+        """What each sender radiates along the great circle to its receiver. The two arrays broadcast."""
+        peak_dbm: Floats = self._sites.eirp_dbm_of_kind[self._sites.kind[sender]]
+        if not self.any_directional:
+            return peak_dbm
+        way = [along[receiver] - along[sender] for along in self._sites.points.T]
+        ahead, aside = (
+            sum(axis[sender] * part for axis, part in zip(direction, way, strict=True))
+            for direction in (self._ahead, self._aside)
+        )
+        with np.errstate(over="ignore"):
+            loss_db = 12 * (np.degrees(np.arctan2(aside, ahead)) / self._beamwidth_deg[sender]) ** 2
+        eirp_dbm: Floats = peak_dbm - np.minimum(loss_db, self._back_db[sender])
+        return eirp_dbm
+
+    def first_conflict(
+        self, model: Propagation, rising_mhz: Sequence[float], one: Indices, other: Indices, chord_m: Floats
+    ) -> Indices:
+        """For each pair, the first of the frequencies on which either reaches the other, or their count.
+
+        Each frequency must carry at least as far as the one before it.
+        """
+        distance_m = distance_of(chord_m)
+        first = np.where(distance_m > 0, len(rising_mhz), 0)
+        heights_m = self._sites.height_m_of_kind
+        is_one_height = len(np.unique(heights_m)) == 1
+        for sender, receiver in (one, other), (other, one):
+            budget_db = self.eirp_dbm(sender, receiver) - (model.threshold_dbm - model.margin_db)
+            # A search by halves. It tries the last frequency first, where most beams already miss.
+            searches = [(np.flatnonzero(first), 0, len(rising_mhz))]
+            while searches:
+                pairs, low, high = searches.pop()
+                if low == high:
+                    first[pairs] = np.minimum(first[pairs], low)
+                elif len(pairs):
+                    probe = high - 1 if high == len(rising_mhz) else (low + high) // 2
+                    height_m = heights_m[:1] if is_one_height else heights_m[self._sites.kind[sender[pairs]]]
+                    loss_db = path_loss(model, rising_mhz[probe], height_m).loss_db(distance_m[pairs])
+                    reaches = loss_db <= budget_db[pairs]
+                    searches += (pairs[reaches], low, probe), (pairs[~reaches], probe + 1, high)
+        return first
