@@ -28,6 +28,7 @@ _ATTESTED = {
     "geography_digest",
     "outcome_digest",
     "unoffered",
+    "removed",
 }
 
 
