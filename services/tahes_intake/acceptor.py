@@ -16,14 +16,22 @@ from tahes.proof.receipts import sign_receipt
 from tahes.sealing.boxes import Sealer
 from tahes.sealing.entries import seal_entry
 from tahes_api.models.entries import BidBatch, Trial
-from tahes_intake.entry_checks import Offered, check_entries
+from tahes_intake.entry_checks import Offered, bids_above, check_entries
 from tahes_intake.venues import Venue, Venues
 from tahes_platform.http.calls import ParticipantCall
+from tahes_platform.http.problems import invalid
 from tahes_platform.http.routes import json_response
 from tahes_platform.http.service import Service
 from tahes_platform.store.base.times import from_micros, rfc3339
 from tahes_platform.store.regions.regions import retired_region
-from tahes_platform.store.rounds.entries import RegionChangedError, SealedEntry, Submission
+from tahes_platform.store.rounds.entries import (
+    MaxBidCheck,
+    OtherMaxBidError,
+    OverMaxBidError,
+    RegionChangedError,
+    SealedEntry,
+    Submission,
+)
 
 _SEALER_LIFE_SECONDS = 0.05
 _INLINE_AMOUNTS = 500
@@ -38,6 +46,8 @@ class Acceptor:
         self._store, self._keyring = service.store, service.keyring
         self._venues = service.part(Venues)
         self._sealer: Sealer | None = None
+        # By currency and participant. It may be out of date: Redis says so in the step that would store.
+        self._max_bids: dict[tuple[str, str], int | None] = {}
 
     async def accept(
         self,
@@ -95,11 +105,26 @@ class Acceptor:
             sealing = (self._shared_sealer(), secret, call.participant, venue, offered)
             digest, entries, salts = await asyncio.to_thread(_seal, *sealing) if is_large else _seal(*sealing)
             sender = (call.participant, call.key.id)
-            submission = Submission(scope, venue.region_version, *sender, sequence, digest, entries, is_trial)
+            money = venue.money
+            max_bid = self._max_bids.get((money.code, call.participant))
+            over = (
+                bids_above(money.major(max_bid), money.code, offered.get("bid", {}), is_batch)
+                if max_bid
+                else []
+            )
+            check = MaxBidCheck(money.code, max_bid, is_over=bool(over))
+            submission = Submission(
+                scope, venue.region_version, *sender, sequence, digest, entries, check, is_trial
+            )
             try:
                 accepted_at = await self._store.entries.submit(submission)
             except RegionChangedError:
                 continue
+            except OtherMaxBidError as other:
+                self._max_bids[money.code, call.participant] = other.max_bid
+                continue
+            except OverMaxBidError:
+                raise invalid(over, code="over_max_bid") from None
             receipts = (_receipt(venue, submission, kind, salts[kind], accepted_at) for kind in offered)
             return [] if is_trial else [sign_receipt(signer, receipt) for receipt in receipts]
 

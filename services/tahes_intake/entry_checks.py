@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from itertools import islice
 
 from tahes.errors import InputError, Problem, place_of, printable
 from tahes.market.consistency import bid_faults
@@ -37,6 +38,18 @@ def check_entries(
             faults += _amount_faults(venue, id_, amounts, is_batch)
     if faults:
         raise InputError(*(Problem(place_of(place), cause) for place, cause in faults))
+
+
+def bids_above(max_bid: Decimal, code: str, offered: Offered, is_batch: bool) -> list[Problem]:
+    cause = f"this is above your max_bid of {max_bid:,f} {code}"
+    places = (
+        ("sites", site, channel) if is_batch else ("bids", channel)
+        for site, bids in offered.items()
+        if isinstance(bids, Mapping)
+        for channel, amount in bids.items()
+        if amount > max_bid
+    )
+    return [Problem(place_of(place), cause) for place in islice(places, _ENOUGH_FAULTS)]
 
 
 def _amount_faults(

@@ -4,11 +4,23 @@ from fastapi import FastAPI
 
 from tahes_platform.http.app import build_app
 from tahes_results.console import pages, rounds, uploads
-from tahes_results.routes import activity, availability, events, ledger, messages, outcomes, webhooks
+from tahes_results.routes import (
+    accounts,
+    activity,
+    availability,
+    events,
+    ledger,
+    messages,
+    outcomes,
+    prices,
+    webhooks,
+)
 
 ROUTERS = [
     outcomes.router,
     ledger.router,
+    accounts.router,
+    prices.router,
     events.router,
     webhooks.router,
     messages.router,

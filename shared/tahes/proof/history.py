@@ -11,6 +11,7 @@ from tahes.proof.receipts import Receipt
 _CAUSES = {
     "key_revoked": "its API key was revoked",
     "retired": "its owner was retired",
+    "over_credit_limit": "it would have passed its owner's credit limit",
     "suspended": "its owner was suspended",
 }
 

@@ -17,6 +17,7 @@ from tahes_api.client._errors import (
     UnavailableError,
     UncertainError,
 )
+from tahes_api.models.accounts import AccountLine, AccountSummary
 from tahes_api.models.activity import Activity, Minute, StageTimes
 from tahes_api.models.availability import ClosedChannels, SiteAvailability
 from tahes_api.models.entries import Entry, OpenEntry, Trial, Turnout
@@ -25,6 +26,7 @@ from tahes_api.models.events import (
     EndedLeaseData,
     Event,
     EventPage,
+    LeftOutData,
     ProbeData,
     RoundData,
     Totals,
@@ -39,6 +41,7 @@ from tahes_api.models.ledger import (
     StatementTotal,
 )
 from tahes_api.models.participants import Identity, IssuedKey, OperatorAction, Participant, SigningKeys
+from tahes_api.models.prices import ChannelPrices
 from tahes_api.models.regions import ImportReport, Region, RegionChannel, RegionSite, RegionSummary
 from tahes_api.models.rounds import Round
 from tahes_api.models.schedules import MissedOccurrences, Occurrence, RegionSchedule, Schedule
@@ -53,11 +56,14 @@ from tahes_api.models.webhooks import (
 )
 
 __all__ = [
+    "AccountLine",
+    "AccountSummary",
     "Activity",
     "ApiKey",
     "Attempt",
     "Backlog",
     "ChannelFacts",
+    "ChannelPrices",
     "ClearedData",
     "Client",
     "ClientError",
@@ -81,6 +87,7 @@ __all__ = [
     "IssuedSecret",
     "LedgerLease",
     "LedgerSale",
+    "LeftOutData",
     "Message",
     "Minute",
     "MissedOccurrences",

@@ -5,6 +5,7 @@ from copy import copy
 from typing import Self
 
 from tahes.errors import Problem
+from tahes_api.client._accounts import AccountCalls
 from tahes_api.client._connection import Connection
 from tahes_api.client._entries import EntryCalls
 from tahes_api.client._errors import invalid
@@ -27,6 +28,7 @@ class Client(
     RoundCalls,
     EntryCalls,
     LedgerCalls,
+    AccountCalls,
     WebhookCalls,
     EventCalls,
 ):

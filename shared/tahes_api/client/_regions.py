@@ -40,6 +40,7 @@ class Settings(TypedDict, total=False):
     timezone: str
     schedule: Schedule | Fields | None
     queue: str
+    publish_prices: bool
 
 
 class RegionCalls(Calls):

@@ -17,6 +17,7 @@ EventType = Literal[
     "round.cancelled",
     "round.failed",
     "lease.ended",
+    "bid.left_out",
 ]
 EVENT_TYPES: tuple[EventType, ...] = get_args(EventType)
 
@@ -55,6 +56,12 @@ class EndedLeaseData(RoundData):
     reason: str
 
 
+class LeftOutData(RoundData):
+    buyer: str
+    sites: list[str] = Field(description="The first 50, by id, of those whose standing bids stayed out.")
+    site_count: int
+
+
 class ProbeData(Reply):
     webhook: str = Field(description="The id of the webhook that is being tested.")
 
@@ -63,7 +70,7 @@ class Event(Reply):
     id: str = Field(description="The `webhook-id` of the same event's deliveries to you.")
     type: str
     timestamp: datetime
-    data: ClearedData | EndedLeaseData | RoundData | ProbeData
+    data: ClearedData | EndedLeaseData | LeftOutData | RoundData | ProbeData
 
 
 class EventPage(Page[Event]):

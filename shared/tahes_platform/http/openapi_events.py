@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from tahes_api.models.events import TEST_EVENT, ClearedData, EndedLeaseData, ProbeData, RoundData
+from tahes_api.models.events import TEST_EVENT, ClearedData, EndedLeaseData, LeftOutData, ProbeData, RoundData
 
 _EVENTS: dict[str, tuple[type[BaseModel], str]] = {
     "round.opened": (RoundData, "A round takes bids and asks."),
@@ -13,6 +13,7 @@ _EVENTS: dict[str, tuple[type[BaseModel], str]] = {
     "round.cleared": (ClearedData, "A round has an outcome. Past 20 kB, only totals and a link are sent."),
     "round.cancelled": (RoundData, "The operator ended a round with no trade."),
     "round.failed": (RoundData, "A round could not be cleared. The operator may retry it."),
+    "bid.left_out": (LeftOutData, "Standing bids would have passed their owner's credit limit."),
     "lease.ended": (EndedLeaseData, "The operator ended a lease early. Only its parties are told."),
     TEST_EVENT: (ProbeData, "The webhook's owner asked for a test."),
 }

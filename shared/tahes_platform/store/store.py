@@ -8,7 +8,9 @@ from tahes_platform.store.base.database import Database
 from tahes_platform.store.health.figures import Figures
 from tahes_platform.store.health.presence import Presence
 from tahes_platform.store.ledger.accounts import Accounts
+from tahes_platform.store.ledger.balances import Balances
 from tahes_platform.store.ledger.ledger import Ledger
+from tahes_platform.store.ledger.prices import Prices
 from tahes_platform.store.ledger.trades import Trades
 from tahes_platform.store.regions.catalogs import Catalogs
 from tahes_platform.store.regions.regions import Regions
@@ -38,6 +40,8 @@ class Store:
         self.ledger = Ledger(database)
         self.trades = Trades(database)
         self.accounts = Accounts(database)
+        self.balances = Balances(database)
+        self.prices = Prices(database)
         self.schedules = Schedules(database)
         self.presence = Presence(database)
         self.figures = Figures(database)

@@ -62,6 +62,9 @@ class Payloads:
         if event.type == "lease.ended":
             views = _views_of_ended_lease(event.data())
             return {one: payload(event.type, time, data | views[one]) for one in recipients if one in views}
+        if event.type == "bid.left_out":
+            data |= event.data()
+            recipients = [one for one in recipients if one in (None, data["buyer"])]
         return dict.fromkeys(recipients, payload(event.type, time, data))
 
     async def _digest(self, id_: str) -> str | None:

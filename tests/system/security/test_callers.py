@@ -19,6 +19,8 @@ def body_for(method, path):
         return {"sites": {"depot": {"*": "5"}}}
     if method == "POST" and path.endswith(("/keys", "/invitations")):
         return {"name": "another", "role": "viewer"}
+    if path.endswith("/limits/{currency}"):
+        return {"max_bid": "500"}
     if path.endswith("{webhook}/replay"):
         return {"since": in_seconds(-60)}
     return {"description": "changed"} if method == "PATCH" else None

@@ -27,6 +27,7 @@ def build_world(by_hand, receiver_url):
         "webhook": webhook,
         "message": message,
         "key": "0" * 16,
+        "currency": "USD",
         "path": "icon.svg",
     }
 

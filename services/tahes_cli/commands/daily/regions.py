@@ -45,6 +45,7 @@ _DETAILS: Columns = {
     "Exclusions": lambda region: len(region.exclusions) or None,
     "Conflict graphs": lambda region: len(region.conflict_graphs) or None,
     "Queue": "queue",
+    "Publishes prices": "publish_prices",
     "Retired": "retired_at",
 }
 
@@ -65,6 +66,10 @@ def set_(
     ] = None,
     timezone: Annotated[str | None, option("--timezone", "ZONE", "Such as Europe/Berlin.")] = None,
     queue: Annotated[str | None, option("--queue", "NAME", "The queue that clears its rounds.")] = None,
+    publish_prices: Annotated[
+        bool | None,
+        typer.Option("--publish-prices/--hide-prices", help="Whether participants see a price history."),
+    ] = None,
     file: Annotated[
         Path | None, option("--file", "FILE", "Settings as a JSON object, such as conflict_graphs.")
     ] = None,
@@ -76,6 +81,7 @@ def set_(
         propagation=TableInput(propagation=propagation).models(),
         timezone=timezone,
         queue=queue,
+        publish_prices=publish_prices,
     )
     chosen_options = settings_of("--option", options or ())
     with access.client() as client:

@@ -35,6 +35,8 @@ LEDGER_ROUNDS = PREFIX + "ledger:rounds"  # Sorted set: the same rounds, by clea
 LEDGER_CHANGES = PREFIX + "ledger:changes"  # Sorted set: the same rounds, by their last change.
 LEDGER_VERSION = PREFIX + "ledger:version"
 
+ACCOUNTS = PREFIX + "accounts"  # Sorted set, by name: a participant, a zero byte and a currency.
+
 TRIMMED_EVENT = PREFIX + "events:trimmed"  # The id of the newest event that is no longer kept.
 WEBHOOKS = PREFIX + "webhooks"  # Hash: id to record.
 
@@ -82,6 +84,16 @@ def regions_of(participant: str) -> str:
 def archived_of(participant: str | None) -> str:
     """Hash: region to the first and last clearing time of the archived rounds that billed it, or anyone."""
     return f"{PREFIX}archived" if participant is None else f"{PREFIX}archived-of:{participant}"
+
+
+def account_lines(currency: str, participant: str) -> str:
+    """List, oldest first."""
+    return f"{PREFIX}account-lines:{currency}:{participant}"
+
+
+def limits(currency: str, participant: str) -> str:
+    """Hash: its limits and its exposure, in minor units."""
+    return f"{PREFIX}limits:{currency}:{participant}"
 
 
 def ledger_rounds_of(participant: str) -> str:

@@ -1,3 +1,35 @@
+local MOST_SITES_NAMED = 50
+
+-- Each buyer's standing bids enter in the order of their sites, as far as its credit goes.
+local function admit_standing_bids(round)
+  local place, buyers = key('round', round.id, 'standing', 'bid'), {}
+  local sites = call('HKEYS', key('region', round.region, 'max-bids'))
+  table.sort(sites)
+  for _, site in ipairs(sites) do
+    local max_bid = standing_max_bid(round.region, site)
+    if max_bid then
+      local id, cost = snapshot_site(round, site).buyer, worst_cost(round, site, max_bid)
+      local buyer = buyers[id] or {left = credit_left(round.currency, id), costs = {}, left_out = {}}
+      buyers[id] = buyer
+      if fits(cost, buyer.left) then
+        buyer.costs[site], buyer.left = cost, buyer.left and minus(buyer.left, cost)
+      else
+        remove_entry(place, site, call('HGET', place .. ':marks', site), 'over_credit_limit')
+        buyer.left_out[#buyer.left_out + 1] = site
+      end
+    else
+      call('HDEL', key('region', round.region, 'max-bids'), site)
+    end
+  end
+  for id, buyer in pairs(buyers) do
+    expose(round, id, buyer.costs)
+    if buyer.left_out[1] then
+      local named = {unpack(buyer.left_out, 1, math.min(#buyer.left_out, MOST_SITES_NAMED))}
+      emit('bid.left_out', round, {buyer = id, sites = named, site_count = #buyer.left_out})
+    end
+  end
+end
+
 -- Opens a round, with the region's sites, channels, rules and standing entries as they are now.
 local function open_round(id, region_id, plan)
   local existing = read_round(id)
@@ -37,5 +69,6 @@ local function open_round(id, region_id, plan)
   call('ZADD', key('region', region_id, 'rounds'), order, id)
   call('ZADD', key('rounds', 'open'), plan.closes_at, id)
   emit('round.opened', round)
+  if round.lease_ends_at then admit_standing_bids(round) end
   return 'ok', round
 end

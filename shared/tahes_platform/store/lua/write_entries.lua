@@ -1,9 +1,10 @@
 -- Stores requests of sealed bids or asks, each all or none.
 --
 -- A request is: API key, participant, 'trial' or '-', scope, its id, the region's version, sequence, digest
--- and a count, then that many of: kind, site or channel, commitment, ciphertext.
---include marks
-local HEAD, ROW = 9, 4
+-- and a count; the currency, the `max_bid` that the bids were checked against or '-', and 'over' or '-';
+-- then `count` of: kind, site or channel, commitment, ciphertext.
+--include exposure
+local HEAD, COUNT, ROW = 12, 9, 4
 
 local function gate(scope, id, version)
   if scope == 'region' then
@@ -27,6 +28,31 @@ local function sequence_of(api_key, participant, sequence, keys)
     end
   end
   return own, kept
+end
+
+-- Gives the verdict and its detail if the request passes a limit. Otherwise, unless it is a trial, counts it.
+local function apply_limits(at, last)
+  local _, buyer, mode, scope, id, _, _, _, _, currency, checked, is_over = unpack(ARGV, at, at + HEAD - 1)
+  local max_bid, own, is_counted = unpack(call('HMGET', key('limits', currency, buyer), 'max_bid', 'own_max_bid', 'exposure'))
+  local in_force = own and (not max_bid or tonumber(own) < tonumber(max_bid)) and own or max_bid or '-'
+  if in_force ~= checked then return {'other_max_bid', in_force} end
+  if is_over == 'over' then return {'over_max_bid', ''} end
+  if not is_counted then return nil end
+
+  local round, costs = scope == 'round' and round_facts(id), {}
+  for i = at + HEAD, last, ROW do
+    local kind, site, commitment = unpack(ARGV, i, i + 2)
+    local counts_at = commitment ~= '-' and max_bid
+    if kind == 'bid' and round and round.binds then
+      costs[site] = worst_cost(round, site, counts_at)
+    elseif kind == 'bid' and not round and counts_at and mode ~= 'trial' then
+      note_standing_max_bid(id, site, commitment, counts_at)
+    end
+  end
+  if not next(costs) then return nil end
+  local change = exposure_change(round, costs)
+  if is_positive(change) and not fits(change, credit_left(currency, buyer)) then return {'over_credit_limit', ''} end
+  if mode ~= 'trial' then expose(round, buyer, costs, change) end
 end
 
 local accepted_at, bid_count = digits(now), 0
@@ -54,6 +80,8 @@ local function write(at)
   if verdict ~= 'ok' then return {verdict, ''} end
   if not only_withdraws and call('SISMEMBER', key('suspended'), participant) == 1 then return {'suspended', ''} end
   if outdated then return {'outdated', outdated} end
+  local refusal = apply_limits(at, last)
+  if refusal then return refusal end
   if mode == 'trial' then return {'ok', accepted_at} end
 
   local middle = ' ' .. digest .. ' ' .. accepted_at .. ' '
@@ -74,7 +102,7 @@ end
 local answers, at = {}, 2
 while at <= #ARGV do
   answers[#answers + 1] = write(at)
-  at = at + HEAD + ROW * ARGV[at + HEAD - 1]
+  at = at + HEAD + ROW * ARGV[at + COUNT - 1]
 end
 if bid_count > 0 then call('HINCRBY', key('counts'), 'bids', bid_count) end
 return answers

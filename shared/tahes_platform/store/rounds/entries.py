@@ -21,6 +21,15 @@ _NOTHING = "-"
 SealedEntry = tuple[Kind, str, str | None, bytes]
 
 
+class MaxBidCheck(NamedTuple):
+    """What the intake found, so that Redis can apply the limit in force and still see no amount."""
+
+    currency: str
+    # In minor units. None stands for no limit.
+    max_bid: int | None
+    is_over: bool
+
+
 class Submission(NamedTuple):
     """One request. Two with the same `digest` are the same request, sent twice."""
 
@@ -32,6 +41,7 @@ class Submission(NamedTuple):
     sequence: int | None
     digest: str
     entries: list[SealedEntry]
+    check: MaxBidCheck
     # Checked in full, and not stored.
     is_trial: bool = False
 
@@ -45,6 +55,17 @@ class Counted(NamedTuple):
 
 class RegionChangedError(Exception):
     """The standing entry must be checked again."""
+
+
+class OtherMaxBidError(Exception):
+    """The bids must be checked again, against the limit in force."""
+
+    def __init__(self, max_bid: int | None) -> None:
+        self.max_bid = max_bid
+
+
+class OverMaxBidError(Exception):
+    """The limit that the bids were found to pass is the one in force."""
 
 
 class Entries:
@@ -61,6 +82,16 @@ class Entries:
                 return int(detail)
             case b"changed":
                 raise RegionChangedError
+            case b"other_max_bid":
+                raise OtherMaxBidError(int(detail) if detail.isdigit() else None)
+            case b"over_max_bid":
+                raise OverMaxBidError
+            case b"over_credit_limit":
+                message = (
+                    "These bids would take your balance plus your exposure past your credit limit. Each "
+                    "counts at the operator's max_bid, times its site's max_channels, whatever its amount."
+                )
+                raise ConflictError("over_credit_limit", message)
             case b"key_ended":
                 raise KeyEndedError
             case b"suspended":
@@ -76,10 +107,11 @@ class Entries:
 
     async def _write(self, submissions: list[Submission]) -> list[tuple[bytes, bytes]]:
         raw: list[str | bytes | int] = []
-        for scope, region_version, participant, key_id, sequence, digest, entries, is_trial in submissions:
+        for scope, version, participant, key_id, sequence, digest, entries, check, is_trial in submissions:
             padded = _NOTHING if sequence is None else f"{sequence:019d}"
             raw += (key_id, participant, "trial" if is_trial else _NOTHING)
-            raw += (*scope, region_version, padded, digest, len(entries))
+            raw += (*scope, version, padded, digest, len(entries))
+            raw += (check.currency, check.max_bid or _NOTHING, "over" if check.is_over else _NOTHING)
             for kind, id_, commitment, sealed in entries:
                 raw += (kind, id_, commitment or _NOTHING, sealed)
         answers: list[tuple[bytes, bytes]] = (await self._database.commit(script("write_entries", *raw)))[0]

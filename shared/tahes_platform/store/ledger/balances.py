@@ -1,0 +1,106 @@
+"""Each participant's account in a currency: its lines, its limits and its exposure."""
+
+import secrets
+from collections.abc import Sequence
+from typing import Any
+
+import orjson
+
+from tahes.errors import InputError, Problem
+from tahes.market.money import Currency, currency
+from tahes_api.models.accounts import AccountLine, AccountSummary, NewLimits, NewPosting
+from tahes_platform.store.base import names
+from tahes_platform.store.base.database import BULK_SECONDS, Command, Database
+from tahes_platform.store.base.errors import ConflictError
+from tahes_platform.store.base.paging import Slice, Window, ids_by_name, number_in
+from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.times import from_micros
+
+_SIGNS = {"payment": -1, "credit": -1, "payout": 1, "charge": 1}
+_LIMITS = ("exposure", "credit_limit", "max_bid", "own_max_bid")
+
+
+class Balances:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    async def post(self, participant: str, posting: NewPosting, posted_by: str) -> AccountLine:
+        money = currency(posting.currency)
+        amount = _SIGNS[posting.kind] * money.minor(posting.amount)
+        same = {"kind": posting.kind, "reference": posting.reference}
+        line = same | {"request_id": posting.request_id or secrets.token_hex(16), "posted_by": posted_by}
+        call = script(
+            "add_posting", participant=participant, currency=money.code, amount=str(amount), line=line
+        )
+        ((code, stored),) = await self._database.commit(call)
+        if (
+            code.decode() != money.code
+            or (same | {"amount": str(amount)}).items() - orjson.loads(stored).items()
+        ):
+            raise ConflictError(
+                "request_id_reused", "Another posting has this request_id. Nothing was posted."
+            )
+        return _line(money, stored)
+
+    async def set_limits(self, participant: str, code: str, limits: NewLimits, is_own: bool) -> None:
+        """`is_own` sets the participant's own `max_bid`, and leaves the operator's limits."""
+        minor = {name: str(currency(code).minor(amount)) for name, amount in limits if amount is not None}
+        call = script("set_limits", participant=participant, currency=code, is_own=is_own, **minor)
+        if await self._database.commit(call, extra_seconds=BULK_SECONDS) == [b"above"]:
+            raise InputError(Problem("max_bid", "your own limit cannot be above the operator's"))
+
+    async def summary(self, participant: str, code: str) -> AccountSummary:
+        """An account that was never used is empty."""
+        return (await self._summaries([(participant, code)]))[0]
+
+    async def newest_lines(self, participant: str, code: str, window: Window) -> Slice[AccountLine]:
+        first, last = -window.limit, -1
+        if window.after is not None:
+            last = max(number_in(window.after) - 2, 0)
+            first = max(last + 1 - window.limit, 0)
+        lines = (await self.lines(participant, code, first, last))[::-1]
+        return Slice(lines, str(lines[-1].number) if lines and lines[-1].number > 1 else None)
+
+    async def lines(self, participant: str, code: str, first: int = 0, last: int = -1) -> list[AccountLine]:
+        """Oldest first."""
+        command = ("LRANGE", names.account_lines(code, participant), first, last)
+        (stored,) = await self._database.read(command, extra_seconds=BULK_SECONDS)
+        return [_line(currency(code), line) for line in stored]
+
+    async def page(self, participant: str | None, window: Window) -> Slice[AccountSummary]:
+        """The accounts that have a line or a limit, of one participant or of all."""
+        prefix = "" if participant is None else f"{participant}\0"
+        start = Window(max(window.after or "", prefix), window.limit)
+        members, position = await ids_by_name(self._database, names.ACCOUNTS, start)
+        wanted = [member.rpartition("\0")[::2] for member in members if member.startswith(prefix)]
+        return Slice(await self._summaries(wanted), position if len(wanted) == len(members) else None)
+
+    async def _summaries(self, accounts: Sequence[tuple[str, str]]) -> list[AccountSummary]:
+        commands: list[Command] = []
+        for participant, code in accounts:
+            commands.append(("HMGET", names.limits(code, participant), *_LIMITS))
+            commands.append(("LINDEX", names.account_lines(code, participant), -1))
+        replies = await self._database.read(*commands) if accounts else []
+        rows = zip(accounts, replies[::2], replies[1::2], strict=True)
+        return [_summary(participant, currency(code), *stored) for (participant, code), *stored in rows]
+
+
+def _summary(participant: str, money: Currency, limits: Any, last_line: Any) -> AccountSummary:
+    exposure, credit_limit, *max_bids = (None if one is None else money.major(int(one)) for one in limits)
+    zero = money.major(0)
+    return AccountSummary(
+        participant=participant,
+        currency=money.code,
+        balance=_line(money, last_line).balance if last_line else zero,
+        exposure=exposure or zero,
+        credit_limit=credit_limit,
+        max_bid=min(filter(None, max_bids), default=None),
+        operator_max_bid=max_bids[0],
+        own_max_bid=max_bids[1],
+    )
+
+
+def _line(money: Currency, stored: bytes) -> AccountLine:
+    line = orjson.loads(stored)
+    sums = {name: money.major(int(line[name])) for name in ("amount", "balance")}
+    return AccountLine(**line | sums | {"at": from_micros(line["at"])})
