@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from tahes import Outcome, Result
+from tahes.auction.no_trade import no_trade_advice
 from tahes_cli.output.display import aligned, count
 
 _MAX_ROWS = 20
@@ -39,8 +40,10 @@ def _headline(result: Result) -> list[str]:
     is_whole = isinstance(result, Outcome)
     counts: list[str] = []
     totals: dict[str, Decimal] = {}
-    if (sites := len(result.leases) + len(result.losing_sites)) or is_whole:
-        counts.append(f"{len(result.leases):,} of {count(sites, 'site')} won a lease")
+    winners = len({lease.site for lease in result.leases})
+    if (sites := winners + len(result.losing_sites)) or is_whole:
+        won = "a lease" if winners == len(result.leases) else count(len(result.leases), "lease")
+        counts.append(f"{winners:,} of {count(sites, 'site')} won {won}")
     if (channels := len(result.sales) + len(result.unsold_channels)) or is_whole:
         counts.append(f"{len(result.sales):,} of {count(channels, 'channel')} sold")
     if result.leases:
@@ -52,8 +55,8 @@ def _headline(result: Result) -> list[str]:
     lines = [f"Mechanism {result.mechanism}: {', and '.join(counts) or 'you took no part'}."]
     if money := ", ".join(f"{name} {total:,f} {result.currency}" for name, total in totals.items()):
         lines.append(f"{money[0].upper()}{money[1:]}.")
-    elif is_whole and result.mechanism == "tahes" and sites and channels:
-        lines.append("Here one low or missing bid sinks a whole group. The clock auction may trade.")
+    elif advice := no_trade_advice(result):
+        lines.append(advice)
     return lines
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pydantic import Field
 
+from tahes.auction.no_trade import no_trade_advice
 from tahes.market.areas import Exclusion, Geometry
 from tahes.market.geography import Geography
 from tahes.market.money import currency
@@ -59,6 +60,7 @@ class RoundView(Reply):
     prices: Money
     payments: Money
     surplus: Money | None = Field(description="Null in a participant's view, which has only its own sites.")
+    advice: str | None = Field(description="For the operator, if nothing traded.")
     sites: SiteColumns
     leases: LeaseColumns
     channels: list[ViewedChannel]
@@ -90,6 +92,7 @@ def round_view(result: Result, geography: Geography) -> RoundView:
         prices=sum(prices, zero),
         payments=sum((sale.payment for sale in result.sales), zero),
         surplus=result.surplus if isinstance(result, Outcome) else None,
+        advice=no_trade_advice(result),
         sites=SiteColumns(
             id=list(sites.ids),
             name=[site.name for site in sites.facts],

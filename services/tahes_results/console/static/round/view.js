@@ -3,7 +3,7 @@ import { fill, h, named } from "../base/dom.js";
 import { amount } from "../base/money.js";
 import { count, number } from "../base/words.js";
 import { SiteMap } from "../map/site-map.js";
-import { card, empty, figures } from "../ui/parts.js";
+import { card, empty, figures, notice } from "../ui/parts.js";
 import { legend } from "./legend.js";
 import { unpack } from "./model.js";
 import { fates, sitePanel, wonChannel } from "./site-panel.js";
@@ -21,6 +21,7 @@ export function roundView(view, { tiles, signal } = {}) {
     "div",
     { class: "stack" },
     totals(round, offered),
+    round.advice && notice("note", h("strong", null, "Nothing was traded"), h("p", null, round.advice)),
     element,
     round.sites.length > 0 && card(round.isWhole ? "Sites" : "Your sites", null, siteTable(round, choose)),
     offered.length > 0 && card(round.isWhole ? "Channels" : "Your channels", null, channelTable(round, offered)),
