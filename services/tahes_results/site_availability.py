@@ -7,12 +7,16 @@ from dataclasses import replace
 from tahes.auction.registry import get_mechanism
 from tahes.market.geography import Geography, HeldLease
 from tahes.radio.availability import availability_of
+from tahes.radio.layout import Closure
 from tahes.radio.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable
 from tahes_api.models.availability import ClosedChannels, SiteAvailability
 from tahes_platform.held.footprint import counted_sites
 from tahes_platform.store.regions.catalogs import Json
+from tahes_platform.store.rounds.entries import TakenOut
 
+_NOTHING = TakenOut()
+_TAKEN_OUT = Closure("taken_out", "The operator took the site or the channel out of this round.")
 _FACTS = ("name", "buyer", "network", "max_channels", "lat", "lon")
 _NOT_COUNTED = (
     "The site already holds a channel during this term, and can win another: its lease does not count "
@@ -22,7 +26,7 @@ _ONLY_ONE = "This mechanism gives a site one channel at most in a round, whateve
 
 
 def site_availability(
-    geography: Geography, mechanism: str, held: Sequence[Json] = ()
+    geography: Geography, mechanism: str, held: Sequence[Json] = (), taken_out: TakenOut = _NOTHING
 ) -> list[SiteAvailability]:
     """In the order of the sites' ids. `held` must have every lease that they hold during the term."""
     holdings: defaultdict[str | None, set[str]] = defaultdict(set)
@@ -37,12 +41,14 @@ def site_availability(
     judged = replace(geography, sites=limited, held_leases=[HeldLease(**lease) for lease in held])
     sites = SiteTable(limited)
     found = availability_of(judged, sites, ranges_by_kind_m(judged, sites))
-    closures = {number: closure for closure, number in found.numbers.items()}
+    closures = {number: closure for closure, number in found.numbers.items()} | {-1: _TAKEN_OUT}
     items = []
     for id_, numbers in zip(sites.ids, found.closed_by.T.tolist(), strict=True):
         site, channels = geography.sites[id_], defaultdict[int, list[str]](list)
         for channel, number in zip(found.row_of, numbers, strict=True):
-            channels[number].append(channel)
+            channels[-1 if id_ in taken_out.sites or channel in taken_out.channels else number].append(
+                channel
+            )
         usable = channels.pop(0, [])
         applies = {
             _NOT_COUNTED: holdings[id_] and id_ not in counted,

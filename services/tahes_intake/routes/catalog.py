@@ -3,12 +3,14 @@
 from typing import Annotated
 
 from fastapi import Query
+from starlette.responses import Response
 
 from tahes.market.fields import Id
 from tahes.market.geography import ChannelFacts, SiteFacts
 from tahes_api.models.base import Page, Slug
 from tahes_api.models.regions import CatalogImport, ImportReport, RegionChannel, RegionSite
 from tahes_intake.catalog_editor import CatalogEditor
+from tahes_intake.open_rounds import NAMES_OPEN_ROUNDS, open_rounds, retired_reply
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router, large_body
@@ -32,7 +34,7 @@ async def _row(call: KeyCall, region: str, table: Table, id_: str) -> Json:
 async def put_site(call: OperatorCall, region: Slug, site: Id, body: SiteFacts) -> RegionSite:
     """Add or replace a site. A new buyer does not inherit the standing bid."""
     await call.service.part(CatalogEditor).change(region, {site: body}, {})
-    return RegionSite(id=site, **dict(body))
+    return RegionSite(id=site, open_rounds=await open_rounds(call, region), **dict(body))
 
 
 @router.get(_SITES + "/{site}")
@@ -50,11 +52,12 @@ async def list_sites(call: KeyCall, region: Slug, window: Paging) -> Page[Region
     return page_of(Slice([RegionSite(**row) for row in rows], position))
 
 
-@router.delete(_SITES + "/{site}", status_code=204)
-async def retire_site(call: OperatorCall, region: Slug, site: Id) -> None:
+@router.delete(_SITES + "/{site}", status_code=204, responses=NAMES_OPEN_ROUNDS)
+async def retire_site(call: OperatorCall, region: Slug, site: Id) -> Response:
     """Keep a site out of later rounds. Its leases stand."""
     await _row(call, region, "sites", site)
     await call.service.part(CatalogEditor).change(region, {site: None}, {})
+    return await retired_reply(call, region)
 
 
 @router.put(_CHANNELS + "/{channel}")
@@ -62,7 +65,7 @@ async def retire_site(call: OperatorCall, region: Slug, site: Id) -> None:
 async def put_channel(call: OperatorCall, region: Slug, channel: Id, body: ChannelFacts) -> RegionChannel:
     """Add or replace a channel. A new seller does not inherit the standing ask."""
     await call.service.part(CatalogEditor).change(region, {}, {channel: body})
-    return RegionChannel(id=channel, **dict(body))
+    return RegionChannel(id=channel, open_rounds=await open_rounds(call, region), **dict(body))
 
 
 @router.get(_CHANNELS + "/{channel}")
@@ -77,11 +80,24 @@ async def list_channels(call: KeyCall, region: Slug, window: Paging) -> Page[Reg
     return page_of(Slice([RegionChannel(**row) for row in rows], position))
 
 
-@router.delete(_CHANNELS + "/{channel}", status_code=204)
-async def retire_channel(call: OperatorCall, region: Slug, channel: Id) -> None:
+@router.delete(_CHANNELS + "/{channel}", status_code=204, responses=NAMES_OPEN_ROUNDS)
+async def retire_channel(call: OperatorCall, region: Slug, channel: Id) -> Response:
     """Keep a channel out of later rounds. Its leases stand."""
     await _row(call, region, "channels", channel)
     await call.service.part(CatalogEditor).change(region, {}, {channel: None})
+    return await retired_reply(call, region)
+
+
+@router.delete("/v1/rounds/{round}/sites/{site}", status_code=204)
+async def take_out_site(call: OperatorCall, round: str, site: Id) -> None:
+    """Take a site out of an open round, for good. Its bid is withdrawn, and the region stays as it is."""
+    await call.store.entries.take_out(round, "bid", site)
+
+
+@router.delete("/v1/rounds/{round}/channels/{channel}", status_code=204)
+async def take_out_channel(call: OperatorCall, round: str, channel: Id) -> None:
+    """Take a channel out of an open round, for good. Its ask is withdrawn, and the region stays as it is."""
+    await call.store.entries.take_out(round, "ask", channel)
 
 
 @router.post("/v1/regions/{region}/import")
@@ -93,4 +109,5 @@ async def import_catalog(
     dry_run: Annotated[bool, Query(description="Check and count, but change nothing.")] = False,
 ) -> ImportReport:
     """Add or replace many sites, channels and exclusions: all or none."""
-    return await call.service.part(CatalogEditor).load(region, body, dry_run)
+    report = await call.service.part(CatalogEditor).load(region, body, dry_run)
+    return report.model_copy(update={"open_rounds": await open_rounds(call, region)})

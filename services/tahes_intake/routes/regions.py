@@ -6,6 +6,7 @@ from starlette.responses import Response
 from tahes_api.models.base import Page, Slug
 from tahes_api.models.regions import Region, RegionChanges, RegionSettings, RegionSummary
 from tahes_intake.catalog_editor import CatalogEditor
+from tahes_intake.open_rounds import NAMES_OPEN_ROUNDS, open_rounds, retired_reply
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router, json_response, large_body
@@ -20,7 +21,7 @@ router = guarded_router("Regions")
 async def put_region(call: OperatorCall, region: Slug, body: RegionSettings) -> Response:
     """Make a region, or replace its settings. Rounds that are already open keep the old ones."""
     await call.service.part(CatalogEditor).put_region(region, body)
-    return await get_region(call, region)
+    return await _shown(call, region, await open_rounds(call, region))
 
 
 @router.patch("/v1/regions/{region}", response_model=Region)
@@ -28,15 +29,21 @@ async def put_region(call: OperatorCall, region: Slug, body: RegionSettings) -> 
 async def change_region(call: OperatorCall, region: Slug, body: RegionChanges) -> Response:
     """Change the settings that are given, and keep the others."""
     await call.service.part(CatalogEditor).change_region(region, body)
-    return await get_region(call, region)
+    return await _shown(call, region, await open_rounds(call, region))
 
 
 @router.get("/v1/regions/{region}", response_model=Region)
 async def get_region(call: KeyCall, region: Slug) -> Response:
+    return await _shown(call, region, [])
+
+
+async def _shown(call: KeyCall, region: str, open_ids: list[str]) -> Response:
     summary = (await call.store.regions.get(region)).summary
     rules = {"propagation": None, **await call.store.catalogs.rules(Catalog(region))}
     if not call.is_by_operator:
         rules["conflict_graphs"] = {}
+    if open_ids:
+        rules["open_rounds"] = open_ids
     return json_response(orjson.dumps(summary.model_dump(mode="json") | rules))
 
 
@@ -46,7 +53,8 @@ async def list_regions(call: KeyCall, window: Paging) -> Page[RegionSummary]:
     return page_of(Slice([one for one in regions if await call.may_know_of(one.id)], position))
 
 
-@router.delete("/v1/regions/{region}", status_code=204)
-async def retire_region(call: OperatorCall, region: Slug) -> None:
+@router.delete("/v1/regions/{region}", status_code=204, responses=NAMES_OPEN_ROUNDS)
+async def retire_region(call: OperatorCall, region: Slug) -> Response:
     """Hide it and open no more rounds in it. Nothing is deleted, and putting it again brings it back."""
     await call.store.regions.retire(region)
+    return await retired_reply(call, region)

@@ -15,7 +15,6 @@ from tahes_platform.http.routes import guarded_router, json_response
 from tahes_platform.store.base.paging import Window
 from tahes_results.console.report import report_html
 from tahes_results.console.round_view import round_view, sites_in
-from tahes_results.geographies import read_geography
 from tahes_results.routes.outcomes import cleared_round
 
 router = guarded_router("Console")
@@ -81,4 +80,4 @@ async def _as_seen_by_caller(call: KeyCall, round_id: str) -> tuple[Result, Geog
         (stored,) = await call.store.results.own(found.public, [call.caller])
     result = await asyncio.to_thread((Outcome if call.caller is None else Result).model_validate_json, stored)
     sites = await call.store.catalogs.find(found.catalog, "sites", sites_in(result))
-    return result, await read_geography(call.store, found.catalog, sites)
+    return result, await call.store.catalogs.geography(found.catalog, sites)

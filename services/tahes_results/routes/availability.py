@@ -3,7 +3,11 @@
 import asyncio
 from bisect import bisect_right
 from collections import defaultdict
+from typing import Annotated
 
+from fastapi import Query
+
+from tahes.market.fields import Id
 from tahes_api.models.availability import SiteAvailability
 from tahes_api.models.base import Page, Slug
 from tahes_api.models.regions import RegionChannel
@@ -16,51 +20,76 @@ from tahes_platform.http.routes import guarded_router
 from tahes_platform.http.service import Service
 from tahes_platform.store.base.errors import ConflictError
 from tahes_platform.store.base.paging import Slice, Window
-from tahes_platform.store.regions.catalogs import Catalog
+from tahes_platform.store.regions.catalogs import Catalog, Json
 from tahes_platform.store.rounds.round_record import StoredRound
-from tahes_results.geographies import read_geography
 from tahes_results.site_availability import site_availability
 
 router = guarded_router("Sites and channels")
 
 _ROUNDS_KEPT = 50
 
+OneSite = Annotated[Id | None, Query(description="Only this site.")]
+
 # Sorted ids by buyer. None, the operator, has them all.
 _SiteIds = dict[str | None, list[str]]
 
 
 @router.get("/v1/regions/{region}/availability")
-async def list_region_availability(call: KeyCall, region: Slug, window: Paging) -> Page[SiteAvailability]:
+async def list_region_availability(
+    call: KeyCall, region: Slug, window: Paging, site: OneSite = None
+) -> Page[SiteAvailability]:
     """The channels that each site can use, leases aside. A participant sees only its own sites."""
     mechanism = (await call.store.regions.get(region)).summary.mechanism
-    rows, position = await call.store.catalogs.page(region, "sites", call.caller, window)
-    geography = await read_geography(call.store, Catalog(region), {row.pop("id"): row for row in rows})
+    if site is None:
+        rows, position = await call.store.catalogs.page(region, "sites", call.caller, window)
+        sites = {row.pop("id"): row for row in rows}
+    else:
+        sites, position = await _only(call, Catalog(region), site), None
+    geography = await call.store.catalogs.geography(Catalog(region), sites)
     return page_of(Slice(await asyncio.to_thread(site_availability, geography, mechanism), position))
 
 
 @router.get("/v1/rounds/{round}/availability")
-async def list_round_availability(call: KeyCall, round: str, window: Paging) -> Page[SiteAvailability]:
+async def list_round_availability(
+    call: KeyCall, round: str, window: Paging, site: OneSite = None
+) -> Page[SiteAvailability]:
     """The same for an open round, less what leases now close. One that clears first may close more."""
     found = await call.store.rounds.get(round)
     if (state := found.public.state) != "open":
         raise ConflictError("round_closed", f"The round is no longer open: its state is {state}.")
-    by_buyer = await call.service.part(_site_ids_by_round).get(round, lambda: _site_ids(call, found))
-    ids, position = _within(window, by_buyer.get(call.caller, []))
-    sites = await call.store.catalogs.find(found.catalog, "sites", ids)
-    geography = await read_geography(call.store, found.catalog, sites)
+    if site is None:
+        by_buyer = await call.service.part(_site_ids_by_round).get(round, lambda: _site_ids(call, found))
+        ids, position = _within(window, by_buyer.get(call.caller, []))
+        sites = await call.store.catalogs.find(found.catalog, "sites", ids)
+    else:
+        sites, position = await _only(call, found.catalog, site), None
+    geography = await call.store.catalogs.geography(found.catalog, sites)
     footprint = await asyncio.to_thread(footprint_of, found.public, geography)
     # The sites' own leases are wanted even where they do not count, to warn of that.
     held = await find_held(call.store, found, footprint.model_copy(update={"counts_held": True}), sites)
-    items = await asyncio.to_thread(site_availability, geography, found.public.mechanism, held["leases"])
+    items = await asyncio.to_thread(
+        site_availability,
+        geography,
+        found.public.mechanism,
+        held["leases"],
+        await call.store.entries.taken_out(round),
+    )
     return page_of(Slice(items, position))
 
 
 @router.get("/v1/rounds/{round}/channels")
 async def list_round_channels(call: KeyCall, round: str, window: Paging) -> Page[RegionChannel]:
-    """The channels as the round fixed them. Only those that get an ask take part."""
+    """The channels as the round fixed them, less any taken out. Only those that get an ask take part."""
     rows = await call.store.catalogs.rows((await call.store.rounds.get(round)).catalog, "channels")
-    ids, position = _within(window, sorted(rows))
+    ids, position = _within(
+        window, sorted(rows.keys() - (await call.store.entries.taken_out(round)).channels)
+    )
     return page_of(Slice([RegionChannel(id=id_, **rows[id_]) for id_ in ids], position))
+
+
+async def _only(call: KeyCall, catalog: Catalog, site: str) -> dict[str, Json]:
+    found = await call.store.catalogs.find(catalog, "sites", [site])
+    return {id_: row for id_, row in found.items() if call.caller in (None, row["buyer"])}
 
 
 def _site_ids_by_round(_service: Service) -> LoadOnce[_SiteIds]:

@@ -13,6 +13,7 @@ _CAUSES = {
     "retired": "its owner was retired",
     "over_credit_limit": "it would have passed its owner's credit limit",
     "suspended": "its owner was suspended",
+    "taken_out": "the operator took its site or channel out of the round",
 }
 
 

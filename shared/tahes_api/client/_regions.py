@@ -115,9 +115,9 @@ class RegionCalls(Calls):
         """A participant gets only its own."""
         return self._list(Page[RegionSite], path_of(_REGION + "/sites", region))
 
-    def availability(self, region: str) -> Iterator[SiteAvailability]:
+    def availability(self, region: str, *, site: str | None = None) -> Iterator[SiteAvailability]:
         """The channels that each site can use, leases aside. A participant gets only its own sites."""
-        return self._list(Page[SiteAvailability], path_of(_REGION + "/availability", region))
+        return self._list(Page[SiteAvailability], path_of(_REGION + "/availability", region), {"site": site})
 
     def retire_site(self, region: str, site: str) -> None:
         """Leave it out of later rounds, and drop its standing bid."""
@@ -139,6 +139,14 @@ class RegionCalls(Calls):
     def retire_channel(self, region: str, channel: str) -> None:
         """Leave it out of later rounds, and drop its standing ask."""
         self._delete(path_of(_CHANNEL, region, channel))
+
+    def take_out_site(self, round_id: str, site: str) -> None:
+        """Take a site out of an open round, for good. Its bid is withdrawn."""
+        self._send("DELETE", path_of("/v1/rounds/{}/sites/{}", round_id, site))
+
+    def take_out_channel(self, round_id: str, channel: str) -> None:
+        """Take a channel out of an open round, for good. Its ask is withdrawn."""
+        self._send("DELETE", path_of("/v1/rounds/{}/channels/{}", round_id, channel))
 
 
 def _only(model: type[SiteFacts | ChannelFacts], facts: SiteFacts | ChannelFacts | Fields) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from tahes.market.geography import ChannelFacts, Exclusions, Rules, SiteFacts
 from tahes.market.money import CurrencyCode
 from tahes.market.propagation import Propagations
 from tahes_api.models.base import Reply, Slug
+from tahes_api.models.remarks import Remarks
 from tahes_api.models.schedules import Schedule, TimeZone
 
 DEFAULT_QUEUE = "rounds"
@@ -21,6 +22,9 @@ DEFAULT_QUEUE = "rounds"
 is_throwaway_region = re.compile("submit-[0-9a-f]{12}").fullmatch
 
 _Name = Annotated[str, Field(strict=True, max_length=64)]
+_OpenRounds = Annotated[
+    Remarks, Field(description="After a change: the region's open rounds, which keep what they fixed.")
+]
 
 
 class RegionSettings(Rules):
@@ -70,18 +74,21 @@ class Region(RegionSummary):
     conflict_graphs: dict[str, list[list[str]]] = Field(
         default_factory=dict, description="Empty for a participant, because they name others' sites."
     )
+    open_rounds: _OpenRounds = Field([])
 
 
 class RegionSite(SiteFacts):
     model_config = ConfigDict(extra="ignore")
 
     id: str
+    open_rounds: _OpenRounds = Field([])
 
 
 class RegionChannel(ChannelFacts):
     model_config = ConfigDict(extra="ignore")
 
     id: str
+    open_rounds: _OpenRounds = Field([])
 
 
 class CatalogImport(Document):
@@ -105,3 +112,4 @@ class ImportReport(Reply):
     exclusions_removed: int
     participants_added: list[str]
     warnings: list[str]
+    open_rounds: _OpenRounds = Field([])

@@ -58,6 +58,7 @@ _UNDER = {
         (AUDITOR, "GET", "/audit"),
         (OPERATOR, "GET", "/turnout"),
         (OPERATORS_ADMIN, "POST", "/close /cancel /retry /extend /leases/{site}/end"),
+        (OPERATORS_ADMIN, "DELETE", "/sites/{site} /channels/{channel}"),
         (OWNER_OR_OPERATOR, "GET", "/leases/{site}"),
         (PARTICIPANT, "GET", "/bids /asks"),
         (OWNER, "GET", "/bids/{site} /asks/{channel}"),

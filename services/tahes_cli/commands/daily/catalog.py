@@ -1,6 +1,7 @@
 """`tahes sites` and `tahes channels`."""
 
 from collections.abc import Callable
+from shlex import quote
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -8,6 +9,7 @@ import typer
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import option
 from tahes_cli.commands.daily.arguments import RegionId, argument, given, group
+from tahes_cli.commands.daily.round_choice import open_ids, warn_of_open_rounds
 from tahes_cli.output.display import Columns, Display
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
@@ -86,7 +88,9 @@ def set_site(
     changes |= given(name=name, network=network, max_channels=max_channels)
     with access.client() as client:
         kept = _kept(lambda: client.site(region, site), unset)
-        display.record(client.put_site(region, site, kept | changes), _SITE)
+        stored = client.put_site(region, site, kept | changes)
+    warn_of_open_rounds(stored.open_rounds, f"--site {quote(site)}" if kept else None)
+    display.record(stored, _SITE)
 
 
 @_sites.command("retire")
@@ -95,7 +99,8 @@ def retire_site(region: RegionId, site: SiteId, access: Access) -> None:
     """Keep a site out of later rounds. Its leases stand."""
     with access.client() as client:
         client.retire_site(region, site)
-    say(f"Retired the site {site}.")
+        say(f"Retired the site {site}.")
+        warn_of_open_rounds(open_ids(client, region), f"--site {quote(site)}")
 
 
 @_channels.command("list")
@@ -132,7 +137,9 @@ def set_channel(
     )
     with access.client() as client:
         kept = _kept(lambda: client.channel(region, channel), unset)
-        display.record(client.put_channel(region, channel, kept | changes), _CHANNEL)
+        stored = client.put_channel(region, channel, kept | changes)
+    warn_of_open_rounds(stored.open_rounds, f"--channel {quote(channel)}" if kept else None)
+    display.record(stored, _CHANNEL)
 
 
 @_channels.command("retire")
@@ -141,14 +148,15 @@ def retire_channel(region: RegionId, channel: ChannelId, access: Access) -> None
     """Keep a channel out of later rounds. Its leases stand."""
     with access.client() as client:
         client.retire_channel(region, channel)
-    say(f"Retired the channel {channel}.")
+        say(f"Retired the channel {channel}.")
+        warn_of_open_rounds(open_ids(client, region), f"--channel {quote(channel)}")
 
 
 def _kept(read: Callable[[], "RegionSite | RegionChannel"], unset: list[str] | None) -> dict[str, Any]:
     from tahes_api.client import NotFoundError
 
     try:
-        fields = {name: value for name, value in read() if name != "id"}
+        fields = {name: value for name, value in read() if name not in ("id", "open_rounds")}
     except NotFoundError:
         return {}
     dropped = {name.replace("-", "_") for name in unset or ()}

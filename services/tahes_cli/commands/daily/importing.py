@@ -7,7 +7,8 @@ import typer
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import TableInput
 from tahes_cli.commands.daily.arguments import RegionId
-from tahes_cli.output.display import Columns, Display, as_text
+from tahes_cli.commands.daily.round_choice import warn_of_open_rounds
+from tahes_cli.output.display import Columns, Display, as_text, warn
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
 
@@ -68,8 +69,11 @@ def import_(
             if not error.problems:
                 raise
             raise InputError(*(_in_files(problem, files, parts) for problem in error.problems)) from None
-    for warning in report.warnings:
-        say(f"warning: {as_text(warning)}")
+    warn(report.warnings)
+    replaces = (
+        "--site SITE" if report.sites_replaced else "--channel CHANNEL" * bool(report.channels_replaced)
+    )
+    warn_of_open_rounds(report.open_rounds, replaces)
     display.record(report, _REPORT)
     if dry_run:
         say("This was a dry run: nothing has changed.")

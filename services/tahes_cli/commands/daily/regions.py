@@ -8,6 +8,7 @@ import typer
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import TableInput, option, settings_of
 from tahes_cli.commands.daily.arguments import RegionId, given, group
+from tahes_cli.commands.daily.round_choice import open_ids, warn_of_open_rounds
 from tahes_cli.output.display import Columns, Display
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
@@ -96,7 +97,8 @@ def set_(
         if found and found.retired_at:
             raise CommandError(f"{region} is retired; `tahes regions restore` brings it back", BAD_INPUT)
         stored = (client.update_region if found else client.put_region)(region, **changes)
-    say(f"Changed {region}. Rounds that are open keep the old settings." if found else f"Made {region}.")
+    say(f"Changed {region}." if found else f"Made {region}.")
+    warn_of_open_rounds(stored.open_rounds)
     display.record(stored, _DETAILS)
 
 
@@ -122,7 +124,8 @@ def retire(region: RegionId, access: Access) -> None:
     """Hide a region, and open no more rounds in it. Its results and leases stay."""
     with access.client() as client:
         client.retire_region(region)
-    say(f"Retired {region}.")
+        say(f"Retired {region}.")
+        warn_of_open_rounds(open_ids(client, region))
 
 
 @_regions.command()

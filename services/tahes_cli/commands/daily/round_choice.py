@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
 from tahes_cli.commands.daily.arguments import argument
-from tahes_cli.output.display import as_text
+from tahes_cli.output.display import as_text, warn
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ CurrentRound = Annotated[
 ]
 
 _NEWEST_SEARCHED = 1_000
+_CANCEL = "`tahes rounds cancel` ends one"
 
 
 def open_round(client: "Client", name: str) -> "Round":
@@ -52,6 +53,20 @@ def current_round(client: "Client", name: str) -> "Round":
         return next(chain(by_close, found), None)
 
     return _choose(client, name, next_to_finish) or _lacking(name, "no round yet")
+
+
+def open_ids(client: "Client", region: str) -> list[str]:
+    """The region's open rounds."""
+    return [one.id for one in islice(client.rounds(region), _NEWEST_SEARCHED) if one.state == "open"]
+
+
+def warn_of_open_rounds(ids: list[str], take_out: str | None = None) -> None:
+    """After a change to their region. `take_out` is the option that would take the changed thing out."""
+    if not ids:
+        return
+    named = ", ".join(ids[:5]) + (f" and {len(ids) - 5:,} more" if ids[5:] else "")
+    remedy = f"`tahes rounds take-out {ids[0]} {take_out}` takes it out" if take_out else ""
+    warn([f"this does not reach the rounds that are open: {named}. {remedy or _CANCEL}."])
 
 
 def round_of_lease(client: "Client", name: str, site: str, channel: str | None) -> "Round":

@@ -2,7 +2,7 @@
 --include round
 local PARTS = {
   'outcome', 'results', 'bundle', 'leases', 'sales', 'accounts', 'lease-places', 'ended', 'refunds',
-  'bid:marks', 'ask:marks', 'standing:bid:marks', 'standing:ask:marks',
+  'bid:marks', 'ask:marks', 'standing:bid:marks', 'standing:ask:marks', 'taken-out',
 }
 
 local round = read_round(args.id)
@@ -59,6 +59,7 @@ call('SREM', snapshot .. ':rounds', round.id)
 if call('EXISTS', snapshot .. ':rounds') == 0 then
   call('UNLINK', snapshot .. ':rules', snapshot .. ':sites', snapshot .. ':channels')
 end
+if round.request then call('HDEL', key('region', round.region, 'requests'), round.request) end
 for _, part in ipairs(PARTS) do call('UNLINK', key('round', round.id, part)) end
 call('UNLINK', key('round', round.id))
 call('HINCRBY', key('rounds', 'states'), round.state, -1)

@@ -55,6 +55,14 @@ local function apply_limits(at, last)
   if mode ~= 'trial' then expose(round, buyer, costs, change) end
 end
 
+local function first_taken_out(scope, id, first, last)
+  local taken_out = key(scope, id, 'taken-out')
+  if call('EXISTS', taken_out) == 0 then return end
+  for i = first, last, ROW do
+    if ARGV[i + 2] ~= '-' and call('SISMEMBER', taken_out, ARGV[i] .. ' ' .. ARGV[i + 1]) == 1 then return ARGV[i + 1] end
+  end
+end
+
 local accepted_at, bid_count = digits(now), 0
 
 local function write(at)
@@ -79,6 +87,8 @@ local function write(at)
   local verdict = gate(scope, id, version)
   if verdict ~= 'ok' then return {verdict, ''} end
   if not only_withdraws and call('SISMEMBER', key('suspended'), participant) == 1 then return {'suspended', ''} end
+  local taken_out = first_taken_out(scope, id, first, last)
+  if taken_out then return {'taken_out', taken_out} end
   if outdated then return {'outdated', outdated} end
   local refusal = apply_limits(at, last)
   if refusal then return refusal end

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import orjson
 
-from tahes.market.geography import ChannelFacts, Rules, SiteFacts
+from tahes.market.geography import ChannelFacts, Geography, Rules, SiteFacts
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
 from tahes_platform.store.base.paging import Slice, Window, ids_by_name
@@ -64,6 +64,21 @@ class Catalogs:
     async def rows(self, catalog: Catalog, table: Table) -> dict[str, Json]:
         (flat,) = await self._database.read(("HGETALL", catalog.key(table)), extra_seconds=BULK_SECONDS)
         return {id_: orjson.loads(facts) for id_, facts in fields_of(flat).items()}
+
+    async def geography(self, catalog: Catalog, sites: Mapping[str, Json]) -> Geography:
+        """With these sites, and all of the catalog's rules and channels."""
+        rules, channels = await self.rules(catalog), await self.rows(catalog, "channels")
+        return await asyncio.to_thread(
+            lambda: Geography(
+                Rules.model_validate(rules),
+                {id_: SiteFacts.model_validate(site) for id_, site in sites.items()},
+                {id_: ChannelFacts.model_validate(channel) for id_, channel in channels.items()},
+            )
+        )
+
+    async def counts(self, catalog: Catalog) -> list[int]:
+        """How many sites it has, and how many channels."""
+        return await self._database.read(*(("HLEN", catalog.key(table)) for table in ("sites", "channels")))
 
     async def buyers(self, catalog: Catalog) -> dict[str, str]:
         """By site, sorted."""

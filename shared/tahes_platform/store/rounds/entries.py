@@ -10,10 +10,10 @@ from tahes_platform.store.access.participants import Participants
 from tahes_platform.store.base import names
 from tahes_platform.store.base.coalescer import Coalescer
 from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
-from tahes_platform.store.base.errors import ConflictError, KeyEndedError, SuspendedError
+from tahes_platform.store.base.errors import ConflictError, KeyEndedError, NotFoundError, SuspendedError
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros
-from tahes_platform.store.rounds.round_record import no_round
+from tahes_platform.store.rounds.round_record import is_round_id, no_round
 
 _NOTHING = "-"
 
@@ -51,6 +51,11 @@ class Counted(NamedTuple):
 
     commitment: str
     standing: bool
+
+
+class TakenOut(NamedTuple):
+    sites: frozenset[str] = frozenset()
+    channels: frozenset[str] = frozenset()
 
 
 class RegionChangedError(Exception):
@@ -101,6 +106,8 @@ class Entries:
             case b"outdated":
                 message = f"Another request for '{detail.decode()}' has this sequence or a later one."
                 raise ConflictError("old_sequence", message)
+            case b"taken_out":
+                raise ConflictError("taken_out", f"The operator took '{detail.decode()}' out of this round.")
             case b"cancelled":
                 raise ConflictError("round_cancelled", "The round was cancelled.")
         raise ConflictError("round_closed", "The round has closed.")
@@ -134,6 +141,26 @@ class Entries:
         commands = (("HGETALL", f"{key}:marks") for key, _ in layers)
         replies = await self._database.read(*commands, extra_seconds=BULK_SECONDS)
         return await asyncio.to_thread(_in_force, layers, replies)
+
+    async def take_out(self, round_id: str, kind: Kind, id_: str) -> None:
+        """Withdraw a site's bids or a channel's ask from an open round, and accept no more for it."""
+        call = script("take_out", id=round_id, kind=kind, table=f"{SUBJECT[kind]}s", subject=id_)
+        match (await self._database.commit(call))[0] if is_round_id(round_id) else b"missing":
+            case b"missing":
+                raise no_round(round_id)
+            case b"unknown":
+                raise NotFoundError(f"The round has no {SUBJECT[kind]} '{id_}'.")
+            case b"too_late":
+                message = (
+                    "The round has closed, so its entries are fixed. Until it clears, it can be cancelled."
+                )
+                raise ConflictError("round_closed", message)
+
+    async def taken_out(self, round_id: str) -> TakenOut:
+        """What the operator has taken out of a round."""
+        (members,) = await self._database.read(("SMEMBERS", names.round_(round_id, "taken-out")))
+        pairs = [member.decode().split(" ", 1) for member in members]
+        return TakenOut(*(frozenset(id_ for kind, id_ in pairs if kind == one) for one in ("bid", "ask")))
 
     async def removed(self, round_id: str) -> dict[str, str]:
         """The cause, by commitment, of each entry that the services withdrew and a round therefore lacks."""

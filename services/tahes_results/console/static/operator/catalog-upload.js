@@ -2,8 +2,9 @@
 import { path, send } from "../base/api.js";
 import { h, named } from "../base/dom.js";
 import { count, number, some } from "../base/words.js";
+import { roundLink } from "../pages/round-parts.js";
 import { toast } from "../ui/dialog.js";
-import { facts } from "../ui/parts.js";
+import { facts, list, notice } from "../ui/parts.js";
 import { askForFile, warningsNotice } from "../ui/upload.js";
 
 const KINDS = {
@@ -12,6 +13,15 @@ const KINDS = {
   channels: "CSV or Excel, with the columns id, seller, and frequency_mhz or range_m. Asks in it are not read.",
   zones: "GeoJSON, KML or KMZ, with the areas in which no site may use a channel. They are added to the region's.",
 };
+
+/** For the reply to any change in a region. */
+export function openRoundsNotice(ids) {
+  const remedy = "They keep what they fixed. On a round's page you can take a site or channel out of it.";
+  const links = ids?.map((id) => roundLink(id));
+  return (
+    links && notice("note", h("strong", null, "This does not reach the open rounds"), list(links), h("p", null, remedy))
+  );
+}
 
 export function uploadCatalog(region, kind, refresh) {
   async function review({ warnings, ...rows }, fileName) {
@@ -23,7 +33,7 @@ export function uploadCatalog(region, kind, refresh) {
 
     async function submit() {
       await load("");
-      toast(`The ${kind} are loaded. Rounds that are already open keep the old ones.`);
+      toast(`The ${kind} are loaded.`);
       refresh();
     }
 
@@ -40,6 +50,7 @@ export function uploadCatalog(region, kind, refresh) {
           named(some(newcomers)),
           ".",
         ),
+      openRoundsNotice(plan.open_rounds),
       warningsNotice([...warnings, ...plan.warnings]),
     ];
     return { title: ["Load ", named(fileName), ` into ${region}?`], content, verb: `Load the ${kind}`, submit };

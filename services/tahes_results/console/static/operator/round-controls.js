@@ -3,8 +3,8 @@ import { path, send } from "../base/api.js";
 import { now } from "../base/clock.js";
 import { h } from "../base/dom.js";
 import { timeZone } from "../base/words.js";
-import { acting, confirmFirst, openDialog } from "../ui/dialog.js";
-import { checkbox, row, timeField } from "../ui/fields.js";
+import { acting, confirmFirst, openDialog, toast } from "../ui/dialog.js";
+import { checkbox, choice, field, row, timeField } from "../ui/fields.js";
 import { button } from "../ui/parts.js";
 
 const HOUR_MS = 3_600_000;
@@ -59,6 +59,22 @@ export function roundControls(round, refresh) {
     });
   }
 
+  function takeOut() {
+    const table = choice("Take out", [
+      ["sites", "A site"],
+      ["channels", "A channel"],
+    ]);
+    const id = field("Its id", { required: true });
+    const about = "Its bid or ask is withdrawn, and no other is accepted in this round. This cannot be undone.";
+    async function submit() {
+      await send("DELETE", path`/v1/rounds/${round.id}/${table.value}/${id.input.value}`);
+      toast("It is out of this round.");
+      await refresh();
+    }
+    const content = [h("p", { class: "muted" }, about), row(table, id)];
+    openDialog({ title: "Take a site or channel out", content, verb: "Take it out", submit });
+  }
+
   const close = {
     title: "Close the round now?",
     text: "No more bids or asks are taken, and clearing starts. This cannot be undone.",
@@ -73,6 +89,7 @@ export function roundControls(round, refresh) {
   return [
     round.state !== "cancelled" &&
       button("Cancel round", () => confirmFirst({ ...cancel, run: () => steer("cancel") })),
+    isOpen && button("Take out", takeOut),
     isOpen && button("Extend", extend),
     isOpen && button("Close now", () => confirmFirst({ ...close, run: () => steer("close") }), "primary"),
     round.state === "failed" &&
