@@ -34,7 +34,11 @@ x-tahes: &tahes
   env_file: secrets/settings.env
   environment: *store-settings
   networks: [store]
+  # This is also the order of stopping, so Redis is there until the last stage has been stored.
   depends_on:
+    redis-1: {condition: service_started}
+    redis-2: {condition: service_started}
+    redis-3: {condition: service_started}
     sentinel-1: {condition: service_healthy}
     sentinel-2: {condition: service_healthy}
     sentinel-3: {condition: service_healthy}
@@ -111,6 +115,8 @@ services:
   worker:
     <<: *tahes
     command: [tahes, serve, worker]
+    # It finishes the stages in hand. An idle one stops at once.
+    stop_grace_period: 10m
     environment:
       <<: *store-settings
       TAHES_KEYS_DIR: /run/tahes
@@ -146,13 +152,19 @@ services:
     <<: *tahes
     profiles: [tools]
     restart: "no"
+    # A backup is wanted most when the store is unwell.
+    depends_on: {}
+    # Files go to saved/ on the host. Anywhere else they would vanish with the container, so that is refused.
+    read_only: true
+    working_dir: /saved
+    user: ${TOOLS_USER:?run make secrets}
     # A backup goes to standard output, and must not be copied into a log.
     logging:
       driver: none
     environment:
       <<: *store-settings
       TAHES_KEYS_DIR: /run/tahes
-    volumes: ["./secrets/tools:/run/tahes:ro"]
+    volumes: ["./secrets/tools:/run/tahes:ro", "./saved:/saved"]
 
   # Fixed addresses: a stopped container's name stops resolving, and that stalls Sentinel when it is needed.
   redis-1:

@@ -64,7 +64,7 @@ class Container:
         return subprocess.Popen(
             [*self._on_host, *map(self._rewritten, command)],
             env=host_environment() | {name: self._rewritten(value) for name, value in settings.items()},
-            cwd=self.root,
+            cwd=self.path(self._service.get("working_dir", "/")),
             start_new_session=True,
             **streams,
         )

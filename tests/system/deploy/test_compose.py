@@ -67,6 +67,40 @@ def test_every_service_is_watched_restarted_and_given_what_it_mounts(deploy):
     assert [port for port in published if not port.startswith("127.0.0.1:")] == ["443:8443"]
 
 
+def test_what_the_tools_save_is_on_the_host_or_is_refused(deploy):
+    tools = services_of(deploy)["tools"]
+    (writable,) = [mount for mount in tools["volumes"] if not mount.endswith(":ro")]
+    on_host, inside = writable.split(":")
+    assert (tools["working_dir"], tools["read_only"]) == (inside, True)
+    folder = (deploy / on_host).stat()
+    assert (stat.S_IMODE(folder.st_mode), str(folder.st_uid)) == (0o700, tools["user"].split(":")[0])
+    assert f"{on_host[1:]}/" in (DEPLOY / ".gitignore").read_text().split()
+
+
+def test_the_tools_wait_for_no_other_container(deploy):
+    assert not services_of(deploy)["tools"].get("depends_on")
+
+
+def test_a_worker_has_time_to_finish_its_stage_and_redis_outlasts_it(deploy):
+    worker = services_of(deploy)["worker"]
+    assert worker.get("stop_grace_period") == "10m"
+    assert worker["depends_on"].keys() >= {"redis-1", "redis-2", "redis-3"}
+
+
+def test_containers_can_read_their_mounts_from_a_checkout_that_is_closed_to_others(tmp_path):
+    require("openssl")
+    folder = copy_of_deploy(tmp_path)
+    for path in folder.rglob("*"):
+        path.chmod(path.stat().st_mode & ~0o027)
+    assert make_secrets(folder).returncode == 0
+    mounts = {mount for service in services_of(folder).values() for mount in service["volumes"]}
+    sources = [folder / mount.split(":")[0] for mount in mounts if mount.endswith(":ro")]
+    mounted = [path for source in sources for path in (source, *source.rglob("*"))]
+    assert folder / "redis/node.sh" in mounted
+    needs = {path: stat.S_IROTH | (stat.S_IXOTH if path.is_dir() else 0) for path in mounted}
+    assert [path for path, mode in needs.items() if path.stat().st_mode & mode != mode] == []
+
+
 def test_every_setting_in_the_file_exists(deploy):
     used = {name for service in services_of(deploy).values() for name in service.get("environment", ())}
     known = {f"TAHES_{name.upper()}" for name in Settings.model_fields}
