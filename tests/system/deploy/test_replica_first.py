@@ -6,6 +6,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from types import SimpleNamespace
+from unittest.mock import AsyncMock
 
 import pytest
 import redis
@@ -19,6 +20,7 @@ from tahes_worker.runner import Runner
 from tests.support.api import in_seconds, ok, small_market
 from tests.support.by_hand import ByHand
 from tests.support.deployment import Deployment, free_port
+from tests.support.redis_troubles import full
 from tests.support.waiting import eventually
 
 # They can answer from the settings, or from what a round fixed and the process has already confirmed.
@@ -71,7 +73,9 @@ def replica_away(deployment):
         attach(deployment)
 
 
-def test_no_route_shows_anything(deployment, api, by_hand):
+@pytest.fixture
+def read_every_route(deployment, api, by_hand):
+    """Gives the statuses with which each route that reads the store answers those who may call it."""
     market = small_market()
     region = api.region(market)
     webhook = ok(api.participant("north").post("/v1/webhooks", json={"url": f"{deployment.url}/hook"}))["id"]
@@ -89,13 +93,50 @@ def test_no_route_shows_anything(deployment, api, by_hand):
         callers = (api.operator, api.participant("acme" if "asks" in route else "north"))
         return {caller.get(route.format(**ids)).status_code for caller in callers} - {403}
 
+    yield lambda: {route: statuses_of(route) for route in set(routes) - _WITHOUT_THE_STORE}
+    ok(api.operator.delete(f"/v1/webhooks/{webhook}"))
+
+
+def test_no_route_shows_anything(deployment, api, read_every_route):
     with replica_away(deployment):
-        statuses = {route: statuses_of(route) for route in set(routes) - _WITHOUT_THE_STORE}
+        statuses = read_every_route()
         assert api.anyone.get("/readyz").status_code == 503
         assert api.anyone.get("/metrics").status_code == 200
     assert len(statuses) > 40
     assert {route: found for route, found in statuses.items() if found != {503}} == {}
-    ok(api.operator.delete(f"/v1/webhooks/{webhook}"))
+
+
+def test_a_full_redis_is_still_read(deployment, api, read_every_route):
+    with full(deployment):
+        statuses = read_every_route()
+        assert api.anyone.get("/readyz").status_code == 503
+    assert statuses == read_every_route()
+
+
+def test_a_full_redis_is_archived_trimmed_backed_up_and_replaced(
+    deployment, api, by_hand, run_tahes, monkeypatch
+):
+    by_hand.outcome(round_id := api.play(small_market()))
+    monkeypatch.setattr("tahes_platform.store.health.presence.Presence.counts", AsyncMock(return_value={}))
+
+    async def announce(store):
+        await store.events.trim()
+        while events := await store.events.take_new(1_000, 0.001):
+            await store.events.finish(events)
+
+    def tahes(*arguments):
+        return run_tahes(arguments, deployment.environment())
+
+    deployment.redis.set("tahes:format", 1)
+    with full(deployment):
+        by_hand.with_store(announce)
+        assert round_id in tahes("archive", "old", "--older-than-days", 0).ok()
+        assert api.operator.get(f"/v1/rounds/{round_id}").status_code == 404
+        tahes("backup", "saved").ok()
+        # No backup fits in one byte, but what was there has made room for it.
+        assert "run it again" in tahes("restore", "saved", "--set-aside", "aside").err
+        assert not deployment.redis.exists("tahes:rounds")
+    tahes("restore", "saved").ok()
 
 
 def test_no_write_is_acknowledged_and_nor_is_its_repeat(deployment, api):

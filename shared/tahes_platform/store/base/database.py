@@ -40,6 +40,11 @@ def confirmed_reads() -> Iterator[None]:
         _confirms_reads.reset(token)
 
 
+def even_when_full(*command: str | bytes | int) -> Command:
+    """A small write that Redis takes at `maxmemory` too, because reading or freeing memory needs it."""
+    return ("EVAL", "#!lua flags=allow-oom\nreturn redis.call(unpack(ARGV))", 0, *command)
+
+
 class Database:
     def __init__(self, settings: Settings) -> None:
         self.address = redis_address(settings)
@@ -100,7 +105,7 @@ class Database:
         # WAIT covers only this connection's writes, so make one that follows all that was seen.
         wait = ("WAIT", self._replicas, int((self._seconds * 0.8 + extra_seconds / 4) * 1000))
         *replies, _, holders = await self._run(
-            *commands, ("INCR", names.BARRIER), wait, extra_seconds=extra_seconds
+            *commands, even_when_full("INCR", names.BARRIER), wait, extra_seconds=extra_seconds
         )
         if holders < self._replicas:
             await self._pool.disconnect(inuse_connections=False)

@@ -12,7 +12,7 @@ from redis.exceptions import ResponseError
 from tahes_api.models.rounds import Round
 from tahes_platform.config.settings import Settings
 from tahes_platform.store.base import names
-from tahes_platform.store.base.database import Command, Database, fields_of
+from tahes_platform.store.base.database import Command, Database, even_when_full, fields_of
 from tahes_platform.store.base.paging import BadCursorError
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import days_in_micros, to_micros
@@ -127,7 +127,7 @@ class Events:
 
     async def _make_group(self) -> None:
         try:
-            await self._database.read(("XGROUP", "CREATE", names.EVENTS, GROUP, 0, "MKSTREAM"))
+            await self._database.read(even_when_full("XGROUP", "CREATE", names.EVENTS, GROUP, 0, "MKSTREAM"))
         except ResponseError as error:
             if not str(error).startswith("BUSYGROUP"):
                 raise

@@ -8,7 +8,7 @@ from collections.abc import Awaitable, Callable
 
 from tahes_platform.store.access.api_keys import MAIN_KEY_NAME
 from tahes_platform.store.base import names
-from tahes_platform.store.base.database import Database
+from tahes_platform.store.base.database import Database, even_when_full
 from tahes_platform.store.base.paging import Window, ids_by_name
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.health.fitness import FORMAT, check_format
@@ -34,4 +34,4 @@ async def migrate(database: Database) -> None:
     for target in range(await check_format(database) + 1, FORMAT + 1):
         for step in _STEPS[target]:
             await step(database)
-        await database.commit(("SET", names.FORMAT, target))
+        await database.commit(even_when_full("SET", names.FORMAT, target))

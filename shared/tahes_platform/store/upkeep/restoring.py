@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from tahes_platform.store.base import names
-from tahes_platform.store.base.database import BULK_SECONDS, Command, Database
+from tahes_platform.store.base.database import BULK_SECONDS, Command, Database, even_when_full
 from tahes_platform.store.rounds.events import GROUP
 from tahes_platform.store.upkeep.copying import Record
 
@@ -22,7 +22,7 @@ async def holds_data(database: Database) -> bool:
 
 async def replace_store(database: Database, records: Iterable[Record]) -> None:
     """One step would stall Redis into a failover. So a mark keeps the services out until the last of many."""
-    await database.commit(("SET", names.RESTORING, 1))
+    await database.commit(even_when_full("SET", names.RESTORING, 1))
     await _remove_all(database)
     batch: list[Command] = []
     size = 0
