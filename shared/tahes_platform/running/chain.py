@@ -1,6 +1,7 @@
 """The Celery chain of a round. A message carries only the round's id, and is only a hint."""
 
 import asyncio
+import os
 from collections.abc import Sequence
 from typing import Any
 from urllib.parse import quote
@@ -20,6 +21,9 @@ def task_name(stage: str) -> str:
 
 
 def celery_app(settings: Settings) -> Any:
+    """Drops `CELERY_*` from the environment: those are another program's, and would outrank our settings."""
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
     address = redis_address(settings)
     timeouts = {
         "socket_timeout": settings.redis_timeout_seconds + 1,  # A worker's read blocks for a second.
@@ -31,7 +35,8 @@ def celery_app(settings: Settings) -> Any:
         transport["sentinel_kwargs"] = address.sentinel_options
         # How long a worker listens to a primary that has gone silent before it asks for the new one.
         transport["health_check_interval"] = 1
-    app = Celery("tahes", set_as_current=False)
+    # Its one fix-up would load a Django project that DJANGO_SETTINGS_MODULE names.
+    app = Celery("tahes", set_as_current=False, fixups=[])
     app.conf.update(
         broker_url=_broker_url(address),
         broker_use_ssl=address.tls or None,
