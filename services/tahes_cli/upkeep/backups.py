@@ -39,7 +39,7 @@ def back_up(folder: DataFolder, file: Path) -> None:
         if not runner.run(holds_data(store.database)):
             raise CommandError(f"Redis at {store.database.address} holds no TAHES data to back up.")
         runner.run(_write_backup(store, settings, file))
-    say("A backup holds no keys, and its bids cannot be opened without them. Keep a copy of those apart.")
+    say("A backup holds no keys. Keep a copy of the keys folder and of the operator's key apart from it.")
 
 
 def restore(folder: DataFolder, file: Path, set_aside: Path | None) -> None:
@@ -53,6 +53,16 @@ def restore(folder: DataFolder, file: Path, set_aside: Path | None) -> None:
         if missing := sorted(set(ids) - set(held.get(name, ()))):
             where = settings.keys_dir or folder.keys
             say(f"warning: {where} lacks the {name} key {', '.join(missing)}. Put the old keys there first.")
+    say(f"A backup does not hold the operator's key. {_operator_key_now(folder)}.")
+
+
+def _operator_key_now(folder: DataFolder) -> str:
+    given = load_settings()
+    if given.operator_key or (given.redis_url and not folder.operator_key_file.exists()):
+        return "It is now the one in the services' TAHES_OPERATOR_KEY"
+    if folder.operator_key_file.exists():
+        return f"It is now the one in {folder.operator_key_file}"
+    return f"Copy the old one to {folder.operator_key_file}, or `tahes up` will make a new one"
 
 
 async def _restore(store: Store, settings: Settings, backup: Backup, set_aside: Path | None) -> None:

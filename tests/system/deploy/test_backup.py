@@ -138,6 +138,16 @@ def test_a_folder_at_rest_is_restored_and_backed_up_and_its_missing_keys_are_nam
     assert b"early" in gzip.decompress(backup.with_name("copy").read_bytes())
 
 
+def test_a_restore_says_what_becomes_of_the_operators_key(backup, tahes_command):
+    new, used = DataFolder(backup.with_name("new")), DataFolder(backup.with_name("used"))
+    said = tahes_command("restore", backup, "--data-dir", new.path)
+    assert f"Copy the old one to {new.operator_key_file}, or `tahes up` will make a new one" in said
+    used.path.mkdir()
+    used.operator_key()
+    said = tahes_command("restore", backup, "--data-dir", used.path)
+    assert f"It is now the one in {used.operator_key_file}" in said
+
+
 def test_nothing_passes_for_a_backup_of_the_wrong_place(by_hand, tahes_command, tmp_path):
     with pytest.raises(CommandError, match="holds no TAHES data"):
         tahes_command("backup", tmp_path / "backup", on=by_hand.deployment)
