@@ -8,6 +8,8 @@ import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cache
+from importlib.resources import files
 from itertools import takewhile
 from zoneinfo import ZoneInfo
 
@@ -16,6 +18,13 @@ from cronsim import CronSim
 _SECOND, _MINUTE = timedelta(seconds=1), timedelta(minutes=1)
 # The calendar repeats itself within this time.
 _HORIZON_YEARS = 40
+
+
+@cache
+def time_zone(name: str) -> ZoneInfo:
+    """From the `tzdata` package. `ZoneInfo(name)` prefers the system's data, which varies by machine."""
+    with files("tzdata").joinpath("zoneinfo", *name.split("/")).open("rb") as file:
+        return ZoneInfo.from_file(file, key=name)
 
 
 @dataclass(frozen=True)
@@ -29,7 +38,7 @@ class Timetable:
 
     def after(self, time: datetime) -> Iterator[datetime]:
         """In UTC, strictly rising."""
-        local = time.astimezone(ZoneInfo(self.timezone))
+        local = time.astimezone(time_zone(self.timezone))
         minute, hour = self.cron.split()[-5:-3]
         instants: Iterator[datetime]
         if minute.startswith("*") or hour.startswith("*"):

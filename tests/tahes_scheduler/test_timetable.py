@@ -1,4 +1,6 @@
+import zoneinfo
 from datetime import UTC, datetime, timedelta
+from importlib.resources import files
 from itertools import islice, takewhile
 from random import Random
 from zoneinfo import ZoneInfo
@@ -93,3 +95,16 @@ def test_a_day_that_a_country_skipped_has_one_occurrence_at_its_end():
 def test_a_rare_line_is_found_years_ahead():
     start = datetime(2030, 1, 1, tzinfo=UTC)
     assert Timetable("0 0 * 2 MON#5", "UTC").next_after(start) == datetime(2044, 2, 29, tzinfo=UTC)
+
+
+def test_the_machines_own_zone_data_plays_no_part(tmp_path):
+    (tmp_path / "Asia").mkdir()
+    (tmp_path / "Asia/Almaty").write_bytes(files("tzdata").joinpath("zoneinfo/Etc/GMT-6").read_bytes())
+    zoneinfo.reset_tzpath([tmp_path])
+    ZoneInfo.clear_cache()
+    try:
+        opening = Timetable("0 9 * * *", "Asia/Almaty").next_after(datetime(2025, 1, 1, tzinfo=UTC))
+    finally:
+        zoneinfo.reset_tzpath()
+        ZoneInfo.clear_cache()
+    assert opening == datetime(2025, 1, 1, 4, tzinfo=UTC)

@@ -42,7 +42,10 @@ def check_id(text: str) -> str:
 
 
 def _is_printable(character: str) -> bool:
-    return character.isprintable() or character in _JOINERS or unicodedata.category(character) == "Zs"
+    category, code = unicodedata.category(character), ord(character)
+    # Unicode adds letters to these planes. A later Python prints them, and may have stored them.
+    is_newer = category == "Cn" and 0x10000 <= code < 0x40000 and code & 0xFFFF < 0xFFFE
+    return character.isprintable() or character in _JOINERS or category == "Zs" or is_newer
 
 
 def _on_one_line(text: str) -> str:

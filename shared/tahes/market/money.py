@@ -12,6 +12,7 @@ from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, Wit
 from pydantic_core import SchemaValidator, ValidationError, core_schema
 
 from tahes.limits import MAX_AMOUNT_MINOR
+from tahes.market.currencies import PLACES
 
 _PLAIN_DECIMAL = r"[0-9]{1,40}(\.[0-9]{1,40})?"
 _is_plain_decimal = re.compile(_PLAIN_DECIMAL).fullmatch
@@ -125,15 +126,9 @@ class Currency:
 
 @cache
 def currency(code: str) -> Currency:
-    import iso4217  # Reads its table on import, which would slow every command's start.
-
-    try:
-        places = iso4217.Currency(code).exponent
-    except ValueError:
-        places = None
-    if places is None:
+    if code not in PLACES:
         raise ValueError("not an ISO 4217 currency code with a minor unit, such as USD or EUR")
-    return Currency(code, places)
+    return Currency(code, PLACES[code])
 
 
 CurrencyCode = Annotated[

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from random import Random
 
+import iso4217
 import pytest
 from pydantic import TypeAdapter
 
@@ -45,3 +46,14 @@ def test_a_share_rounds_up_to_the_minor_unit_of_its_currency(code, price):
     bids = {"a": {"x": 400}, "b": {"x": 400}, "c": {"x": 400}, "d": {"y": "1e3"}}
     outcome = tahes.clear(tahes.Market.model_validate(market_of({"x": 1, "y": 2}, bids, currency=code)))
     assert [lease["price"] for lease in outcome.model_dump(mode="json")["leases"]] == [price] * 3
+
+
+@pytest.mark.parametrize("code", ["ANG", "BGN", "CUC", "ZWL"])
+def test_a_market_in_a_withdrawn_currency_still_clears(code):
+    market = market_of({"x": 1, "y": 2}, {"a": {"x": 9}, "b": {"y": 5}}, currency=code)
+    assert str(tahes.clear(tahes.Market.model_validate(market)).leases[0].price) == "5.00"
+
+
+def test_every_current_currency_is_known_with_its_minor_unit():
+    current = {one.code: one.exponent for one in iso4217.Currency if one.exponent is not None}
+    assert {code: currency(code).places for code in current} == current

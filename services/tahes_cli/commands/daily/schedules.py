@@ -112,14 +112,14 @@ def missed(region: RegionId, display: Display, access: Access, limit: Limit = 50
 
 
 def _show(found: "RegionSchedule", display: Display) -> None:
-    from zoneinfo import ZoneInfo
+    from tahes_api.timetable import time_zone
 
     if found.schedule is None and not display.as_json:
         say(f"{found.region} has no schedule.")
         return
     display.record(found, _SCHEDULE)
     if found.upcoming and not display.as_json:
-        zone = ZoneInfo(found.timezone)
+        zone = time_zone(found.timezone)
 
         def local(field: str) -> Callable[[object], str | None]:
             return lambda one: (time := getattr(one, field)) and time.astimezone(zone).isoformat()
