@@ -3,15 +3,15 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 
 .DEFAULT_GOAL := help
-.PHONY: help demo test lint format check-wheel bench chaos failover lies secrets lock
+.PHONY: help demo test lint format check-wheel check-lowest check-platforms bench chaos failover lies secrets lock
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-12s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' Makefile
 
 $(INSTALLED): pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "TAHES needs Python 3.11 or later: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --requirement requirements.lock
+	$(BIN)/pip install --quiet --requirement requirements.lock || { echo 'README.md lists the Pythons and systems that work.' >&2; exit 1; }
 	$(BIN)/pip install --quiet --no-deps --editable .
 	touch $@
 
@@ -33,6 +33,12 @@ format: $(INSTALLED) ## Format the code
 
 check-wheel: ## Install the wheel elsewhere, and run the demo from it
 	PYTHON=$(PYTHON) bash .ci/check-wheel
+
+check-lowest: $(INSTALLED) ## The same, on the oldest dependencies that are allowed
+	PYTHON=$(PYTHON) bash .ci/check-wheel lowest
+
+check-platforms: $(INSTALLED) ## Check that each promised Python and system has its wheels
+	bash .ci/check-platforms
 
 bench: $(INSTALLED) ## Measure speed; ARGS picks the benchmarks
 	$(BIN)/python -m bench $(ARGS)
