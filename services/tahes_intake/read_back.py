@@ -33,6 +33,8 @@ async def own_entries(call: ParticipantCall, scope: Scope, kind: Kind, window: W
         found += await call.store.entries.find(scope, kind, own[start : start + _IDS_AT_ONCE])
         if len(found) > window.limit:
             break
+    if not found and scope.kind == "round":
+        await call.store.rounds.get(scope.id)  # A process remembers its venue after it has been archived.
     entries, position = slice_of(found, window, lambda entry: entry.id)
     return page_of(Slice(_with_keys(entries, await call.store.api_keys.of(call.participant)), position))
 
@@ -52,7 +54,7 @@ async def entries_of_revoked_keys(call: KeyCall, participant: str) -> list[OpenE
 
 async def turnout_of(call: KeyCall, round_id: str) -> list[Turnout]:
     """One for each participant that has a site or a channel in the round."""
-    scope, store = Scope("round", round_id), call.store
+    scope, store = Scope("round", (await call.store.rounds.get(round_id)).public.id), call.store
     venue = await call.service.part(Venues).get(scope)
     buyers = await store.catalogs.buyers(venue.catalog)
     sites, channels = Counter(buyers.values()), Counter(venue.sellers.values())

@@ -80,10 +80,14 @@ async def get_statement(
     since: Since = None,
     until: Until = None,
     per_round: bool = False,
+    skip_archived: Annotated[bool, Query(description="Start after the last archived round.")] = False,
     format: Literal["json", "csv"] = "json",
 ) -> Response:
     """What each participant owes and is owed for the rounds that cleared in the period."""
     selection = await _selection(call, participant, region, since, until)
+    start = await call.store.accounts.end_of_archive(selection) if skip_archived else None
+    if start and (until is None or start < until):
+        selection = selection._replace(since=start)
     statement = await make_statement(call.store.accounts, selection, per_round)
     if format == "json":
         return json_response(statement.model_dump_json().encode())

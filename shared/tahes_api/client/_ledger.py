@@ -48,13 +48,22 @@ class LedgerCalls(Calls):
             LedgerLease, "POST", path_of(_LEASE + "/end", round_id, site), body, {"channel": channel}
         )
 
-    def statement(self, *, per_round: bool = False, **selection: Unpack[Selection]) -> Statement:
-        """What is owed for the rounds that cleared from `since` up to, but not at, `until`."""
-        return self._call(Statement, "GET", "/v1/statement", query=_query(selection, per_round=per_round))
+    def statement(
+        self, *, per_round: bool = False, skip_archived: bool = False, **selection: Unpack[Selection]
+    ) -> Statement:
+        """What is owed for the rounds that cleared from `since` up to, but not at, `until`.
 
-    def statement_csv(self, *, per_round: bool = False, **selection: Unpack[Selection]) -> bytes:
+        A period with archived rounds is refused, unless `skip_archived` lets it start after them.
+        """
+        query = _query(selection, per_round=per_round, skip_archived=skip_archived)
+        return self._call(Statement, "GET", "/v1/statement", query=query)
+
+    def statement_csv(
+        self, *, per_round: bool = False, skip_archived: bool = False, **selection: Unpack[Selection]
+    ) -> bytes:
         """The lines of `statement`, as a CSV file."""
-        return self._send("GET", "/v1/statement", query=_query(selection, per_round=per_round, format="csv"))
+        query = _query(selection, per_round=per_round, skip_archived=skip_archived, format="csv")
+        return self._send("GET", "/v1/statement", query=query)
 
 
 def _query(selection: Selection, **others: str | bool | None) -> Query:

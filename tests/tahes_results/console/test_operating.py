@@ -2,6 +2,7 @@
 
 import json
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import httpx
@@ -12,6 +13,7 @@ from tests.support.api import ok, small_market, unique
 from tests.support.deployment import free_port
 from tests.support.waiting import eventually
 from tests.tahes_results.console.browsing import MARKUP
+from tests.tahes_worker.ledger.markets import end_lease, hour, lease
 
 ZONE = {"type": "Polygon", "coordinates": [[[-75, 40.5], [-73, 40.5], [-73, 42], [-75, 42], [-75, 40.5]]]}
 
@@ -142,3 +144,30 @@ def test_map_tiles_come_from_the_one_host_that_is_set(api, deployment, new_tab):
         tab.page.close()
     finally:
         deployment.kill("tiled")
+
+
+def one_round_archived(by_hand):
+    gone = lease(by_hand, lease_ends_at=hour(0))
+    ok(end_lease(by_hand.api, gone["id"]))
+    kept = lease(by_hand, region=gone["region"])
+
+    async def archive(store):
+        await store.events.finish(await store.events.take_new(1_000, 0.001))
+        return await store.retention.remove(gone["id"])
+
+    assert by_hand.with_store(archive) == "ok"
+    return kept
+
+
+def test_the_pages_work_after_archiving(by_hand, new_tab):
+    with ThreadPoolExecutor() as pool:  # Playwright has this thread's event loop.
+        kept = pool.submit(one_round_archived, by_hand).result()
+    for key in (by_hand.deployment.operator_key, by_hand.api.keys["north"]):
+        tab = new_tab().sign_in(by_hand.api.url, key, "leases")
+        expect(tab.page.locator(".loading")).to_have_count(0)
+        assert (tab.errors, tab.rows("Leases").count()) == ([], 1)
+        tab.sees("Earlier rounds have been archived")
+        assert kept["id"] in tab.download("Statement").read_text()
+        for at, text in (("", "Latest round"), (f"regions/{kept['region']}", "Cleared")):
+            tab.go(at)
+            tab.sees(text)

@@ -3,6 +3,7 @@ import json
 import os
 import stat
 import sys
+from collections import defaultdict
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -189,6 +190,46 @@ def test_a_statement_is_refused_rather_than_short(api, by_hand, archive):
             assert (reply.status_code, reply.json()["code"]) == (409, "period_archived")
         else:
             assert ok(reply)["totals"][0]["leases"] == leases
+
+
+def test_a_statement_can_start_where_the_archive_ends(api, by_hand, archive, run_tahes):
+    past_lease(by_hand)
+    kept = lease(by_hand, winning(buyer="west"))
+    assert archive().lines
+    whole = ok(api.operator.get("/v1/statement?skip_archived=true&per_round=true"))
+    assert {line["round"] for line in whole["lines"]} == {kept["id"]}
+    assert whole == ok(api.operator.get("/v1/statement", params={"since": whole["since"], "per_round": True}))
+    assert ok(api.participant("west").get("/v1/statement?skip_archived=true"))["since"] is None
+    assert api.operator.get("/v1/statement", params={"skip_archived": True, "until": whole["since"]}).is_error
+
+    access = {"TAHES_URL": api.url, "TAHES_OPERATOR_KEY": by_hand.deployment.operator_key}
+    assert "--skip-archived" in run_tahes(["statement"], access).err
+    assert run_tahes(["statement", "--skip-archived", "--per-round", "--json"], access).json() == whole
+
+
+def test_archiving_breaks_no_route(api, by_hand, archive):
+    gone = past_lease(by_hand)
+    kept = lease(by_hand, region=gone["region"])
+    ids = {"region": gone["region"], "site": "holder", "channel": "c1", "participant": "north"}
+    paths = [
+        path for path, methods in ok(api.anyone.get("/openapi.json"))["paths"].items() if "get" in methods
+    ]
+
+    def statuses(round_):
+        fill = defaultdict(lambda: "any", ids, round=round_["id"])
+        callers = {"operator": api.operator, "buyer": api.participant("north")}
+        return {
+            (path, name): caller.get(path.format_map(fill), params={"skip_archived": True}).status_code
+            for path in paths
+            for name, caller in callers.items()
+        }
+
+    before = statuses(kept)
+    assert archive().lines == [gone["id"]]
+    assert statuses(kept) == before
+    served = {path for (path, _), status in statuses(gone).items() if status not in (403, 404)}
+    assert [path for path in served if "{round}" in path] == []
+    assert "archived" in api.operator.get(f"/v1/rounds/{gone['id']}").json()["detail"]
 
 
 @pytest.mark.parametrize(

@@ -118,12 +118,18 @@ def statement(
     display: Display,
     access: Access,
     per_round: Annotated[bool, typer.Option("--per-round", help="A line for each round.")] = False,
+    skip_archived: Annotated[
+        bool, typer.Option("--skip-archived", help="Start after the last archived round.")
+    ] = False,
     csv_file: Annotated[
         Path | None, typer.Option("--csv", metavar="FILE", readable=False, help="Also write it as CSV.")
     ] = None,
 ) -> None:
     """Show what each participant owes and is owed for the rounds that cleared in a period."""
-    arguments: dict[str, Any] = selection.arguments(is_past=True) | {"per_round": per_round}
+    arguments: dict[str, Any] = selection.arguments(is_past=True) | {
+        "per_round": per_round,
+        "skip_archived": skip_archived,
+    }
     if csv_file:
         check_can_save(csv_file)
     with access.client() as client:

@@ -1,6 +1,7 @@
 """What each participant owes and is owed for the rounds that cleared in a period."""
 
 from collections.abc import AsyncIterator
+from datetime import datetime, timedelta
 
 import orjson
 
@@ -33,10 +34,16 @@ class Accounts:
                     if record:
                         yield round_, owner, orjson.loads(record)
         # Last, so that a round which was archived while the others were read is noticed too.
-        if selection.round is None:
-            await self._require_none_archived(selection)
+        if selection.round is None and (whole_from := await self.end_of_archive(selection)):
+            message = (
+                "Rounds of this period have been archived, so its statement would be short. Ask for a period "
+                f"from {rfc3339(whole_from)} on, as `skip_archived` (--skip-archived) does. "
+                "The operator's archive has the rest."
+            )
+            raise ConflictError("period_archived", message)
 
-    async def _require_none_archived(self, selection: Selection) -> None:
+    async def end_of_archive(self, selection: Selection) -> datetime | None:
+        """The first instant after the selection's last archived round, if it has any."""
         (flat,) = await self._database.read(("HGETALL", names.archived_of(selection.participant)))
         gone_until = [
             last
@@ -46,9 +53,4 @@ class Accounts:
             and (selection.since is None or selection.since <= last)
             and (selection.until is None or first < selection.until)
         ]
-        if gone_until:
-            message = (
-                "Rounds of this period have been archived, so its statement would be short. Ask for a "
-                f"period that starts after {rfc3339(max(gone_until))}. The operator's archive has the rest."
-            )
-            raise ConflictError("period_archived", message)
+        return max(gone_until) + timedelta.resolution if gone_until else None

@@ -59,4 +59,4 @@ def stored_round(fields: Mapping[str, str]) -> StoredRound:
 
 
 def no_round(id_: str) -> NotFoundError:
-    return NotFoundError(f"There is no round '{printable(id_)}'.")
+    return NotFoundError(f"There is no round '{printable(id_)}', or it has been archived.")

@@ -4,21 +4,22 @@ import { now } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
 import { amount, amountOrder } from "../base/money.js";
 import { session } from "../base/session.js";
-import { band, number } from "../base/words.js";
+import { band, dayAndTime, number } from "../base/words.js";
 import { acting } from "../ui/dialog.js";
 import { live } from "../ui/live.js";
-import { badge, button, card, empty, figures, icon, pageHead } from "../ui/parts.js";
+import { badge, button, card, empty, figures, icon, notice, pageHead } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
 import { roundLink, term } from "./round-parts.js";
 
 const MOST_ROWS = 5000;
+const STATEMENT = "/v1/statement?skip_archived=true";
 
 export function leasesPage(signal) {
   const load = () =>
-    Promise.all([get("/v1/statement"), getAll("/v1/leases", MOST_ROWS), getAll("/v1/sales", MOST_ROWS)]);
+    Promise.all([get(STATEMENT), getAll("/v1/leases", MOST_ROWS), getAll("/v1/sales", MOST_ROWS)]);
   const controls = button(
     [icon("download"), "Statement"],
-    acting(() => save("statement.csv", "/v1/statement?format=csv&per_round=true")),
+    acting(() => save("statement.csv", `${STATEMENT}&format=csv&per_round=true`)),
   );
   return [
     pageHead({ title: "Leases", below: "From every round that had a lease term, the latest first.", controls }),
@@ -27,14 +28,11 @@ export function leasesPage(signal) {
 }
 
 function draw([statement, leases, sales]) {
-  if (!leases.length && !sales.length) {
-    return h(
-      "div",
-      { class: "card" },
-      empty("No leases or sales yet", "They appear here when a round with a lease term clears."),
-    );
-  }
+  const period = statement.since && `The totals and the statement cover those cleared since ${dayAndTime(statement.since)}.`;
+  const none = empty("No leases or sales yet", "They appear here when a round with a lease term clears.");
   return [
+    period && notice("note", `Earlier rounds have been archived. ${period}`),
+    !leases.length && !sales.length && h("div", { class: "card" }, none),
     statement.totals.map(totals),
     leases.length > 0 && card("Leases", null, leaseTable(leases)),
     sales.length > 0 && card("Sales", null, saleTable(sales)),
