@@ -33,7 +33,7 @@ async def own_entries(call: ParticipantCall, scope: Scope, kind: Kind, window: W
         found += await call.store.entries.find(scope, kind, own[start : start + _IDS_AT_ONCE])
         if len(found) > window.limit:
             break
-    if not found and scope.kind == "round":
+    if not found and scope.name == "round":
         await call.store.rounds.get(scope.id)  # A process remembers its venue after it has been archived.
     entries, position = slice_of(found, window, lambda entry: entry.id)
     return page_of(Slice(_with_keys(entries, await call.store.api_keys.of(call.participant)), position))
