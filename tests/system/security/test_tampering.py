@@ -115,3 +115,35 @@ def test_what_is_stored_is_alike_for_every_amount_and_never_the_same_twice(by_ha
         stored.append((request, commitment, sealed))
     for column in zip(*stored, strict=True):
         assert (len(set(map(len, column))), len(set(column))) == (1, len(stored))
+
+
+def test_a_bid_cannot_be_dropped_between_stages(by_hand):
+    round_id = by_hand.api.play(small_market())
+    by_hand.work(round_id, "grouping", "matching")
+    by_hand.redis.hdel(f"tahes:round:{round_id}:bid:marks", "dock")
+    assert_nothing_published(by_hand, round_id, "not the ones that were fixed at the close")
+
+
+def test_the_digest_that_was_fixed_first_stands(by_hand):
+    round_id = by_hand.api.play(small_market())
+    fixed = by_hand.api.round(round_id)["commitments_digest"]
+    assert by_hand.with_store(lambda store: store.rounds.fix_digest(round_id, [])) == fixed
+
+
+def test_an_earlier_bid_cannot_be_put_back_under_the_later_commitment(by_hand):
+    api, market = by_hand.api, small_market()
+    round_id = api.open(api.region(market))
+    key = f"tahes:round:{round_id}:bid:sealed"
+    ok(api.participant("north").put(f"/v1/rounds/{round_id}/bids/depot", json={"bids": {"*": "999"}}))
+    earlier = by_hand.redis.hget(key, "depot")
+    api.enter(round_id, market)
+    by_hand.redis.hset(key, "depot", earlier)
+    api.close_round(round_id)
+    assert_nothing_published(by_hand, round_id, "'depot' has been changed or moved")
+
+
+def test_a_bid_cannot_be_billed_to_another_owner(by_hand):
+    round_id = by_hand.api.play(small_market())
+    (key,) = by_hand.redis.keys("tahes:region:*:snapshot:*:sites")
+    by_hand.redis.hset(key, "depot", by_hand.redis.hget(key, "depot").replace(b"north", b"south"))
+    assert_nothing_published(by_hand, round_id, "'depot' has been changed or moved")

@@ -93,7 +93,7 @@ def test_a_fault_is_named_with_its_place(path, value, message):
 @pytest.mark.parametrize(
     ("cause", "amounts"),
     [
-        ("cannot be negative", ["-4321.5", -4321]),
+        ("cannot be negative", ["-4321.5", -4321, "-0.01"]),
         ("must be a finite number", ["NaN", "-Infinity", float("inf"), float("nan")]),
         ("too precise: USD has 2 decimal places", ["4321.001", 4321.001, "1e-9999", f"4321.{'0' * 200}1"]),
         ("can be at most 100,000,000,000.00 USD", ["100000000000.01", "1e9999", 10**4321]),

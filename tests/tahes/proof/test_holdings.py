@@ -9,7 +9,8 @@ import pytest
 
 from tahes import Market, clear
 from tahes.proof.bundle import make_bundle
-from tahes.proof.receipts import sign_receipt
+from tahes.proof.commitments import commitments_digest
+from tahes.proof.receipts import sign_commitments, sign_receipt
 from tahes.proof.signatures import Signer
 from tahes_platform.keys.keyring import Keyring
 from tests.support.api import in_seconds, ok, small_market
@@ -201,3 +202,66 @@ def test_what_participants_kept_from_each_release_still_verifies(run_tahes, samp
     said = run_tahes(["verify", bundle, "--receipt", receipts, "--commitments", listed], {}).ok()
     assert "All 5 receipts were counted." in said
     assert ("not bind" not in said) == binds_terms
+
+
+def reissued(played, receipt, **changes):
+    return sign_receipt(played.signer, receipt | changes)
+
+
+def test_a_standing_withdrawal_bears_only_on_its_owners_standing_entry(played, verify):
+    def withdrawal(site, participant):
+        return reissued(played, played.standing, commitments={site: None}, participant=participant)
+
+    assert "was counted, though" in verify([withdrawal("pier", "south")]).out
+    verify([withdrawal("dock", "south")]).ok()
+    verify([withdrawal("pier", "an earlier owner")]).ok()
+
+
+def test_a_receipt_for_an_entry_that_is_not_in_the_bundle_fails(played, verify):
+    for receipt in (played.own[0], played.standing):
+        dropped = reissued(played, receipt, commitments={"dropped": "0" * 64})
+        assert "site 'dropped' in the receipt" in verify([dropped]).out
+
+
+def test_another_regions_standing_receipt_is_passed_over(played, verify):
+    foreign = reissued(played, played.standing, region="elsewhere", commitments={"pier": "0" * 64})
+    assert "other rounds or regions, passed over: 1." in verify([played.own[0], foreign]).ok()
+
+
+def test_a_late_standing_entry_that_counts_yields_only_to_the_rounds_own(played, verify):
+    late = reissued(played, played.standing, accepted_at=played.bundle["round"]["closed_at"])
+    assert "Receipts counted: 1 of 2." in verify([played.passed_over["replaced"][0], late]).ok()
+    withdrawal = reissued(played, played.own[1], commitments={"pier": None})
+    assert "was counted, though" in verify([withdrawal, late]).out
+
+
+def test_a_list_with_other_commitments_or_withdrawals_than_the_bundle_fails(played, verify):
+    round_id, listed, terms = (played.listed[name] for name in ("round", "commitments", "terms"))
+    for commitments, removed in ((listed[1:], {}), (listed, {"0" * 64: "retired"})):
+        digest = commitments_digest(round_id, commitments)
+        other = sign_commitments(played.signer, round_id, digest, commitments, terms, removed)
+        assert "- the list of commitments" in verify([], listed=other.model_dump()).out
+
+
+def test_an_entry_said_to_be_removed_does_not_excuse_another_in_its_place(played, verify):
+    replaced = played.passed_over["replaced"][2]
+    parts = ("round", "market", "absent_bids", "openings", "outcome", "unoffered")
+    removed = {replaced["commitments"]["depot"]: "suspended"}
+    bundle = make_bundle(played.signer, *(played.bundle[part] for part in parts), removed)
+    assert "was not counted: another was" in verify([replaced], bundle).out
+
+
+def test_the_second_signature_covers_the_first(played, verify):
+    other = reissued(played, played.own[0], sequence=7)
+    assert "does not match" in verify([other | {"terms_signature": played.own[0]["terms_signature"]}]).out
+
+
+def test_the_terms_name_all_that_the_manual_says(played):
+    times = {"opens_at", "lease_starts_at", "lease_ends_at"}
+    rules = {"mechanism", "mechanism_version", "mechanism_options", "least_rules_version"}
+    assert played.own[0]["terms"].keys() >= {"currency", "radio_digest", "channels_digest", *times, *rules}
+    assert played.listed["terms"].keys() - played.own[0]["terms"].keys() == {
+        "region",
+        "closes_at",
+        "closed_at",
+    }

@@ -43,7 +43,7 @@ BROKEN = {
         "sales": sales(C, ("d", "0")),
         "surplus": "10",
     },
-    "the price for site 'b' is negative": {"leases": leases(A, ("b", "c", "-1")), "surplus": "9"},
+    "the price for site 'b' is negative": {"leases": leases(A, ("b", "c", "-0.01")), "surplus": "9.99"},
     "the price for site 'b' is not a whole number of minor units": {
         "leases": leases(A, ("b", "c", "0.001")),
         "surplus": "10",
