@@ -79,8 +79,9 @@ class Venues:
         venue = await self._venue(scope, round_.catalog, 0, round_.public.currency)
         rules = await self._store.catalogs.rules(round_.catalog)
         channels = await _digests(await self._store.catalogs.rows(round_.catalog, "channels"))
-        shown = round_.public.model_dump(mode="json")
-        terms = await asyncio.to_thread(opening_terms, shown, rules, channels, round_.least_rules_version)
+        terms = await asyncio.to_thread(
+            opening_terms, round_.facts(), rules, channels, round_.least_rules_version
+        )
         return replace(venue, terms=terms, facts={"bid": {}, "ask": channels})
 
     async def _venue(self, scope: Scope, catalog: Catalog, region_version: int, currency_code: str) -> Venue:

@@ -1,7 +1,11 @@
+import json
 from copy import deepcopy
+from pathlib import Path
 
 import pytest
 
+from tahes.proof.receipts import sign_receipt
+from tahes_platform.keys.keyring import Keyring
 from tests.support.api import ok, small_market
 from tests.tahes_scheduler.scheduled import RARELY, fall_behind, rounds_of
 
@@ -120,3 +124,21 @@ def test_the_currency_cannot_change_until_every_standing_entry_is_withdrawn(api,
     ok(api.operator.put(f"/v1/regions/{region}", json={"currency": "JPY"}))
     refusal = api.participant("north").put(bid_path(region, "depot"), json={"bids": {"*": "70.50"}})
     assert "JPY has no decimal places" in refusal.json()["detail"]
+
+
+def test_receipts_from_while_the_scheduler_was_late_bear_on_the_round(api, by_hand, region, run_tahes):
+    north, path = api.participant("north"), bid_path(region, "depot")
+    early = sign_receipt(
+        Keyring(by_hand.deployment.folder / "keys").signer(),
+        ok(north.put(path, json={"bids": {"*": "1"}})) | {"accepted_at": "2020-01-01T00:00:00Z"},
+    )
+    fall_behind(by_hand, region, seconds=60)
+    kept = [early, ok(north.delete(path)), ok(north.put(bid_path(region, "hill"), json={"bids": {"*": "1"}}))]
+    by_hand.tick()
+    (scheduled,) = rounds_of(api, region)
+    assert "depot" not in counted(by_hand, scheduled["id"])
+    Path("bundle").write_bytes(api.operator.get(f"/v1/rounds/{scheduled['id']}/audit").content)
+    Path("kept").write_text(json.dumps(kept))
+    run_tahes(["verify", "bundle", "--receipt", "kept"], {}).ok()
+    access = {"TAHES_URL": api.url, "TAHES_API_KEY": api.keys["north"]}
+    assert "1 withdrawal, 1 bid." in run_tahes(["receipts", region, "--receipts", "kept"], access).ok()

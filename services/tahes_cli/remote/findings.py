@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tahes.proof.commitments import Kind
-from tahes.proof.history import latest_entries
+from tahes.proof.history import latest_entries, time_of
 from tahes.proof.receipts import CommitmentList, Receipt
 from tahes.proof.terms import differences
 from tahes_api.client import Client, Entry, Round
@@ -41,7 +41,9 @@ def findings(
     """One for each entry that has a receipt, or is in force."""
     listed = set(signed.commitments)
     paths = {receipt.signature: path for path, receipt in kept}
-    latest = latest_entries((receipt for _, receipt in kept), round_.opens_at, listed)
+    opened_at = (signed.terms or {}).get("opened_at")
+    cut_off = time_of(opened_at) if isinstance(opened_at, str) else round_.opens_at
+    latest = latest_entries((receipt for _, receipt in kept), cut_off, listed)
     found = []
     for entry in sorted(latest.keys() | in_force.keys()):
         fault, last = None, latest.get(entry)
@@ -64,7 +66,8 @@ def changed_terms(
 ) -> Iterator[str]:
     """The receipts, the list as it was first given and as it is now, and the round must all agree."""
     terms, shown = listed.terms or {}, round_.model_dump(mode="json")
-    for path, held in (*kept, first_list):
+    documents: list[tuple[Path, Receipt | CommitmentList]] = [*kept, first_list]
+    for path, held in documents:
         yield from (f"by {path}, {one}" for one in differences(held.terms or {}, terms, "today's list"))
     if first_list[1].digest != listed.digest:
         yield f"{first_list[0]} has other commitments than today's list"

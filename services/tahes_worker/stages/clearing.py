@@ -27,7 +27,16 @@ from tahes_worker.persistence import persistently
 from tahes_worker.stages.grouping import require_fixed_commitments
 from tahes_worker.unsealing import unseal_entries
 
-_ROUND_FACTS = {"id", "region", "opens_at", "closes_at", "closed_at", "lease_starts_at", "lease_ends_at"}
+_ROUND_FACTS = {
+    "id",
+    "region",
+    "opens_at",
+    "opened_at",
+    "closes_at",
+    "closed_at",
+    "lease_starts_at",
+    "lease_ends_at",
+}
 
 
 class _Inputs(NamedTuple):
@@ -79,7 +88,7 @@ def _clear(job: Job, inputs: _Inputs) -> tuple[Outcome, Outputs]:
     outcome = settle(market, mechanism, unpack_layout(inputs.layout), grouping, matching)
 
     published = outcome.model_dump(mode="json")
-    round_facts = job.round.model_dump(mode="json", include=_ROUND_FACTS)
+    round_facts = {name: value for name, value in job.claim.round.facts().items() if name in _ROUND_FACTS}
     openings = {"bids": bids.openings, "asks": asks.openings}
     absent = {
         id_: facts_digest(row) for id_, row in inputs.every_channel.items() if id_ not in lineup.channels

@@ -13,6 +13,8 @@ class BundleRound(Document):
     id: str = Field(pattern=r"^[^\n]+$")
     region: str
     opens_at: str
+    # When it took in the standing entries. A round that opened under format 1 has none.
+    opened_at: str | None = None
     closes_at: str
     closed_at: str
     lease_starts_at: str | None

@@ -49,7 +49,7 @@ class Holdings:
             if receipt.round == round_.id or not here:
                 self._check_round(receipt)
         listed = {one.commitment for kind in SUBJECT for one in self._openings(kind).values()}
-        latest = latest_entries(here, time_of(round_.opens_at), listed)
+        latest = latest_entries(here, time_of(round_.opened_at or round_.opens_at), listed)
         for (kind, id_), entry in latest.items():
             self.faults += self._entry_violations(kind, id_, entry)
         deciding = {entry.receipt.signature for entry in latest.values() if not self._is_removed(entry)}

@@ -16,6 +16,7 @@ Terms = dict[str, str | int | dict[str, str] | None]
 _FIXED_AT_OPENING = (
     "currency",
     "opens_at",
+    "opened_at",
     "lease_starts_at",
     "lease_ends_at",
     "mechanism",

@@ -45,3 +45,10 @@ def test_the_operators_actions_are_on_record_and_nobody_elses_are(by_hand):
         ("PUT", "/v1/regions/east", 200),
         ("POST", "/v1/participants", 201),
     ]
+
+
+def test_a_keys_id_with_a_wrong_secret_is_refused(by_hand):
+    api = by_hand.api
+    ok(api.participant("north").get("/v1/me"))
+    key = api.keys["north"]
+    assert api.with_key(key[:-1] + "01"[key.endswith("0")]).get("/v1/me").status_code == 401

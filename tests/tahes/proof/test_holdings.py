@@ -257,7 +257,7 @@ def test_the_second_signature_covers_the_first(played, verify):
 
 
 def test_the_terms_name_all_that_the_manual_says(played):
-    times = {"opens_at", "lease_starts_at", "lease_ends_at"}
+    times = {"opens_at", "opened_at", "lease_starts_at", "lease_ends_at"}
     rules = {"mechanism", "mechanism_version", "mechanism_options", "least_rules_version"}
     assert played.own[0]["terms"].keys() >= {"currency", "radio_digest", "channels_digest", *times, *rules}
     assert played.listed["terms"].keys() - played.own[0]["terms"].keys() == {

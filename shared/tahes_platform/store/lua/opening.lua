@@ -61,6 +61,7 @@ local function open_round(id, region_id, plan)
   set(round, 'mechanism_options', cjson.encode(settings.mechanism_options))
   set(round, 'least_rules_version', args.round_rules_version)
   set(round, 'opens_at', plan.opens_at or now)
+  set(round, 'opened_at', now)
   for _, field in ipairs({'closes_at', 'lease_starts_at', 'lease_ends_at'}) do set(round, field, plan[field]) end
   move(round, 'open')
 

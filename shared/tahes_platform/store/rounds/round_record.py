@@ -14,7 +14,7 @@ from tahes.errors import printable
 from tahes.market.round_rules import FIRST_ROUND_RULES
 from tahes_api.models.rounds import Round
 from tahes_platform.store.base.errors import NotFoundError
-from tahes_platform.store.base.times import from_micros
+from tahes_platform.store.base.times import from_micros, rfc3339
 from tahes_platform.store.regions.catalogs import Catalog
 
 is_round_id = re.compile(r"[a-z0-9_-]{1,100}").fullmatch
@@ -30,6 +30,15 @@ class StoredRound:
     footprint: str | None
     # The round rules when it opened. An upgrade before it clears can bring later ones.
     least_rules_version: int
+    # When it took in the standing entries, which for a scheduled round is after `opens_at`. Not in format 1.
+    opened_at: datetime | None
+
+    def facts(self) -> dict[str, Any]:
+        """What receipts and bundles say of the round is taken from these."""
+        return {
+            **self.public.model_dump(mode="json"),
+            "opened_at": self.opened_at and rfc3339(self.opened_at),
+        }
 
 
 def new_round_id(region: str, closes_at: datetime, request: str | None = None) -> str:
@@ -55,6 +64,7 @@ def stored_round(fields: Mapping[str, str]) -> StoredRound:
         close_order=int(fields.get("close_order", 0)),
         footprint=fields.get("footprint"),
         least_rules_version=int(fields.get("least_rules_version", FIRST_ROUND_RULES)),
+        opened_at=public.get("opened_at"),
     )
 
 
