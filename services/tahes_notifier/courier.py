@@ -14,6 +14,7 @@ from tahes_notifier.retries import retry_seconds
 from tahes_notifier.sender import Answer, Headers, Sender
 from tahes_platform.config.logs import log
 from tahes_platform.config.settings import Settings
+from tahes_platform.keys.webhook_secrets import WebhookSecrets
 from tahes_platform.store.base.coalescer import Coalescer
 from tahes_platform.store.base.errors import StoreUnavailableError
 from tahes_platform.store.webhooks.deliveries import MAX_AT_ONCE, Deliveries, Delivery, Report
@@ -26,6 +27,7 @@ _USER_AGENT = f"tahes/{version('tahes')}"
 class Courier:
     def __init__(self, deliveries: Deliveries, sender: Sender, settings: Settings, capacity: int) -> None:
         self._deliveries, self._sender, self._capacity = deliveries, sender, capacity
+        self._secrets = WebhookSecrets(settings)
         self._schedule = settings.webhook_retry_seconds
         self._records = Coalescer(deliveries.record)
         self._in_flight: dict[Delivery, asyncio.Task[None]] = {}
@@ -73,7 +75,12 @@ class Courier:
     async def _deliver(self, delivery: Delivery) -> None:
         started = time.monotonic()
         try:
-            answer = await self._sender.post(delivery.url, _signed_headers(delivery), delivery.body)
+            if secrets := self._secrets.opened(delivery.secrets):
+                answer = await self._sender.post(
+                    delivery.url, _signed_headers(delivery, secrets), delivery.body
+                )
+            else:
+                answer = Answer("unreachable", "the notifier lacks the key that opens this webhook's secret")
         except Exception:
             log.exception("an attempt could not be made", webhook=delivery.webhook)
             answer = Answer("unreachable", "the notifier failed, and its log has the details")
@@ -95,11 +102,9 @@ class Courier:
                 await asyncio.sleep(_PAUSE_WITHOUT_REDIS_SECONDS)
 
 
-def _signed_headers(delivery: Delivery) -> Headers:
+def _signed_headers(delivery: Delivery, secrets: list[str]) -> Headers:
     now = datetime.now(UTC).replace(microsecond=0)
-    signatures = (
-        Webhook(secret).sign(delivery.id, now, delivery.body.decode()) for secret in delivery.secrets
-    )
+    signatures = (Webhook(secret).sign(delivery.id, now, delivery.body.decode()) for secret in secrets)
     return [
         ("user-agent", _USER_AGENT),
         ("content-type", "application/json"),

@@ -20,6 +20,7 @@ from tahes_platform.webhooks.resolver import resolve
 _MAX_IN_FLIGHT = 5_000
 _SPARE_FILES = 100
 _PRUNE_EVERY_SECONDS = 600
+_SEAL_EVERY_SECONDS = 60
 _WIND_DOWN_SECONDS = 2
 
 
@@ -38,6 +39,7 @@ async def _run(settings: Settings) -> None:
         repeat(fan_out.take_abandoned, settings.claim_seconds / 4),
         repeat(courier.start_due, 0),
         repeat(courier.renew_claims, settings.claim_seconds / 4),
+        repeat(store.webhooks.seal_plain_secrets, _SEAL_EVERY_SECONDS),
         repeat(store.events.trim, _PRUNE_EVERY_SECONDS),
         repeat(store.deliveries.prune, _PRUNE_EVERY_SECONDS),
         repeat(lambda: store.presence.announce("notifier"), ANNOUNCE_EVERY_SECONDS),

@@ -25,6 +25,7 @@ class _KeyName(StrEnum):
     bid = "bid"
     audit = "audit"
     signing = "signing"
+    webhook = "webhook"
 
 
 @app.command()
@@ -102,7 +103,7 @@ def make(keys_dir: KeysDir = None, data_dir: DataDir = DEFAULT_DATA_DIR) -> None
 @_keys.command()
 def rotate(
     names: Annotated[
-        list[_KeyName] | None, typer.Argument(help="Absent: all three.", show_default=False)
+        list[_KeyName] | None, typer.Argument(help="Absent: all of them.", show_default=False)
     ] = None,
     keys_dir: KeysDir = None,
     data_dir: DataDir = DEFAULT_DATA_DIR,
@@ -113,6 +114,8 @@ def rotate(
 
     folder = keys_dir or data_dir / "keys"
     chosen = [name for name in KEY_NAMES if not names or name in names]
+    if not names and not (folder / "webhook.public").exists():
+        chosen.remove("webhook")  # A folder may be older than this key.
     try:
         for name in chosen:
             Keyring(folder).private(name)

@@ -28,9 +28,12 @@ def intake(host: Host = "127.0.0.1", port: Port = 8401, processes: Processes = 1
 def results(host: Host = "127.0.0.1", port: Port = 8402, processes: Processes = 1) -> None:
     """Serve results, leases, webhook subscriptions and the console over HTTP."""
     from tahes_cli.launcher.serving import prepare_http
+    from tahes_platform.config.settings import load_settings
     from tahes_platform.http.server import serve
+    from tahes_platform.keys.webhook_secrets import WebhookSecrets
 
     prepare_http("results", host, port, public=[], private="audit")
+    WebhookSecrets(load_settings()).keyring_with("webhook.public")
     serve("tahes_cli.launcher.gateway:create_results_app", host, port, processes)
 
 

@@ -58,7 +58,7 @@ def local_services(
         require_free_port(_HOST, port)
         if "TAHES_OPERATOR_KEY" not in variables:
             variables["TAHES_OPERATOR_KEY"] = folder.operator_key()
-        make_missing_keys(Path(variables.setdefault("TAHES_KEYS_DIR", str(folder.keys))))
+        _make_keys(Path(variables.setdefault("TAHES_KEYS_DIR", str(folder.keys))))
         servers = [] if "TAHES_REDIS_URL" in variables else [_start_redis(stack, folder, lock, variables)]
         _check_store(variables, is_own=bool(servers))
 
@@ -81,6 +81,12 @@ def redis_of(folder: DataFolder) -> Iterator[Settings]:
             _start_redis(stack, folder, stack.enter_context(folder.locked()), dict(os.environ))
             asyncio.run(_forget_last_run(Store(folder.settings())))
         yield folder.settings()
+
+
+def _make_keys(folder: Path) -> None:
+    """A folder that is older than the webhook key may be read-only, and the services can do without that."""
+    if os.access(folder, os.W_OK) or not (folder / "signing.public").exists():
+        make_missing_keys(folder)
 
 
 def _start_redis(stack: ExitStack, folder: DataFolder, lock: int, variables: dict[str, str]) -> Child:

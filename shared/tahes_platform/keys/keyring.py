@@ -17,7 +17,7 @@ from tahes.proof.signatures import Signer
 from tahes.sealing.boxes import MissingKeyError
 from tahes_platform.config.settings import Settings, unset
 
-KeyName = Literal["bid", "audit", "signing"]
+KeyName = Literal["bid", "audit", "signing", "webhook"]
 KEY_NAMES: tuple[KeyName, ...] = get_args(KeyName)
 
 _KEY_BYTES = 32

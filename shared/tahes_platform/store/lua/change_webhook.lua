@@ -48,6 +48,14 @@ function actions.rotate()
   return {'ok', digits(latest_end)}
 end
 
+function actions.seal()
+  for _, secret in ipairs(webhook.secrets) do
+    secret.value = args.sealed[redis.sha1hex(secret.value)] or secret.value
+  end
+  save_webhook(webhook)
+  return {'ok'}
+end
+
 function actions.test()
   if webhook.disabled_at then return {'disabled'} end
   local tests = part(webhook, 'tests')

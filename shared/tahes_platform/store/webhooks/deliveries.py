@@ -39,6 +39,7 @@ class Delivery:
     # Since it was queued or replayed.
     failures: int
     url: str = field(repr=False)
+    # As they are stored, which is under seal if there is a key.
     secrets: list[str] = field(repr=False)
     body: bytes = field(repr=False)
 

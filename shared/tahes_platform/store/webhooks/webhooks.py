@@ -1,13 +1,16 @@
 """Webhooks: where each key wants its events."""
 
 import base64
+import hashlib
 import re
 import secrets
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Any, NamedTuple
 
 import orjson
+from redis.exceptions import ResponseError
 
 from tahes.errors import printable
 from tahes_api.models.webhooks import (
@@ -19,9 +22,10 @@ from tahes_api.models.webhooks import (
     WebhookState,
 )
 from tahes_platform.config.settings import Settings
+from tahes_platform.keys.webhook_secrets import PLAIN_PREFIX, WebhookSecrets
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Database
-from tahes_platform.store.base.errors import ConflictError, NotFoundError
+from tahes_platform.store.base.errors import ConflictError, NotFoundError, StoreUnavailableError
 from tahes_platform.store.base.paging import Slice, Window, newest_ids
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros
@@ -50,12 +54,18 @@ class Subscription(NamedTuple):
 class Webhooks:
     def __init__(self, database: Database, settings: Settings) -> None:
         self._database = database
+        self.secrets = WebhookSecrets(settings)
         self._limit = settings.webhooks_per_key
         self._known: tuple[bytes | None, list[Subscription]] = None, []
 
     async def add(self, owner: str | None, plan: NewWebhook) -> CreatedWebhook:
         id_, secret = f"wh_{secrets.token_hex(12)}", _new_secret()
-        record = {"id": id_, "revision": 0, "secrets": [{"value": secret}], **plan.model_dump()}
+        record = {
+            "id": id_,
+            "revision": 0,
+            "secrets": [{"value": self.secrets.for_storing(secret)}],
+            **plan.model_dump(),
+        }
         call = script(
             "add_webhook", webhook=record if owner is None else record | {"owner": owner}, limit=self._limit
         )
@@ -75,9 +85,34 @@ class Webhooks:
     async def rotate_secret(self, id_: str, overlap_seconds: int) -> IssuedSecret:
         secret = _new_secret()
         ends = await act_on(
-            self._database, id_, "rotate", secret=secret, overlap_micros=overlap_seconds * 1e6
+            self._database,
+            id_,
+            "rotate",
+            secret=self.secrets.for_storing(secret),
+            overlap_micros=overlap_seconds * 1e6,
         )
         return IssuedSecret(id=id_, secret=secret, overlap_ends_at=from_micros(ends))
+
+    async def seal_plain_secrets(self) -> None:
+        """Seal those that were stored before there was a key, if this process now has its private half."""
+        if not self.secrets.keyring_with("webhook.private"):
+            return
+        (stored,) = await self._database.read(("HVALS", names.WEBHOOKS), extra_seconds=BULK_SECONDS)
+        has_sealed = False
+        for record in (orjson.loads(one) for one in stored if PLAIN_PREFIX.encode() in one):
+            plain = [one["value"] for one in record["secrets"] if one["value"].startswith(PLAIN_PREFIX)]
+            # By digest, so that no secret reaches Redis's log of slow commands.
+            sealed = {
+                hashlib.sha1(one.encode()).hexdigest(): self.secrets.sealed_by_holder(one) for one in plain
+            }
+            if sealed and all(sealed.values()):
+                with suppress(NotFoundError):
+                    await act_on(self._database, record["id"], "seal", sealed=sealed)
+                has_sealed = True
+        if has_sealed:
+            # Its file of past writes still holds them. Hosted servers often forbid this.
+            with suppress(ResponseError, StoreUnavailableError):
+                await self._database.read(("BGREWRITEAOF",))
 
     async def get(self, id_: str) -> Webhook:
         if not (found := await self._find([id_] if _is_webhook_id(id_) else [])):
@@ -143,7 +178,7 @@ def _subscription(record: Mapping[str, Any]) -> Subscription:
 
 
 def _new_secret() -> str:
-    return f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
+    return f"{PLAIN_PREFIX}{base64.b64encode(secrets.token_bytes(32)).decode()}"
 
 
 def _no_webhook(id_: str) -> NotFoundError:
