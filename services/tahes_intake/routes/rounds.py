@@ -1,7 +1,7 @@
 """Opening, reading and steering rounds."""
 
 from tahes_api.models.base import Page, Slug
-from tahes_api.models.rounds import Extension, NewRound, Round
+from tahes_api.models.rounds import Cancellation, Extension, NewRound, Round
 from tahes_platform.config.logs import log
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
@@ -61,9 +61,9 @@ async def close_round(call: OperatorCall, round: str) -> Round:
 
 
 @router.post("/v1/rounds/{round}/cancel")
-async def cancel_round(call: OperatorCall, round: str) -> Round:
+async def cancel_round(call: OperatorCall, round: str, body: Cancellation | None = None) -> Round:
     """End a round that has not cleared, with no trade. Its sealed amounts are deleted."""
-    cancelled, _ = await call.store.rounds.steer(round, "cancel")
+    cancelled, _ = await call.store.rounds.steer(round, "cancel", reason=body.reason if body else None)
     log.info("round cancelled", round=round)
     return cancelled
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from decimal import Context, Decimal, Inexact, InvalidOperation
 
 from tahes.proof.commitments import Amounts, Scope, commitment, entry_text
+from tahes.proof.history import removal_text
 from tahes.proof.receipts import CommitmentList, Receipt
 from tahes.proof.terms import differences
 from tahes_api.client._address import path_of
@@ -55,9 +56,9 @@ class ProofCalls(Calls):
         listed = set(found.commitments)
         if absent := [id_ for id_, committed in receipt.commitments.items() if committed not in listed]:
             others = f" and {len(absent) - 1:,} more" if absent[1:] else ""
-            raise ProofError(
-                f"the {receipt.kind} for '{absent[0]}'{others} does not count in {round_id}", receipt
-            )
+            message = f"the {receipt.kind} for '{absent[0]}'{others} does not count in {round_id}"
+            cause = found.removed.get(receipt.commitments[absent[0]] or "")
+            raise ProofError(f"{message}: it {removal_text(cause)}" if cause else message, receipt)
 
     def _learn_signing_keys(self) -> None:
         published = self.signing_keys()

@@ -15,7 +15,7 @@ from tahes_api.models.availability import SiteAvailability
 from tahes_api.models.base import Page
 from tahes_api.models.entries import Turnout
 from tahes_api.models.regions import RegionChannel
-from tahes_api.models.rounds import Extension, NewRound, Round
+from tahes_api.models.rounds import Cancellation, Extension, NewRound, Round
 
 _ROUND = "/v1/rounds/{}"
 _FIRST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.02, 1
@@ -65,9 +65,11 @@ class RoundCalls(Calls):
         """Close it before its deadline, and start to clear it."""
         return self._call(Round, "POST", path_of(_ROUND + "/close", round_id))
 
-    def cancel_round(self, round_id: str) -> Round:
+    def cancel_round(self, round_id: str, reason: str | None = None) -> Round:
         """End it with no trade."""
-        return self._call(Round, "POST", path_of(_ROUND + "/cancel", round_id))
+        return self._call(
+            Round, "POST", path_of(_ROUND + "/cancel", round_id), document(Cancellation, reason=reason)
+        )
 
     def extend_round(self, round_id: str, closes_at: When) -> Round:
         """Move an open round's deadline later. The lease term stays."""
@@ -127,7 +129,7 @@ def require_cleared(round_: Round) -> None:
         case "failed":
             ending = f"failed: {round_.failure}"
         case "cancelled":
-            ending = "was cancelled"
+            ending = "was cancelled" + (f": {round_.cancel_reason}" if round_.cancel_reason else "")
         case _:
             ending = f"is still {round_.state}" + (f": {round_.waiting}" if round_.waiting else "")
     raise NotClearedError(f"the round {round_.id} {ending}", round_)

@@ -7,7 +7,7 @@ from typing import Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from tahes.market.fields import Document, Id, Time, refuse
-from tahes_api.models.base import Reply
+from tahes_api.models.base import Reason, Reply
 from tahes_api.models.remarks import Remarks
 
 State = Literal["open", "closed", "grouped", "matched", "cleared", "cancelled", "failed"]
@@ -43,6 +43,10 @@ class Extension(Document):
     closes_at: Time
 
 
+class Cancellation(Document):
+    reason: Reason | None = Field(None, description="Participants are told it.")
+
+
 class Round(Reply):
     id: str
     region: str
@@ -62,7 +66,7 @@ class Round(Reply):
     waiting: str | None = Field(None, description="What a closed round is waiting for, if anything.")
     failure: str | None = Field(None, description="Why it failed. Only the operator is told the cause.")
     cancel_reason: str | None = Field(
-        None, description="Why it was cancelled, if not by the operator.", exclude_if=operator.not_
+        None, description="Why it was cancelled, if a reason was given.", exclude_if=operator.not_
     )
     warnings: Remarks = Field([], description="What the operator should know, while it is open.")
 

@@ -5,6 +5,7 @@ import shlex
 from datetime import timedelta
 from pathlib import Path
 from string import Template
+from types import SimpleNamespace
 
 import pytest
 
@@ -82,6 +83,13 @@ def test_an_operators_day_and_then_a_bidders(own, run_tahes):
     printed = follow(afterwards, run_tahes, variables)
     assert "pier  c1       75.00" in printed
     assert "All is as your receipts say" in printed
+
+
+def test_the_page_on_api_keys(own, run_tahes, monkeypatch):
+    variables = {"TAHES_URL": own.url, "TAHES_OPERATOR_KEY": own.operator_key}
+    monkeypatch.setattr("sys.stdin", SimpleNamespace(isatty=bool, readline=lambda: variables["TOKEN"]))
+    printed = follow(page("how-to/api-keys"), run_tahes, variables)
+    assert re.search(r"Bidding robot +trader +active .* participant \(Ann\)", printed)
 
 
 def test_the_clients_example_prints_what_the_page_shows(own, monkeypatch, capsys):

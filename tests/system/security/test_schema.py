@@ -26,8 +26,8 @@ def test_no_request_gets_a_500_or_a_reply_that_breaks_its_schema(
     # Ready would need a worker, and each caller would only be refused by the other's routes.
     scope = ["--exclude-path", "/readyz"]
     scope += ["--exclude-by", f'/x-callers == "{"participant" if caller == "operator" else "operator"}"']
-    # The fuzzer learns the participant's id from replies, and would rotate away its own key.
-    scope += ["--exclude-path", "/v1/participants/{participant}/key"] if caller == "participant" else []
+    # The fuzzer learns the participant's ids from replies, and would rotate away its own key.
+    scope += ["--exclude-path-regex", r"/key$|/keys/"] if caller == "participant" else []
     command = [str(Path(sys.executable).with_name("schemathesis")), "run", f"{deployment.url}/openapi.json"]
     command += ["--checks", CHECKS, "--phases", "fuzzing", "--seed", "1", "--max-examples", EXAMPLES, *scope]
     command += ["--header", f"Authorization: Bearer {key}", "--suppress-health-check", "all", "--no-shrink"]

@@ -41,6 +41,8 @@ def entries(
     with access.client() as client:
         desk = client.standing(name) if standing else client.in_round(current_round(client, name).id)
         found = {"bids": list(desk.bids()), "asks": list(desk.asks())}
+    if doubtful := [one.id for rows in found.values() for one in rows if one.key_revoked]:
+        say(as_text(f"warning: a revoked key made these, and they still count: {', '.join(doubtful[:20])}"))
     if display.as_json:
         print_json({kind: [one.model_dump(mode="json") for one in rows] for kind, rows in found.items()})
         return
@@ -49,8 +51,6 @@ def entries(
             print_table(rows, {title: "id", **_ENTRY})
     if not any(found.values()):
         say("You have no bid or ask there.")
-    if doubtful := [one.id for rows in found.values() for one in rows if one.key_revoked]:
-        say(as_text(f"warning: a revoked key made these, and they still count: {', '.join(doubtful[:20])}"))
 
 
 @app.command()

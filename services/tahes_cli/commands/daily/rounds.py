@@ -106,6 +106,28 @@ def open_(
 
 @_rounds.command()
 @with_groups
+def turnout(
+    name: CurrentRound,
+    display: Display,
+    access: Access,
+    everyone: Annotated[
+        bool, typer.Option("--all", help="Include those who have entered everything.")
+    ] = False,
+) -> None:
+    """List who has a site with no bid, or a channel with no ask."""
+    with access.client() as client:
+        found = (
+            one
+            for one in client.turnout(current_round(client, name).id)
+            if everyone or (one.sites_bidding, one.channels_offered) != (one.sites, one.channels)
+        )
+        columns = {"Participant": "participant", "Sites": "sites", "With a bid": "sites_bidding"}
+        columns |= {"Channels": "channels", "With an ask": "channels_offered"}
+        display.table(found, columns, "Every site has a bid, and every channel an ask.")
+
+
+@_rounds.command()
+@with_groups
 def close(name: OpenRound, display: Display, access: Access) -> None:
     """Close a round before its deadline."""
     with access.client() as client:
@@ -132,10 +154,15 @@ def extend(
 
 @_rounds.command()
 @with_groups
-def cancel(name: OpenRound, display: Display, access: Access) -> None:
+def cancel(
+    name: OpenRound,
+    display: Display,
+    access: Access,
+    reason: Annotated[str | None, option("--reason", "TEXT", "Participants are told it.")] = None,
+) -> None:
     """End a round that has not cleared, with no trade."""
     with access.client() as client:
-        display.record(client.cancel_round(open_round(client, name).id), _DETAILS)
+        display.record(client.cancel_round(open_round(client, name).id, reason), _DETAILS)
 
 
 @_rounds.command()

@@ -10,6 +10,7 @@ if args.action == 'close' then
 elseif args.action == 'cancel' then
   if round.state == 'cleared' then return answer('wrong_state', round) end
   if round.state == 'cancelled' then return answer('unchanged', round) end
+  set(round, 'cancel_reason', args.reason)
   finish(round, 'cancelled')
 elseif args.action == 'retry' then
   if round.state ~= 'failed' then return answer('wrong_state', round) end

@@ -58,13 +58,20 @@ class Rounds:
                 raise InputError(Problem("closes_at", "this time has passed"))
         return _round_in(record)
 
-    async def steer(self, id_: str, action: Action, closes_at: datetime | None = None) -> tuple[Round, bool]:
+    async def steer(
+        self, id_: str, action: Action, closes_at: datetime | None = None, *, reason: str | None = None
+    ) -> tuple[Round, bool]:
         """Returns the round, and whether this call changed it."""
         if not is_round_id(id_):
             raise no_round(id_)
         deadline = to_micros(closes_at) if closes_at else None
         call = script(
-            "steer_round", id=id_, action=action, closes_at=deadline, claim_micros=self._claim_micros
+            "steer_round",
+            id=id_,
+            action=action,
+            closes_at=deadline,
+            reason=reason,
+            claim_micros=self._claim_micros,
         )
         ((verdict, record),) = await self._database.commit(call)
         match verdict:

@@ -22,8 +22,9 @@ export function participantsPage(signal) {
   return [pageHead({ title: "Participants", controls }), card("Buyers and sellers", null, rows.element)];
 }
 
-function access({ retired_at: retiredAt, has_key: hasKey }) {
+function access({ retired_at: retiredAt, suspended_at: suspendedAt, has_key: hasKey }) {
   if (retiredAt) return ["off", "Retired"];
+  if (suspendedAt) return ["off", "Suspended"];
   return hasKey ? ["good", "Has a key"] : ["off", "No key"];
 }
 
@@ -49,7 +50,7 @@ function keyControls({ id, has_key: hasKey }, refresh) {
   const revoke = () =>
     confirmFirst({
       title: ["Revoke the key of ", named(id), "?"],
-      text: "It stops working at once, and its webhooks are disabled. The participant's bids and asks stay in force.",
+      text: "All its keys stop working, its webhooks are disabled, and its standing bids and asks are withdrawn. Those in open rounds stay in force.",
       verb: "Revoke the key",
       run: () => send("DELETE", url).then(refresh),
     });
