@@ -73,7 +73,11 @@ def _print_traffic(history):
     print(f"Mechanisms: {_tally(round_['mechanism'] for round_ in rounds)}")
     print(f"Requests: {_tally(request.fate for request in requests)}")
     print(f"Answers: {_tally(status or 'none' for request in requests for status in request.statuses)}")
-    print(f"Leases in the ledger: {len(history.ledger):,}")
+    print(f"Refusals: {_tally(code for request in requests for code in request.refusals)}")
+    print(
+        f"Leases in the ledger: {len(history.ledger):,}, of which {len(history.early_ends):,} were refunded"
+    )
+    print(f"Postings: {_tally('acknowledged' if one.lines else 'unknown' for one in history.postings)}")
     messages = len({message.id for message in history.deliveries})
     print(f"Webhook messages: {messages:,}, and {len(history.deliveries) - messages:,} repeats\n")
 

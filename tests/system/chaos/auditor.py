@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from datetime import datetime
 
 import tahes
+from tests.system.chaos import account_auditor
 from tests.system.chaos.history import OPERATOR
 
 _EARTH_RADIUS_M = 6_371_008.8
@@ -94,7 +95,8 @@ def no_leases_interfere(history):
             shares_band = (
                 abs(a["frequency_mhz"] - b["frequency_mhz"]) < (a["bandwidth_mhz"] + b["bandwidth_mhz"]) / 2
             )
-            if shares_band and _metres_between(a, b) <= max(a["range_m"], b["range_m"]):
+            is_near = shares_band and _metres_between(a, b) <= max(a["range_m"], b["range_m"])
+            if is_near and (one == other or _are_in_force_together(a, b)):
                 yield f"{a['site']} in {one} interferes with {b['site']} in {other}"
 
 
@@ -134,6 +136,7 @@ CHECKS = (
     every_webhook_is_delivered,
     every_round_finishes,
     services_behave,
+    *account_auditor.CHECKS,
 )
 
 
@@ -162,11 +165,12 @@ def _market_of(history, id_):
         if _terms_overlap(history, id_, other) and _time(theirs["finished_at"]) < _time(
             round_["finished_at"]
         ):
-            fields = ["lat", "lon", "range_m", "frequency_mhz", "bandwidth_mhz"]
+            fields = ["ends_at", "lat", "lon", "range_m", "frequency_mhz", "bandwidth_mhz"]
             fields += ["site", "channel"] if theirs["region"] == round_["region"] else []
             held += [
-                {"ends_at": theirs["lease_ends_at"]} | {name: lease[name] for name in fields}
-                for lease in _leases(history, other)
+                {name: lease[name] for name in fields}
+                for lease in _leases(history, other, as_of=round_["finished_at"])
+                if _time(lease["ends_at"]) > max(_time(lease["starts_at"]), _time(round_["lease_starts_at"]))
             ]
     return tahes.Market(
         currency="USD",
@@ -181,10 +185,21 @@ def _market_of(history, id_):
     )
 
 
-def _leases(history, id_):
-    region = history.regions[history.rounds[id_]["region"]]
+def _leases(history, id_, as_of=None):
+    """With the early ends that had been ordered by `as_of`, or with all."""
+    round_ = history.rounds[id_]
+    region = history.regions[round_["region"]]
+    early = {
+        (lease["site"], lease["channel"]): lease["ends_at"]
+        for lease in history.early_ends
+        if lease["round"] == id_ and (as_of is None or _time(lease["early_end"]["ended_at"]) < _time(as_of))
+    }
     return [
-        {"round": id_} | lease | region["sites"][lease["site"]] | region["channels"][lease["channel"]]
+        {"round": id_, "starts_at": round_["lease_starts_at"]}
+        | {"ends_at": early.get((lease["site"], lease["channel"]), round_["lease_ends_at"])}
+        | lease
+        | region["sites"][lease["site"]]
+        | region["channels"][lease["channel"]]
         for lease in history.outcomes[id_]["leases"]
     ]
 
@@ -213,6 +228,10 @@ def _term(history, id_):
 def _terms_overlap(history, one, other):
     ours, theirs = _term(history, one), _term(history, other)
     return ours and theirs and ours[0] < theirs[1] and theirs[0] < ours[1]
+
+
+def _are_in_force_together(*leases):
+    return max(_time(one["starts_at"]) for one in leases) < min(_time(one["ends_at"]) for one in leases)
 
 
 def _metres_between(a, b):

@@ -8,6 +8,7 @@ from tests.system.chaos.regions import BUYERS
 _PAUSE_SECONDS = 0.05
 # How often a sender stops short of learning what became of a request.
 _IMPATIENT_SHARE = 0.1
+_PASSING_REFUSALS = ("old_sequence", "not_yours", "over_max_bid", "over_credit_limit")
 
 
 class Bidding:
@@ -75,7 +76,8 @@ class Bidding:
                 if response.is_success:
                     request.receipts.append(response.json())
                 elif response.is_client_error:
-                    self._is_over = response.json()["code"] not in ("old_sequence", "not_yours")
+                    request.refusals.append(code := response.json()["code"])
+                    self._is_over = code not in _PASSING_REFUSALS
             if not is_patient or (response is not None and not response.is_server_error):
                 return
             self._callers.pause(2 * _PAUSE_SECONDS)

@@ -17,12 +17,23 @@ class Request:
     # One for each time that it was sent; None if no answer came.
     statuses: list = field(default_factory=list)
     receipts: list = field(default_factory=list)
+    refusals: list = field(default_factory=list)
 
     @property
     def fate(self):
         if self.receipts:
             return "acknowledged"
-        return "refused" if any(status and status < 500 for status in self.statuses) else "unknown"
+        # Credit comes back, so a try that was held up can count after another was refused for want of it.
+        is_final = set(self.refusals) - {"over_credit_limit"} or len(self.refusals) == len(self.statuses)
+        return "refused" if is_final else "unknown"
+
+
+@dataclass
+class Posting:
+    participant: str
+    body: dict
+    # One for each time that it was acknowledged.
+    lines: list = field(default_factory=list)
 
 
 @dataclass
@@ -50,11 +61,17 @@ class History:
     # Pairs of a round and the reason for which it failed, before the operator retried it.
     failures: list = field(default_factory=list)
     deliveries: list = field(default_factory=list)
+    postings: list = field(default_factory=list)
+    # Leases, as the operator was told of them when it ended them with a refund.
+    early_ends: list = field(default_factory=list)
+    # The account with a credit limit, each time that it was read while the faults went on.
+    accounts_read: list = field(default_factory=list)
     # Such as a 500, or a process that ended unasked.
     misbehaviour: list = field(default_factory=list)
 
-    # Read at the end. All but the ledger are by round.
+    # Read at the end. Accounts are by participant, and all else but the ledger by round.
     rounds: dict = field(default_factory=dict)
     outcomes: dict = field(default_factory=dict)
     bundles: dict = field(default_factory=dict)
+    accounts: dict = field(default_factory=dict)
     ledger: list = field(default_factory=list)

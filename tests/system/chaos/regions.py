@@ -9,7 +9,10 @@ BUYERS = ("north", "south", "east")
 SELLERS = ("acme", "bolt")
 SUBSCRIBERS = (OPERATOR, "north", "acme")
 
-_MECHANISMS = ("tahes", "clock", "clock", "tahes")
+# A few bids are above this, and one buyer runs out of credit now and then.
+MAX_BID, ON_CREDIT, _CREDIT_LIMIT = 146, "east", 9_000
+
+_MECHANISMS = ("tahes", "clock", "vickrey", "vickrey")
 _SITES, _CHANNELS = 60, 6
 _SIDE_DEGREES = 0.04
 
@@ -25,6 +28,7 @@ def _region(chance, place):
             "buyer": BUYERS[number % len(BUYERS)],
             "lat": round(40 + chance.random() * _SIDE_DEGREES, 6),
             "lon": round(-74 + (place + chance.random()) * _SIDE_DEGREES, 6),
+            **({"max_channels": 2} if place == 3 and number % 2 else {}),
         }
         for number in range(_SITES)
     }
@@ -52,6 +56,9 @@ def set_up(callers, receiver, history):
         callers.keys[id_] = ok(send("intake", OPERATOR, "POST", f"/v1/participants/{id_}/key", None))[
             "api_key"
         ]
+    for id_ in BUYERS:
+        limits = {"max_bid": MAX_BID, "credit_limit": _CREDIT_LIMIT if id_ == ON_CREDIT else None}
+        ok(send("results", OPERATOR, "PUT", f"/v1/participants/{id_}/limits/USD", limits))
     for id_, region in history.regions.items():
         rules = {"currency": "USD", "mechanism": region["mechanism"]}
         ok(send("intake", OPERATOR, "PUT", f"/v1/regions/{id_}", rules))

@@ -5,13 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 
+from tests.system.chaos.bookkeeping import Bookkeeper
 from tests.system.chaos.callers import Callers
 from tests.system.chaos.cluster import Cluster
 from tests.system.chaos.faults import Striker
 from tests.system.chaos.history import History
 from tests.system.chaos.operating import Operator
 from tests.system.chaos.receiver import Receiver
-from tests.system.chaos.regions import SUBSCRIBERS, draw_regions, set_up
+from tests.system.chaos.regions import BUYERS, SELLERS, SUBSCRIBERS, draw_regions, set_up
 
 # For any one wait, so that a run always ends.
 _PATIENCE_SECONDS = 120
@@ -35,7 +36,7 @@ class Run:
             Cluster(folder, self.copies, history.misbehaviour) as cluster,
             Receiver(history, self.seed) as receiver,
             closing(Callers(cluster, history)) as callers,
-            ThreadPoolExecutor(len(history.regions) + 1) as threads,
+            ThreadPoolExecutor(len(history.regions) + 2) as threads,
         ):
             self._cluster, self._threads, self._players = cluster, threads, []
             try:
@@ -55,6 +56,9 @@ class Run:
     def _play_through_faults(self, callers, receiver, history, on_fault):
         cluster, operator = self._cluster, Operator(callers, history, self.seed)
         self._players = [self._threads.submit(operator.play, region) for region in history.regions]
+        self._players.append(
+            self._threads.submit(Bookkeeper(callers, history, self.seed).work, operator.enough)
+        )
         try:
             self._wait_for(lambda: history.outcomes_read, "a first outcome")
             striker = Striker(cluster, callers, receiver, self.seed)
@@ -80,6 +84,12 @@ class Run:
                 "a bundle", callers.read, "results", f"/v1/rounds/{id_}/audit"
             )
         history.ledger = self._finish("the ledger", callers.read_list, "results", "/v1/leases")
+        for who in (*BUYERS, *SELLERS):
+            path = f"/v1/participants/{who}/accounts/USD"
+            lines = self._finish("an account's lines", callers.read_list, "results", path)
+            history.accounts[who] = self._finish("an account", callers.read, "results", path) | {
+                "items": lines
+            }
 
     def _finish(self, what, job, *arguments):
         """In a thread, so that the services are tended meanwhile."""

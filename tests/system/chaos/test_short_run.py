@@ -5,7 +5,7 @@ import dataclasses
 
 import pytest
 
-from tests.system.chaos import auditor
+from tests.system.chaos import account_auditor, auditor
 from tests.system.chaos.faults import ACTIONS, STAGES, TARGETS, Fault, plan
 from tests.system.chaos.run import Run
 
@@ -36,6 +36,7 @@ def test_nothing_is_lost(history):
     assert {outcome["mechanism"] for outcome in history.outcomes.values() if outcome["leases"]} == {
         "tahes",
         "clock",
+        "vickrey",
     }
     assert {"acknowledged", "refused"} <= {request.fate for request in history.requests}
 
@@ -82,6 +83,7 @@ def keep_a_withdrawn_bid(history):
 def count_a_refused_bid(history):
     _, request = last_bid(history)
     request.receipts, request.statuses = [], [None, 409]
+    request.refusals = ["round_closed"]
 
 
 def count_a_bid_that_nobody_sent(history):
@@ -161,7 +163,46 @@ def answer_500(history):
     history.misbehaviour.append("PUT got 500")
 
 
+def a_line(history, kind):
+    """Its account's lines, and one of this kind. "posting" stands for any that was acknowledged."""
+    told = [line for posting in history.postings for line in posting.lines]
+    return next(
+        (account["items"], line)
+        for account in history.accounts.values()
+        for line in account["items"]
+        if (line in told if kind == "posting" else line["kind"] == kind)
+    )
+
+
+def losing(kind):
+    return lambda history: list.remove(*a_line(history, kind))
+
+
+def doubling(kind):
+    return lambda history: list.append(*a_line(history, kind))
+
+
+def change_a_balance(history):
+    history.accounts["north"]["balance"] = "0.001"
+
+
+def pass_the_credit_limit(history):
+    history.accounts_read[0]["exposure"] = "1000000"
+
+
+def leave_an_exposure(history):
+    history.accounts["north"]["exposure"] = "0.01"
+
+
 SPOILERS = {
+    account_auditor.each_posting_counts_once: [losing("posting"), doubling("posting")],
+    account_auditor.each_round_and_refund_is_booked_once: [
+        losing("round"),
+        doubling("round"),
+        doubling("refund"),
+    ],
+    account_auditor.every_balance_equals_its_lines: [change_a_balance, doubling("posting")],
+    account_auditor.limits_hold: [pass_the_credit_limit, leave_an_exposure, count_a_bid_that_nobody_sent],
     auditor.acknowledged_entries_count: [drop_a_bid, keep_a_replaced_bid, keep_a_withdrawn_bid],
     auditor.nothing_else_counts: [count_a_refused_bid, count_a_bid_that_nobody_sent],
     auditor.a_repeat_gets_the_same_receipt: [change_a_receipt],
