@@ -67,7 +67,7 @@ async def end_lease(
     call: OperatorCall, round: str, site: str, body: LeaseEnding, channel: Which = None
 ) -> LedgerLease:
     """End a lease early. This frees its spectrum and tells both parties. The seller keeps its payment."""
-    ended = await call.store.trades.end_lease(round, site, channel, body, "operator")
+    ended = await call.store.trades.end_lease(round, site, channel, body, call.key.name)
     log.info("lease ended early", round=round, site=site, channel=ended.channel)
     return ended
 

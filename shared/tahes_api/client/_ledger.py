@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from typing import TypedDict, Unpack
+from typing import Literal, TypedDict, Unpack
 
 from tahes_api.client._address import path_of
 from tahes_api.client._base import Calls, When, document, time_of
@@ -41,9 +41,10 @@ class LedgerCalls(Calls):
         *,
         channel: str | None = None,
         ends_at: When | None = None,
+        refund: Literal["pro_rata"] | None = None,
     ) -> LedgerLease:
-        """End it now, or at `ends_at`. Both parties are told the reason, and the price stays."""
-        body = document(LeaseEnding, reason=reason, ends_at=time_of(ends_at))
+        """End it now, or at `ends_at`. Both parties are told the reason. `refund` credits the unused time."""
+        body = document(LeaseEnding, reason=reason, ends_at=time_of(ends_at), refund=refund)
         return self._call(
             LedgerLease, "POST", path_of(_LEASE + "/end", round_id, site), body, {"channel": channel}
         )

@@ -139,7 +139,7 @@ def fail(api, by_hand, round_id):
     assert by_hand.with_store(give_up) == "ok"
 
 
-@pytest.mark.parametrize("way", ["cancel", "withdraw all", "suspend"])
+@pytest.mark.parametrize("way", ["cancel", "withdraw all", "suspend", "take out"])
 def test_a_bid_that_can_no_longer_win_counts_no_more(api, region, way):
     ok(limit(api, max_bid="100"))
     ok(stand(api, region, "s0"))

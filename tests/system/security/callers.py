@@ -28,21 +28,22 @@ _TABLE = [
     (OPERATORS_ADMIN, "GET POST", "/v1/operator/keys"),
     (OPERATORS_ADMIN, "DELETE", "/v1/operator/keys/{key}"),
     (ANYONE, "POST", "/v1/invitations/accept"),
-    (ANY_KEY, "GET", "/v1/webhooks"),
+    (ANY_KEY, "GET", "/v1/accounts /v1/webhooks"),
     (ANY_ADMIN, "POST", "/v1/webhooks"),
 ]
 _UNDER = {
     "/v1/participants/{participant}": [
-        (OWNER_OR_OPERATOR, "GET", ". /entries-of-revoked-keys"),
+        (OWNER_OR_OPERATOR, "GET", ". /entries-of-revoked-keys /accounts/{currency}"),
         (OPERATORS_ADMIN, "DELETE", "."),
-        (OPERATORS_ADMIN, "POST", "/suspend /resume"),
+        (OPERATORS_ADMIN, "POST", "/suspend /resume /postings"),
+        (EITHER_ADMIN, "PUT", "/limits/{currency}"),
         (EITHER_ADMIN, "GET", "/keys"),
         (EITHER_ADMIN, "POST", "/key /keys /keys/{key}/rotate /invitations"),
         (EITHER_ADMIN, "DELETE", "/key /keys/{key}"),
     ],
     "/v1/regions/{region}": [
         (ANY_KEY, "GET", ". /sites /channels /channels/{channel} /rounds /schedule /schedule/missed"),
-        (ANY_KEY, "GET", "/availability"),
+        (ANY_KEY, "GET", "/availability /prices"),
         (OWNER_OR_OPERATOR, "GET", "/sites/{site}"),
         (OPERATORS_ADMIN, "PUT DELETE", ". /sites/{site} /channels/{channel} /schedule"),
         (OPERATORS_ADMIN, "PATCH", "."),

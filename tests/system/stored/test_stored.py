@@ -13,6 +13,7 @@ from tahes.proof.receipts import CommitmentList
 from tahes.proof.verification import verify_bundle
 from tahes_cli.remote.receiver import Receiver
 from tahes_platform.store.health.fitness import FORMAT
+from tahes_platform.store.upkeep.migrations import migrate
 from tests.support.api import ok
 from tests.support.by_hand import ByHand
 from tests.support.deployment import TAHES, Deployment
@@ -56,6 +57,30 @@ def test_every_reply_is_as_it_was(stored):
     for one in stored.replies:
         assert one["reply"].get("items", True), f"{one['path']} is empty, and so shows nothing"
         assert cut_to(one["reply"], one["now"]) == one["reply"], one["path"]
+
+
+def test_each_stored_round_is_in_the_accounts_and_the_prices_once(stored):
+    operator = stored.api.operator
+    for _ in range(2):
+        lines = ok(operator.get("/v1/statement", params={"per_round": True}))["lines"]
+        accounts = ok(operator.get("/v1/accounts"))["items"]
+        assert {(one["participant"], one["round"], one["balance"]) for one in lines} == {
+            (who, line["round"], line["amount"])
+            for who in (account["participant"] for account in accounts)
+            for line in ok(operator.get(f"/v1/participants/{who}/accounts/USD"))["items"]
+            if line["kind"] == "round"
+        }
+        sales = ok(operator.get("/v1/sales"))["items"]
+        assert sales
+        assert sorted((one["round"], one["channel"], one["payment"]) for one in sales) == sorted(
+            (row["round"], row["channel"], row["payment"])
+            for region in stored.regions
+            for row in ok(operator.get(f"/v1/regions/{region['region']}/prices"))["items"]
+        )
+        # As if the migration had been cut short.
+        stored.by_hand.redis.set("tahes:format", 1)
+        stored.by_hand.with_store(lambda store: migrate(store.database))
+        assert ok(operator.get("/v1/accounts"))["items"] == accounts
 
 
 def test_old_audit_bundles_verify(stored, tmp_path):

@@ -71,7 +71,10 @@ def fill_region(by_hand, mechanism, market):
     outcome = tahes.clear(tahes.Market.model_validate(market), mechanism).model_dump(mode="json")
     paths = {
         None: [
-            *(f"/v1/regions/{region}{part}" for part in ("", "/sites", "/channels", "/rounds", "/schedule")),
+            *(
+                f"/v1/regions/{region}{part}"
+                for part in ("", "/sites", "/channels", "/rounds", "/schedule", "/prices")
+            ),
             *(f"/v1/rounds/{cleared}/{part}" for part in ("result", "audit", "commitments")),
         ],
         "north": [
@@ -105,7 +108,18 @@ def fill(deployment):
         eventually(lambda: len(ok(api.operator.get(attempts))["items"]) == len(filled))
     deployment.kill("notifier")
 
-    lists = ["/v1/leases", "/v1/statement", "/v1/events"]
+    limits = {"max_bid": "1000", "credit_limit": "1000000"}
+    ok(api.operator.put("/v1/participants/north/limits/USD", json=limits))
+    payment = {"currency": "USD", "kind": "payment", "amount": "12.34", "reference": "Synthetic"}
+    ok(api.operator.post("/v1/participants/north/postings", json=payment))
+
+    lists = [
+        "/v1/accounts",
+        "/v1/participants/north/accounts/USD",
+        "/v1/leases",
+        "/v1/statement",
+        "/v1/events",
+    ]
     everywhere = {
         None: [*lists, "/v1/sales", "/v1/participants", "/v1/operator-log"],
         "north": [*lists, "/v1/webhooks", attempts, f"/v1/webhooks/{webhook['id']}/messages"],

@@ -93,11 +93,15 @@ def end(
     access: Access,
     at: Annotated[str | None, option("--at", "TIME", "A time to come. Absent: now.")] = None,
     channel: Annotated[str | None, option("--channel", "ID", "Needed if the site holds several.")] = None,
+    refund: Annotated[bool, typer.Option("--refund", help="Credit the buyer for the unused time.")] = False,
 ) -> None:
-    """End a lease early. This frees its spectrum, and changes no money."""
+    """End a lease early. This frees its spectrum. The seller keeps its payment."""
     with access.client() as client:
         ends_at, round_id = optional_time("--at", at), round_of_lease(client, name, site, channel).id
-        display.record(client.end_lease(round_id, site, reason, channel=channel, ends_at=ends_at), _LEASE)
+        ended = client.end_lease(
+            round_id, site, reason, channel=channel, ends_at=ends_at, refund="pro_rata" if refund else None
+        )
+    display.record(ended, _LEASE)
 
 
 @app.command()

@@ -1,6 +1,6 @@
 """Pages of a sorted set. A position is the last id, or the last score, of the page before."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import AsyncIterator, Callable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
 from tahes_platform.store.base.database import Database
@@ -40,6 +40,18 @@ async def newest_ids(database: Database, key: str, window: Window) -> Slice[str]
     ids, scores = found[::2], found[1::2]
     position = scores[window.limit - 1].decode() if len(ids) > window.limit else None
     return Slice([id_.decode() for id_ in ids[: window.limit]], position)
+
+
+async def first_page(walk: AsyncIterator[tuple[str, ItemT]], window: Window) -> Slice[ItemT]:
+    """From items that each come with their position."""
+    items: list[ItemT] = []
+    last = None
+    async for position, item in walk:
+        if len(items) == window.limit:
+            return Slice(items, last)
+        items.append(item)
+        last = position
+    return Slice(items, None)
 
 
 class BadCursorError(ValueError):

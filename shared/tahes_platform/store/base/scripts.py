@@ -15,7 +15,14 @@ from tahes_platform.store.base.database import Command
 _INCLUDE = re.compile(r"^--include (\w+)$", re.MULTILINE)
 _COMMENT = re.compile(r"^\s*--.*$", re.MULTILINE)
 # These write little, and are how memory is freed: refusing them would keep a full server full.
-_RUN_WHEN_FULL = {"report_stage", "publish_outcome", "archive_round", "trim_events", "prune_history"}
+_RUN_WHEN_FULL = {
+    "report_stage",
+    "publish_outcome",
+    "archive_round",
+    "book_round",
+    "trim_events",
+    "prune_history",
+}
 # `tahes archive` migrates the data first.
 _RUN_WHEN_FULL |= {"name_keys"}
 

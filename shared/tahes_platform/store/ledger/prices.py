@@ -10,10 +10,9 @@ import orjson
 from tahes_api.models.prices import ChannelPrices
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import Database
-from tahes_platform.store.base.paging import Slice, Window, number_in
+from tahes_platform.store.base.paging import Slice, Window, first_page, number_in
 from tahes_platform.store.base.times import from_micros
 from tahes_platform.store.ledger.ledger import LeaseRecord, SaleRecord
-from tahes_platform.store.ledger.trades import first_page
 
 # The part of a round that carries `price_rows` to the script which publishes it.
 PRICES = "prices"

@@ -12,7 +12,7 @@ from tahes_api.models.ledger import EarlyEnd, LeaseEnding, LedgerLease, LedgerSa
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
 from tahes_platform.store.base.errors import ConflictError, NotFoundError
-from tahes_platform.store.base.paging import ItemT, Slice, Window, number_in
+from tahes_platform.store.base.paging import Slice, Window, first_page, number_in
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros, to_micros
 from tahes_platform.store.ledger.ledger import ENDED, LEASES, SALES, lease_ids
@@ -149,17 +149,6 @@ class Trades:
             for channel, record in zip(channels, records, strict=True)
             if record
         }
-
-
-async def first_page(walk: AsyncIterator[tuple[str, ItemT]], window: Window) -> Slice[ItemT]:
-    items: list[ItemT] = []
-    last = None
-    async for position, item in walk:
-        if len(items) == window.limit:
-            return Slice(items, last)
-        items.append(item)
-        last = position
-    return Slice(items, None)
 
 
 def _term(round_: ClearedRound, early_end: EarlyEnd | None = None) -> dict[str, Any]:

@@ -6,12 +6,16 @@ migration that is cut short is taken up by the next service to start, and severa
 
 from collections.abc import Awaitable, Callable
 
+import orjson
+
 from tahes_platform.store.access.api_keys import MAIN_KEY_NAME
 from tahes_platform.store.base import names
-from tahes_platform.store.base.database import Database, even_when_full
+from tahes_platform.store.base.database import BULK_SECONDS, Database, even_when_full
 from tahes_platform.store.base.paging import Window, ids_by_name
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.health.fitness import FORMAT, check_format
+from tahes_platform.store.ledger.ledger import LEASES, SALES
+from tahes_platform.store.ledger.prices import price_rows
 
 _AT_ONCE = 500
 
@@ -25,8 +29,18 @@ async def _name_keys(database: Database) -> None:
             return
 
 
+async def _book_rounds(database: Database) -> None:
+    """In the order in which they cleared."""
+    (ids,) = await database.read(("ZRANGE", names.LEDGER_ROUNDS, 0, -1), extra_seconds=BULK_SECONDS)
+    for id_ in map(bytes.decode, ids):
+        parts = (("HVALS", names.round_(id_, part)) for part in (LEASES, SALES))
+        leases, sales = await database.read(*parts, extra_seconds=BULK_SECONDS)
+        rows = price_rows(map(orjson.loads, leases), map(orjson.loads, sales))
+        await database.commit(script("book_round", rows, id=id_), extra_seconds=BULK_SECONDS)
+
+
 # By the format that they lead to.
-_STEPS: dict[int, list[Callable[[Database], Awaitable[None]]]] = {2: [_name_keys]}
+_STEPS: dict[int, list[Callable[[Database], Awaitable[None]]]] = {2: [_name_keys, _book_rounds]}
 
 
 async def migrate(database: Database) -> None:
