@@ -14,10 +14,12 @@ from tempfile import TemporaryDirectory
 from bench.memory import peak_mb
 from bench.report import Row
 from bench.wrk import Load, Request, drive
+from tests.support.api import in_seconds, ok
 from tests.support.deployment import Deployment, free_port
 from tests.support.waiting import eventually
 
 _BUYERS, _SITES_EACH = 100, 100
+_OWNED = {f"buyer{b}": [f"s{b}-{s}" for s in range(_SITES_EACH)] for b in range(_BUYERS)}
 _BIDS = {"c1": "70.00", "c2": "65.50", "*": "50.00"}
 _CONNECTIONS, _BATCH_CONNECTIONS = 64, 8
 _TURNS, _SECONDS = 3, 5
@@ -29,7 +31,7 @@ def run() -> Iterator[Row]:
         intake = deployment.serve("intake", "--port", str(deployment.port))
         deployment.spawn("bare", [sys.executable, "-m", "bench.bare_route", str(bare_port)])
         eventually(lambda: _listens(deployment.port) and _listens(bare_port), what="the servers")
-        singles, batches = _requests(deployment)
+        singles, batches = _requests(deployment, _region(deployment, "USD"))
         plans = [
             (bare_port, singles, _CONNECTIONS),
             (deployment.port, singles, _CONNECTIONS),
@@ -44,6 +46,7 @@ def run() -> Iterator[Row]:
         bare, single, batch = map(_median, zip(*turns, strict=True))
         memory = peak_mb(intake.pid)
         redis_row = _redis_cost(deployment, folder, singles)
+        limits_row = _cost_of_limits(deployment, folder)
 
     baseline = f"bare route: {bare.per_second:,.0f} a second, p99 {bare.p99_ms:.0f} ms"
     share = single.per_second / bare.per_second
@@ -64,7 +67,30 @@ def run() -> Iterator[Row]:
         site_bids >= 1.5 * bare.per_second,
         memory,
     )
+    yield limits_row
     yield redis_row
+
+
+def _cost_of_limits(deployment: Deployment, folder: Path) -> Row:
+    """Each turn has a new binding round, so that its bids add to the exposure and are tested."""
+    api, regions = deployment.api, [_region(deployment, code) for code in ("USD", "EUR")]
+    for buyer in _OWNED:
+        limits = {"max_bid": "100", "credit_limit": "1000000000"}
+        ok(api.operator.put(f"/v1/participants/{buyer}/limits/EUR", json=limits))
+
+    def turn(region: str) -> Load:
+        singles, _ = _requests(deployment, region, lease_ends_at=in_seconds(7_200))
+        return drive(folder, deployment.port, singles, _CONNECTIONS, _SECONDS)
+
+    free, limited = map(_median, zip(*(list(map(turn, regions)) for _ in range(_TURNS)), strict=True))
+    share = limited.per_second / free.per_second
+    return Row(
+        "Single bids under a credit limit",
+        f"{limited.per_second:,.0f} a second, {share:.2f} of the baseline",
+        f"with no limit: {free.per_second:,.0f} a second",
+        "0.8",
+        share >= 0.8,
+    )
 
 
 def _redis_cost(deployment: Deployment, folder: Path, singles: list[Request]) -> Row:
@@ -82,23 +108,26 @@ def _redis_cost(deployment: Deployment, folder: Path, singles: list[Request]) ->
     )
 
 
-def _requests(deployment: Deployment) -> tuple[list[Request], list[Request]]:
-    api = deployment.api
-    owned = {f"buyer{b}": [f"s{b}-{s}" for s in range(_SITES_EACH)] for b in range(_BUYERS)}
+def _region(deployment: Deployment, currency: str) -> str:
     market = {
-        "currency": "USD",
+        "currency": currency,
         "channels": [{"id": f"c{number}", "seller": "acme", "range_m": 500} for number in range(12)],
-        "sites": [{"id": id_, "buyer": b, "lat": 40, "lon": -74} for b, ids in owned.items() for id_ in ids],
+        "sites": [{"id": id_, "buyer": b, "lat": 40, "lon": -74} for b, ids in _OWNED.items() for id_ in ids],
     }
-    path = f"/v1/rounds/{api.open(api.region(market), seconds=3_600)}/bids"
+    return deployment.api.region(market)
+
+
+def _requests(deployment: Deployment, region: str, **term: str) -> tuple[list[Request], list[Request]]:
+    api = deployment.api
+    path = f"/v1/rounds/{api.open(region, seconds=3_600, **term)}/bids"
     singles = [
         Request("PUT", f"{path}/{ids[number]}", api.keys[buyer], {"bids": _BIDS})
         for number in range(_SITES_EACH)
-        for buyer, ids in owned.items()
+        for buyer, ids in _OWNED.items()
     ]
     batches = [
         Request("POST", path, api.keys[buyer], {"sites": dict.fromkeys(ids, _BIDS)})
-        for buyer, ids in owned.items()
+        for buyer, ids in _OWNED.items()
     ]
     return singles, batches
 

@@ -117,7 +117,7 @@ def post(
     with access.client() as client:
         which = _account_of(client, participant, currency)
         line = client.add_posting(*which, kind.value, amount, reference, request_id=request_id)
-        display.record(line, _LINE | {"Currency": lambda _: which[1]})
+        display.record(line, {**_LINE, "Currency": lambda _: which[1]})
 
 
 @app.command(help=COMMANDS["limits"][1] + " One that is not given stays, and `none` lifts one.")
@@ -142,9 +142,9 @@ def limits(
             kept = {"max_bid": account.own_max_bid}
             if client.identity().role == "operator":
                 kept = {"max_bid": account.operator_max_bid, "credit_limit": account.credit_limit}
-            account = client.set_limits(*which, **(kept | changes))
+            account = client.set_limits(which[0], which[1], **(kept | changes))
         display.record(
-            account, _SUMMARY | {"Operator's max bid": "operator_max_bid", "Own max bid": "own_max_bid"}
+            account, {**_SUMMARY, "Operator's max bid": "operator_max_bid", "Own max bid": "own_max_bid"}
         )
 
 
