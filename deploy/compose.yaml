@@ -140,6 +140,9 @@ services:
   notifier:
     <<: *tahes
     command: [tahes, serve, notifier]
+    environment:
+      <<: *store-settings
+      TAHES_KEYS_DIR: /run/tahes
     volumes: ["./secrets/notifier:/run/tahes:ro"]
     networks: [default, store]
     healthcheck:

@@ -52,6 +52,11 @@ def test_a_deployment_without_the_key_delivers_and_warns_and_seals_once_it_has_o
             deliver()
             assert all("stored unencrypted" in deployment.log(name) for name in ("notifier", "http"))
             deployment.kill("notifier")
+            backup = [*TAHES, "backup", tmp_path / "backup"]
+            assert (
+                b"unencrypted"
+                in subprocess.run(backup, env=deployment.environment(), capture_output=True).stderr
+            )
 
             assert make_missing_keys(keys) == ["webhook"]
             deployment.serve("notifier")

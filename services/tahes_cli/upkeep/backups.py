@@ -90,9 +90,11 @@ async def _restore(store: Store, settings: Settings, backup: Backup, set_aside: 
 
 async def _write_backup(store: Store, settings: Settings, file: Path) -> None:
     records = await copy_store(settings)
-    heading = Heading(
-        taken_at=await store.database.now(), record_count=len(records), key_ids=_key_ids(settings)
-    )
+    format_, key_ids = await fitness.check_format(store.database), _key_ids(settings)
+    if format_ == 1:
+        key_ids.pop("webhook", None)  # So that the release which wrote the data can restore it.
+    taken_at = await store.database.now()
+    heading = Heading(format=format_, taken_at=taken_at, record_count=len(records), key_ids=key_ids)
     packed = pack(heading, records)
     if file == _STANDARD_STREAM:
         _write_out(packed)
@@ -100,6 +102,8 @@ async def _write_backup(store: Store, settings: Settings, file: Path) -> None:
         save(file, packed, is_private=True)
     place = "standard output" if file == _STANDARD_STREAM else file
     say(f"Saved the data as it was at {rfc3339(heading.taken_at)} to {place} ({len(packed):,} bytes).")
+    if await store.webhooks.plain_secrets():
+        say("warning: it holds webhooks' secrets unencrypted, since no notifier has had the webhook key yet.")
 
 
 def _write_out(packed: bytes) -> None:

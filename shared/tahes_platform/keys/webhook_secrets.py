@@ -28,18 +28,17 @@ class WebhookSecrets:
             return _sealed(Sealer(keyring.public("webhook")[0]), secret)
         return secret
 
-    def sealed_by_holder(self, secret: str) -> str | None:
-        """None without the private key: only who can open a secret that is in use may seal it."""
-        if keyring := self.keyring_with("webhook.private"):
-            return _sealed(Sealer.to_holder_of(keyring.private("webhook")[0]), secret)
-        return None
+    def sealed_by_holder(self, secret: str) -> str:
+        """Takes the private key: only a process that can open a secret which is in use may seal it."""
+        return _sealed(Sealer.to_holder_of(self._private_keys()[0]), secret)
 
     def opened(self, stored: Iterable[str]) -> list[str]:
         """Leaves out, and logs, each one for which the key is missing."""
         secrets = []
         for value in stored:
             try:
-                secrets.append(self._opened(value) if value.startswith(_SEALED_PREFIX) else value)
+                is_sealed = value.startswith(_SEALED_PREFIX)
+                secrets.append(_unsealed(self._private_keys(), value) if is_sealed else value)
             except (MissingKeyError, BrokenSealError) as error:
                 log.error("a webhook's secret cannot be opened", cause=str(error) or "it has been changed")
         return secrets
@@ -56,10 +55,10 @@ class WebhookSecrets:
             )
         return None
 
-    def _opened(self, value: str) -> str:
+    def _private_keys(self) -> tuple[bytes, ...]:
         if self._keyring is None:
             raise MissingKeyError("TAHES_KEYS_DIR is not set, so there is no webhook.private")
-        return _unsealed(tuple(self._keyring.private("webhook")), value)
+        return tuple(self._keyring.private("webhook"))
 
 
 @lru_cache(maxsize=10_000)

@@ -119,10 +119,18 @@ def test_each_service_gets_only_its_own_secrets(deploy):
         "intake": {"signing.private", "TAHES_OPERATOR_KEY"},
         "results": {"audit.private", "TAHES_OPERATOR_KEY"},
         "worker": {"bid.private", "signing.private"},
+        "notifier": {"webhook.private"},
         "tools": {"audit.private"},
         "redis": {"redis.key"},
         "sentinel": {"redis.key"},
     }
+
+
+def test_a_service_that_is_given_keys_is_told_where_they_are(deploy):
+    services = services_of(deploy)
+    holders = {path.parent.name for path in deploy.glob("secrets/*/*.private")} & services.keys()
+    assert {services[name]["environment"].get("TAHES_KEYS_DIR") for name in holders} == {"/run/tahes"}
+    assert (deploy / "secrets/results/webhook.public").exists()
 
 
 def test_the_image_runs_as_a_plain_user_and_is_built_from_what_the_builder_is_sent():

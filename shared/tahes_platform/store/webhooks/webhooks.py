@@ -93,23 +93,28 @@ class Webhooks:
         )
         return IssuedSecret(id=id_, secret=secret, overlap_ends_at=from_micros(ends))
 
+    async def plain_secrets(self) -> dict[str, list[str]]:
+        """By webhook, the secrets that are stored unencrypted."""
+        (stored,) = await self._database.read(("HVALS", names.WEBHOOKS), extra_seconds=BULK_SECONDS)
+        found = {
+            record["id"]: [one["value"] for one in record["secrets"] if one["value"].startswith(PLAIN_PREFIX)]
+            for record in map(orjson.loads, stored)
+        }
+        return {id_: values for id_, values in found.items() if values}
+
     async def seal_plain_secrets(self) -> None:
         """Seal those that were stored before there was a key, if this process now has its private half."""
         if not self.secrets.keyring_with("webhook.private"):
             return
-        (stored,) = await self._database.read(("HVALS", names.WEBHOOKS), extra_seconds=BULK_SECONDS)
-        has_sealed = False
-        for record in (orjson.loads(one) for one in stored if PLAIN_PREFIX.encode() in one):
-            plain = [one["value"] for one in record["secrets"] if one["value"].startswith(PLAIN_PREFIX)]
+        plain = await self.plain_secrets()
+        for id_, values in plain.items():
             # By digest, so that no secret reaches Redis's log of slow commands.
             sealed = {
-                hashlib.sha1(one.encode()).hexdigest(): self.secrets.sealed_by_holder(one) for one in plain
+                hashlib.sha1(one.encode()).hexdigest(): self.secrets.sealed_by_holder(one) for one in values
             }
-            if sealed and all(sealed.values()):
-                with suppress(NotFoundError):
-                    await act_on(self._database, record["id"], "seal", sealed=sealed)
-                has_sealed = True
-        if has_sealed:
+            with suppress(NotFoundError):
+                await act_on(self._database, id_, "seal", sealed=sealed)
+        if plain:
             # Its file of past writes still holds them. Hosted servers often forbid this.
             with suppress(ResponseError, StoreUnavailableError):
                 await self._database.read(("BGREWRITEAOF",))
