@@ -19,6 +19,35 @@ def test_a_term_that_ends_by_the_close_is_refused(by_hand, ends):
     assert refused.json()["errors"][0]["place"] == "lease_ends_at"
 
 
+def test_the_operator_is_warned_of_a_term_that_starts_before_the_close(by_hand):
+    api, region = by_hand.api, by_hand.api.region(winning())
+    (warning,) = ok(opening(api, region, closes_at=hour(5), **term(4, 10))).get("warnings", [])
+    assert "starts before the round closes" in warning
+    prompt = ok(opening(api, region, closes_at=hour(5), **term(5, 10)))
+    assert "warnings" not in prompt
+    extended = ok(api.operator.post(f"/v1/rounds/{prompt['id']}/extend", json={"closes_at": hour(6)}))
+    assert extended["warnings"] == api.round(prompt["id"])["warnings"] == [warning]
+
+
+@pytest.mark.parametrize("change", [{"closes_at": hour(1.001)}, {"closes_at": hour(2)}, term(5, 11)])
+def test_a_request_id_opens_one_round_at_most(by_hand, change):
+    api, region = by_hand.api, by_hand.api.region(winning())
+    plan = {"closes_at": hour(1), "request_id": "once", **term(5, 10)}
+    first = ok(opening(api, region, **plan))["id"]
+    refused = opening(api, region, **plan | change)
+    assert (refused.status_code, refused.json().get("code")) == (409, "request_id_reused")
+    assert first in refused.json()["detail"]
+    assert ok(opening(api, region, **plan))["id"] == first
+    assert [one["id"] for one in ok(api.operator.get("/v1/rounds"))["items"]] == [first]
+    assert ok(opening(api, api.region(winning()), **plan))["id"] != first
+
+
+def test_a_refused_request_does_not_use_up_its_id(by_hand):
+    api, region = by_hand.api, by_hand.api.region(winning())
+    assert opening(api, region, closes_at="2020-01-01T00:00:00Z", request_id="once").status_code == 422
+    ok(opening(api, region, closes_at=hour(1), request_id="once"))
+
+
 def end_the_term(by_hand, round_id):
     by_hand.redis.hset(f"tahes:round:{round_id}", "lease_ends_at", time.time_ns() // 1_000)
 

@@ -95,10 +95,12 @@ def test_the_files_hold_all_that_the_api_served_and_verify(api, by_hand, archive
 def test_nothing_of_an_archived_round_is_left_but_its_events(api, by_hand, archive):
     region = api.region(winning())
     ok(api.participant("north").put(f"/v1/regions/{region}/standing-bids/holder", json={"bids": {"*": "1"}}))
-    ids = [lease(by_hand, region=region, **IN_FORCE)["id"], api.play(winning(), region)]
+    ids = [lease(by_hand, region=region, request_id="once", **IN_FORCE)["id"], api.play(winning(), region)]
     ok(end_lease(api, ids[0]))
     by_hand.outcome(ids[1])
-    ids.append(api.play(winning(), region, **term()))
+    ids.append(api.open(region, **term()))
+    ok(api.operator.delete(f"/v1/rounds/{ids[2]}/sites/holder"))
+    api.close_round(ids[2])
     by_hand.work(ids[2], "grouping", "matching")
     ok(api.operator.post(f"/v1/rounds/{ids[2]}/cancel"))
 

@@ -1,5 +1,6 @@
 """Opening, reading and steering rounds."""
 
+import hashlib
 from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import Literal
@@ -47,13 +48,26 @@ class Rounds:
             times["lease_ends_at"] = plan.lease_ends_at
         micros = {name: to_micros(time) for name, time in times.items()}
         id_ = new_round_id(region, plan.closes_at, f"{plan.request_id} {micros}" if plan.request_id else None)
-        call = script("open_round", id=id_, region=region, round_rules_version=ROUND_RULES_VERSION, **micros)
+        request = plan.request_id and hashlib.sha256(plan.request_id.encode()).hexdigest()[:32]
+        call = script(
+            "open_round",
+            id=id_,
+            region=region,
+            request=request,
+            round_rules_version=ROUND_RULES_VERSION,
+            **micros,
+        )
         ((verdict, record),) = await self._database.commit(call)
         match verdict:
             case b"no_region":
                 raise no_region(region)
             case b"retired":
                 raise retired_region(region)
+            case b"reused":
+                message = (
+                    f"This request_id has already opened the round {_round_in(record).id}, with other times."
+                )
+                raise ConflictError("request_id_reused", message)
             case b"past":
                 raise InputError(Problem("closes_at", "this time has passed"))
         return _round_in(record)
