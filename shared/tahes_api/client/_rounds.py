@@ -53,9 +53,9 @@ class RoundCalls(Calls):
         """The channels as the round fixed them when it opened."""
         return self._list(Page[RegionChannel], path_of(_ROUND + "/channels", round_id))
 
-    def round_availability(self, round_id: str) -> Iterator[SiteAvailability]:
+    def round_availability(self, round_id: str, *, site: str | None = None) -> Iterator[SiteAvailability]:
         """The channels that each site can use in an open round, less those that leases now close."""
-        return self._list(Page[SiteAvailability], path_of(_ROUND + "/availability", round_id))
+        return self._list(Page[SiteAvailability], path_of(_ROUND + "/availability", round_id), {"site": site})
 
     def turnout(self, round_id: str) -> Iterator[Turnout]:
         """For the operator: how many of each participant's sites have a bid, and of its channels an ask."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
@@ -15,8 +16,9 @@ from typer.core import TyperCommand
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import option
 from tahes_cli.commands.daily.arguments import DEFAULT_RECEIPTS_DIR, ReceiptsDir, argument
+from tahes_cli.commands.daily.bid_warnings import bid_warnings
 from tahes_cli.commands.daily.entry_input import EntryFile, Venue, bids_typed, venue_of
-from tahes_cli.output.display import Display, as_text, count, print_json, print_line
+from tahes_cli.output.display import Display, as_text, count, print_json, print_line, warn
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
 
@@ -103,6 +105,7 @@ def bid(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check the bids, and place none.")] = False,
 ) -> None:
     """Bid for a site, or for many from a table. This replaces each site's earlier bid."""
+    from tahes_api.client import ClientError
     from tahes_api.models.entries import MAX_BATCH_AMOUNTS, MAX_BATCH_SITES
     from tahes_cli.remote.batches import batches
 
@@ -123,10 +126,21 @@ def bid(
         else:
             parts = [{site: typed}]
             calls = [partial(desk.withdraw_bid, site) if sending.withdraw else partial(desk.bid, site, typed)]
-        if not dry_run:
+        if dry_run:
+            trials = [desk.try_bids(part, sequence=sending.sequence) for part in parts]
+        else:
             sending.send(calls, display)
-            return
-        trials = [desk.try_bids(part, sequence=sending.sequence) for part in parts]
+        # Afterwards, so that advice can neither delay a bid nor fail it.
+        if not sending.withdraw:
+            sites = (
+                client.round_availability(desk.round_id, site=site)
+                if desk.round_id
+                else client.availability(region, site=site)
+            )
+            with suppress(ClientError):
+                warn(bid_warnings(sites, {id_: own for part in parts for id_, own in part.items()}))
+    if not dry_run:
+        return
     if display.as_json:
         print_json([trial.model_dump(mode="json") for trial in trials])
     else:
