@@ -2,6 +2,7 @@
 
 from tahes_api.models.base import Page, Slug
 from tahes_api.models.rounds import Cancellation, Extension, NewRound, Round
+from tahes_intake.round_warnings import RoundWarnings
 from tahes_platform.config.logs import log
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
@@ -28,7 +29,7 @@ async def open_round(call: OperatorCall, region: Slug, body: NewRound) -> Round:
     """Open a round. It fixes the region's sites, channels and rules as they are now."""
     opened = await call.store.rounds.open(region, body)
     log.info("round opened", round=opened.id)
-    return opened
+    return await call.service.part(RoundWarnings).added_to(opened)
 
 
 @router.get("/v1/regions/{region}/rounds")
@@ -46,7 +47,8 @@ async def list_rounds(call: KeyCall, window: Paging) -> Page[Round]:
 
 @router.get("/v1/rounds/{round}")
 async def get_round(call: KeyCall, round: str) -> Round:
-    return (await call.store.rounds.get(round)).public.seen_by(call.caller)
+    found = (await call.store.rounds.get(round)).public.seen_by(call.caller)
+    return await call.service.part(RoundWarnings).added_to(found) if call.is_by_operator else found
 
 
 @router.post("/v1/rounds/{round}/close")
@@ -80,4 +82,4 @@ async def retry_round(call: OperatorCall, round: str) -> Round:
 async def extend_round(call: OperatorCall, round: str, body: Extension) -> Round:
     """Move an open round's deadline later. Its lease term stays as it is."""
     extended, _ = await call.store.rounds.steer(round, "extend", body.closes_at)
-    return extended
+    return await call.service.part(RoundWarnings).added_to(extended)

@@ -10,6 +10,7 @@ from fastapi import Query
 from tahes_api.models.base import Page, Slug
 from tahes_api.models.schedules import MissedOccurrences, Occurrence, RegionSchedule, ScheduleChange
 from tahes_api.timetable import Timetable
+from tahes_intake.round_warnings import RoundWarnings
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router
@@ -43,7 +44,8 @@ async def get_schedule(
 async def put_schedule(call: OperatorCall, region: Slug, body: ScheduleChange) -> RegionSchedule:
     """Set or replace the schedule. A paused one stays paused, and open rounds keep their times."""
     await call.store.schedules.put(region, body, body.timezone)
-    return await get_schedule(call, region)
+    warnings = await call.service.part(RoundWarnings).of_region(region)
+    return (await get_schedule(call, region)).model_copy(update={"warnings": warnings})
 
 
 @router.delete(_SCHEDULE, status_code=204)

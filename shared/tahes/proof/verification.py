@@ -10,7 +10,7 @@ import orjson
 from pydantic import ValidationError
 
 from tahes.auction.run import clear
-from tahes.errors import InputError, Problem, RadioWarning, printable, problems_from
+from tahes.errors import InputError, Problem, printable, problems_from
 from tahes.market.market import Market
 from tahes.market.outcome import Outcome, Rows
 from tahes.proof.bundle import BUNDLE_FORMAT, SIGNING_PURPOSES, geography_digest, outcome_digest
@@ -162,7 +162,7 @@ def _replay_violations(bundle: Bundle, market: Market) -> Iterator[str]:
     rules = bundle.mechanism
     try:
         stated = Outcome.model_validate(bundle.outcome)
-        with warnings.catch_warnings(action="ignore", category=RadioWarning):
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
             replayed = clear(
                 market,
                 rules.name,

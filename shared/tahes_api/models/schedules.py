@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field
 
 from tahes.market.fields import Document
 from tahes_api.models.base import Reply
+from tahes_api.models.remarks import Remarks
 from tahes_api.timetable import Timetable
 
 MAX_MISSES_COUNTED = 1_000
@@ -107,6 +108,7 @@ class RegionSchedule(Reply):
     schedule: Schedule | None
     paused: bool
     upcoming: list[Occurrence] = Field(description="Empty if it is paused, retired or has no schedule.")
+    warnings: Remarks = Field([], description="When it is set: what would be said of its rounds.")
 
 
 class MissedOccurrences(Reply):

@@ -46,7 +46,7 @@ _DETAILS: Columns = {
     "Waiting": "waiting",
     "Failure": "failure",
     "Cancelled because": "cancel_reason",
-    "Warnings": "warnings",
+    "Warning": lambda round_: " ".join(round_.warnings),
 }
 
 
@@ -150,6 +150,27 @@ def extend(
         found = open_round(client, name)
         closes_at = optional_time("--until", until) or later("--by", found.closes_at, by or "")
         display.record(client.extend_round(found.id, closes_at), _DETAILS)
+
+
+@_rounds.command("take-out")
+@with_groups
+def take_out(
+    name: OpenRound,
+    access: Access,
+    sites: Annotated[list[str] | None, option("--site", "ID", "Repeatable.")] = None,
+    channels: Annotated[list[str] | None, option("--channel", "ID", "Repeatable.")] = None,
+) -> None:
+    """Take sites or channels out of an open round, for good."""
+    if not (sites or channels):
+        raise CommandError("give --site or --channel", BAD_INPUT)
+    with access.client() as client:
+        round_id = open_round(client, name).id
+        for site in sites or ():
+            client.take_out_site(round_id, site)
+            say(f"Took out the site {cell(site)}, with any bid.")
+        for channel in channels or ():
+            client.take_out_channel(round_id, channel)
+            say(f"Took out the channel {cell(channel)}, with any ask.")
 
 
 @_rounds.command()

@@ -9,7 +9,7 @@ from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import option
 from tahes_cli.arguments.typed_times import duration_text, parse_seconds
 from tahes_cli.commands.daily.arguments import RegionId, given, group
-from tahes_cli.output.display import Columns, Display, Limit, print_line, print_table
+from tahes_cli.output.display import Columns, Display, Limit, print_line, print_table, warn
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
 
@@ -117,6 +117,7 @@ def _show(found: "RegionSchedule", display: Display) -> None:
     if found.schedule is None and not display.as_json:
         say(f"{found.region} has no schedule.")
         return
+    warn(found.warnings)
     display.record(found, _SCHEDULE)
     if found.upcoming and not display.as_json:
         zone = time_zone(found.timezone)
