@@ -132,7 +132,9 @@ class MarketInput(TableInput):
 
 @dataclass(frozen=True)
 class MechanismChoice:
-    name: Annotated[str, typer.Option("--mechanism", "-m", metavar="NAME", help="tahes or clock.")] = "tahes"
+    name: Annotated[
+        str, typer.Option("--mechanism", "-m", metavar="NAME", help="tahes, clock or vickrey.")
+    ] = "tahes"
     settings: Annotated[
         list[str] | None, option("--option", "KEY=VALUE", "An option of the mechanism. Repeatable.")
     ] = None

@@ -1,7 +1,8 @@
 """Runs the hot loops: interpreted while that is quicker, and compiled by numba once it pays.
 
 A kernel is a plain function of integers and arrays, and gives the same result either way. It calls
-no other function of ours, because numba notices a change only in the kernel's own file.
+no other function of ours, because numba notices a change only in the kernel's own file. It has no `:=`,
+whose type numba may fail to infer.
 """
 
 import threading
@@ -55,11 +56,20 @@ class Kernel(Generic[P, R]):
 
 def expect(layout: Layout) -> None:
     """Announce a stage. The kernels are compiled once interpreting has cost, or would cost, more."""
+
+    def work() -> int:
+        conflicts = sum(int((graph.ends - graph.starts).sum()) for graph in layout.graphs)
+        return conflicts + layout.closed_by.size * len(layout.graphs)
+
+    expect_work(work)
+
+
+def expect_work(steps: Callable[[], int]) -> None:
+    """Announce a stage whose cost the layout does not tell. `steps` is not called once all is compiled."""
     global _work_so_far
     if all(kernel.compiled for kernel in _kernels):
         return
-    conflicts = sum(int((graph.ends - graph.starts).sum()) for graph in layout.graphs)
-    _work_so_far += conflicts + layout.closed_by.size * len(layout.graphs)
+    _work_so_far += steps()
     if _work_so_far > _WORK_OF_COMPILING or (_work_so_far > _WORK_OF_LOADING and is_cached()):
         compile_kernels()
 

@@ -7,7 +7,7 @@ from tahes.auction import jit, stages
 def interpreted(monkeypatch):
     """Keeps the kernels interpreted, whatever this process has compiled or done before."""
     stages.is_cache_warm()  # Imports every kernel.
-    monkeypatch.setattr(jit, "expect", lambda layout: None)
+    monkeypatch.setattr(jit, "expect_work", lambda steps: None)
     for kernel in jit._kernels:
         monkeypatch.setattr(kernel, "compiled", None)
 

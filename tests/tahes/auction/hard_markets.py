@@ -48,3 +48,18 @@ def dense(sites, channels, rivals, *, spread_db=0, ask=1):
             for number in range(sites)
         ],
     }
+
+
+def knot(seed=0):
+    """The slowest lot found for `vickrey`: 48 buyers with equal bids, in a 5-regular bipartite graph."""
+    random, pairs = Random(seed), set()
+    while len(pairs) < 5 * 24:
+        matched = set(enumerate(random.sample(range(24), 24)))
+        pairs |= matched if pairs.isdisjoint(matched) else set()
+    ids = [f"{side}{number:02}" for side in "ab" for number in range(24)]
+    return {
+        "currency": "USD",
+        "conflict_graphs": {"knot": [[ids[one], ids[24 + other]] for one, other in sorted(pairs)]},
+        "channels": [_channel("x", 1, conflict_graph="knot")],
+        "sites": [{"id": id_, "buyer": id_, "bids": {"x": 10}} for id_ in ids],
+    }

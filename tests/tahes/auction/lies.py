@@ -1,98 +1,51 @@
-"""Tells lies in a market, and measures what each liar gains by its true amounts."""
+"""Holds a mechanism to its promise, with the search that `tahes lies` uses."""
 
-from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import tahes
-from tahes.auction.amounts import read_asks, read_bids
-from tahes.limits import MAX_AMOUNT_MINOR
-from tahes.market.market import geography_of
-from tahes.radio.build import build_layout
+from tahes.research._liars import Liar, Liars
+
+JOINT = "buyer, several sites at once"
 
 
 class Lie(NamedTuple):
-    """`told` is a seller's ask or a site's bids, in minor units and in the order of channel ids."""
+    """`told` is in minor units, with a row for each of the liar's sites or channels in the order of ids."""
 
     kind: str
     liar: str
-    told: int | list[int]
-    changed_its_fate: bool
+    told: list[list[int]]
     gain: int
 
 
-class Liars:
-    """One market under one mechanism. A stage that cannot be handed the lie is not run again."""
+def lone_lies(document, mechanism, random, each):
+    """Up to `each` lies by every site and every channel, each acting for itself."""
+    sites = [site | {"buyer": site["id"], "network": None} for site in document["sites"]]
+    liars = Liars(tahes.Market.model_validate(document | {"sites": sites}), mechanism)
+    channels = [Liar("seller", id_, [row]) for row, id_ in enumerate(liars.layout.channel_ids)]
+    for liar in [*liars.buyers, *channels]:
+        for told in islice(liars.lies(liar, random), each):
+            is_site = liar.side == "buyer"
+            gain = (
+                _on_sold_channels(liars, told, mechanism)
+                if is_site and mechanism.gives_several
+                else told.gain
+            )
+            yield Lie("site" if is_site else "seller", liar.name, told.amounts.tolist(), gain)
 
-    def __init__(self, document, mechanism):
-        market = tahes.Market.model_validate(document)
-        self.mechanism = mechanism
-        self.layout = build_layout(geography_of(market))
-        self.asks, self.bids = read_asks(market.channels, market.currency), read_bids(market, self.layout)
-        self.grouping = mechanism.group(self.layout)
-        self.matching = mechanism.match(self.layout, self.grouping, self.asks)
-        self.honest = mechanism.clear(self.layout, self.grouping, self.matching, self.asks, self.bids)
-        prices = [award.price for award in self.honest.awards.values()]
-        self._in_play = [*self.bids[self.bids > 0].tolist(), *self.asks.amounts.tolist()]
-        self._cleared_at = [*prices, *self.honest.payments.values()] or self._in_play
 
-    def lies(self, random, each):
-        """Up to `each` different lies by every site and seller."""
-        for site, truth in enumerate(self.bids.tolist()):
-            usable = self.layout.available()[:, site].nonzero()[0].tolist()
-            told = {self._false_bids(random, truth, usable) for _ in range(each) if usable}
-            for bids in sorted(told - {tuple(truth)}):
-                yield self._as_site(site, list(bids))
-        for channel, truth in enumerate(self.asks.amounts.tolist()):
-            for ask in sorted({self._false_amount(random, truth) for _ in range(each)} - {truth}):
-                yield self._as_seller(channel, ask)
+def owners_lies(document, mechanism, random, each):
+    """Up to `each` lies by every buyer of several sites."""
+    liars = Liars(tahes.Market.model_validate(document), mechanism)
+    for liar in liars.buyers if liars.honest.payments else ():
+        for told in islice(liars.lies(liar, random), each * (len(liar.rows) > 1)):
+            kind = JOINT if told.rows_changed > 1 else "buyer, one of its sites"
+            yield Lie(kind, liar.name, told.amounts.tolist(), _on_sold_channels(liars, told, mechanism))
 
-    def _false_amount(self, random, truth):
-        """Outcomes turn at the other amounts and at the prices, so lies gather around those."""
-        near = random.choice([truth, random.choice(self._in_play), random.choice(self._cleared_at)])
-        near += random.randint(-1, 1)
-        anywhere = random.randint(0, 3 * max(self._in_play) + 1)
-        amount = random.choice([0, 1, near, near, near, truth // 2, truth * 2, anywhere, MAX_AMOUNT_MINOR])
-        return min(max(amount, 0), MAX_AMOUNT_MINOR)
 
-    def _false_bids(self, random, truth, usable):
-        one, amount = random.choice(usable), self._false_amount(random, max(truth))
-        percent = random.choice([10, 50, 80, 95, 120, 200, 100_000])
-        on_one = {one: self._false_amount(random, truth[one])}
-        on_all = [
-            lambda channel: amount,
-            lambda channel: amount * (channel == one),
-            lambda channel: truth[channel] * percent // 100,
-            lambda channel: truth[random.choice(usable)],
-            lambda channel: self._false_amount(random, truth[channel]),
-        ]
-        told = (
-            on_one
-            if random.random() < 0.4
-            else dict(zip(usable, map(random.choice(on_all), usable), strict=True))
-        )
-        return tuple(min(told.get(channel, bid), MAX_AMOUNT_MINOR) for channel, bid in enumerate(truth))
-
-    def _as_site(self, site, told):
-        bids = self.bids.copy()
-        bids[site] = told
-        clearing = self.mechanism.clear(self.layout, self.grouping, self.matching, self.asks, bids)
-        before, after = self.honest.awards.get(site), clearing.awards.get(site)
-
-        def utility(award):
-            return int(self.bids[site, award.channel]) - award.price if award else 0
-
-        kind = "site, one channel" if (bids != self.bids).sum() == 1 else "site, several channels"
-        return Lie(kind, self.layout.site_ids[site], told, before != after, utility(after) - utility(before))
-
-    def _as_seller(self, channel, told):
-        asks = replace(self.asks, amounts=self.asks.amounts.copy())
-        asks.amounts[channel] = told
-        matching = self.mechanism.match(self.layout, self.grouping, asks)
-        clearing = self.mechanism.clear(self.layout, self.grouping, matching, asks, self.bids)
-        before, after = self.honest.payments.get(channel), clearing.payments.get(channel)
-
-        def utility(payment):
-            return 0 if payment is None else payment - int(self.asks.amounts[channel])
-
-        gain = utility(after) - utility(before)
-        return Lie("seller", self.layout.channel_ids[channel], told, before != after, gain)
+def _on_sold_channels(liars, told, mechanism):
+    """`vickrey` answers for each channel that sells under honest bids. Elsewhere a lie must pay in all."""
+    gains = [told.gains[channel] for channel in liars.honest.payments]
+    if mechanism.gives_several and max(gains, default=0) > 0:
+        return max(gains)
+    return min(sum(gains), told.gain)

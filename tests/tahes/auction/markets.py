@@ -73,6 +73,17 @@ def random_market(seed, most_sites=12, most_channels=5):
     }
 
 
+def owned_market(seed, most_sites=12, most_channels=5):
+    """A `random_market` whose sites belong to a few buyers, share networks, and may want several channels."""
+    document, random = random_market(seed, most_sites, most_channels), Random(f"owners {seed}")
+    buyers, most = random.choice([2, 3, 5]), random.choice([1, 2, 4])
+    networks = random.choice([[None], [None, "lte"], ["lte", "wifi"]])
+    for site in document["sites"]:
+        site |= {"buyer": f"buyer {random.randrange(buyers)}", "network": random.choice(networks)}
+        site["max_channels"] = random.randint(1, most)
+    return document
+
+
 def _ids(random, count):
     return [f"{random.choice(_ID_STEMS)}.{number}" for number in random.sample(range(count), count)]
 

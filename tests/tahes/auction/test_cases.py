@@ -8,6 +8,7 @@ import pytest
 import tahes
 from tests.tahes.auction.plain import clock as plain_clock
 from tests.tahes.auction.plain import tahes as plain_tahes
+from tests.tahes.auction.plain import vickrey as plain_vickrey
 from tests.tahes.auction.plain.market import trades_of
 
 
@@ -19,5 +20,5 @@ def test_case(path):
     case = json.loads(path.read_text())
     outcome = tahes.clear(tahes.Market.model_validate(case["market"]), case["mechanism"])
     assert outcome.model_dump(mode="json", include={"leases", "sales", "surplus"}) == case["expected"]
-    plain = {"tahes": plain_tahes, "clock": plain_clock}[case["mechanism"]]
+    plain = {"tahes": plain_tahes, "clock": plain_clock, "vickrey": plain_vickrey}[case["mechanism"]]
     assert plain.clear(case["market"]) == trades_of(outcome)

@@ -5,14 +5,16 @@ from dataclasses import replace
 from itertools import combinations
 from random import Random
 
+import numpy as np
 import pytest
 
 import tahes
 from tahes.auction.mechanisms.clock import Clock
 from tahes.auction.mechanisms.tahes import Tahes
+from tahes.auction.mechanisms.vickrey import Vickrey, plans
 from tahes.auction.registry import get_mechanism
-from tests.tahes.auction.lies import Liars
-from tests.tahes.auction.markets import every_mechanism, label, random_market
+from tests.tahes.auction.lies import JOINT, lone_lies, owners_lies
+from tests.tahes.auction.markets import every_mechanism, label, owned_market, random_market
 from tests.tahes.auction.plain.market import PlainMarket, cents, trades_of
 
 each_mechanism = pytest.mark.parametrize(("name", "options"), every_mechanism(), ids=label)
@@ -47,8 +49,36 @@ def test_outcomes_are_feasible_individually_rational_and_budget_balanced(name, o
 
 def lies_told(mechanism, seeds):
     for seed in seeds:
-        liars = Liars(random_market(f"lies {seed}", most_sites=8, most_channels=4), mechanism)
-        yield from liars.lies(Random(seed), each=5)
+        document = random_market(f"lies {seed}", most_sites=8, most_channels=4)
+        yield from lone_lies(document, mechanism, Random(seed), each=5)
+
+
+def joint_lies_told(mechanism):
+    for seed in range(50):
+        yield from owners_lies(owned_market(f"lies {seed}", 12, 3), mechanism, Random(seed), each=15)
+
+
+@pytest.mark.usefixtures("compiled")
+@pytest.mark.parametrize("most", [48, 3])
+def test_no_lie_by_a_buyer_of_several_sites_pays_under_vickrey(most, monkeypatch):
+    monkeypatch.setattr(plans, "MOST_SITES_IN_A_PART", most)
+    lies = list(joint_lies_told(Vickrey()))
+    assert [lie for lie in lies if lie.gain > 0] == []
+    assert sum(lie.gain < 0 and lie.kind == JOINT for lie in lies) > 100
+
+
+def test_the_same_search_finds_a_joint_lie_that_pays_under_clock():
+    assert any(lie.gain > 0 and lie.kind == JOINT for lie in joint_lies_told(Clock()))
+
+
+def test_the_joint_lies_catch_a_vickrey_that_takes_each_site_for_its_own_buyer():
+    class SiteBySite(Vickrey):
+        def clear(self, layout, *stages):
+            return super().clear(
+                replace(layout, buyer_of=np.arange(len(layout.wants), dtype=np.int32)), *stages
+            )
+
+    assert any(lie.gain > 0 for lie in joint_lies_told(SiteBySite()))
 
 
 @each_mechanism
@@ -58,7 +88,7 @@ def test_no_lie_pays(name, options):
     assert any(lie.gain < 0 for lie in lies)
 
 
-@pytest.mark.parametrize("honest", [Tahes, Clock])
+@pytest.mark.parametrize("honest", [Tahes, Clock, Vickrey])
 def test_the_lies_catch_a_mechanism_that_charges_each_winner_its_bid(honest):
     class PayYourBid(honest):
         def clear(self, layout, grouping, matching, asks, bids):
@@ -69,7 +99,7 @@ def test_the_lies_catch_a_mechanism_that_charges_each_winner_its_bid(honest):
     assert any(lie.gain > 0 and lie.kind != "seller" for lie in lies_told(PayYourBid(), range(25)))
 
 
-@pytest.mark.parametrize("honest", [Tahes, Clock])
+@pytest.mark.parametrize("honest", [Tahes, Clock, Vickrey])
 def test_the_lies_catch_a_mechanism_that_pays_each_seller_its_ask(honest):
     class PayTheAsk(honest):
         def clear(self, layout, grouping, matching, asks, bids):
@@ -94,6 +124,6 @@ def shuffled(document, random):
 @each_mechanism
 def test_the_order_of_rows_makes_no_difference(name, options):
     for seed in seeds_for(options)[::2]:
-        document = random_market(f"order {seed}")
+        document = (owned_market if name == "vickrey" else random_market)(f"order {seed}")
         outcome = clear(document, name, options).model_dump_json()
         assert clear(shuffled(document, Random(seed)), name, options).model_dump_json() == outcome

@@ -27,8 +27,8 @@ def cells_of(outcome):
 
 def test_the_table_of_outcomes():
     market = tahes.Market.model_validate(EXAMPLE)
-    in_tahes, in_clock = (cells_of(tahes.clear(market, name)) for name in ("tahes", "clock"))
-    rows = [f"| {name} | {in_tahes[name]} | {in_clock[name]} |" for name in in_tahes]
+    columns = [cells_of(tahes.clear(market, name)) for name in ("tahes", "clock", "vickrey")]
+    rows = [f"| {name} | {' | '.join(column[name] for column in columns)} |" for name in columns[0]]
     assert [row for row in rows if row not in MANUAL] == []
 
 

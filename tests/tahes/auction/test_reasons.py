@@ -3,6 +3,7 @@
 import re
 from functools import cache
 from importlib import import_module
+from itertools import combinations
 
 import pytest
 
@@ -12,12 +13,16 @@ from tahes.auction.mechanism import Reason
 from tahes.auction.registry import mechanism_names
 from tahes.limits import MAX_AMOUNT_MINOR
 from tests.support.project import PROJECT
-from tests.tahes.auction.markets import dollars, market_of, random_market
+from tests.tahes.auction.markets import dollars, market_of, owned_market, random_market
 
 each_mechanism = pytest.mark.parametrize("name", mechanism_names())
 THIN_MARKET = market_of({"x": "1"}, {"a": {"x": "5"}})
 # An empty pool is rare, because screening drops a channel that adds no seats.
 EMPTY_POOL = random_market("reasons 592")
+CROWD = market_of(
+    {"x": "0"}, {f"s{n}": {"x": "5"} for n in range(49)}, combinations([f"s{n}" for n in range(49)], 2)
+)
+HOLDER = THIN_MARKET | {"held_leases": [{"ends_at": "2031-01-01T00:00:00Z", "site": "a", "channel": "y"}]}
 
 
 def clear(document, name, **options):
@@ -27,6 +32,8 @@ def clear(document, name, **options):
 @cache
 def played(name):
     documents = [THIN_MARKET, EMPTY_POOL, *(random_market(f"reasons {seed}") for seed in range(150))]
+    if name == "vickrey":
+        documents = [THIN_MARKET, CROWD, HOLDER, *(owned_market(f"reasons {seed}") for seed in range(150))]
     options = [{}, {"grouping": "paper"}] if name == "tahes" else [{}, {}]
     return [(document, clear(document, name, **options[n % 2])) for n, document in enumerate(documents)]
 
@@ -47,7 +54,7 @@ def rows_of(outcome):
 def test_every_site_and_unsold_channel_has_one_reason(name):
     for document, outcome in played(name):
         assert [row.site for row in outcome.price_reasons] == [lease.site for lease in outcome.leases]
-        sites = [row.site for row in [*outcome.price_reasons, *outcome.losing_sites]]
+        sites = [*{row.site for row in outcome.price_reasons}, *(row.site for row in outcome.losing_sites)]
         channels = [row.channel for row in [*outcome.sales, *outcome.unsold_channels]]
         assert sorted(sites) == sorted(site["id"] for site in document["sites"])
         assert sorted(channels) == sorted(channel["id"] for channel in document["channels"])

@@ -9,13 +9,17 @@ import pytest
 import tahes
 from tahes.auction import mechanisms
 from tahes.auction.registry import get_mechanism, mechanism_names
-from tests.tahes.auction.markets import every_choice_of, market_of, random_market
+from tests.tahes.auction.markets import every_choice_of, market_of, owned_market, random_market
 from tests.tahes.auction.plain.market import trades_of
 
 MARKET = market_of({"x": "4"}, {"a": {"x": "10"}, "b": {"x": "7"}}, ["ab"])
 
 # Never edit a digest: rounds are replayed by version, so changed rules need a new one.
-DIGESTS = {("tahes", 1): "e14824a8cc2eb61a", ("clock", 1): "a585236bf0d05854"}
+DIGESTS = {
+    ("tahes", 1): "e14824a8cc2eb61a",
+    ("clock", 1): "a585236bf0d05854",
+    ("vickrey", 1): "9f120e32dbfad3c5",
+}
 
 THIRD_MECHANISM = """
 from dataclasses import replace
@@ -42,8 +46,9 @@ def test_every_version_has_a_digest():
 @pytest.mark.parametrize(("name", "version"), DIGESTS)
 def test_a_version_gives_the_outcomes_that_it_always_gave(name, version):
     choices, trades = every_choice_of(name), []
+    generate = owned_market if name == "vickrey" else random_market
     for seed in range(80):
-        market = tahes.Market.model_validate(random_market(f"version {seed}", most_sites=25))
+        market = tahes.Market.model_validate(generate(f"version {seed}", most_sites=25))
         trades.append(
             trades_of(tahes.clear(market, name, options=choices[seed % len(choices)], version=version))
         )
@@ -93,7 +98,7 @@ def third_mechanism(tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("third_mechanism")
 def test_a_new_package_is_a_new_mechanism_and_its_old_versions_stay():
-    assert mechanism_names() == ("tahes", "clock", "third")
+    assert mechanism_names() == ("tahes", "clock", "third", "vickrey")
     outcome = tahes.clear(tahes.Market.model_validate(MARKET), "third", version=1)
     assert (outcome.mechanism, trades_of(outcome)) == ("third", ({"a": ("x", 700)}, {"x": 700}))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from tahes.auction.mechanism import NONE
 from tahes.radio.layout import Layout
 
 
@@ -14,6 +15,9 @@ class ConflictTable:
 
     Channels that share their lists of rivals are a family, so one pass over a site's list, up to
     `last_ends[site, family]`, meets its rivals on all of them.
+
+    A site has a **want** for each channel that it may take. Its first has the site's own number, and
+    `next_want` leads through the others to NONE.
     """
 
     available: NDArray[np.bool_]
@@ -22,10 +26,12 @@ class ConflictTable:
     last_ends: NDArray[np.int32]
     ends: NDArray[np.int32]
     rivals: NDArray[np.int32]
+    site_of_want: NDArray[np.int32]
+    next_want: NDArray[np.int32]
 
 
-def conflict_table(layout: Layout) -> ConflictTable:
-    """Gather every channel's graph into arrays that a kernel can read."""
+def conflict_table(layout: Layout, wants: NDArray[np.int32] | None = None) -> ConflictTable:
+    """Gather every channel's graph into arrays that a kernel can read. Without `wants`, a site has one."""
     families: dict[tuple[int, int], list[int]] = {}
     for channel, graph in enumerate(layout.graphs):
         families.setdefault((id(graph.starts), id(graph.rivals)), []).append(channel)
@@ -43,4 +49,19 @@ def conflict_table(layout: Layout) -> ConflictTable:
         lists.append(first.rivals)
         stored += len(first.rivals)
     rivals = lists[0] if len(lists) == 1 else np.concatenate([np.empty(0, np.int32), *lists])
-    return ConflictTable(layout.available(), family_of, starts, last_ends, ends, rivals)
+    available, further = layout.available(), np.zeros(len(layout.site_ids), np.int32)
+    if wants is not None:
+        available &= wants > 0
+        further = np.maximum(np.minimum(wants, available.sum(axis=0)) - 1, 0)
+    return ConflictTable(available, family_of, starts, last_ends, ends, rivals, *_chains(further))
+
+
+def _chains(further: NDArray[np.int32]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """The site and the successor of each want, from how many each site has after its first."""
+    sites = np.arange(len(further), dtype=np.int32)
+    site_of_want = np.concatenate([sites, sites.repeat(further)])
+    next_want = np.arange(1, len(site_of_want) + 1, dtype=np.int32)
+    ends, has_further = len(sites) + further.cumsum(), further > 0
+    next_want[: len(sites)] = np.where(has_further, ends - further, NONE)
+    next_want[ends[has_further] - 1] = NONE
+    return site_of_want, next_want

@@ -26,6 +26,8 @@ class PlainMarket:
         self.guide_prices = {
             c["id"]: cents(c["guide_price"]) for c in document["channels"] if "guide_price" in c
         }
+        self.buyers = {site["id"]: site["buyer"] for site in document["sites"]}
+        self.wants = {site["id"]: site.get("max_channels", 1) for site in document["sites"]}
         self.graphs = {channel["id"]: conflict_graph(document, channel) for channel in document["channels"]}
         self.bids = {
             site["id"]: {
@@ -55,6 +57,8 @@ def conflict_graph(document, channel):
         for one, other in nx.geometric_edges(graph, max(reach.values())):
             if math.dist(places[one], places[other]) <= max(reach[one], reach[other]):
                 graph.add_edge(one, other)
+    networks = {site["id"]: (site["buyer"], site["network"]) for site in sites if site.get("network")}
+    graph.remove_edges_from([(a, b) for a, b in graph.edges if networks.get(a, a) == networks.get(b, b)])
     return graph
 
 
@@ -88,6 +92,11 @@ def remove(rivals, site):
 
 
 def trades_of(outcome):
-    """A product's outcome as the plain implementations give theirs: leases, then payments."""
-    leases = {lease.site: (lease.channel, cents(lease.price)) for lease in outcome.leases}
+    """A product's outcome as the plain implementations give theirs: leases, then payments.
+
+    A site has its channel and its price, and then those of any further lease.
+    """
+    leases = {}
+    for lease in outcome.leases:
+        leases[lease.site] = (*leases.get(lease.site, ()), lease.channel, cents(lease.price))
     return leases, {sale.channel: cents(sale.payment) for sale in outcome.sales}
