@@ -1,8 +1,14 @@
+import os
 import signal
+import sys
 
 import pytest
 
-pytest_plugins = ["tests.support.commands"]
+pytest_plugins = ["tests.support.commands", "tests.support.pace"]
+
+# Containers often set this, and then each of hundreds of processes would compile the source anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 # A background job ignores SIGINT, and so would every program that a test starts and then interrupts.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
@@ -15,7 +21,7 @@ def deployment(tmp_path_factory):
     from tests.support.deployment import Deployment
 
     with Deployment(tmp_path_factory.mktemp("deployment")) as started:
-        yield started.start()
+        yield started.start().without_flushing()
 
 
 @pytest.fixture
@@ -29,7 +35,7 @@ def _deployment_by_hand(tmp_path_factory):
     from tests.support.deployment import Deployment
 
     with Deployment(tmp_path_factory.mktemp("by-hand"), claim_seconds=600) as started:
-        yield ByHand(started.start(services=()))
+        yield ByHand(started.start(services=()).without_flushing())
 
 
 @pytest.fixture

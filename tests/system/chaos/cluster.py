@@ -110,9 +110,7 @@ class Cluster(Deployment):
                 self._bring_back(name)
 
     def _has_ended(self, name):
-        # It is not waited for here, so its group's id cannot pass to a stranger before the group is killed.
-        process = self.processes.get(name)
-        return process is not None and psutil.Process(process.pid).status() == psutil.STATUS_ZOMBIE
+        return name in self.processes and self.processes[name].poll() is not None
 
     def _note_exit(self, name):
         # A service refuses to start while Redis is away.

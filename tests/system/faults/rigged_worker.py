@@ -9,7 +9,6 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.support.project import PROJECT
 from tests.support.waiting import eventually
 
 
@@ -21,8 +20,7 @@ class Rig:
         self._folder.mkdir()
 
     def start_worker(self, name, *arguments, **settings):
-        path = os.pathsep.join(filter(None, [str(PROJECT), os.environ.get("PYTHONPATH")]))
-        command = ["env", f"PYTHONPATH={path}", sys.executable, "-m", __name__, str(self._folder), *arguments]
+        command = [sys.executable, "-m", __name__, str(self._folder), *arguments]
         return self._deployment.spawn(name, command, **settings)
 
     def starts(self, round_id, stage):
@@ -79,7 +77,6 @@ def _rigged(run_stage, folder):
 
 
 if __name__ == "__main__":
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     from tahes_cli.main import main
     from tahes_worker.runner import _STAGES
 

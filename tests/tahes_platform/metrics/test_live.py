@@ -152,7 +152,7 @@ def test_stopping_the_workers_fires_the_alert_and_loses_no_count(run):
 
     run.watchers.wait_for(firing)
     assert eventually(lambda: run.watchers.routed_alerts().get("TahesNoWorkers")) == "on-call"
-    assert run.watchers.now("tahes_oldest_unfinished_round_age_seconds > 15 and on () tahes_queue_depth > 0")
+    assert run.watchers.now("tahes_oldest_unfinished_round_age_seconds > 3 and on () tahes_queue_depth > 0")
 
     run.deployment.serve("worker")
     run.api.outcome(waiting)

@@ -1,6 +1,7 @@
 """A real Prometheus and Alertmanager on the shipped files. Only addresses and intervals are changed."""
 
 import json
+import re
 import time
 from contextlib import suppress
 
@@ -25,7 +26,9 @@ class Watchers:
         self._url, self._alerts_url = f"http://127.0.0.1:{port}", f"http://127.0.0.1:{alerts_port}"
         self.started_at = time.time()
         config = deployment.folder / "prometheus.yml"
-        config.write_text(yaml.safe_dump(_on_loopback(ports | {"alertmanager:9093": [alerts_port]})))
+        config.write_text(
+            yaml.safe_dump(_on_loopback(ports | {"alertmanager:9093": [alerts_port]}, deployment.folder))
+        )
         deployment.spawn(
             "alertmanager",
             [
@@ -70,10 +73,13 @@ class Watchers:
         return ok(self._client.get(f"{self._url}/api/v1/{kind}", params=parameters))["data"]["result"]
 
 
-def _on_loopback(ports):
+def _on_loopback(ports, folder):
     config = yaml.safe_load((DEPLOY / "prometheus/prometheus.yml").read_text())
     config["global"] = {"scrape_interval": "2s", "scrape_timeout": "2s", "evaluation_interval": "1s"}
-    config["rule_files"] = [str(DEPLOY / "prometheus" / name) for name in config["rule_files"]]
+    # alerts.test.yml holds each alert to its real delay, on a simulated clock.
+    for name in config["rule_files"]:
+        rules = (DEPLOY / "prometheus" / name).read_text()
+        (folder / name).write_text(re.sub(r"for: \d+s", "for: 2s", rules))
     for job in (*config["scrape_configs"], *config["alerting"]["alertmanagers"]):
         # A name that is scraped as one target leads to one of its replicas, and a look-up finds them all.
         local = [ports[target][0] for one in job.get("static_configs", ()) for target in one["targets"]]
