@@ -1,9 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+LINTERS := .ci/lint/node_modules/.package-lock.json
+PYTEST := pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 .DEFAULT_GOAL := help
-.PHONY: help demo test lint format check-wheel check-lowest check-platforms bench chaos failover lies secrets lock
+.PHONY: help demo test test-quick coverage lint format check-wheel check-lowest check-platforms bench chaos failover lies secrets lock
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' Makefile
@@ -19,13 +21,30 @@ demo: $(INSTALLED) ## Play a round through the real services
 	$(BIN)/tahes demo
 
 test: $(INSTALLED) ## Run the tests
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	@# Compiles the auction's loops once, or each worker would start on that.
+	$(BIN)/python -m tahes.auction.stages
+	$(BIN)/$(PYTEST)
 
-lint: $(INSTALLED) ## Check style, types and the direction of imports
+test-quick: $(INSTALLED) ## Run the tests that start no server, nor any other process
+	$(BIN)/$(PYTEST) --quick -rfE
+
+coverage: $(INSTALLED) ## Run the tests, and measure what they reach in every process; ARGS picks tests
+	$(BIN)/coverage erase
+	$(BIN)/coverage run -m $(PYTEST) $(ARGS)
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage html --quiet
+	$(BIN)/coverage report
+
+$(LINTERS): .ci/lint/package-lock.json
+	cd .ci/lint && npm ci --silent
+
+lint: $(INSTALLED) $(LINTERS) ## Check style, types and the direction of imports; needs Node and luacheck
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	bash .ci/lint/check-javascript
+	luacheck --quiet shared
 
 format: $(INSTALLED) ## Format the code
 	$(BIN)/ruff check --fix-only .

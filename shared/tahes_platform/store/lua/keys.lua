@@ -26,7 +26,9 @@ local function works(record) return not has_ended(record) and not record.expires
 local function start_key(owner, record, digest)
   record.line, record.created_at = record.line or record.id, record.created_at or digits(now)
   save_key(owner, record)
-  local working = {id = record.id, name = record.name, role = record.role, line = record.line, owner = owner, digest = digest}
+  local working = {
+    id = record.id, name = record.name, role = record.role, line = record.line, owner = owner, digest = digest,
+  }
   call('HSET', key('api-keys'), record.id, cjson.encode(working))
 end
 

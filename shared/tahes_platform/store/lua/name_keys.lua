@@ -5,7 +5,8 @@ for _, owner in ipairs(args.participants) do
   local id = participant.key_id
   if id then
     local digest = string.match(call('HGET', key('api-keys'), id), '^%S+')
-    start_key(owner, {id = id, name = args.key_name, role = 'admin', is_main = true, created_at = participant.created_at}, digest)
+    local main = {id = id, name = args.key_name, role = 'admin', is_main = true, created_at = participant.created_at}
+    start_key(owner, main, digest)
     participant.key_id, participant.has_key = nil, true
     call('HSET', key('participants'), owner, cjson.encode(participant))
   end

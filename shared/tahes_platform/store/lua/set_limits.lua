@@ -35,7 +35,8 @@ end
 local function note_standing_bids()
   for _, region in ipairs(call('SMEMBERS', key('regions-of', buyer))) do
     local is_in_currency = cjson.decode(call('HGET', key('region', region), 'settings')).currency == currency
-    for _, site in ipairs(is_in_currency and call('ZRANGE', key('region', region, 'sites', 'of', buyer), 0, -1) or {}) do
+    local sites = is_in_currency and call('ZRANGE', key('region', region, 'sites', 'of', buyer), 0, -1) or {}
+    for _, site in ipairs(sites) do
       local commitment = standing_commitment(region, site)
       if commitment and not standing_max_bid(region, site) then
         note_standing_max_bid(region, site, commitment, args.max_bid)
