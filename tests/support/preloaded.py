@@ -19,5 +19,6 @@ for name in (
     "tahes_notifier.main",
 ):
     import_module(name)
-stages.warm_up()
+if stages.is_cache_warm():
+    stages.warm_up()
 gc.freeze()

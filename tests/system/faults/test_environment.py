@@ -21,6 +21,7 @@ FOREIGN = {
 
 
 @pytest.mark.parametrize("name", FOREIGN)
+@pytest.mark.filterwarnings("error:Environment variable")
 def test_a_closed_round_is_sent_to_our_broker(by_hand, monkeypatch, name):
     round_ = Round.model_validate(by_hand.api.round(by_hand.api.open(by_hand.api.region(small_market()))))
     monkeypatch.setenv(name, FOREIGN[name])
