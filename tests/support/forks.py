@@ -1,6 +1,6 @@
 """Starts a service by forking a process that has imported it all, since imports take most of a start.
 
-`tahes up`, the demo and the Compose file's services still start from nothing in their own tests.
+`tahes up`, the demo and the services in network namespaces still start from nothing in their own tests.
 """
 
 import multiprocessing
@@ -54,6 +54,8 @@ class Forked:
 
 def _run(arguments, environment, log):
     os.setsid()
+    os.dup2(sys.stdin.fileno(), 0)  # It is the null device by now, but uvicorn needs it in its usual place.
+    sys.stdin = os.fdopen(0)
     with log.open("ab") as file:
         for descriptor in (1, 2):
             os.dup2(file.fileno(), descriptor)

@@ -15,6 +15,7 @@ import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from tests.support.forks import Forked
 from tests.support.waiting import eventually
 from tests.system.deploy.compose_file import (
     copy_of_deploy,
@@ -56,24 +57,32 @@ class Container:
         text = re.sub(rf"(?<![\w/])({mounted})\b", lambda found: str(self.path(found[1])), text)
         return re.sub(r"0\.0\.0\.0|(?<=//)127\.0\.0\.1", self.address, text)
 
-    def _launch(self, command, changes=(), **streams):
+    def _environment(self, changes):
         settings = (
             variables_in(self._deploy / self._service["env_file"]) if "env_file" in self._service else {}
         )
         settings |= self._service["environment"] | dict(changes)
+        return host_environment() | {name: self._rewritten(value) for name, value in settings.items()}
+
+    def _launch(self, command, changes=(), **streams):
         return subprocess.Popen(
             [*self._on_host, *map(self._rewritten, command)],
-            env=host_environment() | {name: self._rewritten(value) for name, value in settings.items()},
+            env=self._environment(changes),
             cwd=self.path(self._service.get("working_dir", "/")),
             start_new_session=True,
             **streams,
         )
 
     def start(self, **changes):
-        with (self.root / "log").open("ab") as log:
-            self._process = self._launch(
-                self._service["command"], changes, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-            )
+        command, path = self._service["command"], self.root / "log"
+        with path.open("ab") as log:
+            if command[0] == "tahes" and not self._on_host:
+                arguments = ["tahes_cli", *map(self._rewritten, command[1:])]
+                self._process = Forked(arguments, self._environment(changes), path)
+            else:
+                self._process = self._launch(
+                    command, changes, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+                )
 
     def run(self, *command, given=b"", **changes):
         """As `docker compose run` and `exec` do."""
