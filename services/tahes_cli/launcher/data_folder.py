@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tahes_cli.output.terminal import CommandError
 from tahes_platform.config.settings import Settings, load_settings
-from tahes_platform.keys.keyring import write_secret
+from tahes_platform.config.writing import write_whole
 
 # A launcher that was killed outright takes a moment to bring its Redis down with it.
 _LOCK_PATIENCE_SECONDS = 2
@@ -50,7 +50,7 @@ class DataFolder:
 
     def operator_key(self) -> str:
         if not self.operator_key_file.exists():
-            write_secret(self.operator_key_file, f"{secrets.token_hex(32)}\n".encode())
+            write_whole(self.operator_key_file, f"{secrets.token_hex(32)}\n".encode(), is_private=True)
         return self.operator_key_file.read_text().strip()
 
     def settings(self) -> Settings:

@@ -21,7 +21,8 @@ from tahes_cli.launcher.embedded_redis import EmbeddedRedis
 from tahes_cli.launcher.serving import require_free_port, require_store
 from tahes_cli.output.terminal import CommandError, say
 from tahes_platform.config.settings import Settings, load_settings
-from tahes_platform.keys.keyring import make_missing_keys, write_secret
+from tahes_platform.config.writing import write_whole
+from tahes_platform.keys.keyring import make_missing_keys
 from tahes_platform.store.store import Store
 
 _HOST = "127.0.0.1"
@@ -98,7 +99,7 @@ def _start_redis(stack: ExitStack, folder: DataFolder, lock: int, variables: dic
     stack.callback(_stop, [server], 10)
     _wait_for(redis.answers, [server], f"See {redis.log_file}.")
     variables["TAHES_REDIS_URL"] = redis.url
-    write_secret(folder.redis_url_file, f"{redis.url}\n".encode())
+    write_whole(folder.redis_url_file, f"{redis.url}\n".encode(), is_private=True)
     stack.callback(folder.redis_url_file.unlink, missing_ok=True)
     return server
 

@@ -1,10 +1,10 @@
 """Writing a file so that a failure leaves the old one as it was."""
 
 import os
-import shutil
 from pathlib import Path
 
 from tahes_cli.output.terminal import BAD_INPUT, CommandError
+from tahes_platform.config.writing import write_whole
 
 
 def check_can_save(path: Path) -> None:
@@ -29,23 +29,9 @@ def save(path: Path, data: bytes, *, is_private: bool = False) -> None:
         if path.exists() and not path.is_file():
             path.write_bytes(data)  # A pipe or a device must not be replaced.
         else:
-            _replace(path.resolve(), data, 0o600 if is_private else None)
+            write_whole(path.resolve(), data, is_private=is_private)
     except OSError as error:
         raise CommandError(f"cannot write {path}: {_cause_of(error)}") from None
-
-
-def _replace(path: Path, data: bytes, mode: int | None) -> None:
-    draft = path.with_name(f".tahes-{os.urandom(8).hex()}.tmp")
-    try:
-        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode or 0o666)) as file:
-            if mode is None and path.exists():
-                shutil.copymode(path, draft)
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _cause_of(error: OSError) -> str:

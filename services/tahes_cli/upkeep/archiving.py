@@ -1,6 +1,5 @@
 """Moves finished rounds from Redis into files. Nothing is removed until its files have been read back."""
 
-import os
 from collections.abc import AsyncIterator, Awaitable, Callable
 from datetime import timedelta
 from pathlib import Path
@@ -13,7 +12,8 @@ from tahes_api.models.ledger import LedgerLease, LedgerSale
 from tahes_api.models.rounds import Round
 from tahes_cli.output.terminal import CommandError
 from tahes_platform.billing.statements import make_statement, statement_csv
-from tahes_platform.keys.keyring import Keyring, write_secret
+from tahes_platform.config.writing import flush_folder, write_whole
+from tahes_platform.keys.keyring import Keyring
 from tahes_platform.store.base.errors import NotFoundError
 from tahes_platform.store.base.paging import Slice, Window
 from tahes_platform.store.ledger.ledger_index import Selection
@@ -82,7 +82,7 @@ def _keep(folder: Path, files: dict[str, bytes]) -> None:
     try:
         _make_private_folder(folder)
         for name, content in files.items():
-            write_secret(folder / name, content)
+            write_whole(folder / name, content, is_private=True)
             if (folder / name).read_bytes() != content:
                 raise CommandError(
                     f"{folder / name} does not read back as written. The round stays in Redis."
@@ -92,13 +92,8 @@ def _keep(folder: Path, files: dict[str, bytes]) -> None:
 
 
 def _make_private_folder(folder: Path) -> None:
-    """A new folder survives a power cut only once its parent has been flushed."""
     if folder.is_dir():
         return
     _make_private_folder(folder.parent)
     folder.mkdir(mode=0o700, exist_ok=True)
-    parent = os.open(folder.parent, os.O_RDONLY)
-    try:
-        os.fsync(parent)
-    finally:
-        os.close(parent)
+    flush_folder(folder.parent)

@@ -1,1 +1,1 @@
-"""Settings and logs."""
+"""Settings, logs, and the writing of local files."""

@@ -16,6 +16,7 @@ from nacl.signing import SigningKey
 from tahes.proof.signatures import Signer
 from tahes.sealing.boxes import MissingKeyError
 from tahes_platform.config.settings import Settings, unset
+from tahes_platform.config.writing import write_whole
 
 KeyName = Literal["bid", "audit", "signing", "webhook"]
 KEY_NAMES: tuple[KeyName, ...] = get_args(KeyName)
@@ -88,24 +89,9 @@ def add_key(folder: Path, name: KeyName) -> None:
         SigningKey(key).verify_key if name == "signing" else PrivateKey(key).public_key for key in secrets
     ]
     # The private half first: nothing may be sealed to a key that no one holds yet.
-    write_secret(private_path, _as_lines(secrets))
-    write_secret(folder / f"{name}.public", _as_lines([bytes(key) for key in publics]))
+    write_whole(private_path, _as_lines(secrets), is_private=True)
+    write_whole(folder / f"{name}.public", _as_lines([bytes(key) for key in publics]), is_private=True)
 
 
 def _as_lines(keys: list[bytes]) -> bytes:
     return b"".join(base64.b64encode(key) + b"\n" for key in keys)
-
-
-def write_secret(path: Path, content: bytes) -> None:
-    """Write a file whole or not at all, on disk, and readable by its owner only."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)

@@ -244,7 +244,7 @@ def test_a_round_that_cannot_be_saved_stays(api, by_hand, archive, tmp_path, mon
         if trouble == "no folder":
             (tmp_path / "archive").write_text("")
         if trouble == "bad disk":
-            patch.setattr(archiving, "write_secret", lambda path, content: path.write_bytes(content[:-1]))
+            patch.setattr(archiving, "write_whole", lambda path, content, **_: path.write_bytes(content[:-1]))
         done = archive(**{"keys_dir": tmp_path} if trouble == "no key" else {})
     assert (done.code, done.lines) == (1, [])
     assert words in done.errors
