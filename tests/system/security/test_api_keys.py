@@ -1,4 +1,4 @@
-from tests.support.api import ok, unique
+from tests.support.api import ok, small_market, unique
 
 
 def test_a_key_stops_working_at_once_when_it_is_rotated_revoked_or_retired(api):
@@ -52,3 +52,13 @@ def test_a_keys_id_with_a_wrong_secret_is_refused(by_hand):
     ok(api.participant("north").get("/v1/me"))
     key = api.keys["north"]
     assert api.with_key(key[:-1] + "01"[key.endswith("0")]).get("/v1/me").status_code == 401
+
+
+def test_a_retired_sellers_asks_leave_open_rounds(by_hand):
+    api, market = by_hand.api, small_market()
+    round_id = api.open(api.region(market))
+    api.enter(round_id, market)
+    ok(api.operator.delete("/v1/participants/acme"))
+    api.close_round(round_id)
+    outcome = by_hand.outcome(round_id)
+    assert [row["channel"] for row in outcome["sales"] + outcome["unsold_channels"]] == ["c2"]

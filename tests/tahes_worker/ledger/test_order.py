@@ -185,3 +185,12 @@ def test_leases_appear_with_the_outcome_and_only_once(api, by_hand):
     for _ in range(2):
         by_hand.outcome(round_id)
         assert [total["leases"] for total in ok(api.operator.get("/v1/statement"))["totals"]] == [1]
+
+
+def test_a_round_waits_for_one_that_reaches_it_on_only_its_longest_channel(api, by_hand):
+    wide = winning(east(5_000), radio(range_m=6_000))
+    wide["channels"][1] |= radio(700, 1)
+    closed(api, wide)
+    later = winning()
+    later["channels"][1] |= radio(700, 1)
+    assert by_hand.work(closed(api, later))["state"] == "closed"
