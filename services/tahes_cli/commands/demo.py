@@ -15,8 +15,8 @@ app = typer.Typer()
 def demo(
     output: OutcomeOutput,
     mechanism: Annotated[
-        str, typer.Option("--mechanism", "-m", metavar="NAME", help="tahes or clock.")
-    ] = "tahes",
+        str, typer.Option("--mechanism", "-m", metavar="NAME", help="tahes, clock or vickrey.")
+    ] = "vickrey",
     keep: Annotated[
         bool, typer.Option("--keep", help="Add more regions and rounds, and run until Ctrl-C.")
     ] = False,

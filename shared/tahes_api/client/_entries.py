@@ -58,11 +58,6 @@ class Desk:
     def __init__(self, client: EntryCalls, scope: Scope) -> None:
         self._client, self._scope = client, scope
 
-    @property
-    def round_id(self) -> str | None:
-        """None for a region's standing entries."""
-        return self._scope.id if self._scope.name == "round" else None
-
     def bid(self, site: str, bids: Bids, *, sequence: int | None = None) -> Receipt:
         """`bids` is by channel, and "*" stands for all the others."""
         amounts = bids_text(bids, "bids")

@@ -19,6 +19,7 @@ from tests.support.api import ok, small_market
 from tests.support.by_hand import ByHand
 from tests.support.deployment import TAHES, Deployment
 from tests.support.waiting import eventually
+from tests.tahes_worker.ledger.markets import three_channels
 
 # So far ahead that nothing closes, starts or ends, on whatever day the set is read.
 _CLOSE = "2190-01-01T00:00:00Z"
@@ -92,6 +93,27 @@ def fill_region(by_hand, mechanism, market):
     }, paths
 
 
+def fill_vickrey_region(by_hand):
+    """A site with several leases, of which one is ended, and a round that a site was taken out of."""
+    api, market = by_hand.api, three_channels()
+    market["sites"][0]["network"] = "lte"
+    region = api.region(market, "vickrey-town", mechanism="vickrey")
+    cleared = api.play(market, region, request_id="kept", **term(2195))
+    assert len(by_hand.outcome(cleared)["leases"]) == 4
+    ending = {"reason": "Given back.", "ends_at": "2195-06-01T00:00:00Z"}
+    ok(api.operator.post(f"/v1/rounds/{cleared}/leases/holder/end?channel=c2", json=ending))
+    open_ = api.open(region, **term(2195))
+    api.enter(open_, market)
+    ok(api.operator.delete(f"/v1/rounds/{open_}/sites/holder 2"))
+    return {
+        None: [f"/v1/regions/{region}/sites", f"/v1/rounds/{cleared}/audit"],
+        "north": [
+            f"/v1/rounds/{cleared}/leases/holder?channel=c2",
+            *(f"/v1/rounds/{open_}/{part}" for part in ("bids", "availability")),
+        ],
+    }
+
+
 def fill(deployment):
     by_hand, api, heard = ByHand(deployment), deployment.api, queue.Queue()
     deployment.serve("notifier")
@@ -107,6 +129,7 @@ def fill(deployment):
         attempts = f"/v1/webhooks/{webhook['id']}/attempts"
         eventually(lambda: len(ok(api.operator.get(attempts))["items"]) == len(filled))
     deployment.kill("notifier")
+    several = fill_vickrey_region(by_hand)
 
     limits = {"max_bid": "1000", "credit_limit": "1000000"}
     ok(api.operator.put("/v1/participants/north/limits/USD", json=limits))
@@ -130,7 +153,7 @@ def fill(deployment):
             "path": path,
             "reply": ok((api.participant(caller) if caller else api.operator).get(path)),
         }
-        for by_caller in (everywhere, *(paths for _, paths in filled))
+        for by_caller in (everywhere, several, *(paths for _, paths in filled))
         for caller, paths in by_caller.items()
         for path in paths
     ]

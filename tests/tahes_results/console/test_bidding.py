@@ -60,6 +60,18 @@ def test_sign_in_bid_close_and_read_the_result(api, signed_in):
         assert all(url.startswith((api.url, "blob:")) for url in tab.requests)
 
 
+def test_a_bid_that_leaves_out_a_usable_channel_gets_a_warning(venue, signed_in):
+    tab = signed_in("north", f"rounds/{venue.round}")
+    tab.press("Upload bids")
+    tab.upload(b"site,c1\ndepot,5\nhill,5\n")
+    tab.sees("depot has no bid on c2, which it can use; so it is with 1 more site.")
+    tab.press("Cancel", "Bid: hill")
+    tab.dialog.get_by_text("Bid by channel").click()
+    tab.fill("c2", "5")
+    tab.press("Place the bid")
+    tab.sees("hill has no bid on c1, which it can use.")
+
+
 def test_the_form_works_by_keyboard_and_keeps_what_was_typed(api, signed_in):
     market = small_market()
     market["sites"][0]["id"] = site = "a/b?c#d%2F"

@@ -74,6 +74,20 @@ def test_from_a_new_region_to_a_cancelled_round(api, signed_in):
     tab.sees("There is already a region named")
 
 
+def test_an_upload_names_the_open_round_from_which_a_site_can_be_taken_out(api, venue, signed_in):
+    tab = signed_in(None, f"regions/{venue.region}")
+    tab.press("Upload sites")
+    tab.upload(b"id,buyer,lat,lon\ndepot,north,10,10\n")
+    tab.sees("This does not reach the open rounds")
+    tab.dialog.get_by_role("link", name=venue.round).click()
+    tab.press("Take out")
+    tab.fill("Its id", "depot")
+    tab.press("Take it out")
+    tab.sees("It is out of this round.")
+    refused = api.participant("north").put(f"/v1/rounds/{venue.round}/bids/depot", json={"bids": {}})
+    assert refused.json()["code"] == "taken_out"
+
+
 def test_a_failed_round_is_flagged_and_can_be_retried(api, deployment, signed_in):
     market = small_market()
     round_id = api.open(api.region(market))

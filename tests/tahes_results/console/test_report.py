@@ -15,14 +15,15 @@ from tahes_results.console.report import report_html
 from tests.support.api import small_market
 from tests.support.deployment import TAHES
 from tests.tahes_results.console.browsing import MARKUP
+from tests.tahes_worker.ledger.markets import east, three_channels
 
 
 @pytest.fixture
 def opened(new_tab, tmp_path):
-    def open_report(document):
+    def open_report(document, mechanism="tahes"):
         market = tahes.Market.model_validate(document)
         path = tmp_path / "report.html"
-        path.write_bytes(report_html(tahes.clear(market), geography_of(market)))
+        path.write_bytes(report_html(tahes.clear(market, mechanism), geography_of(market)))
         tab = new_tab()
         tab.page.goto(path.as_uri())
         return tab
@@ -123,6 +124,30 @@ def test_the_map_and_the_table_answer_to_keys_and_the_mouse(opened):
     tab.press("Price (USD)")
     page.get_by_role("button", name="Price (USD)").click()
     expect(tab.rows("Sites").first).to_contain_text(str(max(lease.price for lease in outcome.leases)))
+
+
+def test_a_site_with_several_leases_shows_each_and_its_network_is_no_rival(opened):
+    market = three_channels()
+    holder = market["sites"][0]
+    holder |= {"name": MARKUP, "network": "lte"}
+    market["sites"] += [
+        holder | {"id": "kin", "name": None, "max_channels": 1, **east(10)},
+        holder | {"id": "rival", "name": None, "buyer": "south", "bids": {}, **east(20)},
+    ]
+    tab, leases = opened(market, "vickrey"), tahes.clear(tahes.Market(**market), "vickrey").leases
+    side = tab.page.get_by_role("complementary")
+    expect(tab.figure("Sites with a lease")).to_have_text("3 of 4")
+    expect(tab.rows("Sites")).to_have_count(len(leases) + 1)
+    expect(side.get_by_role("button", name="Several channels")).to_contain_text("1")
+    tab.press("holder")
+    expect(tab.figure("Name")).to_have_text(MARKUP)
+    expect(tab.figure("Channel")).to_have_text(["c1", "c2", "c3"])
+    expect(tab.figure("Price")).to_have_text([f"{one.price} USD" for one in leases if one.site == "holder"])
+    assert side.get_by_role("group", name="Rivals").locator(".name").all_inner_texts() == ["rival"]
+
+
+def test_a_market_that_trades_nothing_says_why(opened):
+    opened(three_channels() | {"channels": []}).sees("No channel was offered")
 
 
 def test_an_empty_market_has_a_report(opened):

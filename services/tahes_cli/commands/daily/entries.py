@@ -114,7 +114,7 @@ def bid(
         raise CommandError("--dry-run is for bids, not for --withdraw", BAD_INPUT)
     typed = bids_typed(amounts or [])
     with access.client() as client:
-        desk, region, currency = venue_of(client, venue)
+        desk, region, currency, round_id = venue_of(client, venue)
         calls: list[Callable[..., Receipt]]
         parts: Iterable[Mapping[str, Mapping[str, Decimal | str]]]
         if site is None:
@@ -133,8 +133,8 @@ def bid(
         # Afterwards, so that advice can neither delay a bid nor fail it.
         if not sending.withdraw:
             sites = (
-                client.round_availability(desk.round_id, site=site)
-                if desk.round_id
+                client.round_availability(round_id, site=site)
+                if round_id
                 else client.availability(region, site=site)
             )
             with suppress(ClientError):
@@ -164,7 +164,7 @@ def ask(
     """Offer a channel, or many from a table. This replaces each channel's earlier ask."""
     sending.check("channel", channel, amount is not None, file)
     with access.client() as client:
-        desk, region, currency = venue_of(client, venue)
+        desk, region, currency, _ = venue_of(client, venue)
         calls: list[Callable[..., Receipt]]
         if channel is None:
             calls = [partial(desk.ask, *row) for row in file.asks(client, region, currency).items()]

@@ -31,12 +31,17 @@ class Venue:
     ] = False
 
 
-def venue_of(client: "Client", venue: Venue) -> tuple["Desk", str, str]:
-    """The desk, its region and its currency."""
+def venue_of(client: "Client", venue: Venue) -> tuple["Desk", str, str, str | None]:
+    """The desk, its region, its currency, and its round unless it is for standing entries."""
     if venue.standing:
-        return client.standing(venue.round_name), venue.round_name, client.region(venue.round_name).currency
+        return (
+            client.standing(venue.round_name),
+            venue.round_name,
+            client.region(venue.round_name).currency,
+            None,
+        )
     found = open_round(client, venue.round_name)
-    return client.in_round(found.id), found.region, found.currency
+    return client.in_round(found.id), found.region, found.currency, found.id
 
 
 def bids_typed(words: list[str]) -> dict[str, str]:
