@@ -20,6 +20,8 @@ def market_document(source: Source, options: ReadOptions) -> dict[str, Any]:
     document = parse_json(source.name, text)
     if not isinstance(document, dict):
         raise refusal(source.name, "a market file holds one JSON object, with currency, channels and sites")
+    if "openings" in document and isinstance(document.get("market"), dict):  # An audit bundle.
+        document = dict(document["market"])
     if is_geojson(document) and "currency" not in document:
         raise refusal(source.name, "this is GeoJSON, not a market; give it with --sites or --exclusions")
     if "leases" in document and "sites" not in document:

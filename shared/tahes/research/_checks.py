@@ -6,6 +6,8 @@ from numbers import Integral, Real
 from tahes.errors import InputError, Problem, printable
 from tahes.market.market import Market
 
+MOST_SECONDS = 1_000_000
+
 
 def check_number(name: str, value: object, least: float, most: float, *, whole: bool = False) -> None:
     is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)

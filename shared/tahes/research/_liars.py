@@ -84,6 +84,13 @@ class Liars:
                     earned[award.channel] += int(self._bids[site, award.channel]) - award.price
         return earned
 
+    def gain_on_sold_channels(self, told: Told) -> int:
+        """Where channels are sold apart, a gain on any counts. Elsewhere a lie must pay in all."""
+        gains = [told.gains[channel] for channel in self.honest.payments]
+        if self._mechanism.gives_several and max(gains, default=0) > 0:
+            return sum(gain for gain in gains if gain > 0)
+        return min(sum(gains), told.gain)
+
     def lies(self, liar: Liar, random: Random, percents: Iterable[int] = ()) -> Iterator[Told]:
         """Different lies: the truth scaled by each percent, then random ones that build on the best."""
         truth = self.truth(liar)

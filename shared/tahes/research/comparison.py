@@ -5,12 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 
 from tahes.market.market import Market
 from tahes.market.outcome import Outcome
-from tahes.research._checks import check_market, check_number
+from tahes.research._checks import MOST_SECONDS, check_market, check_number
 from tahes.research._contenders import Contender, contenders
 from tahes.research.accounts import measure
 from tahes.research.results import Comparison, Optimum, Score
-
-_MOST_SECONDS = 1_000_000
 
 
 def optimum(market: Market, *, time_limit_s: float = 30) -> Optimum:
@@ -64,7 +62,7 @@ def compare(
 
 def _check(market: Market, time_limit_s: float) -> None:
     check_market(market)
-    check_number("time_limit_s", time_limit_s, 0, _MOST_SECONDS)
+    check_number("time_limit_s", time_limit_s, 0, MOST_SECONDS)
 
 
 def _optimum(market: Market, time_limit_s: float, known: Iterable[Outcome]) -> Optimum:

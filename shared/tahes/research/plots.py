@@ -82,7 +82,7 @@ def _draw_comparison(figure: Figure, comparison: Comparison) -> None:
     welfare.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     welfare.xaxis.set_major_formatter(_grouped)
 
-    counts = [score.leases for score in scores] + [len(best.allocation)]
+    counts = [score.leases for score in scores] + [len(best.leases())]
     bars = leases.barh(range(len(names)), counts, 0.62, color=[_INK] * len(scores) + [_NEUTRAL])
     leases.bar_label(bars, [f"{count:,}" for count in counts], padding=5)
     leases.set(xlim=(0, 1.25 * max(counts) or 1), xticks=[])

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from tahes.market.fields import Document
 from tahes.market.outcome import Money
 
@@ -11,9 +13,9 @@ BoundSource = Literal["programme", "relaxation"]
 class Optimum(Document):
     """The true optimum lies from `welfare`, which `allocation` reaches, to `bound`, which nothing passes.
 
-    `allocation` maps a site's id to its channel's. `is_too_large` says that the integer programme
-    was not tried, so the bound is the looser one of its linear relaxation. `is_out_of_time` says that
-    the time limit stopped the search.
+    `allocation` maps a site's id to its channel's, and `further_channels` to any others that it has.
+    `is_too_large` says that the integer programme was not tried, so the bound is the looser one of its
+    linear relaxation. `is_out_of_time` says that the time limit stopped the search.
     """
 
     welfare: Money
@@ -24,6 +26,12 @@ class Optimum(Document):
     is_out_of_time: bool
     seconds: float
     allocation: dict[str, str]
+    further_channels: dict[str, list[str]] = Field(default_factory=dict)
+
+    def leases(self) -> list[tuple[str, str]]:
+        """Every site and channel of the allocation."""
+        further = [(site, one) for site, channels in self.further_channels.items() for one in channels]
+        return sorted([*self.allocation.items(), *further])
 
 
 class Measures(Document):
@@ -75,7 +83,48 @@ class Simulation(Document):
     """`settings` holds the generator's parameters that stayed fixed."""
 
     parameter: str
+    generator: str = "uniform"
     settings: dict[str, int | float]
     runs: int
     seed: int
     estimates: list[Estimate]
+
+
+class Lie(Document):
+    """What one buyer or seller said, and what that gained it beyond `honest_gain`, by its true amounts.
+
+    `owns` counts its sites or channels. `bids` and `asks` hold all that it said, by site and by channel.
+    `percent` is given if each amount was that much of the truth.
+    """
+
+    liar: str
+    owns: int
+    gain: Money
+    honest_gain: Money
+    percent: int | None
+    bids: dict[str, dict[str, Money]] = Field(default_factory=dict)
+    asks: dict[str, Money] = Field(default_factory=dict)
+
+
+class BestLies(Document):
+    """The best of `lies` by `liars` different buyers and sellers. None means that no such lie paid.
+
+    `buyer_on_sold_channels` counts only what was gained on channels that sell when all are honest.
+    """
+
+    mechanism: str
+    lies: int
+    liars: int
+    is_out_of_time: bool
+    buyer: Lie | None
+    buyer_on_sold_channels: Lie | None
+    seller: Lie | None
+
+
+class LieSearch(Document):
+    """The lies that paid most under each mechanism. A search can miss a better one."""
+
+    currency: str
+    sites: int
+    channels: int
+    mechanisms: list[BestLies]

@@ -1,7 +1,6 @@
 """Experiments: seeded synthetic markets, swept over one parameter."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -13,8 +12,9 @@ from tahes.research._estimates import ratio_interval
 from tahes.research.accounts import measure
 from tahes.research.results import Estimate, Measures, Simulation
 from tahes.research.synthetic._parts import MAX_SEED, MarketFile
-from tahes.research.synthetic.catalogue import FAMILIES
-from tahes.research.synthetic.uniform import DEFAULTS, check_parameters, uniform
+from tahes.research.synthetic.catalogue import FAMILIES, GENERATORS, defaults_of, market_maker
+from tahes.research.synthetic.owners import OWNER_PARAMETERS
+from tahes.research.synthetic.uniform import DEFAULTS
 
 _USUAL_VALUES: Mapping[str, Sequence[float | str]] = {
     "sites": (25, 50, 100, 150, 200),
@@ -22,9 +22,13 @@ _USUAL_VALUES: Mapping[str, Sequence[float | str]] = {
     "range_m": (500, 1000, 2000, 3000, 4000),
     "ask_level": (0.25, 1, 2, 4, 8),
     "availability": (0.2, 0.4, 0.6, 0.8, 1),
+    "buyers": (2, 3, 5, 10, 30),
+    "networks": (0, 0.25, 0.5, 0.75, 1),
+    "max_channels": (1, 2, 3, 4),
     "family": tuple(FAMILIES),
 }
 _METRICS = ("efficiency", *Measures.model_fields)
+_USUAL_GENERATOR = "uniform"
 _MOST_RUNS = 100_000
 
 
@@ -33,6 +37,7 @@ def simulate(
     values: Iterable[float | str] | None = None,
     *,
     mechanisms: Sequence[str] | None = None,
+    generator: str = _USUAL_GENERATOR,
     runs: int = 20,
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
@@ -40,10 +45,11 @@ def simulate(
 ) -> Simulation:
     """Measure the mechanisms on `runs` markets at each of the parameter's values.
 
-    The parameter is `sites`, `channels`, `range_m`, `ask_level` or `availability` of
-    `synthetic.uniform`, and `settings` fixes the others; or it is `family`. Every value uses the seeds
-    from `seed` up. Efficiency is total welfare over the total of the relaxation's bounds, which no
-    clock limits, so a call always gives the same result. `progress` gets the markets done and in all.
+    The parameter is `sites`, `channels`, `range_m`, `ask_level` or `availability` of the generator;
+    or `buyers`, `networks` or `max_channels` of `synthetic.with_owners`; or `family`. `settings` fixes
+    the others. Every value uses the seeds from `seed` up. Efficiency is total welfare over the total of
+    the relaxation's bounds, which no clock limits, so a call always gives the same result. `progress`
+    gets the markets done and in all.
 
     >>> {row.value for row in research.simulate("sites", [4, 6], runs=2, channels=2).estimates}
     {4, 6}
@@ -51,14 +57,16 @@ def simulate(
     check_choice("parameter", parameter, _USUAL_VALUES)
     check_number("runs", runs, 2, _MOST_RUNS, whole=True)
     check_number("seed", seed, 0, MAX_SEED - runs, whole=True)
-    fixed = _fixed_settings(parameter, settings)
-    generators = _generators(parameter, _USUAL_VALUES[parameter] if values is None else values, fixed)
+    check_choice("generator", generator, GENERATORS)
+    fixed = _fixed_settings(parameter, generator, settings)
+    values = _USUAL_VALUES[parameter] if values is None else values
+    generators = _generators(parameter, values, generator, fixed)
     field = contenders(mechanisms)
     estimates: list[Estimate] = []
     for done, (value, generate) in enumerate(generators.items()):
         trials = []
         for run in range(runs):
-            trials.append(_trial(Market.model_validate(generate(seed=seed + run)), field))
+            trials.append(_trial(Market.model_validate(generate(seed + run)), field))
             if progress:
                 progress(done * runs + run + 1, len(generators) * runs)
         bounds = [bound for bound, _ in trials]
@@ -66,33 +74,36 @@ def simulate(
             estimates += _estimates(
                 value, contender.label, [row[contender.label] for _, row in trials], bounds
             )
-    return Simulation(parameter=parameter, settings=fixed, runs=runs, seed=seed, estimates=estimates)
+    return Simulation(
+        parameter=parameter, generator=generator, settings=fixed, runs=runs, seed=seed, estimates=estimates
+    )
 
 
-def _fixed_settings(parameter: str, settings: Mapping[str, float]) -> dict[str, Any]:
+def _fixed_settings(parameter: str, generator: str, settings: Mapping[str, float]) -> dict[str, Any]:
+    if parameter == "family" and generator != _USUAL_GENERATOR:
+        raise InputError(Problem("generator", "a family sets this itself"))
     for name in settings:
-        check_choice("setting", name, DEFAULTS)
-        if parameter in (name, "family"):
-            cause = "a family sets this itself" if parameter == "family" else "cannot be both swept and fixed"
-            raise InputError(Problem(name, cause))
-    if parameter == "family":
-        return {}
-    return {name: settings.get(name, usual) for name, usual in DEFAULTS.items() if name != parameter}
+        check_choice("setting", name, [*DEFAULTS, *OWNER_PARAMETERS])
+        if parameter == name:
+            raise InputError(Problem(name, "cannot be both swept and fixed"))
+        if parameter == "family" and name in DEFAULTS:
+            raise InputError(Problem(name, "a family sets this itself"))
+    usual = {} if parameter == "family" else defaults_of(generator)
+    return {name: value for name, value in {**usual, **settings}.items() if name != parameter}
 
 
 def _generators(
-    parameter: str, values: Iterable[Any], fixed: Mapping[str, Any]
-) -> dict[int | float | str, Callable[..., MarketFile]]:
+    parameter: str, values: Iterable[Any], generator: str, fixed: Mapping[str, Any]
+) -> dict[int | float | str, Callable[[int], MarketFile]]:
     """Every value is checked before the first market is made."""
-    generators: dict[int | float | str, Callable[..., MarketFile]] = {}
+    generators: dict[int | float | str, Callable[[int], MarketFile]] = {}
     for value in values:
         if parameter == "family":
             check_choice("family", value, FAMILIES)
-            generators[value] = FAMILIES[value]
+            generators[value] = market_maker(value, fixed)
         else:
-            check_parameters(**fixed, **{parameter: value})
-            plain = int(value) if isinstance(value, Integral) else float(value)
-            generators[plain] = partial(uniform, **fixed, **{parameter: value})
+            make = market_maker(generator, {**fixed, parameter: value})
+            generators[int(value) if isinstance(value, Integral) else float(value)] = make
     if not generators:
         raise InputError(Problem("values", "give at least one"))
     return generators

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from tahes.errors import printable
 from tahes.research import wording
-from tahes.research.results import Comparison, Estimate, Optimum, Simulation
+from tahes.research.results import Comparison, Estimate, Lie, LieSearch, Optimum, Simulation
 
 _NOTHING = "-"
 
@@ -12,7 +13,7 @@ _NOTHING = "-"
 def comparison_table(comparison: Comparison) -> str:
     """One column for each mechanism, so that it fits a narrow terminal."""
     best, scores = comparison.optimum, comparison.mechanisms
-    leases, sold = len(best.allocation), len(set(best.allocation.values()))
+    leases, sold = len(best.leases()), len({channel for _, channel in best.leases()})
     share = float(best.welfare) / float(best.bound) if best.bound else None
     lines = {
         f"Welfare ({comparison.currency})": ("welfare", best.welfare, ",f"),
@@ -65,6 +66,30 @@ def _with_interval(estimate: Estimate) -> str:
         return _NOTHING
     style = ".3f" if estimate.metric == "efficiency" else ",.1f"
     return f"{estimate.mean:{style}} ({estimate.low:{style}} to {estimate.high:{style}})"
+
+
+def lies_table(search: LieSearch) -> str:
+    """A few lines for each mechanism."""
+    parts = [wording.size_of(search)]
+    for best in search.mechanisms:
+        stop = ", until the time limit" if best.is_out_of_time else ""
+        lines = [f"{best.mechanism}: {best.lies:,} lies by {best.liars:,} of the buyers and sellers{stop}"]
+        for title, lie in (
+            ("A buyer", best.buyer),
+            ("A buyer, on channels that sell anyway", best.buyer_on_sold_channels),
+            ("A seller", best.seller),
+        ):
+            lines.append(f"  {title}: {_told(lie, search.currency) if lie else 'none paid'}.")
+        parts.append("\n".join(lines))
+    return "\n\n".join([*parts, "Bids and asks are taken as true values. A search can miss a lie that pays."])
+
+
+def _told(lie: Lie, currency: str) -> str:
+    thing, amounts = ("channel", "asks") if lie.asks else ("site", "bids")
+    share = f" ({lie.gain / lie.honest_gain:.1%} more)" if lie.honest_gain else ""
+    how = "changed" if lie.percent is None else f"at {lie.percent}% of the truth"
+    owns = f"{lie.owns:,} {thing}" + "s" * (lie.owns != 1)
+    return f"'{printable(lie.liar)}', with {owns}, gains {lie.gain:,f} {currency}{share} by {amounts} {how}"
 
 
 def _written(number: float | Decimal | None, style: str) -> str:

@@ -1,6 +1,6 @@
 """The words that tables and plots share."""
 
-from tahes.research.results import Comparison, Optimum, Simulation
+from tahes.research.results import Comparison, LieSearch, Optimum, Simulation
 
 GAIN_TITLES = {
     "buyer_gain": "Buyers' gain",
@@ -21,6 +21,9 @@ PARAMETER_TITLES = {
     "range_m": "Range (m)",
     "ask_level": "Ask level",
     "availability": "Availability",
+    "buyers": "Buyers",
+    "networks": "Share of buyers with a network",
+    "max_channels": "Channels wanted",
     "family": "Family",
 }
 USUAL_METRICS = ("efficiency", "leases")
@@ -30,13 +33,15 @@ def allocation_label(optimum: Optimum) -> str:
     return "optimum" if optimum.is_optimal else "best found"
 
 
-def size_of(comparison: Comparison) -> str:
-    counts = {"site": comparison.sites, "channel": comparison.channels}
+def size_of(result: Comparison | LieSearch) -> str:
+    counts = {"site": result.sites, "channel": result.channels}
     return " and ".join(f"{count:,} {thing}" + "s" * (count != 1) for thing, count in counts.items())
 
 
 def method_of(simulation: Simulation) -> str:
     fixed = ", ".join(f"{name.replace('_', '-')} {value:.12g}" for name, value in simulation.settings.items())
+    if simulation.generator != "uniform":
+        fixed = ", ".join(filter(None, [f"kind {simulation.generator}", fixed]))
     seeds = f"seeds {simulation.seed} to {simulation.seed + simulation.runs - 1}"
     lines = [
         f"Means of {simulation.runs:,} markets with synthetic bids ({seeds}), with 95 % confidence intervals."

@@ -26,11 +26,7 @@ def lone_lies(document, mechanism, random, each):
     for liar in [*liars.buyers, *channels]:
         for told in islice(liars.lies(liar, random), each):
             is_site = liar.side == "buyer"
-            gain = (
-                _on_sold_channels(liars, told, mechanism)
-                if is_site and mechanism.gives_several
-                else told.gain
-            )
+            gain = liars.gain_on_sold_channels(told) if is_site and mechanism.gives_several else told.gain
             yield Lie("site" if is_site else "seller", liar.name, told.amounts.tolist(), gain)
 
 
@@ -40,12 +36,4 @@ def owners_lies(document, mechanism, random, each):
     for liar in liars.buyers if liars.honest.payments else ():
         for told in islice(liars.lies(liar, random), each * (len(liar.rows) > 1)):
             kind = JOINT if told.rows_changed > 1 else "buyer, one of its sites"
-            yield Lie(kind, liar.name, told.amounts.tolist(), _on_sold_channels(liars, told, mechanism))
-
-
-def _on_sold_channels(liars, told, mechanism):
-    """`vickrey` answers for each channel that sells under honest bids. Elsewhere a lie must pay in all."""
-    gains = [told.gains[channel] for channel in liars.honest.payments]
-    if mechanism.gives_several and max(gains, default=0) > 0:
-        return max(gains)
-    return min(sum(gains), told.gain)
+            yield Lie(kind, liar.name, told.amounts.tolist(), liars.gain_on_sold_channels(told))

@@ -10,6 +10,7 @@ import pytest
 from tahes import research
 from tahes.research._yardstick import programme
 from tahes_cli.main import main
+from tests.support.project import PROJECT
 from tests.tahes.research.tiny_markets import ring
 
 SWEEP = "simulate ask-level 0.1 1 --sites 5 --channels 2 --runs 2"
@@ -57,6 +58,37 @@ def test_generate_prints_a_market_of_a_family(tahes):
     assert json.loads(output) == research.synthetic.FAMILIES["small"](seed=3)
 
 
+def test_compare_takes_an_audit_bundle(tahes):
+    bundle = (PROJECT / "tests/tahes/proof/bundles/vickrey-1.json").read_text()
+    Path("audit.json").write_text(bundle)
+    code, output, _ = tahes("compare audit.json --json --time-limit 0")
+    leases = {score["mechanism"]: score["leases"] for score in json.loads(output)["mechanisms"]}
+    assert (code, leases["vickrey"]) == (0, len(json.loads(bundle)["outcome"]["leases"]))
+
+
+def test_simulate_and_generate_make_the_same_market_of_any_kind_with_owners(tahes):
+    shape = "--sites 12 --channels 3 --networks 1 --max-channels 2"
+    command = f"simulate buyers 3 --kind city {shape} --runs 2 --seed 5 -m vickrey --json"
+    [leases] = [
+        one["mean"] for one in json.loads(tahes(command)[1])["estimates"] if one["metric"] == "leases"
+    ]
+    counts = []
+    for seed in 5, 6:
+        tahes(f"generate city {shape} --buyers 3 --seed {seed} -o city.json")
+        counts.append(len(json.loads(tahes("clear city.json -m vickrey --json")[1])["leases"]))
+    assert leases == sum(counts) / 2 > 12
+
+
+def test_lies_says_who_gains_what_under_each_mechanism(tahes):
+    tahes("generate --sites 12 --channels 2 --buyers 3 --ask-level 0.1 -o market.json")
+    code, output, _ = tahes("lies market.json --buyer buyer0 --tries 30")
+    clock, vickrey = output.split("\n\n")[2:4]
+    assert code == 0
+    assert "clock: 30 lies by 1 of" in clock
+    assert "sell anyway: 'buyer0', with" in clock
+    assert "sell anyway: none paid" in vickrey
+
+
 def test_the_solvers_chatter_stays_out_of_the_json(tahes, monkeypatch):
     solve = programme.milp
     monkeypatch.setattr(programme, "milp", lambda *args, **kw: os.write(1, b"chatter") and solve(*args, **kw))
@@ -88,6 +120,12 @@ def test_simulate_gives_the_same_figures_in_every_form(tahes):
         ("compare ring.json --mechanism tahes:grouping=x", "grouping: unknown value 'x'"),
         ("compare ring.json --plot chart.bmp", "--plot chart.bmp: the name must end in"),
         ("compare ring.json --plot absent/chart.png", "there is no folder absent"),
+        ("lies ring.json --buyer nobody", "--buyer: the market has no buyer 'nobody'"),
+        ("lies ring.json --tries 0", "--tries: must be a whole number"),
+        ("simulate sites --kind moon", "--kind: unknown generator 'moon'"),
+        ("simulate range-m --kind city", "the kind 'city' does not take this"),
+        ("simulate family --kind city", "--kind: a family sets this itself"),
+        ("generate --networks 2", "--networks: must be a number from 0 to 1"),
         ("simulate colour", "cannot sweep 'colour'"),
         ("simulate sites 10 many", "a value of sites: must be a whole number"),
         ("simulate range 1,000", "a value of range: must be a number"),

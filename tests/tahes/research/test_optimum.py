@@ -10,7 +10,14 @@ from tahes.limits import MAX_AMOUNT_MINOR
 from tahes.research import optimum, synthetic
 from tahes.research._yardstick import cliques, programme, relaxation
 from tahes.research._yardstick.problem import AllocationProblem, Attempt
-from tests.tahes.research.tiny_markets import brute_force, graph_market, random_market, ring, welfare_of
+from tests.tahes.research.tiny_markets import (
+    brute_force,
+    graph_market,
+    random_market,
+    ring,
+    welfare_of,
+    with_networks,
+)
 
 PATIENT_S = 150
 ORDINARY = {"ties": lambda draw: draw.randint(0, 3), "spread": lambda draw: draw.randint(0, 10**6)}
@@ -25,7 +32,7 @@ def test_finds_and_proves_what_brute_force_finds(amounts):
     for seed in range(20):
         market = random_market(seed, ORDINARY[amounts])
         best = optimum(market, time_limit_s=PATIENT_S)
-        assert best.welfare == best.bound == brute_force(market) == welfare_of(market, best.allocation), seed
+        assert best.welfare == best.bound == brute_force(market) == welfare_of(market, best.leases()), seed
         assert best.is_optimal
 
 
@@ -42,6 +49,21 @@ def test_each_method_alone_brackets_the_true_optimum(amounts):
             assert problem.welfare(attempt.allocation) <= truth <= attempt.bound, seed
         rounding = 0 if amounts in ORDINARY else problem.step * (len(market.sites) + len(market.channels))
         assert solved.bound - problem.welfare(solved.allocation) <= rounding, seed
+
+
+def test_each_method_knows_networks_and_several_channels():
+    wins_several = False
+    for seed in range(16):
+        market = with_networks(random_market(seed, ORDINARY["spread"]), seed)
+        best, truth = optimum(market, time_limit_s=PATIENT_S), brute_force(market)
+        assert best.welfare == best.bound == truth == welfare_of(market, best.leases()), seed
+        wins_several |= bool(best.further_channels)
+        if (problem := AllocationProblem.of(market)).plain_bound():
+            solved = programme.solve(problem, math.inf)
+            assert problem.welfare(solved.allocation) == solved.bound == truth, seed
+            for attempt in islice(relaxation.passes(problem), 3):
+                assert problem.welfare(attempt.allocation) <= truth <= attempt.bound, seed
+    assert wins_several
 
 
 def test_the_order_of_rows_makes_no_difference():

@@ -1,4 +1,5 @@
 import json
+from collections import Counter
 from itertools import pairwise
 
 import networkx as nx
@@ -39,6 +40,18 @@ def test_one_parameter_leaves_the_rest_of_the_market_alone(change, field):
     for old, new in zip(before["channels"], after["channels"], strict=True):
         assert old.pop(field) != new.pop(field)
     assert before == after
+
+
+def test_owners_change_nothing_but_buyers_networks_and_wants():
+    plain = synthetic.city(200, 3)
+    owned = synthetic.with_owners(plain, 4, networks=0.5, max_channels=2)
+    sites = Market.model_validate(owned).sites
+    owners = Counter((site.buyer, site.network, site.max_channels) for site in sites).most_common()
+    assert [(bool(network), most) for (_, network, most), _ in owners] == [(True, 2)] * 2 + [(False, 2)] * 2
+    assert [site | {"buyer": ""} for site in plain["sites"]] == [
+        {key: site[key] for key in site.keys() - {"network", "max_channels"}} | {"buyer": ""}
+        for site in owned["sites"]
+    ]
 
 
 def test_a_crowd_conflicts_everywhere():

@@ -2,7 +2,7 @@
 
 import random
 from decimal import Decimal
-from itertools import combinations, product
+from itertools import chain, combinations, product
 
 from tahes import Market
 
@@ -57,15 +57,26 @@ def random_market(seed, amount):
     )
 
 
-def welfare_of(market, allocation):
-    """None if the allocation is not feasible."""
-    total = Decimal(0)
+def with_networks(market, seed):
+    """The same market, in which some sites share a network and some want two channels."""
+    draw = random.Random(seed)
+    sites = [
+        site.model_copy(update={"network": draw.choice([None, "lte"]), "max_channels": draw.randint(1, 2)})
+        for site in market.sites
+    ]
+    return market.model_copy(update={"sites": sites})
+
+
+def welfare_of(market, leases):
+    """None if these pairs of a site and a channel are not feasible."""
+    total, leases = Decimal(0), set(leases)
+    networks = {site.id: site.network or site.id for site in market.sites}
     for channel in market.channels:
-        tenants = [site for site in market.sites if allocation.get(site.id) == channel.id]
+        tenants = [site for site in market.sites if (site.id, channel.id) in leases]
         if any(site.channels is not None and channel.id not in site.channels for site in tenants):
             return None
         for one, other in market.conflict_graphs[channel.conflict_graph]:
-            if allocation.get(one) == allocation.get(other) == channel.id:
+            if {(one, channel.id), (other, channel.id)} <= leases and networks[one] != networks[other]:
                 return None
         if tenants:
             total += sum(site.bids.get(channel.id, site.bids.get("*", 0)) for site in tenants) - channel.ask
@@ -73,7 +84,9 @@ def welfare_of(market, allocation):
 
 
 def brute_force(market):
-    ids = [site.id for site in market.sites]
-    choices = product(*([None, *site.channels] for site in market.sites))
-    welfares = (welfare_of(market, dict(zip(ids, choice, strict=True))) for choice in choices)
+    def choices(site):
+        pairs = [(site.id, channel) for channel in site.channels]
+        return [taken for size in range((site.max_channels or 1) + 1) for taken in combinations(pairs, size)]
+
+    welfares = (welfare_of(market, chain(*choice)) for choice in product(*map(choices, market.sites)))
     return max(welfare for welfare in welfares if welfare is not None)

@@ -13,12 +13,21 @@ _OPTIONS = (
     "range_m",
     "ask_level",
     "availability",
+    "buyers",
+    "networks",
+    "max_channels",
+    "buyer",
+    "seller",
+    "tries",
     "seed",
     "runs",
     "mechanism",
     "metric",
 )
-_OPTION_OF = {name: "--" + name.replace("_", "-") for name in _OPTIONS} | {"time_limit_s": "--time-limit"}
+_OPTION_OF = {name: "--" + name.replace("_", "-") for name in _OPTIONS} | {
+    "time_limit_s": "--time-limit",
+    "generator": "--kind",
+}
 
 Mechanisms = Annotated[
     list[str] | None,
@@ -40,6 +49,11 @@ class MarketShape:
     availability: Annotated[float | None, typer.Option(help="The chance that a site can use a channel.")] = (
         None
     )
+    buyers: Annotated[int | None, typer.Option(help="Share the sites among this many buyers.")] = None
+    networks: Annotated[
+        float | None, typer.Option(help="The share of buyers, 0 to 1, whose sites form a network.")
+    ] = None
+    max_channels: Annotated[int | None, typer.Option(help="How many channels each site wants.")] = None
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}

@@ -25,7 +25,10 @@ def compare(
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="How long to seek the optimum.")] = 30,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with the best allocation.")] = False,
 ) -> None:
-    """Measure each mechanism against a market's optimum."""
+    """Measure each mechanism against a market's optimum.
+
+    MARKET may also be a round's audit bundle.
+    """
     from tahes import research
     from tahes.research.tables import comparison_table
 

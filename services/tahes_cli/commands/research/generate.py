@@ -1,6 +1,5 @@
 """`tahes generate`: a market file with invented sites, bids and asks."""
 
-import inspect
 from pathlib import Path
 from typing import Annotated
 
@@ -35,20 +34,16 @@ def generate(
     """Write a synthetic market file."""
     import orjson
 
-    from tahes.research.synthetic.catalogue import GENERATORS
+    from tahes.research.synthetic.catalogue import GENERATORS, market_maker
 
     if kind not in GENERATORS:
         raise CommandError(f"KIND: unknown kind {kind!r}; choose from {', '.join(GENERATORS)}", BAD_INPUT)
-    generator = GENERATORS[kind]
-    arguments = shape.given() | ({} if seed is None else {"seed": seed})
-    for name in arguments:
-        if name not in inspect.signature(generator).parameters:
-            option = name.replace("_", "-")
-            raise CommandError(f"--{option}: the kind '{kind}' does not take this; 'uniform' does", BAD_INPUT)
+    if kind == "demo" and seed is not None and shape.buyers is None:
+        raise CommandError("--seed: the kind 'demo' does not take this; 'uniform' does", BAD_INPUT)
     if output is not None:
         check_can_save(output)
     with naming_options():
-        market = generator(**arguments)
+        market = market_maker(kind, shape.given())(seed or 0)
     data = orjson.dumps(market, option=orjson.OPT_APPEND_NEWLINE)
     if output is None:
         typer.echo(data, nl=False)

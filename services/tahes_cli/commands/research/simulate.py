@@ -14,7 +14,7 @@ from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 if TYPE_CHECKING:
     from tahes.research import Simulation
 
-_PARAMETERS = "sites, channels, range-m, ask-level, availability or family"
+_PARAMETERS = "sites, channels, range-m, ask-level, availability, buyers, networks, max-channels or family"
 _METRICS = (
     "efficiency, welfare, leases, channels-sold, sites-per-channel, "
     "buyer-gain, seller-gain or auctioneer-gain"
@@ -30,6 +30,7 @@ def simulate(
     values: Annotated[
         list[str] | None, typer.Argument(metavar="VALUES", help="Its values, instead of the usual ones.")
     ] = None,
+    kind: Annotated[str, typer.Option(help="The generator, as in `tahes generate`.")] = "uniform",
     runs: Annotated[int, typer.Option(help="Markets for each value.")] = 20,
     seed: Annotated[int, typer.Option(help="The first run's seed; the next runs count up.")] = 0,
     mechanisms: Mechanisms = None,
@@ -61,6 +62,7 @@ def simulate(
             swept,
             [_as_number(value) for value in values] if values else None,
             mechanisms=mechanisms,
+            generator=kind,
             runs=runs,
             seed=seed,
             progress=_tell,

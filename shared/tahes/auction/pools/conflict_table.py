@@ -49,15 +49,16 @@ def conflict_table(layout: Layout, wants: NDArray[np.int32] | None = None) -> Co
         lists.append(first.rivals)
         stored += len(first.rivals)
     rivals = lists[0] if len(lists) == 1 else np.concatenate([np.empty(0, np.int32), *lists])
-    available, further = layout.available(), np.zeros(len(layout.site_ids), np.int32)
-    if wants is not None:
-        available &= wants > 0
-        further = np.maximum(np.minimum(wants, available.sum(axis=0)) - 1, 0)
-    return ConflictTable(available, family_of, starts, last_ends, ends, rivals, *_chains(further))
+    if wants is None:
+        wants = np.ones(len(layout.site_ids), np.int32)
+    available = layout.available() & (wants > 0)
+    chains = want_chains(np.minimum(wants, available.sum(axis=0)))
+    return ConflictTable(available, family_of, starts, last_ends, ends, rivals, *chains)
 
 
-def _chains(further: NDArray[np.int32]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """The site and the successor of each want, from how many each site has after its first."""
+def want_chains(wants: NDArray[np.int32]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """The site and the successor of each want, from how many each site has. All have a first."""
+    further = np.maximum(wants - 1, 0)
     sites = np.arange(len(further), dtype=np.int32)
     site_of_want = np.concatenate([sites, sites.repeat(further)])
     next_want = np.arange(1, len(site_of_want) + 1, dtype=np.int32)

@@ -1,7 +1,7 @@
 """The integer programme, on HiGHS.
 
 With x[s, c] for a lease and y[c] for a sale, each 0 or 1: maximise the bids times x less the asks
-times y, where a site's x add up to at most 1, and the x of every maximal clique of a channel's
+times y, where a site's x add up to at most its wants, and the x of every maximal clique of a channel's
 conflict graph add up to at most its y.
 """
 
@@ -46,8 +46,9 @@ def solve(problem: AllocationProblem, deadline: float) -> Attempt | None:
     if result.status not in (_SOLVED, _OUT_OF_TIME) or result.x is None:
         return None
     leased = result.x[: len(problem.pair_site)] > 0.5
-    allocation = problem.nobody()
-    allocation[problem.pair_site[leased]] = problem.pair_channel[leased]
+    allocation = problem.allocation_of(
+        zip(problem.pair_site[leased], problem.pair_channel[leased], strict=True)
+    )
     steps = -result.mip_dual_bound * (1 if result.status == _SOLVED else 1 + _MARGIN_WHILE_OPEN)
     bound = (
         math.floor(steps + _MARGIN_STEPS) * problem.step if math.isfinite(steps) else problem.plain_bound()
@@ -66,7 +67,7 @@ def _constraints(problem: AllocationProblem) -> LinearConstraint:
     channels = problem.pair_channel[[clique[0] for clique in cliques]]
     sales = sparse.eye_array(channel_count, format="csr")[channels]
     leases = sparse.eye_array(site_count, format="csc")[:, problem.pair_site]
-    limits = np.concatenate([np.zeros(len(cliques)), np.ones(site_count)])
+    limits = np.concatenate([np.zeros(len(cliques)), problem.wants])
     return LinearConstraint(sparse.block_array([[members, -sales], [leases, None]]), ub=limits)
 
 

@@ -1,8 +1,9 @@
 """A bound for a market of any size, from the programme's linear relaxation.
 
-Put any price on each clique. A site's profit is its best bid less the prices of its cliques on that
-channel; a seller's is the prices of its channel's cliques less its ask. An allocation uses a clique
-at most once, and only on a sold channel, so its welfare is at most the sum of the positive profits.
+Put any price on each clique. A site's profit on a channel is its bid less the prices of its cliques
+there, and it keeps as many as it wants; a seller's is the prices of its channel's cliques less its ask.
+An allocation uses a clique at most once, and only on a sold channel, so its welfare is at most the sum of
+the positive profits.
 Floating point only searches for good prices: that sum is taken in integers.
 """
 
@@ -37,11 +38,10 @@ def priced_bound(problem: AllocationProblem, cliques: Cliques, prices_in_steps: 
     bids = problem.pair_steps() * _PRICE_UNITS_PER_STEP
     # No price need pass the highest bid, and that keeps every sum within 63 bits.
     prices = np.nan_to_num(prices_in_steps * _PRICE_UNITS_PER_STEP).clip(0, bids.max()).astype(np.int64)
-    site_profits = np.zeros(problem.bids.shape[1], np.int64)
-    np.maximum.at(site_profits, problem.pair_site, bids - cliques.members.astype(np.int64).T @ prices)
+    site_profits = problem.best_total(bids - cliques.members.astype(np.int64).T @ prices)
     seller_profits = -problem.ask_steps() * _PRICE_UNITS_PER_STEP
     np.add.at(seller_profits, cliques.channels, prices)
-    total = int(site_profits.sum()) + int(seller_profits.clip(min=0).sum())
+    total = site_profits + int(seller_profits.clip(min=0).sum())
     return total // _PRICE_UNITS_PER_STEP * problem.step
 
 
@@ -93,7 +93,7 @@ class _PriceSearch:
             ahead = 2 * leases - self.leases
             excess = members @ ahead.astype(np.float32) - (2 * sales - self.sales)[channels]
             self.clique_prices = (self.clique_prices + clique_pace * excess).clip(min=0)
-            site_excess = np.bincount(sites, ahead, site_count) - 1
+            site_excess = np.bincount(sites, ahead, site_count) - self.problem.wants
             self.site_prices = (self.site_prices + site_pace * site_excess).clip(min=0)
             self.leases, self.sales = leases, sales
         leases_moved = np.sum(lease_weights * (self.leases - old_leases) ** 2)

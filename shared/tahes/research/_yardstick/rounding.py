@@ -24,7 +24,8 @@ def round_off(problem: AllocationProblem, leases: Floats, sales: Floats) -> Allo
 
     def offer(channel: int, sites: Integers, may_displace: bool) -> None:
         graph, bids = problem.layout.graphs[channel], problem.bids[channel]
-        _offer(graph.starts, graph.ends, graph.rivals, bids, channel, sites, may_displace, allocation, held)
+        conflicts = graph.starts, graph.ends, graph.rivals
+        _offer(*conflicts, problem.next_want, bids, channel, sites, may_displace, allocation, held)
 
     for tier in _TIERS:
         for channel, (sites, shares) in queues.items():
@@ -40,6 +41,7 @@ def _offer(
     starts: Ints,
     ends: Ints,
     rivals: Ints,
+    next_want: Ints,
     bids: Longs,
     channel: int,
     sites: Longs,
@@ -48,15 +50,26 @@ def _offer(
     held: LongsOut,
 ) -> None:
     """Move each site to the channel if its bid is worth more than what it and its rivals there give up."""
+    displaced = [NONE]
     for site in sites:
-        gain = bids[site] - held[site] if may_displace or not held[site] else 0
+        # It gives up the lease that is worth least to it, or keeps the one that it has here.
+        weakest = want = site
+        while want != NONE and allocation[weakest] != channel:
+            if allocation[want] == channel or held[want] < held[weakest]:
+                weakest = want
+            want = next_want[want]
+        gain = bids[site] - held[weakest] if may_displace or not held[weakest] else 0
+        displaced.clear()
         at = starts[site]
         while gain > 0 and at < ends[site]:
-            if allocation[rivals[at]] == channel:
-                gain = gain - held[rivals[at]] if may_displace else 0
+            want = rivals[at]
+            while want != NONE and allocation[want] != channel:
+                want = next_want[want]
+            if want != NONE:
+                gain = gain - held[want] if may_displace else 0
+                displaced.append(want)
             at += 1
         if gain > 0:
-            for at in range(starts[site], ends[site]):
-                if allocation[rivals[at]] == channel:
-                    allocation[rivals[at]], held[rivals[at]] = NONE, 0
-            allocation[site], held[site] = channel, bids[site]
+            for want in displaced:
+                allocation[want], held[want] = NONE, 0
+            allocation[weakest], held[weakest] = channel, bids[site]

@@ -58,11 +58,11 @@ class Search:
     def result(self) -> Optimum:
         ended = time.monotonic()
         layout, major = self._problem.layout, currency(self._market.currency).major
-        leases = {
-            site: layout.channel_ids[channel]
-            for site, channel in zip(layout.site_ids, self._allocation.tolist(), strict=True)
-            if channel != NONE
-        }
+        wants = zip(self._problem.site_of_want.tolist(), self._allocation.tolist(), strict=True)
+        leases = sorted((layout.site_ids[site], layout.channel_ids[on]) for site, on in wants if on != NONE)
+        channels_of: dict[str, list[str]] = {}
+        for site, channel in leases:
+            channels_of.setdefault(site, []).append(channel)
         check_outcome(self._market, self._at_cost(leases, major(self._welfare)))
         return Optimum(
             welfare=major(self._welfare),
@@ -72,7 +72,8 @@ class Search:
             is_too_large=self._is_too_large,
             is_out_of_time=self._welfare < self._bound and ended >= self._deadline,
             seconds=ended - self._began,
-            allocation=leases,
+            allocation={site: channels[0] for site, channels in channels_of.items()},
+            further_channels={site: channels[1:] for site, channels in channels_of.items() if channels[1:]},
         )
 
     def _take(self, attempt: Attempt, source: BoundSource) -> None:
@@ -83,13 +84,13 @@ class Search:
 
     def _allocation_of(self, outcome: Outcome) -> Allocation:
         layout = self._problem.layout
-        channel_of = {lease.site: lease.channel for lease in outcome.leases}
-        numbers: dict[str | None, int] = {id_: number for number, id_ in enumerate(layout.channel_ids)}
-        allocation = self._problem.nobody()
-        allocation[:] = [numbers.get(channel_of.get(site), NONE) for site in layout.site_ids]
-        return self._problem.without_losses(allocation)
+        sites, channels = (
+            {id_: n for n, id_ in enumerate(ids)} for ids in (layout.site_ids, layout.channel_ids)
+        )
+        leases = ((sites[lease.site], channels[lease.channel]) for lease in outcome.leases)
+        return self._problem.without_losses(self._problem.allocation_of(leases))
 
-    def _at_cost(self, leases: dict[str, str], welfare: Decimal) -> Outcome:
+    def _at_cost(self, leases: list[tuple[str, str]], welfare: Decimal) -> Outcome:
         """With every bid paid and every ask met, the check of an outcome proves feasibility and welfare."""
         sites = {site.id: site for site in self._market.sites}
         asks = {channel.id: channel.ask for channel in self._market.channels}
@@ -98,8 +99,10 @@ class Search:
             currency=self._market.currency,
             leases=[
                 Lease(site=site, channel=channel, price=bid_on(sites[site], channel))
-                for site, channel in leases.items()
+                for site, channel in leases
             ],
-            sales=[Sale(channel=channel, payment=asks[channel]) for channel in sorted(set(leases.values()))],
+            sales=[
+                Sale(channel=channel, payment=asks[channel]) for channel in sorted({on for _, on in leases})
+            ],
             surplus=welfare,
         )

@@ -7,7 +7,8 @@ Each generator returns a market file as a plain dictionary, ready for `json.dump
 from tahes.research.synthetic.broadcast import broadcast
 from tahes.research.synthetic.catalogue import FAMILIES
 from tahes.research.synthetic.demo import demo_market
+from tahes.research.synthetic.owners import with_owners
 from tahes.research.synthetic.settlements import city, crowd, towns
 from tahes.research.synthetic.uniform import uniform
 
-__all__ = ["FAMILIES", "broadcast", "city", "crowd", "demo_market", "towns", "uniform"]
+__all__ = ["FAMILIES", "broadcast", "city", "crowd", "demo_market", "towns", "uniform", "with_owners"]

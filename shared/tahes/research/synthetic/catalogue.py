@@ -1,13 +1,17 @@
 """The generators by name, and the families of markets on which mechanisms are compared."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
+from tahes.errors import InputError, Problem
 from tahes.research.synthetic._parts import MarketFile
 from tahes.research.synthetic.broadcast import broadcast
 from tahes.research.synthetic.demo import demo_market
+from tahes.research.synthetic.owners import OWNER_PARAMETERS, check_owners, with_owners
 from tahes.research.synthetic.settlements import city, crowd, towns
-from tahes.research.synthetic.uniform import uniform
+from tahes.research.synthetic.uniform import DEFAULTS, check_parameters, uniform
 
 FAMILIES: Mapping[str, Callable[..., MarketFile]] = {
     "typical": partial(uniform, sites=100, channels=8),
@@ -33,3 +37,25 @@ GENERATORS: Mapping[str, Callable[..., MarketFile]] = {
     "demo": demo_market,
     **FAMILIES,
 }
+
+
+def defaults_of(kind: str) -> dict[str, Any]:
+    """The parameters of a sweep that a generator takes, with its own values for them."""
+    taken = inspect.signature(GENERATORS[kind]).parameters
+    return {name: taken[name].default for name in DEFAULTS if name in taken}
+
+
+def market_maker(kind: str, settings: Mapping[str, Any]) -> Callable[[int], MarketFile]:
+    """What makes a market from a seed. The settings, a generator's and its owners', are checked at once."""
+    owners = {name: value for name, value in settings.items() if name in OWNER_PARAMETERS}
+    shape = {name: value for name, value in settings.items() if name not in owners}
+    for name in sorted(shape.keys() - defaults_of(kind).keys()):
+        raise InputError(Problem(name, f"the kind '{kind}' does not take this; 'uniform' does"))
+    check_parameters(**DEFAULTS | defaults_of(kind) | shape)
+    check_owners(**owners)
+
+    def make(seed: int) -> MarketFile:
+        market = demo_market() if kind == "demo" else GENERATORS[kind](**shape, seed=seed)
+        return with_owners(market, **owners, seed=seed) if owners else market
+
+    return make
