@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 
 from bench.clear_once import Measurement
 from bench.report import Row
+from tests.tahes.auction.hard_markets import knot
 
 _MECHANISMS = ("tahes", "clock")
 # The real markets, and the generator and size of each one's stand-in.
@@ -25,7 +26,11 @@ def run() -> Iterator[Row]:
         _child("warm")
         for _, title, market in market_files(scratch):
             yield from _against_plain(title, market)
-        yield from _scaling(_make(scratch, "towns", 10_000, 50), _make(scratch, "towns", 100_000, 50))
+            yield _against_clock(title, market, runs=3)
+        largest = _make(scratch, "towns", 100_000, 50)
+        yield from _scaling(_make(scratch, "towns", 10_000, 50), largest)
+        yield _against_clock("100,000 synthetic sites, 50 channels", largest, runs=1)
+        yield _slowest_lot(Path(scratch, "knot.json"))
         yield from _crowded(_make(scratch, "crowd", 5000, 50))
 
 
@@ -54,6 +59,26 @@ def _against_plain(title: str, market: Path) -> Iterator[Row]:
         )
 
 
+def _against_clock(title: str, market: Path, runs: int) -> Row:
+    vickrey, clock = (_measure("product", mechanism, market, runs) for mechanism in ("vickrey", "clock"))
+    slower, larger = vickrey.seconds / clock.seconds, vickrey.peak_mb / clock.peak_mb
+    return Row(
+        f"{title}, `vickrey`",
+        f"{vickrey.seconds:.2f} s, {slower:.2f} times the time and {larger:.2f} times the memory",
+        f"`clock`: {clock.seconds:.2f} s, {clock.peak_mb:,.0f} MB",
+        "at most twice each",
+        max(slower, larger) <= 2,
+        vickrey.peak_mb,
+    )
+
+
+def _slowest_lot(path: Path) -> Row:
+    path.write_text(json.dumps(knot()))
+    seconds = _measure("product", "vickrey", path, 3).seconds
+    work = "48 buyers with equal bids in a 5-regular bipartite graph, `vickrey`"
+    return Row(work, f"{1000 * seconds:.0f} ms", "", "50 ms", seconds < 0.05)
+
+
 def _scaling(small_market: Path, large_market: Path) -> Iterator[Row]:
     for mechanism in _MECHANISMS:
         # One short run is too noisy to divide by, so the median of three is taken.
@@ -74,7 +99,7 @@ def _scaling(small_market: Path, large_market: Path) -> Iterator[Row]:
 
 
 def _crowded(market: Path) -> Iterator[Row]:
-    for mechanism in _MECHANISMS:
+    for mechanism in *_MECHANISMS, "vickrey":
         crowd = _measure("product", mechanism, market)
         work = f"5,000 synthetic sites within range of one another, 50 channels, `{mechanism}`"
         yield Row(work, f"{crowd.seconds:.1f} s", "", "1 GB", crowd.peak_mb <= 1024, crowd.peak_mb)

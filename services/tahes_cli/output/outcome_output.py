@@ -51,7 +51,7 @@ class OutcomeOutput:
         sites: "Mapping[str, SiteFacts] | None" = None,
         channels: "Mapping[str, ChannelFacts] | None" = None,
     ) -> None:
-        """Write the files, and print. GeoJSON takes its places from the market, or from `sites`."""
+        """Write the files, and print. Names and places come from the market, or from `sites`."""
         from tahes_cli.output.outcome_summary import summary
 
         if market is not None:
@@ -66,7 +66,8 @@ class OutcomeOutput:
             if self.as_json:
                 _print(_as_json(result))
             else:
-                _print(summary(result).encode(sys.stdout.encoding or "utf-8", "backslashreplace"))
+                names = {id_: site.name for id_, site in (sites or {}).items() if site.name}
+                _print(summary(result, names).encode(sys.stdout.encoding or "utf-8", "backslashreplace"))
 
 
 def _print(data: bytes) -> None:
@@ -86,9 +87,9 @@ def _written(
 
     match ending:
         case ".csv":
-            return files.outcome_csv(result)
+            return files.outcome_csv(result, sites)
         case ".xlsx":
-            return files.outcome_xlsx(result)
+            return files.outcome_xlsx(result, sites)
         case ".geojson":
             return files.outcome_geojson(result, sites, channels)
     return _as_json(result)

@@ -1,7 +1,7 @@
 """An outcome in a screenful, for people."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from tahes import Outcome, Result
@@ -13,9 +13,14 @@ _MAX_REASONS = 8
 _MAX_NAMES = 4
 
 
-def summary(result: Result) -> str:
+def summary(result: Result, names: Mapping[str, str]) -> str:
+    """`names` has those of the sites that have one."""
+
+    def site(id_: str) -> str:
+        return f"{id_} ({names[id_]})" if id_ in names else id_
+
     leases_on = Counter(lease.channel for lease in result.leases)
-    leases = [(lease.site, lease.channel, f"{lease.price:,f}") for lease in result.leases]
+    leases = [(site(lease.site), lease.channel, f"{lease.price:,f}") for lease in result.leases]
     sales = [(sale.channel, f"{leases_on[sale.channel]:,}", f"{sale.payment:,f}") for sale in result.sales]
     sale_header = ("Channel", "Leases", "Payment")
     parts = [
@@ -27,10 +32,10 @@ def summary(result: Result) -> str:
         else _table(sale_header[::2], [sale[::2] for sale in sales], text_columns=1),
         []
         if isinstance(result, Outcome)
-        else _reasons("How the prices arose", ((row.site, row.reason) for row in result.price_reasons)),
-        _reasons("Sites with no lease", ((row.site, row.reason) for row in result.losing_sites)),
+        else _reasons("How the prices arose", ((site(row.site), row.reason) for row in result.price_reasons)),
+        _reasons("Sites with no lease", ((site(row.site), row.reason) for row in result.losing_sites)),
         _reasons("Unsold channels", ((row.channel, row.reason) for row in result.unsold_channels)),
-        _reasons("Ignored bids", ((row.site, row.reason) for row in result.ignored_bids)),
+        _reasons("Ignored bids", ((site(row.site), row.reason) for row in result.ignored_bids)),
     ]
     return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"
 

@@ -47,24 +47,22 @@ async def get_result(call: KeyCall, round: str, format: Format = "json") -> Resp
     if format == "json":
         return json_response(stored)
     result = await asyncio.to_thread((Outcome if call.caller is None else Result).model_validate_json, stored)
-    if format == "geojson":
-        content = await _geojson(call, found, result)
-    else:
-        content = await asyncio.to_thread(outcome_csv if format == "csv" else outcome_xlsx, result)
+    content = await _exported(call, found, result, format)
     return Response(content, media_type=_MEDIA_TYPES[format], headers=_saved_as(f"{round}.{format}"))
 
 
-async def _geojson(call: KeyCall, found: StoredRound, result: Result) -> bytes:
+async def _exported(call: KeyCall, found: StoredRound, result: Result, format_: Format) -> bytes:
     ids = {lease.site for lease in result.leases} | {loser.site for loser in result.losing_sites}
-    sites = await call.store.catalogs.find(found.catalog, "sites", ids)
+    rows = await call.store.catalogs.find(found.catalog, "sites", ids)
     channels = await call.store.catalogs.rows(found.catalog, "channels")
-    return await asyncio.to_thread(
-        lambda: outcome_geojson(
-            result,
-            {id_: SiteFacts(**row) for id_, row in sites.items()},
-            {id_: ChannelFacts(**row) for id_, row in channels.items()},
-        )
-    )
+
+    def written() -> bytes:
+        sites = {id_: SiteFacts(**row) for id_, row in rows.items()}
+        if format_ == "geojson":
+            return outcome_geojson(result, sites, {id_: ChannelFacts(**row) for id_, row in channels.items()})
+        return outcome_csv(result, sites) if format_ == "csv" else outcome_xlsx(result, sites)
+
+    return await asyncio.to_thread(written)
 
 
 @router.get("/v1/rounds/{round}/audit", response_model=dict[str, Any])

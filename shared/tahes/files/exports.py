@@ -1,13 +1,15 @@
 """An outcome, or one participant's result, as a table, a workbook or a map."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from tahes.files.spreadsheet import Cell, Sheet, write_csv, write_xlsx
 from tahes.market.geography import ChannelFacts, SiteFacts
 from tahes.market.outcome import Outcome, Result
+
+_SITE_FACTS = ("name", "network", "max_channels")
 
 
 class _Row(NamedTuple):
@@ -20,9 +22,8 @@ class _Row(NamedTuple):
 
 
 def _site_rows(result: Result) -> Iterator[_Row]:
-    explained = {row.site: (row.code, row.reason) for row in result.price_reasons}
-    for lease in result.leases:
-        yield _Row("lease", lease.site, lease.channel, lease.price, *explained.get(lease.site, ()))
+    for lease, why in result.leases_with_reasons():
+        yield _Row("lease", lease.site, lease.channel, lease.price, *((why.code, why.reason) if why else ()))
     for loser in result.losing_sites:
         yield _Row("losing_site", loser.site, None, None, loser.code, loser.reason)
 
@@ -34,8 +35,27 @@ def _channel_rows(result: Result) -> Iterator[_Row]:
         yield _Row("unsold_channel", None, unsold.channel, None, unsold.code, unsold.reason)
 
 
-def outcome_csv(result: Result) -> bytes:
-    """One row for each site, channel and set of ignored bids. `kind` says which a row is."""
+def _with_facts(
+    header: Sequence[str],
+    rows: Iterable[Sequence[Cell]],
+    result: Result,
+    sites: Mapping[str, SiteFacts] | None,
+) -> Sheet:
+    """Add a last column for each fact that any site of the result has."""
+    ids = {row.site for row in result.leases} | {row.site for row in result.losing_sites}
+    known: dict[Cell, SiteFacts] = {id_: site for id_, site in (sites or {}).items() if id_ in ids}
+    facts = [name for name in _SITE_FACTS if any(getattr(site, name) for site in known.values())]
+    at = header.index("site")
+    return [*header, *facts], (
+        [*row, *(getattr(known.get(row[at]), name, None) for name in facts)] for row in rows
+    )
+
+
+def outcome_csv(result: Result, sites: Mapping[str, SiteFacts] | None = None) -> bytes:
+    """One row for each lease, loser, channel and set of ignored bids. `kind` says which a row is.
+
+    `sites` adds their names, networks and `max_channels`, where any has one.
+    """
     rows = [*_site_rows(result), *_channel_rows(result)]
     rows += [
         _Row("ignored_bid", bid.site, ", ".join(bid.channels), None, bid.code, bid.reason)
@@ -43,7 +63,7 @@ def outcome_csv(result: Result) -> bytes:
     ]
     if isinstance(result, Outcome):
         rows.append(_Row("surplus", None, None, result.surplus))
-    return write_csv(
+    table = _with_facts(
         ["kind", "site", "channel", "price", "payment", "surplus", "currency", "code", "reason"],
         (
             [
@@ -54,11 +74,14 @@ def outcome_csv(result: Result) -> bytes:
             ]
             for row in rows
         ),
+        result,
+        sites,
     )
+    return write_csv(*table)
 
 
-def outcome_xlsx(result: Result) -> bytes:
-    """A sheet for each part of the outcome."""
+def outcome_xlsx(result: Result, sites: Mapping[str, SiteFacts] | None = None) -> bytes:
+    """A sheet for each part of the outcome. `sites` is as for `outcome_csv`."""
     currency = result.currency
     summary: list[list[Cell]] = [
         ["mechanism", result.mechanism],
@@ -94,13 +117,15 @@ def outcome_xlsx(result: Result) -> bytes:
         ),
         "Summary": (["item", "value"], summary),
     }
+    for title in "Leases", "Losing sites":
+        sheets[title] = _with_facts(*sheets[title], result, sites)
     return write_xlsx(sheets)
 
 
 def outcome_geojson(
     result: Result, sites: Mapping[str, SiteFacts], channels: Mapping[str, ChannelFacts]
 ) -> bytes:
-    """A point for each site of the result. The map's other sites, which may be a rival's, are left out."""
+    """A point for each lease and loser of the result. Other sites, which may be a rival's, are left out."""
     collection = {
         "type": "FeatureCollection",
         "features": [
@@ -132,5 +157,6 @@ def _feature(
             "currency": currency,
             "code": row.code,
             "reason": row.reason,
+            **{name: value for name in _SITE_FACTS if (value := getattr(site, name, None))},
         },
     }

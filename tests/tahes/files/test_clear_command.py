@@ -1,3 +1,4 @@
+import csv
 import io
 import json
 import os
@@ -8,6 +9,7 @@ import subprocess
 import sys
 from typing import NamedTuple
 
+import openpyxl
 import pytest
 
 import tahes
@@ -170,3 +172,26 @@ def test_the_manuals_commands_print_what_it_shows(run):
 def test_the_manuals_documents_are_valid(run):
     market, outcome = re.findall(r"```json\n(.*?)```", MANUAL, re.DOTALL)
     assert json.loads(run("clear - -m clock --json", market.encode()).out) == json.loads(outcome)
+
+
+def test_names_and_each_of_several_leases_reach_the_summary_and_every_file(run):
+    asks, bids = {"x": "1", "y": "1"}, {"a": {"x": "9", "y": "9"}, "b": {"x": "5"}}
+    market = market_of(asks, bids, ["ab"], dict.fromkeys(asks, "2"))
+    market["sites"][0] |= {"name": "Old mill", "max_channels": 2}
+    done = run("clear - -m vickrey -o o.csv -o o.xlsx -o o.geojson", json.dumps(market).encode())
+    assert "1 of 2 sites won 2 leases" in done.out
+    assert done.out.count("a (Old mill)") == 2
+    with open("o.csv", encoding="utf-8-sig") as text, open("o.geojson") as map_:
+        table = [row for row in csv.DictReader(text) if row["kind"] == "lease"]
+        points = [point["properties"] for point in json.load(map_)["features"]][:2]
+    header, *cells = openpyxl.load_workbook("o.xlsx")["Leases"].values
+    for rows in table, points, [dict(zip(header, row, strict=True)) for row in cells]:
+        assert [(row["channel"], row["code"], row["name"], int(row["max_channels"])) for row in rows] == [
+            ("x", "reserve_and_harm", "Old mill", 2),
+            ("y", "reserve", "Old mill", 2),
+        ]
+        assert "network" not in rows[0]
+    assert (
+        "warning: 'clock' gives a site one channel"
+        in run("clear - -m clock", json.dumps(market).encode()).err
+    )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -17,6 +17,12 @@ from tahes_cli.output.terminal import say, working
 from tahes_cli.remote.access import Access
 
 app = typer.Typer()
+
+_SERVED_FORMATS: dict[str, Literal["csv", "xlsx", "geojson"]] = {
+    ".csv": "csv",
+    ".xlsx": "xlsx",
+    ".geojson": "geojson",
+}
 
 
 @app.command()
@@ -41,12 +47,13 @@ def result(
         else:
             round_ = closed_round(client, name)
             found = client.result(round_.id)
-        # Only the service knows where the sites stood when the round opened.
-        maps = [path for path in output.output_files or () if path.suffix.lower() == ".geojson"]
-        for path in maps:
-            save(path, client.result_file(round_.id, "geojson"))
-            say(f"Wrote {cell(path)}")
-    replace(output, output_files=[path for path in output.output_files or () if path not in maps]).show(found)
+        # Only the service knows the sites' names and places when the round opened.
+        for path in output.paths():
+            if format_ := _SERVED_FORMATS.get(path.suffix.lower()):
+                save(path, client.result_file(round_.id, format_))
+                say(f"Wrote {cell(path)}")
+    rest = [path for path in output.paths() if path.suffix.lower() not in _SERVED_FORMATS]
+    replace(output, output_files=rest).show(found)
 
 
 @app.command()
