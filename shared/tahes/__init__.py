@@ -5,10 +5,12 @@ from tahes.errors import AuctionWarning, InputError, OutcomeError, Problem, Radi
 from tahes.files import FileWarning, read_market, read_tables
 from tahes.market.areas import Exclusion
 from tahes.market.geography import HeldLease
+from tahes.market.interference import Interference
 from tahes.market.market import Channel, Market, Site
 from tahes.market.outcome import ChannelReason, IgnoredBid, Lease, Outcome, Result, Sale, SiteReason
 from tahes.market.propagation import Propagation
 from tahes.radio.export import conflict_graph
+from tahes.radio.report import interference
 
 __all__ = [
     "AuctionWarning",
@@ -19,6 +21,7 @@ __all__ = [
     "HeldLease",
     "IgnoredBid",
     "InputError",
+    "Interference",
     "Lease",
     "Market",
     "Outcome",
@@ -32,6 +35,7 @@ __all__ = [
     "SiteReason",
     "clear",
     "conflict_graph",
+    "interference",
     "read_market",
     "read_tables",
 ]

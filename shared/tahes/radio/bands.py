@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _HERTZ_PER_MHZ = 1_000_000
+_TOUCHING_HZ = 4
 
 
 class Tuned(Protocol):
@@ -31,6 +32,10 @@ class Band(NamedTuple):
 
     def overlaps(self, other: "Band") -> bool:
         return self.low_hz < other.high_hz and other.low_hz < self.high_hz
+
+    def touches(self, other: "Band") -> bool:
+        """Whether one ends where the other begins, give or take the rounding of their edges."""
+        return 0 <= max(self.low_hz - other.high_hz, other.low_hz - self.high_hz) <= _TOUCHING_HZ
 
 
 def band_of(tuned: Tuned) -> Band | None:

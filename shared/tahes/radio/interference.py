@@ -1,0 +1,136 @@
+"""Adds up, at each winner, the signals that the auction judged only in pairs."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import log10
+from typing import NamedTuple
+
+import numpy as np
+
+from tahes.collector import collector_paused
+from tahes.market.geography import Geography
+from tahes.market.interference import Interference, Interferer, LeaseInterference, NotJudged
+from tahes.market.outcome import Lease
+from tahes.radio.antennas import Antennas
+from tahes.radio.bands import Band, band_of
+from tahes.radio.ranges import modelled_channels
+from tahes.radio.signals import Heard, Senders, neighbourhoods
+from tahes.radio.sites import SiteTable
+from tahes.radio.sphere import Indices
+
+# What the sources that are left out may come to, as a share of the threshold.
+_LEFT_OUT_SHARE = 0.01
+
+HELD_LEASES = NotJudged(code="held_leases", channels=[], reason="Leases of other rounds are in no sum.")
+_NO_POWERS = {
+    "conflict_graph": "A given graph says who conflicts, but not how strong a signal is.",
+    "fixed_range": "A fixed range says who conflicts, but not how strong a signal is.",
+}
+
+
+class _Winners(NamedTuple):
+    """Those of one band, which channels with coverages apart may share. `channel_of` is by site number."""
+
+    band: Band
+    threshold_dbm: float
+    channel_of: dict[int, str]
+    senders: Senders
+
+
+@collector_paused()
+def interference_of(geography: Geography, leases: Sequence[Lease], adjacent_db: float) -> Interference:
+    """The report. Every lease must name a site and a channel of the geography."""
+    modelled = modelled_channels(geography)
+    judged = [lease for lease in leases if lease.channel in modelled]
+    sites = SiteTable({lease.site: geography.sites[lease.site] for lease in judged})
+    by_band: dict[Band | None, dict[int, str]] = {}
+    band_by_id = {id_: band_of(channel) for id_, channel in geography.channels.items()}
+    for lease in judged:
+        by_band.setdefault(band_by_id[lease.channel], {})[sites.number_of[lease.site]] = lease.channel
+    antennas, everybody = Antennas(sites), []
+    for band, channel_of in by_band.items():
+        if band is not None:
+            model, frequency_mhz = modelled[min(channel_of.values())]
+            senders = Senders(sites, antennas, np.array(sorted(channel_of)), model, frequency_mhz)
+            everybody.append(_Winners(band, model.threshold_dbm, channel_of, senders))
+    rows = [row for winners in everybody for row in _rows(sites, winners, everybody, adjacent_db)]
+    rows.sort(key=lambda row: (row.site, row.channel))
+    unjudged = {lease.channel for lease in leases} - modelled.keys()
+    return Interference(
+        adjacent_db=adjacent_db, leases=rows, not_judged=list(_not_judged(geography, unjudged))
+    )
+
+
+def own_part(report: Interference, leases: Iterable[Lease]) -> Interference:
+    """What the holder of these leases may see: their sums, and nothing of who causes them."""
+    own = {(lease.site, lease.channel) for lease in leases}
+    channels = {channel for _, channel in own}
+    hidden = dict.fromkeys(("left_out_dbm", "strongest", "adjacent"))
+    rows = [row.model_copy(update=hidden) for row in report.leases if (row.site, row.channel) in own]
+    notes = [
+        note.model_copy(update={"channels": shown})
+        for note in report.not_judged
+        if (shown := sorted(channels.intersection(note.channels))) or not note.channels
+    ]
+    return Interference(adjacent_db=report.adjacent_db, leases=rows, not_judged=notes)
+
+
+def _not_judged(geography: Geography, channel_ids: set[str]) -> Iterator[NotJudged]:
+    on_graphs = {id_ for id_ in channel_ids if geography.channels[id_].conflict_graph is not None}
+    for code, ids in ("conflict_graph", on_graphs), ("fixed_range", channel_ids - on_graphs):
+        if ids:
+            yield NotJudged(code=code, channels=sorted(ids), reason=_NO_POWERS[code])
+    if geography.held_leases:
+        yield HELD_LEASES
+
+
+def _rows(
+    sites: SiteTable, winners: _Winners, everybody: Sequence[_Winners], adjacent_db: float
+) -> Iterator[LeaseInterference]:
+    sharing = [other for other in everybody if winners.band.overlaps(other.band)]
+    touching = [other for other in everybody if winners.band.touches(other.band)]
+    may_leave_mw = _LEFT_OUT_SHARE * 10 ** (winners.threshold_dbm / 10) / len(sharing)
+    for block in neighbourhoods(sites, np.array(sorted(winners.channel_of))):
+        heard, left_out_mw = zip(
+            *(one.senders.summed_at(block, may_leave_mw) for one in sharing), strict=True
+        )
+        beside = [one.senders.strongest_at(block) for one in touching]
+        for site, sum_mw, own_mw, strongest, adjacent in zip(
+            block.tolist(),
+            sum(one.sum_mw for one in heard).tolist(),
+            sum(one.own_network_mw for one in heard).tolist(),
+            _strongest(sites, block, [one.channel_of for one in sharing], heard, 0),
+            _strongest(sites, block, [one.channel_of for one in touching], beside, adjacent_db),
+            strict=True,
+        ):
+            yield LeaseInterference(
+                site=sites.ids[site],
+                channel=winners.channel_of[site],
+                threshold_dbm=winners.threshold_dbm,
+                sum_dbm=_decibels(sum_mw) if sum_mw else None,
+                excess_db=_decibels(sum_mw, winners.threshold_dbm) if sum_mw else None,
+                own_network_dbm=_decibels(own_mw) if own_mw else None,
+                left_out_dbm=_decibels(sum(left_out_mw)) if any(left_out_mw) else None,
+                strongest=strongest,
+                adjacent=adjacent,
+            )
+
+
+def _strongest(
+    sites: SiteTable,
+    block: Indices,
+    channels: Sequence[Mapping[int, str]],
+    heard: Sequence[Heard],
+    less_db: float,
+) -> Iterator[Interferer | None]:
+    """For each site of the block, its strongest source among those of several bands."""
+    powers_mw = np.array([np.zeros(len(block)), *(one.strongest_mw for one in heard)])
+    for row, band in enumerate((powers_mw.argmax(axis=0) - 1).tolist()):
+        if band < 0:
+            yield None
+        else:
+            source, power_dbm = heard[band].strongest[row], _decibels(heard[band].strongest_mw[row], less_db)
+            yield Interferer(site=sites.ids[source], channel=channels[band][source], power_dbm=power_dbm)
+
+
+def _decibels(milliwatts: float, less_db: float = 0) -> float:
+    return round(10 * log10(milliwatts) - less_db, 2)

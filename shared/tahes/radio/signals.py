@@ -1,0 +1,106 @@
+"""The power of many winners' signals at one another's places, without measuring every far pair."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tahes.market.propagation import Propagation
+from tahes.radio.antennas import Antennas
+from tahes.radio.pathloss import path_loss
+from tahes.radio.sites import SiteTable
+from tahes.radio.sphere import Floats, Indices, chords_m, distance_of
+
+_SHORTEST_PATH_M = 1
+_ALWAYS_COUNTED = 500
+_FIRST_GUESSES = 32
+_BLOCK_SITES = 64
+_MOST_BLOCKS = 1_000
+_PAIRS_AT_A_TIME = 50_000
+
+
+class Heard(NamedTuple):
+    """For each receiver, in milliwatts. `strongest` is a site, and means nothing beside a power of 0."""
+
+    sum_mw: Floats
+    own_network_mw: Floats
+    strongest_mw: Floats
+    strongest: Indices
+
+
+def neighbourhoods(sites: SiteTable, members: Indices) -> Iterator[Indices]:
+    """Cut sites into blocks that lie close together, and so have the same sources far away."""
+    parts, most = [members], max(_BLOCK_SITES, len(members) // _MOST_BLOCKS)
+    while parts:
+        part = parts.pop()
+        if len(part) <= most:
+            yield part
+        else:
+            points = sites.points[part]
+            parts += np.array_split(
+                part[points[:, np.ptp(points, axis=0).argmax()].argsort(kind="stable")], 2
+            )
+
+
+class Senders:
+    """The winners of one band."""
+
+    def __init__(
+        self, sites: SiteTable, antennas: Antennas, members: Indices, model: Propagation, frequency_mhz: float
+    ) -> None:
+        self._sites, self._antennas, self._members = sites, antennas, members
+        self._model, self._frequency_mhz = model, frequency_mhz
+        self._points = sites.points[members]
+        self._peak_dbm = sites.eirp_dbm_of_kind[sites.kind[members]]
+        self._height_m = sites.height_m_of_kind[sites.kind[members]]
+        self._loss = path_loss(model, frequency_mhz, self._height_m)
+
+    def summed_at(self, block: Indices, may_leave_mw: float) -> tuple[Heard, float]:
+        """Leave out the weakest while they cannot come to more than this. Also gives what they could."""
+        bounds_mw = self._at_most_mw(block)
+        weakest_first = bounds_mw.argsort()
+        running_mw = bounds_mw[weakest_first[:-_ALWAYS_COUNTED]].cumsum()
+        left_out = np.searchsorted(running_mw, may_leave_mw)
+        heard = self._heard(block, np.sort(weakest_first[left_out:]))
+        return heard, float(running_mw[left_out - 1]) if left_out else 0
+
+    def strongest_at(self, block: Indices) -> Heard:
+        """Only its strongest source is exact."""
+        bounds_mw = self._at_most_mw(block)
+        to_beat_mw = self._heard(block, bounds_mw.argsort()[-_FIRST_GUESSES:]).strongest_mw.min()
+        return self._heard(block, np.flatnonzero(bounds_mw >= to_beat_mw * (1 - 1e-6)))
+
+    def _at_most_mw(self, block: Indices) -> Floats:
+        """Each sender's peak power at the near side of a ball that holds the block."""
+        points = self._sites.points[block]
+        centre = points.mean(axis=0)
+        gap_m = chords_m(self._points, centre) - chords_m(points, centre).max()
+        return _milliwatts(self._peak_dbm - self._loss.loss_db(np.maximum(gap_m, _SHORTEST_PATH_M)))
+
+    def _heard(self, block: Indices, chosen: Indices) -> Heard:
+        senders, network = self._members[chosen], self._sites.network
+        points, loss = (
+            self._points[chosen],
+            path_loss(self._model, self._frequency_mhz, self._height_m[chosen]),
+        )
+        parts = []
+        for rows in np.array_split(block, min(len(block), 1 + len(block) * len(chosen) // _PAIRS_AT_A_TIME)):
+            receivers = rows[:, None]
+            distance_m = distance_of(chords_m(self._sites.points[receivers], points))
+            # Two in one place have no bearing, and hear each other's peak.
+            eirp_dbm = np.where(
+                distance_m > 0, self._antennas.eirp_dbm(senders, receivers), self._peak_dbm[chosen]
+            )
+            power_mw = _milliwatts(eirp_dbm - loss.loss_db(np.maximum(distance_m, _SHORTEST_PATH_M)))
+            is_own = network[receivers] == network[senders]
+            own_mw = power_mw.sum(axis=1, where=is_own & (receivers != senders))
+            power_mw[is_own] = 0
+            parts.append(
+                (power_mw.sum(axis=1), own_mw, power_mw.max(axis=1), senders[power_mw.argmax(axis=1)])
+            )
+        return Heard(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _milliwatts(dbm: Floats) -> Floats:
+    milliwatts: Floats = np.exp(dbm * (np.log(10) / 10))
+    return milliwatts
