@@ -23,6 +23,7 @@ _COMMAND_MODULES: list[str] = [
     "archive",
     "backup",
     "clear",
+    "interference",
     "submit",
     "research",
 ]

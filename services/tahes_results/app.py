@@ -9,6 +9,7 @@ from tahes_results.routes import (
     activity,
     availability,
     events,
+    interference,
     ledger,
     messages,
     outcomes,
@@ -18,6 +19,7 @@ from tahes_results.routes import (
 
 ROUTERS = [
     outcomes.router,
+    interference.router,
     ledger.router,
     accounts.router,
     prices.router,

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tahes_cli.arguments.argument_groups import with_groups
-from tahes_cli.arguments.market_input import MarketInput, MechanismChoice
+from tahes_cli.arguments.availability_input import AvailabilityInput
+from tahes_cli.arguments.market_input import MarketInput, MechanismChoice, TableInput
 from tahes_cli.output.outcome_output import OutcomeOutput
 from tahes_cli.output.saving import check_can_save, save
 from tahes_cli.output.terminal import say, working
 
 if TYPE_CHECKING:
-    from tahes import Market, Outcome
+    from tahes import Interference, Market, Outcome
 
 app = typer.Typer()
 
@@ -28,7 +29,11 @@ Report = Annotated[
 @app.command()
 @with_groups
 def clear(
-    files: MarketInput, mechanism: MechanismChoice, output: OutcomeOutput, report: Report = None
+    files: MarketInput,
+    availability: AvailabilityInput,
+    mechanism: MechanismChoice,
+    output: OutcomeOutput,
+    report: Report = None,
 ) -> None:
     """Compute a market's outcome, with no server.
 
@@ -39,22 +44,32 @@ def clear(
     options = mechanism.options()
     if report:
         check_can_save(report)
-    files.refuse_to_overwrite([*output.paths(), report] if report else output.paths())
+    for given in files, TableInput(exclusions=availability.names()):
+        given.refuse_to_overwrite([*output.paths(), report] if report else output.paths())
     market = files.read()
+    if availability.replies:
+        from tahes.files.availability import with_availability
+
+        market = with_availability(
+            market, availability.replies, ids=availability.reply_ids, options=files.read_options()
+        )
     is_large = len(market.sites) >= _SITES_WORTH_A_PROGRESS_LINE
     size = f"{len(market.sites):,} sites and {len(market.channels):,} channels"
     with working(f"Clearing {size}") if is_large else nullcontext():
         outcome = tahes.clear(market, mechanism.name, options=options)
     try:
         if report:
-            _write_report(report, outcome, market)
+            write_report(report, outcome, market)
     finally:
         output.show(outcome, market)
 
 
-def _write_report(path: Path, outcome: "Outcome", market: "Market") -> None:
+def write_report(
+    path: Path, outcome: "Outcome", market: "Market", interference: "Interference | None" = None
+) -> None:
+    """Save the map and the tables as one page."""
     from tahes.market.market import geography_of
     from tahes_results.console.report import report_html
 
-    save(path, report_html(outcome, geography_of(market)))
+    save(path, report_html(outcome, geography_of(market), interference))
     say(f"Wrote {path}")

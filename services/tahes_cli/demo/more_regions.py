@@ -46,4 +46,5 @@ def _recast(generated: dict[str, list[dict[str, object]]], town: Market, degrees
             site["lon"] = round(lon + degrees_east, 6)
     for number, channel in enumerate(generated["channels"]):
         channel["seller"] = sellers[number % len(sellers)]
-    return Market.model_validate(generated)
+    rules = {"propagation": town.propagation} if "propagation" in generated else {}
+    return Market.model_validate({**generated, **rules})

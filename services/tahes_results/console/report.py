@@ -7,7 +7,9 @@ import re
 
 from tahes.files import outcome_csv
 from tahes.market.geography import Geography
+from tahes.market.interference import DEFAULT_ADJACENT_DB, Interference
 from tahes.market.outcome import Result
+from tahes.radio.interference import interference_of
 from tahes_results.console.assets import BASE_POLICY, STATIC
 from tahes_results.console.round_view import round_view
 
@@ -16,13 +18,15 @@ _IMPORT = re.compile(r'^import (\{[^}]*\}) from "([^"]+)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export ((?:async function|function|class|const) (\w+))", re.MULTILINE)
 
 
-def report_html(result: Result, geography: Geography) -> bytes:
-    """It holds prices and payments, and no bid or ask."""
+def report_html(result: Result, geography: Geography, interference: Interference | None = None) -> bytes:
+    """It holds prices and payments, and no bid or ask. Only a whole outcome may omit `interference`."""
+    if interference is None:
+        interference = interference_of(geography, result.leases, DEFAULT_ADJACENT_DB)
     style = "\n".join(_text(f"styles/{name}.css") for name in _STYLES)
     script = "const modules = {};\n" + "".join(_linked("report.js", {}).values())
     policy = f"{BASE_POLICY}; script-src {_hash(script)}; style-src {_hash(style)}"
     # With no "<", nobody's text can end the element or start a comment.
-    view = round_view(result, geography).model_dump_json().replace("<", "\\u003c")
+    view = round_view(result, geography, interference).model_dump_json().replace("<", "\\u003c")
     return f"""<!doctype html>
 <html lang="en">
 <head>

@@ -8,11 +8,13 @@ from pydantic import Field
 from tahes.auction.no_trade import no_trade_advice
 from tahes.market.areas import Exclusion, Geometry
 from tahes.market.geography import Geography
+from tahes.market.interference import Interference
 from tahes.market.money import currency
 from tahes.market.outcome import IgnoredBid, Money, Outcome, Result
 from tahes.radio.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable, numbered_edges
 from tahes_api.models.base import Reply
+from tahes_results.console.radio_view import RadioView, radio_view
 
 # Named one by one, because a market file's channel also holds its ask.
 _CHANNEL_FACTS = ("seller", "frequency_mhz", "bandwidth_mhz", "coverage", "conflict_graph")
@@ -63,6 +65,7 @@ class RoundView(Reply):
     advice: str | None = Field(description="For the operator, if nothing traded.")
     sites: SiteColumns
     leases: LeaseColumns
+    radio: RadioView
     channels: list[ViewedChannel]
     reasons: list[str]
     ignored_bids: list[IgnoredBid]
@@ -74,7 +77,7 @@ def sites_in(result: Result) -> set[str]:
     return {lease.site for lease in result.leases} | {loser.site for loser in result.losing_sites}
 
 
-def round_view(result: Result, geography: Geography) -> RoundView:
+def round_view(result: Result, geography: Geography, interference: Interference) -> RoundView:
     """Only the sites of the result are shown, whatever else the geography holds."""
     sites = SiteTable({id_: geography.sites[id_] for id_ in sites_in(result)})
     if isinstance(result, Outcome):
@@ -109,6 +112,7 @@ def round_view(result: Result, geography: Geography) -> RoundView:
             price=prices,
             reason=[reasons[why.reason] if why else None for _, why in result.leases_with_reasons()],
         ),
+        radio=radio_view(geography, sites, result.leases, interference),
         channels=channels,
         reasons=list(reasons),
         ignored_bids=result.ignored_bids,

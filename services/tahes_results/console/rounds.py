@@ -5,6 +5,7 @@ import asyncio
 from starlette.responses import Response
 
 from tahes.market.geography import Geography
+from tahes.market.interference import Interference
 from tahes.market.outcome import Outcome, Result
 from tahes.proof.commitments import Scope
 from tahes_api.models.base import Reply
@@ -15,6 +16,7 @@ from tahes_platform.http.routes import guarded_router, json_response
 from tahes_platform.store.base.paging import Window
 from tahes_results.console.report import report_html
 from tahes_results.console.round_view import round_view, sites_in
+from tahes_results.routes.interference import interference_seen_by
 from tahes_results.routes.outcomes import cleared_round
 
 router = guarded_router("Console")
@@ -59,8 +61,8 @@ async def get_turnout(call: OperatorCall, round: str) -> Turnout:
 
 @router.get("/v1/console/rounds/{round}/view", include_in_schema=False)
 async def get_round_view(call: KeyCall, round: str) -> Response:
-    result, geography = await _as_seen_by_caller(call, round)
-    view = await asyncio.to_thread(lambda: round_view(result, geography).model_dump_json())
+    seen = await _as_seen_by_caller(call, round)
+    view = await asyncio.to_thread(lambda: round_view(*seen).model_dump_json())
     return json_response(view.encode())
 
 
@@ -71,7 +73,7 @@ async def get_round_report(call: KeyCall, round: str) -> Response:
     return Response(report, media_type="text/html", headers=headers)
 
 
-async def _as_seen_by_caller(call: KeyCall, round_id: str) -> tuple[Result, Geography]:
+async def _as_seen_by_caller(call: KeyCall, round_id: str) -> tuple[Result, Geography, Interference]:
     """A participant gets only its own rows, and the facts of only its own sites."""
     found = await cleared_round(call, round_id)
     if call.caller is None:
@@ -80,4 +82,5 @@ async def _as_seen_by_caller(call: KeyCall, round_id: str) -> tuple[Result, Geog
         (stored,) = await call.store.results.own(found.public, [call.caller])
     result = await asyncio.to_thread((Outcome if call.caller is None else Result).model_validate_json, stored)
     sites = await call.store.catalogs.find(found.catalog, "sites", sites_in(result))
-    return result, await call.store.catalogs.geography(found.catalog, sites)
+    geography = await call.store.catalogs.geography(found.catalog, sites)
+    return result, geography, await interference_seen_by(call, found)

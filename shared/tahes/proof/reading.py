@@ -11,7 +11,9 @@ from pydantic import ValidationError
 from tahes.errors import InputError, Problem, printable, problems_from
 from tahes.files.formats.json_text import parse_json
 from tahes.files.formats.text import decode
-from tahes.files.source import load, refusal
+from tahes.files.source import Readable, load, refusal
+from tahes.market.market import Market
+from tahes.market.outcome import Outcome
 from tahes.proof.receipts import CommitmentList, Receipt
 
 # A bundle holds a market and much else, so it may be larger than any market file.
@@ -20,12 +22,31 @@ _KEY = r"[A-Za-z0-9+/]{43}="
 _ANOTHER_DOCUMENT = re.compile(r"(?<=\})\s*\n(?=\{)")
 
 
-def read_bundle(path: Path) -> dict[str, Any]:
+def read_bundle(path: Readable) -> dict[str, Any]:
     source = load(path, _MAX_BUNDLE_BYTES)
     document = parse_json(source.name, decode(source, None), float)
     if not isinstance(document, dict) or "format" not in document:
         raise refusal(source.name, "this is not an audit bundle")
     return document
+
+
+def read_cleared_market(file: Readable) -> tuple[Market, Outcome]:
+    """The market and the outcome of an audit bundle, which is not verified."""
+    source = load(file, _MAX_BUNDLE_BYTES)
+    bundle = read_bundle(source)
+    try:
+        return Market.model_validate(bundle.get("market")), Outcome.model_validate(bundle.get("outcome"))
+    except ValidationError as error:
+        raise _not_a("whole bundle", source.name, error) from None
+
+
+def read_outcome(file: Readable) -> Outcome:
+    """An outcome as `tahes clear` or the operator's `tahes result` writes it in JSON."""
+    source = load(file)
+    try:
+        return Outcome.model_validate(parse_json(source.name, decode(source, None)))
+    except ValidationError as error:
+        raise _not_a("whole outcome", source.name, error) from None
 
 
 def read_receipts(path: Path) -> list[Receipt]:

@@ -7,6 +7,7 @@ from typing import Literal
 
 import orjson
 
+from tahes.market.interference import DEFAULT_ADJACENT_DB, Interference
 from tahes.market.outcome import Outcome, Result
 from tahes_api.client._address import path_of
 from tahes_api.client._base import Calls, When, document, time_of
@@ -116,6 +117,11 @@ class RoundCalls(Calls):
     def result_file(self, round_id: str, file_format: Literal["json", "csv", "xlsx", "geojson"]) -> bytes:
         """`result`, as the bytes of a file."""
         return self._send("GET", path_of(_ROUND + "/result", round_id), query={"format": file_format})
+
+    def interference(self, round_id: str, *, adjacent_db: float = DEFAULT_ADJACENT_DB) -> Interference:
+        """What the other winners' signals add up to at each winner. A participant gets only its own sums."""
+        path = path_of(_ROUND + "/interference", round_id)
+        return self._call(Interference, "GET", path, query={"adjacent_db": str(adjacent_db)})
 
     def audit_bundle(self, round_id: str) -> bytes:
         """The JSON file that `tahes verify` reads. It holds every bid and ask."""

@@ -55,7 +55,7 @@ _UNDER = {
         (ANY_TRADER, "DELETE", "/standing-entries"),
     ],
     "/v1/rounds/{round}": [
-        (ANY_KEY, "GET", ". /result /commitments /availability /channels"),
+        (ANY_KEY, "GET", ". /result /interference /commitments /availability /channels"),
         (AUDITOR, "GET", "/audit"),
         (OPERATOR, "GET", "/turnout"),
         (OPERATORS_ADMIN, "POST", "/close /cancel /retry /extend /leases/{site}/end"),

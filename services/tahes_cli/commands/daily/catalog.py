@@ -36,6 +36,9 @@ _SITE: Columns = {
     "Lon": "lon",
     "EIRP dBm": "eirp_dbm",
     "Height m": "height_m",
+    "Azimuth": "azimuth_deg",
+    "Beamwidth": "beamwidth_deg",
+    "Front to back dB": "front_to_back_db",
     "Channels": lambda site: "none" if site.channels == [] else site.channels,
     "Max channels": "max_channels",
 }
@@ -71,6 +74,11 @@ def set_site(
     lon: Annotated[float | None, option("--lon", "DEGREES", "Longitude.")] = None,
     eirp_dbm: Annotated[float | None, option("--eirp-dbm", "DBM", "Radiated power.")] = None,
     height_m: Annotated[float | None, option("--height-m", "METRES", "The antenna's height.")] = None,
+    azimuth_deg: Annotated[
+        float | None, option("--azimuth-deg", "DEGREES", "Clockwise from true north.")
+    ] = None,
+    beamwidth_deg: Annotated[float | None, option("--beamwidth-deg", "DEGREES", "Its 3 dB width.")] = None,
+    front_to_back_db: Annotated[float | None, option("--front-to-back-db", "DB", "Absent: 20.")] = None,
     channels: Annotated[
         list[str] | None, option("--channel", "ID", "It can use only the channels named. Repeatable.")
     ] = None,
@@ -85,6 +93,7 @@ def set_site(
 ) -> None:
     """Add a site, or change some of its fields and keep the others."""
     changes = given(buyer=buyer, lat=lat, lon=lon, eirp_dbm=eirp_dbm, height_m=height_m, channels=channels)
+    changes |= given(azimuth_deg=azimuth_deg, beamwidth_deg=beamwidth_deg, front_to_back_db=front_to_back_db)
     changes |= given(name=name, network=network, max_channels=max_channels)
     with access.client() as client:
         kept = _kept(lambda: client.site(region, site), unset)

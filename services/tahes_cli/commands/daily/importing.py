@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.availability_input import AvailabilityInput
 from tahes_cli.arguments.market_input import TableInput
 from tahes_cli.commands.daily.arguments import RegionId
 from tahes_cli.commands.daily.round_choice import warn_of_open_rounds
@@ -32,6 +33,7 @@ _REPORT: Columns = {
 def import_(
     region: RegionId,
     files: TableInput,
+    availability: AvailabilityInput,
     display: Display,
     access: Access,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check and count, but change nothing.")] = False,
@@ -49,13 +51,15 @@ def import_(
     from tahes import InputError
     from tahes_api.client import InvalidError
 
-    if not files.names():
-        raise CommandError("give --sites, --channels or --exclusions", BAD_INPUT)
+    if not (files.names() or availability.replies):
+        raise CommandError("give --sites, --channels, --exclusions or --availability", BAD_INPUT)
     if replace_exclusions and not files.exclusions:
         raise CommandError("--replace-exclusions needs --exclusions", BAD_INPUT)
     propagation = files.models()
     with access.client() as client:
         parts = _read(files, client, region)
+        if availability.replies:
+            parts["sites"] = _narrowed(availability, files, client, region, parts)
         try:
             report = client.import_catalog(
                 region,
@@ -108,6 +112,23 @@ def _read(files: TableInput, client: "Client", region: str) -> dict[str, Any]:
     return parts
 
 
+def _narrowed(
+    availability: AvailabilityInput, files: TableInput, client: "Client", region: str, parts: dict[str, Any]
+) -> dict[str, Any]:
+    """The sites that were read, or else the region's, with the channels that the replies allow."""
+    from tahes.files.availability import narrow_sites
+
+    channels = {channel.id: channel for channel in client.channels(region)} | parts["channels"]
+    if not channels:
+        raise CommandError(
+            f"--availability needs channels, and {region} has none: give --channels", BAD_INPUT
+        )
+    sites = parts["sites"] if files.sites is not None else {site.id: site for site in client.sites(region)}
+    return narrow_sites(
+        sites, channels, availability.replies or (), availability.reply_ids, files.read_options()
+    )
+
+
 def _in_files(problem: "Problem", files: TableInput, parts: dict[str, Any]) -> "Problem":
     """The service names a place as `sites.ID.field`. Name the file that it came from."""
     from tahes import Problem
@@ -116,7 +137,7 @@ def _in_files(problem: "Problem", files: TableInput, parts: dict[str, Any]) -> "
     id_, _, field = rest.rpartition(".")
     place, cause = problem.place, problem.cause
     if table in ("sites", "channels") and id_:
-        origin = getattr(files, table) if id_ in parts[table] else "in the region"
+        origin = (id_ in parts[table] and getattr(files, table)) or "in the region"
         place = f"{origin}, {table.removesuffix('s')} '{id_}', {field}"
     if field in ("buyer", "seller"):
         cause += " (--add-participants adds new ones)"

@@ -26,7 +26,12 @@ def _cron(region: "RegionSummary") -> str | None:
 
 def _models(region: "Region") -> list[str]:
     models = region.propagation if isinstance(region.propagation, list) else [region.propagation]
-    return [f"{model['model']} at {model['threshold_dbm']:g} dBm" for model in models if model]
+    return [
+        f"{model['model']} at {model['threshold_dbm']:g} dBm"
+        + (f" with a margin of {model['margin_db']:g} dB" if model.get("margin_db") else "")
+        for model in models
+        if model
+    ]
 
 
 _SUMMARY: Columns = {

@@ -46,7 +46,7 @@ def demo_market() -> parts.MarketFile:
         site["bids"] = {channel["id"]: text for channel, text in zip(channels, texts, strict=True)}
     return {
         "currency": "USD",
-        "propagation": parts.indoor_propagation(),
+        "propagation": parts.indoor_propagation() | {"margin_db": 7},
         "exclusions": [_radar_zone()],
         "channels": channels,
         "sites": sites,

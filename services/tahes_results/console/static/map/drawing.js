@@ -3,6 +3,7 @@ import { sprite } from "./marks.js";
 import { latitudeAt, project } from "./projection.js";
 
 const MOST_LABELS = 60;
+const MOST_BEAMS = 3000;
 const GRID_PIXELS = 130;
 const FADED = 0.16;
 
@@ -67,6 +68,23 @@ export function drawZones(pen, camera, zones, colourOf) {
 /** Marks shrink as more of them share the screen. */
 export function markRadius(shown, camera) {
   return Math.max(2.5, Math.min(6.5, 0.5 * Math.round(0.4 * Math.sqrt((camera.width * camera.height) / (shown + 1)))));
+}
+
+/** A wedge for each directional antenna, as wide as its beam. North is up everywhere on this projection. */
+export function drawBeams(pen, camera, points, { radius, isFaded, colourOf }) {
+  const aimed = points.filter(({ site }) => site.beam && !isFaded(site));
+  if (aimed.length > MOST_BEAMS) return;
+  pen.globalAlpha = 0.3;
+  for (const { x, y, site } of aimed) {
+    const [left, top] = [camera.screenX(x), camera.screenY(y)];
+    const [from, to] = [-0.5, 0.5].map((side) => ((site.beam[0] + side * site.beam[1] - 90) * Math.PI) / 180);
+    pen.fillStyle = colourOf(site.mark.colour);
+    pen.beginPath();
+    pen.moveTo(left, top);
+    pen.arc(left, top, 3.5 * radius, from, to);
+    pen.fill();
+  }
+  pen.globalAlpha = 1;
 }
 
 /** The pen counts in device pixels here, because a copy to a whole pixel is the fastest and the sharpest. */

@@ -22,6 +22,10 @@ export const SEVERAL = {
   colour: "several",
 };
 
+export const OVER = { shape: SHAPES[2], colour: "mark-3" };
+export const NEARLY_OVER = { shape: SHAPES[3], colour: "mark-1" };
+export const CLEAR = { shape: SHAPES[0], colour: "mark-2" };
+
 export function markFor(place) {
   return { shape: SHAPES[place % SHAPES.length], colour: `mark-${place % COLOUR_COUNT}` };
 }

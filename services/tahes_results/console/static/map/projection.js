@@ -4,7 +4,7 @@ const EARTH_RADIUS_M = 6_371_008.8;
 const RADIANS = Math.PI / 180;
 // Mercator has no poles.
 const MAX_LAT = 89.9;
-const CIRCLE_STEPS = 96;
+const CIRCLE_STEPS = 180;
 
 /** The longitude that names the same meridian and lies nearest to `near`, so that a map can span 180°. */
 export function unwrapped(lon, near) {
@@ -35,10 +35,20 @@ export function metresBetween(one, other) {
   return 2 * EARTH_RADIUS_M * Math.asin(Math.min(1, Math.sqrt(haversine(other.lat - one.lat) + across)));
 }
 
+/** In degrees clockwise from north, at the start of the great circle. */
+export function bearingOf(from, to) {
+  const [lat, toLat, turn] = [from.lat, to.lat, to.lon - from.lon].map((degrees) => degrees * RADIANS);
+  const north = Math.cos(lat) * Math.sin(toLat) - Math.sin(lat) * Math.cos(toLat) * Math.cos(turn);
+  return Math.atan2(Math.cos(toLat) * Math.sin(turn), north) / RADIANS;
+}
+
+/** `radiusM` may be a function of the bearing in degrees. */
 function circle([lon, lat], radiusM) {
-  const [arc, phi] = [Math.min(radiusM / EARTH_RADIUS_M, Math.PI), lat * RADIANS];
+  const phi = lat * RADIANS;
   return Array.from({ length: CIRCLE_STEPS + 1 }, (_, step) => {
     const bearing = (2 * Math.PI * step) / CIRCLE_STEPS;
+    const metres = typeof radiusM === "function" ? radiusM(bearing / RADIANS) : radiusM;
+    const arc = Math.min(metres / EARTH_RADIUS_M, Math.PI);
     const sine = Math.sin(phi) * Math.cos(arc) + Math.cos(phi) * Math.sin(arc) * Math.cos(bearing);
     const turn = Math.atan2(Math.sin(bearing) * Math.sin(arc) * Math.cos(phi), Math.cos(arc) - Math.sin(phi) * sine);
     return [lon + turn / RADIANS, Math.asin(sine) / RADIANS];

@@ -1,5 +1,5 @@
 // The sites and zones of a map, and what stands out among them. It paints itself for any camera.
-import { drawArea, drawChoice, drawLabels, drawSites, drawZones, markRadius } from "./drawing.js";
+import { drawArea, drawBeams, drawChoice, drawLabels, drawSites, drawZones, markRadius } from "./drawing.js";
 import { boundsOf, middleLongitude, project, projectArea, unwrapped } from "./projection.js";
 
 const EDGE = 12;
@@ -10,7 +10,7 @@ function zoneLabel({ name, frequency_ranges_mhz: ranges }) {
   return [name, bands].filter(Boolean).join(" · ");
 }
 
-/** A site is `{lat, lon, mark, label}`. One without coordinates is left out. */
+/** A site is `{lat, lon, mark, label}`, and may have a `beam`. One without coordinates is left out. */
 export class Scene {
   #points;
   #zones;
@@ -76,7 +76,9 @@ export class Scene {
     drawZones(pen, camera, this.#zones, colourOf);
     drawArea(pen, camera, this.#coverage, { stroke: colourOf("accent"), dashes: [6, 4] });
     if (this.#choice) drawChoice(pen, camera, this.#choice, style);
-    drawSites(pen, camera, this.#seenBy(camera), style);
+    const painted = this.#seenBy(camera);
+    drawBeams(pen, camera, painted, style);
+    drawSites(pen, camera, painted, style);
     drawLabels(
       pen,
       camera,

@@ -28,12 +28,19 @@ export function addRegion() {
     { type: "number", step: "any", value: -96, required: true },
     "Where a site's range ends.",
   );
+  const margin = field(
+    "Margin (dB)",
+    { type: "number", step: "any", min: 0, max: 30, value: 7, required: true },
+    "Ranges end this far below the threshold, because many winners' signals add up.",
+  );
 
   async function submit() {
     // Putting a region that exists would replace its settings.
     if ((await getAll("/v1/regions")).some((region) => region.id === id.value))
       throw new Error(`There is already a region named ${id.value}.`);
-    const propagation = model.value ? { model: model.value, threshold_dbm: Number(threshold.value) } : null;
+    const propagation = model.value
+      ? { model: model.value, threshold_dbm: Number(threshold.value), margin_db: Number(margin.value) }
+      : null;
     await send("PUT", path`/v1/regions/${id.value}`, {
       currency: currency.value.toUpperCase(),
       mechanism: mechanism.value,
@@ -44,7 +51,7 @@ export function addRegion() {
 
   openDialog({
     title: "Add a region",
-    content: [id.element, row(currency, mechanism), row(model, threshold)],
+    content: [id.element, row(currency, mechanism), model.element, row(threshold, margin)],
     verb: "Add the region",
     submit,
   });

@@ -1,9 +1,23 @@
 // Says what each mark means. Pressing a row shows that channel's sites alone.
 import { h, named } from "../base/dom.js";
 import { count, number } from "../base/words.js";
-import { NO_LEASE, SEVERAL, markIcon } from "../map/marks.js";
-import { button } from "../ui/parts.js";
+import { CLEAR, NEARLY_OVER, NO_LEASE, OVER, SEVERAL, markIcon } from "../map/marks.js";
+import { button, muted } from "../ui/parts.js";
+import { worstExcess } from "./interference.js";
 import { markOf } from "./model.js";
+
+const NEARLY_DB = 3;
+const LEVELS = [
+  [OVER, "Over the threshold"],
+  [NEARLY_OVER, `Within ${NEARLY_DB} dB of it`],
+  [CLEAR, "Further below"],
+];
+
+function levelOf(site) {
+  const excess = worstExcess(site);
+  if (excess === undefined) return undefined;
+  return excess > 0 ? OVER : excess > -NEARLY_DB ? NEARLY_OVER : CLEAR;
+}
 
 export function zoneKey(zones) {
   return (
@@ -26,15 +40,23 @@ export function legend(round, map) {
     if (total) rows.push(row(mark, name, total, fits));
   }
 
-  function row(mark, name, total, fits, coverage) {
+  const channelRows = [...rows];
+  const levels = new Map(round.sites.map((site) => [site, levelOf(site)]));
+  const judged = round.sites.filter((site) => levels.get(site));
+  const layer = row(null, "Show on the map", judged.length, (site) => Boolean(levels.get(site)), null, levels);
+  const levelKey = ([mark, name]) =>
+    h("p", { class: "side-row" }, markIcon(mark), name, muted(number(judged.filter((site) => levels.get(site) === mark).length)));
+  rows.push(layer);
+
+  function row(mark, name, total, fits, coverage, marks) {
     const press = () => {
       const isOn = element.ariaPressed !== "true";
       for (const other of rows) other.ariaPressed = String(isOn && other === element);
       // A site with several leases takes the mark of the channel that is shown.
-      for (const site of round.sites) site.mark = isOn && fits(site) ? mark : markOf(site);
+      for (const site of round.sites) site.mark = isOn && fits(site) ? (marks?.get(site) ?? mark) : markOf(site);
       map.focus(isOn ? fits : null, isOn && coverage);
     };
-    const content = [markIcon(mark), h("span", null, name), h("span", { class: "muted" }, number(total))];
+    const content = [mark && markIcon(mark), h("span", null, name), h("span", { class: "muted" }, number(total))];
     const element = button(content, press, "side-row", { "aria-pressed": "false" });
     return element;
   }
@@ -43,7 +65,8 @@ export function legend(round, map) {
     "div",
     { class: "side-body" },
     h("h2", null, "Sites by channel won"),
-    h("div", { class: "side-list", role: "group", "aria-label": "Show one channel" }, rows),
+    h("div", { class: "side-list", role: "group", "aria-label": "Show one channel" }, channelRows),
+    judged.length > 0 && [h("h2", null, "Sites by interference"), h("div", null, layer, LEVELS.map(levelKey))],
     zoneKey(round.zones),
     h("p", { class: "muted" }, "Choose a channel to see it alone, or a site to see its range and rivals."),
   );

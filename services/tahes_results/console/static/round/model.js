@@ -1,11 +1,14 @@
 // A round's view, as the server packs it, turned into objects that refer to one another.
 import { compareNames, withPlainTimes } from "../base/words.js";
 import { NO_LEASE, SEVERAL, markFor } from "../map/marks.js";
-import { metresBetween } from "../map/projection.js";
+import { bearingOf, metresBetween } from "../map/projection.js";
+import { rangeTowards } from "./antennas.js";
+import { unpackHeard } from "./interference.js";
 
 export function unpack(view) {
   const columns = view.sites;
-  const channels = view.channels.map((channel) => ({ ...channel, leases: 0 }));
+  const fading = new Map(Object.entries(view.radio.fading));
+  const channels = view.channels.map((channel) => ({ ...channel, leases: 0, fading: fading.get(channel.id) }));
   const reasons = view.reasons.map(withPlainTimes);
   const sites = columns.id.map((id, place) => ({
     id,
@@ -16,6 +19,7 @@ export function unpack(view) {
     lat: columns.lat[place],
     lon: columns.lon[place],
     kind: columns.kind[place],
+    beam: view.radio.beams[place],
     leases: [],
     reason: reasons[columns.reason[place]] ?? "",
     ignored: [],
@@ -26,6 +30,7 @@ export function unpack(view) {
     sites[site].leases.push({
       channel,
       price: view.leases.price[place],
+      heard: unpackHeard(view.radio.interference[place], sites),
       reason: reasons[view.leases.reason[place]] ?? "",
     });
   });
@@ -59,11 +64,12 @@ export function rivalsOf(round, site, channel) {
 function inReach(round, site, channel) {
   if (channel.ranges_m) {
     if (site.lat == null) return [];
-    const rangeM = (other) => Math.max(channel.ranges_m[site.kind], channel.ranges_m[other.kind]);
+    const reaches = (one, other, metres) =>
+      metres <= channel.ranges_m[one.kind] && metres <= rangeTowards(one, channel, bearingOf(one, other));
     return round.sites
       .filter((other) => other !== site && other.lat != null)
       .map((other) => ({ site: other, metres: metresBetween(site, other) }))
-      .filter((rival) => rival.metres <= rangeM(rival.site))
+      .filter(({ site: other, metres }) => reaches(site, other, metres) || reaches(other, site, metres))
       .sort((one, other) => one.metres - other.metres);
   }
   const ends = round.graphs[channel.conflict_graph];

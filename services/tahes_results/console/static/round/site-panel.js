@@ -5,6 +5,8 @@ import { count, distance, number, some, withPlainTimes } from "../base/words.js"
 import { NO_LEASE, markIcon } from "../map/marks.js";
 import { choice } from "../ui/fields.js";
 import { button, facts, iconButton, muted } from "../ui/parts.js";
+import { beamInWords, rangeTowards } from "./antennas.js";
+import { heardFacts } from "./interference.js";
 import { channelsWon, markOf, rivalsOf } from "./model.js";
 
 const MOST_RIVALS_LISTED = 200;
@@ -52,7 +54,7 @@ export function sitePanel(round, site, { onReach, choose }) {
       rivals.length > MOST_RIVALS_LISTED && muted(`and ${number(rivals.length - MOST_RIVALS_LISTED)} more`),
     );
     onReach(
-      rangeM,
+      rangeM && ((bearing) => rangeTowards(site, channel, bearing)),
       rivals.map((rival) => rival.site),
     );
   }
@@ -81,10 +83,12 @@ export function sitePanel(round, site, { onReach, choose }) {
       ["Name", site.name && named(site.name)],
       ["Buyer", round.isWhole && named(site.buyer)],
       ["Network", site.network && named(site.network)],
+      ["Antenna", site.beam && beamInWords(site.beam)],
     ),
     fates(site).map((fate) => [
       facts(["Channel", wonChannel(fate)], ["Price", fate.price && `${amount(fate.price)} ${round.currency}`]),
       h("p", null, fate.reason),
+      heardFacts(fate),
     ]),
     site.ignored.map((bid) =>
       h("p", { class: "muted" }, `Bids on ${ignoredChannels(bid)} were ignored. ${withPlainTimes(bid.reason)}`),

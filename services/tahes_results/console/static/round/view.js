@@ -4,6 +4,7 @@ import { amount } from "../base/money.js";
 import { count, number } from "../base/words.js";
 import { SiteMap } from "../map/site-map.js";
 import { card, empty, figures, notice } from "../ui/parts.js";
+import { interferenceCard } from "./interference.js";
 import { legend } from "./legend.js";
 import { unpack } from "./model.js";
 import { fates, sitePanel, wonChannel } from "./site-panel.js";
@@ -25,6 +26,7 @@ export function roundView(view, { tiles, signal } = {}) {
     element,
     round.sites.length > 0 && card(round.isWhole ? "Sites" : "Your sites", null, siteTable(round, choose)),
     offered.length > 0 && card(round.isWhole ? "Channels" : "Your channels", null, channelTable(round, offered)),
+    interferenceCard(round, choose),
   );
 }
 
