@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
 from tahes_api.models.entries import MAX_BATCH_SITES
+from tahes_api.models.participants import MAX_BATCH_PARTICIPANTS
 
 RowT = TypeVar("RowT")
 
@@ -22,3 +23,8 @@ def batches(sites: Mapping[str, RowT], cells_in: Callable[[RowT], int]) -> Itera
         cells += cells_in(row)
     if batch:
         yield batch
+
+
+def participant_batches(ids: list[str]) -> list[list[str]]:
+    """As many in each as one request can add or retire."""
+    return [ids[at : at + MAX_BATCH_PARTICIPANTS] for at in range(0, len(ids), MAX_BATCH_PARTICIPANTS)]

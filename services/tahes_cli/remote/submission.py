@@ -15,7 +15,7 @@ from tahes.limits import MAX_ID_LENGTH
 from tahes.proof.receipts import Receipt
 from tahes_api.client import Client, ClientError, ConflictError, Desk, NotFoundError, Round, UncertainError
 from tahes_cli.output.terminal import say
-from tahes_cli.remote.batches import batches
+from tahes_cli.remote.batches import batches, participant_batches
 
 T = TypeVar("T")
 
@@ -44,7 +44,7 @@ class Submission:
         # By the name in the market: the throwaway participant's id, and then its key.
         self.participants = {owner: _stand_in(owner, token, n) for n, owner in enumerate(sorted(owners), 1)}
         self.keys: dict[str, str] = {}
-        self._to_retire: list[str] = []
+        self._to_retire: list[list[str]] = []
         self._has_region = self._has_finished = False
 
     def __enter__(self) -> Self:
@@ -71,7 +71,8 @@ class Submission:
             mechanism=self._mechanism,
             mechanism_options=self._options,
         )
-        _together(partial(self._add, owner) for owner in ids)
+        for owners in participant_batches(list(ids)):
+            self._add(owners)
         channels = {one.id: one.model_copy(update={"seller": ids[one.seller]}) for one in market.channels}
         operator.import_catalog(self.region, channels=channels)
         sites = {one.id: one.model_copy(update={"buyer": ids[one.buyer]}) for one in market.sites}
@@ -94,20 +95,22 @@ class Submission:
         self._has_finished = True
         return outcome
 
-    def _add(self, owner: str) -> None:
-        id_ = self.participants[owner]
-        self._to_retire.append(id_)
+    def _add(self, owners: list[str]) -> None:
+        ids = [self.participants[owner] for owner in owners]
+        self._to_retire.append(ids)
         try:
-            self.keys[owner] = self._operator.add_participant(id_).api_key
+            issued = self._operator.add_participants(ids)
         except ConflictError:
-            self._to_retire.remove(id_)
+            self._to_retire.remove(ids)
             raise
         except UncertainError:
-            # Nobody else can have chosen this id, so the key that was lost is ours to replace.
-            self.keys[owner] = self._operator.rotate_key(id_).api_key
+            # Nobody else can have chosen these ids, so the keys that were lost are ours to replace.
+            issued = _together(partial(self._operator.rotate_key, id_) for id_ in ids)
+        self.keys.update(zip(owners, (one.api_key for one in issued), strict=True))
 
     def _clean_up(self) -> None:
-        _together(partial(_if_there, self._operator.retire_participant, id_) for id_ in self._to_retire)
+        for ids in self._to_retire:
+            self._operator.retire_participants(ids)
         if not self._has_region:
             return
         if not self._has_finished:
@@ -116,7 +119,8 @@ class Submission:
                 for round_ in self._operator.rounds(self.region):
                     if round_.finished_at is None:
                         self._operator.cancel_round(round_.id)
-        _if_there(self._operator.retire_region, self.region)
+        with suppress(NotFoundError):
+            self._operator.retire_region(self.region)
 
 
 def enter_all(market: Market, desk_of: Callable[[str], Desk]) -> list[Receipt]:
@@ -134,11 +138,6 @@ def _stand_in(owner: str, token: str, number: int) -> str:
     """The number keeps apart long names that start alike."""
     ending = f" ({token}-{number})"
     return owner[: MAX_ID_LENGTH - len(ending)] + ending
-
-
-def _if_there(retire: Callable[[str], None], id_: str) -> None:
-    with suppress(NotFoundError):
-        retire(id_)
 
 
 def _together(calls: Iterable[Callable[[], T]]) -> list[T]:

@@ -5,10 +5,13 @@ from tahes_api.models.base import Page
 from tahes_api.models.participants import (
     Identity,
     IssuedKey,
+    IssuedKeys,
     NewParticipant,
     OperatorAction,
     Participant,
+    ParticipantBatch,
     Resumption,
+    Retirements,
     Suspension,
 )
 from tahes_platform.config.logs import log
@@ -25,7 +28,25 @@ async def add_participant(call: OperatorCall, body: NewParticipant) -> IssuedKey
     if body.with_key is False:
         await call.store.participants.add_without_key(body.id)
         return await call.store.participants.get(body.id)
-    return IssuedKey(id=body.id, api_key=await call.store.participants.add(body.id, call.key))
+    (api_key,) = await call.store.participants.add([body.id], call.key)
+    return IssuedKey(id=body.id, api_key=api_key)
+
+
+@router.post("/v1/participant-batches", status_code=201)
+async def add_participants(call: OperatorCall, body: ParticipantBatch) -> IssuedKeys:
+    """Add many participants: all or none. Their keys are shown only here."""
+    made = zip(body.ids, await call.store.participants.add(body.ids, call.key), strict=True)
+    return IssuedKeys(keys=[IssuedKey(id=id_, api_key=api_key) for id_, api_key in made])
+
+
+@router.post("/v1/participant-batches/retire")
+async def retire_participants(call: OperatorCall, body: ParticipantBatch) -> Retirements:
+    """Retire many participants, for good. After a failure some may be retired, and a repeat is safe."""
+    known = await call.store.participants.find(body.ids)
+    # The operator's log holds no bodies.
+    log.info("retiring participants", participants=list(known))
+    await call.store.participants.retire(*known)
+    return Retirements(unknown=[id_ for id_ in body.ids if id_ not in known])
 
 
 @router.get("/v1/participants")

@@ -1,6 +1,6 @@
 """Participants, their keys, and the operator's log."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from tahes_api.client._address import path_of
 from tahes_api.client._base import Calls, document
@@ -9,10 +9,13 @@ from tahes_api.models.base import Page
 from tahes_api.models.participants import (
     Identity,
     IssuedKey,
+    IssuedKeys,
     NewParticipant,
     OperatorAction,
     Participant,
+    ParticipantBatch,
     Resumption,
+    Retirements,
     Suspension,
 )
 
@@ -36,6 +39,19 @@ class ParticipantCalls(Calls):
                 "if it is new, rotate its key to get one"
             ) from None
 
+    def add_participants(self, participants: Sequence[str]) -> list[IssuedKey]:
+        """Up to 250, all or none. If their keys are lost on the way, this raises UncertainError."""
+        try:
+            batch = document(ParticipantBatch, ids=participants)
+            return self._call(IssuedKeys, "POST", "/v1/participant-batches", batch).keys
+        except ConflictError as error:
+            if not error.after_lost_reply:
+                raise
+            raise UncertainError(
+                "a reply was lost, and some or all of the participants now exist; "
+                "if they are new, rotate their keys to get them"
+            ) from None
+
     def add_participant_without_key(self, participant: str) -> Participant:
         """Then `invite` it, so that you never see its key."""
         try:
@@ -57,6 +73,11 @@ class ParticipantCalls(Calls):
     def retire_participant(self, participant: str) -> None:
         """Revoke its keys, and withdraw its standing entries and those in open rounds, for good."""
         self._send("DELETE", path_of("/v1/participants/{}", participant))
+
+    def retire_participants(self, participants: Sequence[str]) -> list[str]:
+        """The same for up to 250. Returns the ids among them that no participant has."""
+        batch = document(ParticipantBatch, ids=participants)
+        return self._call(Retirements, "POST", "/v1/participant-batches/retire", batch).unknown
 
     def suspend_participant(self, participant: str, reason: str) -> Participant:
         """Refuse its bids and asks, and withdraw its standing ones and those in open rounds."""

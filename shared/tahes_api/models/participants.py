@@ -1,12 +1,22 @@
 """Participants, their keys, and the record of what the operator did."""
 
+from collections import Counter
 from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from tahes.market.fields import Document, Id
 from tahes_api.models.base import Reason, Reply
+
+MAX_BATCH_PARTICIPANTS = 250
+
+
+def _check_distinct(ids: list[str]) -> list[str]:
+    for id_, times in Counter(ids).items():
+        if times > 1:
+            raise ValueError(f"'{id_}' is listed more than once")
+    return ids
 
 
 class NewParticipant(Document):
@@ -14,6 +24,12 @@ class NewParticipant(Document):
     with_key: Annotated[bool, Field(strict=True)] | None = Field(
         None, description="False: make no key, and invite the participant instead."
     )
+
+
+class ParticipantBatch(Document):
+    ids: Annotated[
+        list[Id], Field(min_length=1, max_length=MAX_BATCH_PARTICIPANTS), AfterValidator(_check_distinct)
+    ]
 
 
 class Suspension(Document):
@@ -27,6 +43,14 @@ class Resumption(Document):
 class IssuedKey(Reply):
     id: str
     api_key: str = Field(repr=False, description="Shown only once.")
+
+
+class IssuedKeys(Reply):
+    keys: list[IssuedKey]
+
+
+class Retirements(Reply):
+    unknown: list[str] = Field(description="The ids that no participant has. All the others are retired.")
 
 
 class Participant(Reply):

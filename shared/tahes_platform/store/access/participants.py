@@ -1,6 +1,6 @@
 """Participants: adding, suspending and retiring them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import orjson
@@ -14,16 +14,19 @@ from tahes_platform.store.base.paging import Slice, Window, ids_by_name
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros
 
+# Each looks through every open round, and a script holds up every other client of Redis.
+_RETIRED_AT_ONCE = 25
+
 
 class Participants:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    async def add(self, id_: str, maker: Holder) -> str:
-        """Returns the new participant's API key."""
-        api_key, made = new_main_key(maker)
-        await self._change("add", id_, **made)
-        return api_key
+    async def add(self, ids: Sequence[str], maker: Holder) -> list[str]:
+        """All or none. Returns the new participants' API keys."""
+        made = [new_main_key(maker) for _ in ids]
+        await self._change("add", *ids, keys=[stored for _, stored in made])
+        return [api_key for api_key, _ in made]
 
     async def add_without_key(self, id_: str) -> None:
         await self._change("add", id_)
@@ -35,20 +38,21 @@ class Participants:
     async def resume(self, id_: str) -> None:
         await self._change("resume", id_)
 
-    async def retire(self, id_: str) -> None:
-        """Revoke its keys for good, and withdraw its entries as a suspension does."""
-        await self._change("retire", id_)
+    async def retire(self, *ids: str) -> None:
+        """Revoke their keys for good, and withdraw their entries as a suspension does."""
+        for start in range(0, len(ids), _RETIRED_AT_ONCE):
+            await self._change("retire", *ids[start : start + _RETIRED_AT_ONCE])
 
-    async def _change(self, action: str, id_: str, **args: Any) -> None:
-        call = script("change_participant", action=action, id=id_, **args)
+    async def _change(self, action: str, *ids: str, **args: Any) -> None:
+        call = script("change_participant", action=action, ids=ids, **args)
         extra_seconds = BULK_SECONDS if action in ("suspend", "retire") else 0
         match (await self._database.commit(call, extra_seconds=extra_seconds))[0]:
-            case b"missing":
-                raise no_participant(id_)
-            case b"exists":
-                raise ConflictError("participant_exists", f"There is already a participant '{id_}'.")
-            case b"retired":
-                raise retired_participant(id_)
+            case [b"missing", id_]:
+                raise no_participant(id_.decode())
+            case [b"exists", id_]:
+                raise ConflictError("participant_exists", f"There is already a participant '{id_.decode()}'.")
+            case [b"retired", id_]:
+                raise retired_participant(id_.decode())
 
     async def get(self, id_: str) -> Participant:
         if not (found := await self.find([id_])):
