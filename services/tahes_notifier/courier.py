@@ -19,7 +19,11 @@ from tahes_platform.store.base.coalescer import Coalescer
 from tahes_platform.store.base.errors import StoreUnavailableError
 from tahes_platform.store.webhooks.deliveries import MAX_AT_ONCE, Deliveries, Delivery, Report
 
+# Each may cost a handshake of a few milliseconds, so this leaves most of a core to healthy receivers.
+TURNS_PER_SECOND = 50
+
 _POLL_SECONDS = 0.1
+_MAX_TURNS_AT_ONCE = 10
 _PAUSE_WITHOUT_REDIS_SECONDS = 0.5
 _USER_AGENT = f"tahes/{version('tahes')}"
 
@@ -33,6 +37,7 @@ class Courier:
         self._in_flight: dict[Delivery, asyncio.Task[None]] = {}
         self._recording: set[Delivery] = set()
         self._may_have_work = asyncio.Event()
+        self._turns_given = 0
 
     def wake(self) -> None:
         self._may_have_work.set()
@@ -40,7 +45,7 @@ class Courier:
     async def start_due(self) -> None:
         self._may_have_work.clear()
         room = min(MAX_AT_ONCE, self._capacity - len(self._in_flight))
-        claimed = await self._deliveries.claim(room) if room else []
+        claimed = await self._deliveries.claim(room, self._new_turns()) if room else []
         for delivery in claimed:
             self._in_flight[delivery] = task = asyncio.create_task(self._deliver(delivery))
             task.add_done_callback(partial(self._release, delivery))
@@ -64,6 +69,11 @@ class Courier:
             await asyncio.wait(self._in_flight.values(), timeout=seconds)
         for task in self._in_flight.values():
             task.cancel()
+
+    def _new_turns(self) -> int:
+        """Those that have come up since the last call. Turns that go unused are lost."""
+        earlier, self._turns_given = self._turns_given, int(time.monotonic() * TURNS_PER_SECOND)
+        return min(self._turns_given - earlier, _MAX_TURNS_AT_ONCE)
 
     def _release(self, delivery: Delivery, task: asyncio.Task[None]) -> None:
         self._recording.discard(delivery)

@@ -7,6 +7,7 @@ import uvloop
 
 from tahes_notifier.courier import Courier
 from tahes_notifier.fan_out import FanOut
+from tahes_notifier.kept_connections import KeptConnections
 from tahes_notifier.sender import Sender
 from tahes_platform.config.settings import Settings
 from tahes_platform.running.heap import settle_heap
@@ -18,6 +19,7 @@ from tahes_platform.webhooks.payloads import Payloads
 from tahes_platform.webhooks.resolver import resolve
 
 _MAX_IN_FLIGHT = 5_000
+_MAX_KEPT = 2_000
 _SPARE_FILES = 100
 _PRUNE_EVERY_SECONDS = 600
 _SEAL_EVERY_SECONDS = 60
@@ -30,7 +32,9 @@ def run(settings: Settings) -> None:
 
 async def _run(settings: Settings) -> None:
     store = Store(settings)
-    courier = Courier(store.deliveries, Sender(settings, resolve), settings, _room_for_connections())
+    room_in_flight, room_kept = room_for_connections()
+    kept = KeptConnections(room_kept)
+    courier = Courier(store.deliveries, Sender(settings, resolve, kept), settings, room_in_flight)
     fan_out = FanOut(store, Payloads(store, settings), courier.wake)
     settle_heap()
 
@@ -45,16 +49,22 @@ async def _run(settings: Settings) -> None:
         repeat(lambda: store.presence.announce("notifier"), ANNOUNCE_EVERY_SECONDS),
     )
     await courier.wind_down(_WIND_DOWN_SECONDS)
+    kept.close()
     with suppress(StoreUnavailableError):
         await store.presence.leave("notifier")
     await store.close()
 
 
-def _room_for_connections() -> int:
-    """Raises the limit on open files, which by default a few hundred hanging receivers would use up."""
-    wanted = _MAX_IN_FLIGHT + _SPARE_FILES
+def room_for_connections() -> tuple[int, int]:
+    """How many may be in use, and how many idle.
+
+    Raises the limit on open files, which by default a few hundred hanging receivers would use up.
+    """
+    wanted = _MAX_IN_FLIGHT + _MAX_KEPT + _SPARE_FILES
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     if soft != resource.RLIM_INFINITY and soft < wanted:
         wanted = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
         resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
-    return max(1, wanted - _SPARE_FILES)
+    room = max(1, wanted - _SPARE_FILES)
+    kept = room * _MAX_KEPT // (_MAX_IN_FLIGHT + _MAX_KEPT)
+    return room - kept, kept

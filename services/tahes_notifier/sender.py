@@ -91,7 +91,7 @@ class _Exchange:
 
 
 class Sender:
-    def __init__(self, settings: Settings, resolve: Resolver, kept: KeptConnections = KeptConnections(0)) -> None:
+    def __init__(self, settings: Settings, resolve: Resolver, kept: KeptConnections) -> None:
         self._allowed = settings.webhook_allowed_networks
         self._seconds = settings.webhook_timeout_seconds
         self._proxy = httpx.URL(str(settings.webhook_proxy)) if settings.webhook_proxy else None

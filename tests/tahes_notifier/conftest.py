@@ -9,13 +9,23 @@ from tahes_platform.store.store import Store
 from tests.support.api import ok, unique
 from tests.support.by_hand import ByHand
 from tests.support.deployment import Deployment
-from tests.tahes_notifier.receivers import Receivers
+from tests.support.programs import require
+from tests.tahes_notifier.receivers import Receivers, make_certificate
 from tests.tahes_notifier.subscribers import Subscriber
 
 
 @pytest.fixture(scope="package")
 def receivers():
     with Receivers() as started:
+        yield started
+
+
+@pytest.fixture
+def secure(tmp_path, monkeypatch):
+    """Receivers over HTTPS, whose certificate this process trusts."""
+    certificate = make_certificate(require("openssl"), tmp_path)
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    with Receivers(certificate) as started:
         yield started
 
 

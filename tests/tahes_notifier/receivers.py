@@ -1,4 +1,7 @@
-"""Receivers on loopback that behave as a test tells them to. One port serves any number, a path each."""
+"""Receivers on loopback that behave as a test tells them to. One port serves any number, a path each.
+
+A behaviour that returns True leaves its connection open for another request.
+"""
 
 import asyncio
 import json
@@ -38,16 +41,17 @@ def head(status, **headers):
     return "\r\n".join([*lines, "", ""]).encode()
 
 
-def sends(reply):
+def sends(reply, stays_open=False):
     async def behave(_reader, writer):
         writer.write(reply)
         await writer.drain()
+        return stays_open
 
     return behave
 
 
 def answers(status, **headers):
-    return sends(head(status, content_length=0, **headers))
+    return sends(head(status, content_length=0, **headers), stays_open=True)
 
 
 async def hangs(reader, _writer):
@@ -90,16 +94,16 @@ def make_certificate(openssl, folder):
 
 
 class Receivers:
-    def __init__(self, certificate=None):
+    def __init__(self, certificate=None, address="127.0.0.1", port=0):
         tls = certificate and ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         if tls:
             tls.load_cert_chain(certificate, f"{certificate}.key")
-        self._endpoints, self.connections = {}, 0
+        self._endpoints, self.connections, self.open = {}, 0, 0
         self._loop = uvloop.new_event_loop()
-        listening = asyncio.start_server(self._serve, "127.0.0.1", 0, backlog=2_000, ssl=tls)
+        listening = asyncio.start_server(self._serve, address, port, backlog=2_000, ssl=tls)
         self._server = self._loop.run_until_complete(listening)
         self.port = self._server.sockets[0].getsockname()[1]
-        self._origin = f"{'https' if tls else 'http'}://127.0.0.1:{self.port}"
+        self._origin = f"{'https' if tls else 'http'}://{address}:{self.port}"
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
 
     def __enter__(self):
@@ -126,17 +130,23 @@ class Receivers:
 
     async def _serve(self, reader, writer):
         self.connections += 1
+        self.open += 1
         # uvloop raises RuntimeError for a write after the sender has hung up.
         with suppress(OSError, RuntimeError, asyncio.IncompleteReadError, asyncio.CancelledError):
-            first, *lines = (await reader.readuntil(b"\r\n\r\n")).decode().strip().split("\r\n")
-            target, headers = first.split()[1], dict(line.split(": ", 1) for line in lines)
-            body = await reader.readexactly(int(headers.get("content-length", 0)))
-            endpoint = self._endpoints[target.partition("?")[0]]
-            behaviour = endpoint.behaviour
-            endpoint.open += 1
-            endpoint.requests.append(Request(target, headers, body, time.time()))
-            try:
-                await behaviour(reader, writer)
-            finally:
-                endpoint.open -= 1
+            while await self._serve_request(reader, writer):
+                pass
         writer.close()
+        self.open -= 1
+
+    async def _serve_request(self, reader, writer):
+        first, *lines = (await reader.readuntil(b"\r\n\r\n")).decode().strip().split("\r\n")
+        target, headers = first.split()[1], dict(line.split(": ", 1) for line in lines)
+        body = await reader.readexactly(int(headers.get("content-length", 0)))
+        endpoint = self._endpoints[target.partition("?")[0]]
+        behaviour = endpoint.behaviour
+        endpoint.open += 1
+        endpoint.requests.append(Request(target, headers, body, time.time()))
+        try:
+            return await behaviour(reader, writer) and headers.get("connection") != "close"
+        finally:
+            endpoint.open -= 1

@@ -10,17 +10,16 @@ from email.utils import format_datetime
 import pytest
 import uvloop
 
+from tahes_notifier.kept_connections import KeptConnections
 from tahes_notifier.retries import MAX_RETRY_AFTER_SECONDS, retry_seconds
 from tahes_notifier.sender import Sender
 from tahes_platform.config.settings import Settings
-from tests.support.programs import require
 from tests.support.waiting import eventually
 from tests.tahes_notifier.receivers import (
     Receivers,
     answers,
     hangs,
     head,
-    make_certificate,
     repeats,
     sends,
     trickles,
@@ -33,19 +32,11 @@ async def to_loopback(_host):
 
 def post(url, resolve=to_loopback, **changes):
     values = {"webhook_allowed_networks": "127.0.0.0/8", "webhook_timeout_seconds": 120, **changes}
-    return uvloop.run(Sender(Settings(**values), resolve).post(url, [], b"{}"))
+    return uvloop.run(Sender(Settings(**values), resolve, KeptConnections(0)).post(url, [], b"{}"))
 
 
 def named(endpoint, host="hooks.example"):
     return endpoint.url.replace("127.0.0.1", host)
-
-
-@pytest.fixture
-def secure(tmp_path, monkeypatch):
-    certificate = make_certificate(require("openssl"), tmp_path)
-    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
-    with Receivers(certificate) as started:
-        yield started
 
 
 @pytest.mark.parametrize(("status", "result"), [(200, "delivered"), (299, "delivered"), (404, "rejected")])

@@ -1,10 +1,13 @@
 """Claims, disabling and retention, with the test in the notifier's place."""
 
 import asyncio
+from types import SimpleNamespace
 
 import pytest
 
+from tahes_notifier import courier
 from tahes_notifier.fan_out import FanOut
+from tahes_platform.config.settings import Settings
 from tahes_platform.store.base.errors import StoreUnavailableError
 from tahes_platform.store.webhooks.deliveries import Report
 from tahes_platform.webhooks.payloads import Payloads
@@ -26,7 +29,7 @@ async def spread(store, settings):
 
 
 async def claim(store, _settings=None):
-    return await store.deliveries.claim(100)
+    return await store.deliveries.claim(100, turns=100)
 
 
 def success(delivery):
@@ -52,6 +55,51 @@ def test_a_lapsed_claim_is_taken_over_and_its_holder_can_change_nothing(subscrib
     with_store(record(failure(lapsed, 410), success(taken), success(taken)))
     assert [attempt["result"] for attempt in subscriber.items("/attempts")] == ["delivered"]
     assert subscriber.get()["state"] == "active"
+
+
+def test_failing_and_busy_webhooks_take_turns_behind_the_others(subscribe, with_store):
+    def claimed(limit, turns):
+        return with_store(lambda store, _: store.deliveries.claim(limit, turns), claim_seconds=600)
+
+    failing, busy, healthy = subscribe(), subscribe(), subscribe()
+    failing.post("/test")
+    with_store(record(failure(*claimed(9, 0), retry_seconds=None)))
+    busy.post("/test")
+    (under_way,) = claimed(9, 0)
+    for subscriber in (failing, busy) * 3 + (healthy,):
+        subscriber.post("/test")
+
+    assert [one.webhook for one in claimed(1, 9)] == [healthy.id]
+    assert claimed(9, 0) == []
+    assert with_store(lambda store, _: store.deliveries.backlog()).overdue_seconds == 0
+    first_turns = claimed(9, 2)
+    assert [one.webhook for one in first_turns] == [failing.id, busy.id]
+
+    # An answer ends the wait, for a failing webhook too.
+    with_store(record(*map(success, [under_way, *first_turns])))
+    assert sorted(one.webhook for one in claimed(9, 0)) == sorted([failing.id, busy.id])
+    ok(busy.client.delete(busy.path))
+    assert [one.webhook for one in claimed(9, 9)] == [failing.id]
+
+
+def test_a_notifier_gives_turns_at_a_fixed_rate(monkeypatch):
+    offered, now = [], 1_000.0
+
+    async def claim(_limit, turns):
+        offered.append(turns)
+        sending.wake()
+        return []
+
+    async def ask_often():
+        nonlocal now
+        for _ in range(257):
+            await sending.start_due()
+            now += 1 / 256
+
+    monkeypatch.setattr(courier, "time", SimpleNamespace(monotonic=lambda: now))
+    sending = courier.Courier(SimpleNamespace(claim=claim, record=None), None, Settings(), 100)
+    asyncio.run(ask_often())
+    assert (offered[0], sum(offered[1:])) == (10, courier.TURNS_PER_SECOND)
 
 
 def test_an_answer_from_the_old_url_does_not_disable_the_new(receivers, subscribe, with_store):

@@ -27,7 +27,7 @@ end
 function actions.delete()
   count('pending', 0 - call('ZCARD', part(webhook, 'pending')))
   for _, name in ipairs(PARTS) do call('UNLINK', part(webhook, name)) end
-  for _, name in ipairs({'all', 'due', webhook.state}) do call('ZREM', key('webhooks', name), webhook.id) end
+  for _, name in ipairs({'all', 'due', 'turns', webhook.state}) do call('ZREM', key('webhooks', name), webhook.id) end
   call('ZREM', key('webhooks-of', webhook.owner or ''), webhook.id)
   call('HDEL', key('webhooks'), webhook.id)
   call('INCR', key('webhooks', 'version'))

@@ -1,4 +1,4 @@
--- Hands out messages that are due, a few from each webhook in turn.
+-- Hands out messages that are due, one from each webhook. Turns get only what room is left after those.
 --include webhook
 local claimed, budget = {}, args.limit
 
@@ -24,8 +24,7 @@ local function claim_from(webhook)
   for _, secret in ipairs(webhook.secrets) do
     if not secret.ends_at or tonumber(secret.ends_at) > now then table.insert(secrets, secret.value) end
   end
-  local room = math.min(budget, IN_FLIGHT_LIMIT - call('ZCARD', part(webhook, 'flying')))
-  for _, id in ipairs(due_in(part(webhook, 'queue'), math.max(room, 0))) do
+  for _, id in ipairs(due_in(part(webhook, 'queue'), 1)) do
     local message = read_message(webhook, id)
     message.claim = args.claim
     save_message(webhook, message)
@@ -40,16 +39,30 @@ local function claim_from(webhook)
   end
 end
 
-for _, id in ipairs(due_in(key('webhooks', 'due'), args.limit)) do
-  if budget == 0 then break end
+local function serve(line, id)
   local webhook = read_webhook(id)
-  call('ZREM', key('webhooks', 'due'), id)
+  call('ZREM', key('webhooks', line), id)
   take_back_lapsed_claims(webhook)
   if is_retired(webhook.owner) then
     disable(webhook, 'retired')
     save_webhook(webhook)
   end
-  if webhook.disabled_at then give_up_queue(webhook) else claim_from(webhook) end
+  if webhook.disabled_at then
+    give_up_queue(webhook)
+  elseif line == 'turns' or not needs_turn(webhook) then
+    claim_from(webhook)
+  end
   schedule(webhook)
 end
+
+local function serve_line(line, times)
+  for _ = 1, times do
+    local id = budget > 0 and due_in(key('webhooks', line), 1)[1]
+    if not id then return end
+    serve(line, id)
+  end
+end
+
+serve_line('due', args.limit)
+serve_line('turns', args.turns)
 return claimed

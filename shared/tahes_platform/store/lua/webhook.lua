@@ -2,6 +2,8 @@
 --
 -- A pending message is in `queue`, by when it is due, or in `flying`, by when its claim runs out.
 -- `webhooks:due` holds each webhook by the first time at which one of its messages can be claimed.
+-- A webhook that is failing, or has an attempt under way, waits in `webhooks:turns` instead, a line that
+-- moves slowly. So bad receivers cannot crowd out good ones, whose next message finds a connection open.
 
 local IN_FLIGHT_LIMIT = 4
 local DELIVERED_KEPT = 1000
@@ -23,22 +25,31 @@ local function first_score(name)
   return tonumber(call('ZRANGE', name, 0, 0, 'WITHSCORES')[2]) or math.huge
 end
 
-local function schedule(webhook)
-  local flying = part(webhook, 'flying')
-  local due, queued = first_score(flying), first_score(part(webhook, 'queue'))
-  if webhook.disabled_at and queued < math.huge then
-    due = now -- A notifier gives the queue up, a batch at a time.
-  elseif call('ZCARD', flying) < IN_FLIGHT_LIMIT then
-    due = math.min(due, queued)
-  end
+local function needs_turn(webhook) return webhook.failing_since or call('EXISTS', part(webhook, 'flying')) == 1 end
+
+local function line_up(webhook, line, due)
   if due == math.huge then
-    call('ZREM', key('webhooks', 'due'), webhook.id)
+    call('ZREM', key('webhooks', line), webhook.id)
   elseif due > now then
-    call('ZADD', key('webhooks', 'due'), due, webhook.id)
+    call('ZADD', key('webhooks', line), due, webhook.id)
   else
     -- It keeps its place in the line, or joins the end, however old its messages are.
-    call('ZADD', key('webhooks', 'due'), 'LT', now, webhook.id)
+    call('ZADD', key('webhooks', line), 'LT', now, webhook.id)
   end
+end
+
+local function schedule(webhook)
+  local flying = part(webhook, 'flying')
+  local due, queued, turn = first_score(flying), first_score(part(webhook, 'queue')), math.huge
+  if webhook.disabled_at and queued < math.huge then
+    due = now -- A notifier gives the queue up, a batch at a time.
+  elseif not needs_turn(webhook) then
+    due = queued
+  elseif call('ZCARD', flying) < IN_FLIGHT_LIMIT then
+    turn = queued
+  end
+  line_up(webhook, 'due', due)
+  line_up(webhook, 'turns', turn)
 end
 
 local function save_webhook(webhook)

@@ -75,14 +75,18 @@ class Deliveries:
             )
         )
 
-    async def claim(self, limit: int) -> list[Delivery]:
-        """What is claimed here is announced, so it waits for a replica."""
+    async def claim(self, limit: int, turns: int) -> list[Delivery]:
+        """At most `turns` of them are for webhooks that are failing or have an attempt under way.
+
+        What is claimed here is announced, so it waits for a replica.
+        """
         # Look first, so that an idle notifier writes nothing.
-        now, due = await self._first_due()
+        now, due = await self._first_in(["due", "turns"] if turns else ["due"])
         if due is None or due > now:
             return []
+        claim = secrets.token_hex(8)
         call = script(
-            "claim_messages", limit=limit, claim=secrets.token_hex(8), claim_micros=self._claim_micros
+            "claim_messages", limit=limit, turns=turns, claim=claim, claim_micros=self._claim_micros
         )
         (claimed,) = await self._database.commit(call)
         return [Delivery(**orjson.loads(facts), body=body) for facts, body in claimed]
@@ -115,7 +119,7 @@ class Deliveries:
         """Its cost does not depend on how much there is."""
         events, oldest = await self._events.unfinished()
         (messages,) = await self._database.read(("HGET", names.webhooks("counts"), "pending"))
-        now, due = await self._first_due()
+        now, due = await self._first_in(["due"])
         overdue_micros = now - min(now, oldest or now, due or now)
         return Backlog(events=events, messages=int(messages or 0), overdue_seconds=overdue_micros / 1e6)
 
@@ -135,12 +139,12 @@ class Deliveries:
             attempts={result: int(counts.get(result, 0)) for result in ATTEMPT_RESULTS},
         )
 
-    async def _first_due(self) -> tuple[float, float | None]:
-        """Redis's time, and the first time at which there is something to claim."""
-        (seconds, micros), first = await self._database.read(
-            ("TIME",), ("ZRANGE", names.webhooks("due"), 0, 0, "WITHSCORES")
+    async def _first_in(self, lines: Sequence[str]) -> tuple[float, float | None]:
+        """Redis's time, and the first time at which there is something to claim in these lines."""
+        (seconds, micros), *firsts = await self._database.read(
+            ("TIME",), *(("ZRANGE", names.webhooks(line), 0, 0, "WITHSCORES") for line in lines)
         )
-        return int(seconds) * 1e6 + int(micros), float(first[1]) if first else None
+        return int(seconds) * 1e6 + int(micros), min((float(one[1]) for one in firsts if one), default=None)
 
 
 def _claim_of(delivery: Delivery) -> dict[str, Any]:
