@@ -24,6 +24,7 @@ _COMMAND_MODULES: list[str] = [
     "backup",
     "clear",
     "interference",
+    "inspect",
     "submit",
     "research",
 ]

@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,7 +25,7 @@ def option(name: str, metavar: str, help_: str) -> Any:
 
 ColumnChoices = Annotated[
     list[str] | None,
-    option("--column", "FIELD=HEADER", "Read a field from this column, as in id=OBJECTID. Repeatable."),
+    option("--column", "FIELD=HEADER", "Read a field from this column, as in id=OBJECTID or id=3. Repeatable."),
 ]
 DecimalMark = Annotated[
     str | None, option("--decimal", ".|,", "The decimal mark, where a table leaves it in doubt.")
@@ -33,19 +33,47 @@ DecimalMark = Annotated[
 Encoding = Annotated[
     str | None, option("--encoding", "NAME", "The code page of text not in Unicode, such as cp1250.")
 ]
-Sheet = Annotated[str | None, option("--sheet", "NAME", "The sheet to read in a workbook.")]
+Sheet = Annotated[str | None, option("--sheet", "NAME", "The sheet, layer or zipped file to read.")]
 
 
 @dataclass(frozen=True)
-class TableInput:
-    """Tables and maps, and what their owner can say about them."""
+class Reading:
+    """What a file's owner can say about it."""
+
+    columns: ColumnChoices = None
+    decimal: DecimalMark = None
+    encoding: Encoding = None
+    sheet: Sheet = None
+    crs: Annotated[
+        str | None, option("--crs", "EPSG:CODE", "The coordinate system of a file that names none.")
+    ] = None
+    west_positive: Annotated[
+        bool, typer.Option("--west-positive", help="The tables' longitudes are positive to the west.")
+    ] = False
+    pin_radius_m: Annotated[
+        float | None, option("--pin-radius", "METRES", "The radius of each zone that is only a point.")
+    ] = None
+    antennas: Annotated[
+        bool, typer.Option("--antennas", help="Read the sites' azimuths and beamwidths.")
+    ] = False
+
+    def read_options(self) -> "ReadOptions":
+        from tahes.files import ReadOptions
+
+        given = {field.name: getattr(self, field.name) for field in fields(Reading)}
+        return ReadOptions(**given | {"columns": settings_of("--column", self.columns or ())})
+
+
+@dataclass(frozen=True)
+class TableInput(Reading):
+    """Tables and maps."""
 
     sites: Annotated[
-        str | None, option("--sites", "FILE", "Sites: CSV, TSV, xlsx, GeoJSON points or CBRS requests.")
+        str | None, option("--sites", "FILE", "Sites: a table, a map's points or CBRS requests.")
     ] = None
-    channels: Annotated[str | None, option("--channels", "FILE", "Channels: CSV, TSV or xlsx.")] = None
+    channels: Annotated[str | None, option("--channels", "FILE", "Channels: CSV, TSV or a workbook.")] = None
     exclusions: Annotated[
-        list[str] | None, option("--exclusions", "FILE", "Protected zones: GeoJSON, KML or KMZ. Repeatable.")
+        list[str] | None, option("--exclusions", "FILE", "Protected zones: a map, or a table of circles. Repeatable.")
     ] = None
     currency: Annotated[
         str | None, option("--currency", "CODE", "The currency of the tables' amounts. [default: USD]")
@@ -60,16 +88,6 @@ class TableInput:
             "Repeat it with frequency_range_mhz=LOW-HIGH for each band.",
         ),
     ] = None
-    columns: ColumnChoices = None
-    decimal: DecimalMark = None
-    encoding: Encoding = None
-    sheet: Sheet = None
-
-    def read_options(self) -> "ReadOptions":
-        from tahes.files import ReadOptions
-
-        columns = settings_of("--column", self.columns or ())
-        return ReadOptions(columns=columns, decimal=self.decimal, encoding=self.encoding, sheet=self.sheet)
 
     def models(self) -> "Propagation | list[Propagation] | None":
         models = [_model(text) for text in self.propagation or ()]

@@ -8,6 +8,7 @@ from tahes.files.asks import read_asks
 from tahes.files.bids import read_bids
 from tahes.files.channels import read_channels
 from tahes.files.exports import outcome_csv, outcome_geojson, outcome_xlsx
+from tahes.files.inspection import Inspection, inspect_file
 from tahes.files.markets import read_market, read_tables
 from tahes.files.sites import read_sites
 from tahes.files.source import FileWarning, ReadOptions, Source
@@ -16,8 +17,10 @@ from tahes.files.zones import read_exclusions
 
 __all__ = [
     "FileWarning",
+    "Inspection",
     "ReadOptions",
     "Source",
+    "inspect_file",
     "outcome_csv",
     "outcome_geojson",
     "outcome_xlsx",

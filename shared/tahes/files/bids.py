@@ -4,13 +4,15 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from difflib import get_close_matches
+from itertools import compress, count
 from typing import TypeAlias
 
 from tahes.errors import printable
 from tahes.files.problems import Problems
 from tahes.files.source import Readable, ReadOptions, load, money_of, refusal, warn
 from tahes.files.tables.cells import text_of
-from tahes.files.tables.header import Column, find_header, split_unit
+from tahes.files.tables.header import find_header
+from tahes.files.tables.matching import Column, split_unit
 from tahes.files.tables.numbers import Numbers
 from tahes.files.tables.opening import open_header
 from tahes.files.tables.references import KnownIds
@@ -23,6 +25,7 @@ from tahes.market.money import Currency
 
 Bids: TypeAlias = dict[str, dict[str, Decimal]]
 
+_MOST_COMPARED = 200  # Each is compared with every channel's id.
 _names_a_bid = re.compile(r"bids?(?: on | for |[ ._:-] ?)(.+)|(.+)[ ._]bid", re.IGNORECASE).fullmatch
 _word_for_channel = re.compile(r"^(?:channel|chan|ch)[ ._#]*", re.IGNORECASE)
 
@@ -73,7 +76,7 @@ def bids_in(table: Table, money: Currency, channels: KnownIds | None, sites: Kno
 def _refuse_an_unnamed_channel_column(table: Table, channels: KnownIds) -> None:
     """Ignoring it would turn a bid on one channel into a bid on all."""
     for at, title in _spare_titles(table):
-        named = set(map(text_of, table.cells(Column(at)))) - {"", EVERY_CHANNEL}
+        named = set(map(text_of, set(table.cells(Column(at))))) - {"", EVERY_CHANNEL}
         if named and all(map(channels.find, named)):
             options = f"--column 'channel={printable(title)}', or --column channel= to bid on every channel"
             raise refusal(table.place(None, Column(at)), f"the column names channels; give {options}")
@@ -113,7 +116,7 @@ def bid_columns(table: Table, channels: KnownIds) -> dict[str, Column]:
     for at, title in _spare_titles(table):
         channel, unit = _channel_of(table, channels, title)
         if channel is not None:
-            columns.setdefault(channel, table.column_at(at, unit))
+            columns.setdefault(channel, table.with_its_unit(Column(at, unit)))
     return columns
 
 
@@ -138,13 +141,13 @@ def check_other_columns(table: Table, channels: KnownIds, columns: Mapping[str, 
     """An extra column is ignored, but amounts under a misspelt channel must not be. True on a fault."""
     used = {column.at for column in columns.values()}
     used |= {found[0].at for found in find_header(table.grid, SITES, {}).matches.values()}
-    has_fault = False
+    has_fault, comparisons = False, count()
     for at, title in _spare_titles(table):
         named = _names_a_bid(stem := split_unit(title)[0])
         name = (named[1] or named[2]) if named else stem
         if at in used or not (named or table.header.schema is BIDS or channels.find(name)):
             continue
-        if not any(spelling_of(cell) for cell in table.cells(Column(at))):
+        if not any(map(spelling_of, set(table.cells(Column(at))))):
             continue
         place = table.place(None, Column(at))
         channel = _channel_of(table, channels, title)[0]
@@ -152,7 +155,7 @@ def check_other_columns(table: Table, channels: KnownIds, columns: Mapping[str, 
             table.problems.add(place, f"a second column of bids on '{channel}'")
         elif channels.find(name):
             warn(place, f"the column is ignored; if it holds bids, head it 'bid {printable(name)}'")
-        elif title.startswith("bids.") or _resembles(name, channels):
+        elif title.startswith("bids.") or (next(comparisons) < _MOST_COMPARED and _resembles(name, channels)):
             table.problems.add(place, f"unknown channel '{printable(name)}'")
             has_fault = True
         else:
@@ -174,7 +177,7 @@ def wide_bids(table: Table, numbers: Numbers, columns: Mapping[str, Column]) -> 
     """Each row's bids by channel, in plain digits."""
     rows: list[dict[str, str]] = [{} for _ in range(len(table))]
     for channel, column in columns.items():
-        for bids, amount in zip(rows, numbers.read(column, BIDS["bid"]), strict=True):
-            if amount:
-                bids[channel] = amount
+        amounts = numbers.read(column, BIDS["bid"])
+        for bids, amount in compress(zip(rows, amounts, strict=True), amounts):
+            bids[channel] = amount
     return rows

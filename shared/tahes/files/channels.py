@@ -5,6 +5,7 @@ from typing import Any
 
 from tahes.errors import InputError
 from tahes.files.formats.json_text import parse_json
+from tahes.files.plausibility import warn_of_long_edges
 from tahes.files.problems import Problems
 from tahes.files.source import Readable, ReadOptions, load, money_of
 from tahes.files.tables.numbers import Numbers
@@ -12,6 +13,7 @@ from tahes.files.tables.opening import open_header
 from tahes.files.tables.schemas import CHANNELS
 from tahes.files.tables.spelling import edges_of
 from tahes.files.tables.table import Table
+from tahes.files.tables.units import MEGAHERTZ
 from tahes.market.geography import ChannelFacts
 
 _SPAN = "frequency_range_mhz"
@@ -22,15 +24,24 @@ def read_channels(
 ) -> dict[str, ChannelFacts]:
     """Each channel by its id, without its ask. With `currency`, guide prices must be in it."""
     with Problems() as problems:
-        table = open_channels(file, options or ReadOptions(), problems)
-        ids = table.ids()
-        numbers = Numbers(table, None if currency is None else money_of(currency))
-        channels = table.build(ChannelFacts, channel_values(table, numbers))
+        return channels_in(open_channels(file, options or ReadOptions(), problems), currency)
+
+
+def channels_in(table: Table, currency: str | None) -> dict[str, ChannelFacts]:
+    ids = channel_ids(table)
+    numbers = Numbers(table, None if currency is None else money_of(currency))
+    channels = table.build(ChannelFacts, channel_values(table, numbers))
     return {ids[row]: channel for row, channel in channels.items()}
 
 
 def open_channels(file: Readable, options: ReadOptions, problems: Problems) -> Table:
     return Table(open_header(load(file), CHANNELS, options), options, problems)
+
+
+def channel_ids(table: Table) -> list[str]:
+    ids = table.ids()
+    table.check_unique(ids, "id")
+    return ids
 
 
 def channel_values(table: Table, numbers: Numbers) -> dict[str, list[Any]]:
@@ -59,10 +70,11 @@ def _bands(table: Table, numbers: Numbers) -> list[tuple[Decimal | None, Decimal
 
 
 def _edges(table: Table, row: int, span: str) -> tuple[Decimal, Decimal] | tuple[None, None]:
-    edges = edges_of(span)
-    if edges and edges[0] < edges[1] and table.columns[_SPAN].unit in ("", "mhz"):
+    column = table.columns[_SPAN]
+    edges = edges_of(span, next((word for word in column.words if word in MEGAHERTZ), column.unit or "mhz"))
+    if edges and edges[0] < edges[1]:
         return edges
-    table.fault(row, _SPAN, "a frequency range is written in MHz as 3550-3560")
+    table.fault(row, _SPAN, "a frequency range is written as 3550-3560 MHz")
     return None, None
 
 
@@ -93,7 +105,9 @@ def _coverage(table: Table, row: int, text: str) -> object:
     if not text.startswith("{"):
         return text
     try:
-        return parse_json("", text)
+        coverage = parse_json("", text)
     except InputError as error:
         table.fault(row, "coverage", error.problems[0].cause)
         return None
+    warn_of_long_edges(table.place(row, "coverage"), coverage)
+    return coverage

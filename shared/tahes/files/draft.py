@@ -8,16 +8,16 @@ from pydantic import ValidationError
 
 from tahes.errors import printable
 from tahes.files.bids import Bids, bid_columns, bids_in, check_other_columns, open_bids, wide_bids
-from tahes.files.channels import channel_values, open_channels
+from tahes.files.channels import channel_ids, channel_values, open_channels
 from tahes.files.lookalikes import warn_of_lookalikes
 from tahes.files.market_file import faults_in, market_document, place_in
+from tahes.files.plausibility import warn_of_uncovered_sites
 from tahes.files.problems import Problems
-from tahes.files.sites import open_sites, site_values
+from tahes.files.sites import open_sites, settle_columns, site_values
 from tahes.files.source import Readable, ReadOptions, load, money_of, refusal, warn
-from tahes.files.tables.header import columns_titled
 from tahes.files.tables.numbers import Numbers
 from tahes.files.tables.references import KnownIds
-from tahes.files.tables.schemas import SITES
+from tahes.files.tables.schemas import SITES, ZONES
 from tahes.files.tables.table import Table
 from tahes.files.zones import read_exclusions
 from tahes.market.fields import Location
@@ -72,18 +72,20 @@ class Draft:
         listed = items if isinstance(items, list) else []
         return [item for item in listed if isinstance(item, dict) and isinstance(item.get("id"), str)]
 
-    def add_tables(self, sites: Readable | None, channels: Readable | None, bids: Readable | None) -> None:
+    def add_tables(
+        self, sites: Readable | None, channels: Readable | None, bids: Readable | None, *, has_zones: bool
+    ) -> None:
         for file, add in ((channels, self._add_channels), (sites, self._add_sites), (bids, self._add_bids)):
             if file is not None:
                 with self._problems.gathering():
                     add(file)
         if not self._problems:
-            self._check_columns_were_found()
+            self._check_columns_were_found(has_zones)
 
     def _add_channels(self, file: Readable) -> None:
         self._ids["channels"] = None
         table = open_channels(file, self._options, self._problems)
-        ids = table.ids()
+        ids = channel_ids(table)
         self._ids["channels"] = KnownIds("channel", filter(None, ids))
         numbers = Numbers(table, self._money)
         values = channel_values(table, numbers)
@@ -96,18 +98,18 @@ class Draft:
     def _add_sites(self, file: Readable) -> None:
         self._ids["sites"] = None
         table = open_sites(file, self._options, self._problems)
-        ids, channels = table.ids(), self._ids["channels"]
-        self._ids["sites"] = KnownIds("site", filter(None, ids))
+        channels, valid_channels = self._ids["channels"], self._valid_channels()
+        settle_columns(table, valid_channels)
         columns = bid_columns(table, channels or KnownIds("channel", ()))
         if channels is not None:
             check_other_columns(table, channels, columns)
         numbers = Numbers(table, self._money, dict.fromkeys(columns.values(), SITES["bid"]))
-        values = site_values(table, numbers, channels, self._valid_channels())
-        self._replace(
-            "sites",
-            table,
-            table.build(Site, {"id": ids, "bids": wide_bids(table, numbers, columns), **values}),
-        )
+        bids = {"bids": wide_bids(table, numbers, columns)}
+        values = site_values(table, numbers, channels, valid_channels, bids)
+        self._ids["sites"] = KnownIds("site", filter(None, values["id"]))
+        sites = table.build(Site, values)
+        warn_of_uncovered_sites(table, sites, valid_channels)
+        self._replace("sites", table, sites)
 
     def _valid_channels(self) -> list[Channel]:
         try:
@@ -136,11 +138,20 @@ class Draft:
                     cause = f"{name} gives this site another bid on '{printable(channel)}'"
                     self._problems.add(origin.table.place(row), cause)
 
-    def _check_columns_were_found(self) -> None:
+    def _check_columns_were_found(self, has_zones: bool) -> None:
         for key, title in self._options.columns.items():
             schema, _, field = key.rpartition(".")
             tables = (t for t in self._tables if field in t.chosen and schema in ("", t.header.schema.name))
-            if title and not any(columns_titled(table.header.titles, title) for table in tables):
+            may_be_the_zones = (
+                has_zones
+                and schema in ("", ZONES.name)
+                and any(field == one.name and (schema or one not in SITES.fields) for one in ZONES.fields)
+            )
+            if (
+                title
+                and not may_be_the_zones
+                and not any(table.header.has_column(field, title) for table in tables)
+            ):
                 self._problems.add(
                     f"--column {printable(key)}", f"no table has a column '{printable(title)}'"
                 )

@@ -50,8 +50,9 @@ def read_tables(
             options or ReadOptions(),
             problems,
         )
-        draft.add_tables(sites, channels, bids)
-        for file in [exclusions] if isinstance(exclusions, str | os.PathLike | Source) else exclusions:
+        zones = [exclusions] if isinstance(exclusions, str | os.PathLike | Source) else list(exclusions)
+        draft.add_tables(sites, channels, bids, has_zones=bool(zones))
+        for file in zones:
             with problems.gathering():
                 draft.add_zones(file)
         if propagation is not None:

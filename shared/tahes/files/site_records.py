@@ -1,37 +1,61 @@
-"""Sites given as JSON: GeoJSON points, CBRS registration requests, or a plain list."""
+"""Sites given as records: a map's points, CBRS registration requests, or a plain JSON list."""
 
+import base64
+from dataclasses import replace
 from typing import Any
 
-from tahes.files.formats.geojson import Feature, features_of, is_geojson
+from tahes.files.formats.contents import Json
+from tahes.files.formats.geojson import Feature, Layer
 from tahes.files.formats.grid import Grid, Unreadable
+from tahes.files.formats.json_text import parse_json
 from tahes.files.formats.records import grid_of_records, objects_in
 from tahes.files.source import refusal, warn
+from tahes.files.tables.schemas import SITES
 from tahes.files.tables.units import key_of
 
 REQUEST = "request"
-_CBRS_KEYS = {"installationParam", "cbsdSerialNumber", "fccId"}
+_LISTS_OF_REQUESTS = ("registrationRequest", "registrationRequests")
+_CBRS_KEYS = {"installationParam", "cbsdSerialNumber", "fccId", "cpiSignatureData"}
 # In dBm per 10 MHz: the most that each category of device may radiate.
 _CBRS_LIMIT_OF_CATEGORY = {"A": 30, "B": 47}
 
 
-def grid_of_sites(name: str, document: Any) -> Grid:
-    if is_geojson(document):
-        return grid_of_records(name, "feature", [_point(feature) for feature in features_of(name, document)])
-    if isinstance(document, dict):
-        if "registrationRequest" not in document and not _CBRS_KEYS & document.keys():
-            raise refusal(name, "expected GeoJSON points, CBRS registration requests or a list of sites")
-        return _grid_of_requests(
-            name, objects_in(name, REQUEST, document.get("registrationRequest", [document]))
+def grid_of_sites(name: str, records: Json | Layer) -> Grid:
+    if isinstance(records, Layer):
+        if len(records.features) > (SITES.max_rows or 0):
+            raise SITES.too_many(name)
+        points = [_point(feature) for feature in records.features]
+        has_points = any(
+            one is not feature.properties and "lat" in one and "lon" in one
+            for one, feature in zip(points, records.features, strict=True)
+            if feature.geometry
         )
+        return replace(
+            grid_of_records(name, records.word, points), system=records.system, has_points=has_points
+        )
+    document = records.document
+    if isinstance(document, dict):
+        listed = next((document[key] for key in _LISTS_OF_REQUESTS if key in document), None)
+        if listed is None and not _CBRS_KEYS & document.keys():
+            raise refusal(name, "expected GeoJSON points, CBRS registration requests or a list of sites")
+        return _grid_of_requests(name, objects_in(name, REQUEST, [document] if listed is None else listed))
     items = objects_in(name, "item", document)
-    if any("installationParam" in item for item in items):
+    if any("installationParam" in item or "cpiSignatureData" in item for item in items):
         return _grid_of_requests(name, items)
     return grid_of_records(name, "item", items)
 
 
 def _point(feature: Feature) -> dict[str, Any]:
     record = feature.properties if feature.id is None else {**feature.properties, "feature id": feature.id}
-    match feature.geometry:
+    geometry = feature.geometry
+    match geometry:
+        case {
+            "type": "GeometryCollection",
+            "geometries": list(parts),
+        }:  # A pin may come with its sectors drawn.
+            pins = [part for part in parts if isinstance(part, dict) and part.get("type") == "Point"]
+            geometry = pins[0] if len(pins) == 1 else geometry if parts else None
+    match geometry:
         case None:
             return record
         case {"type": "Point", "coordinates": [lon, lat, *_]}:
@@ -44,11 +68,26 @@ def _point(feature: Feature) -> dict[str, Any]:
     return {**others, "lat": lat, "lon": lon}
 
 
+def _installation(place: str, request: dict[str, Any]) -> Any:
+    """What the installer signed outranks what stands beside it. The signature is not checked."""
+    installation = request.get("installationParam") or {}
+    match request.get("cpiSignatureData"):
+        case {"encodedCpiSignedData": str(encoded)} if isinstance(installation, dict):
+            place += ", cpiSignatureData"
+            try:
+                signed = parse_json(place, base64.urlsafe_b64decode(encoded + "==").decode())
+            except ValueError:
+                raise refusal(place, "encodedCpiSignedData is not JSON in base64") from None
+            inside = signed.get("installationParam") if isinstance(signed, dict) else None
+            return installation | inside if isinstance(inside, dict) else inside or installation
+    return installation
+
+
 def _grid_of_requests(name: str, requests: list[dict[str, Any]]) -> Grid:
     records = []
     above_sea = without_power = 0
     for number, request in enumerate(requests, 1):
-        installation = request.get("installationParam") or {}
+        installation = _installation(f"{name}, {REQUEST} {number}", request)
         if not isinstance(installation, dict):
             raise refusal(f"{name}, {REQUEST} {number}, installationParam", "expected an object")
         height_m, eirp = installation.get("height"), installation.get("eirpCapability")
@@ -73,6 +112,8 @@ def _grid_of_requests(name: str, requests: list[dict[str, Any]]) -> Grid:
                 },
             }
         )
+    if signed := sum("cpiSignatureData" in request for request in requests):
+        warn(name, f"the installer's signed data is read but not verified, in {signed:,} of the requests")
     if above_sea:
         warn(name, f"heights above sea level (AMSL) are left out, in {above_sea:,} of the requests")
     if without_power:

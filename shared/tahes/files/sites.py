@@ -1,25 +1,32 @@
-"""Sites from a table, from GeoJSON points or from CBRS registration requests."""
+"""Sites from a table, from a map's points or from CBRS registration requests."""
 
-import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from tahes.errors import InputError
+from tahes.files.formats.contents import contents_of
 from tahes.files.formats.json_text import parse_json
+from tahes.files.formats.systems import Floats
+from tahes.files.plausibility import check_hemisphere, warn_of_odd_values, warn_of_uncovered_sites
 from tahes.files.problems import Problems
-from tahes.files.site_records import REQUEST, grid_of_sites
-from tahes.files.source import Readable, ReadOptions, load, warn
+from tahes.files.site_radio import ANTENNA_FIELDS, heights_m, powers_dbm, settle_radio_columns
+from tahes.files.site_records import grid_of_sites
+from tahes.files.site_rows import Values, leave_out_receivers, made_ids, merged
+from tahes.files.source import Readable, ReadOptions, load
+from tahes.files.tables.cells import one_line
 from tahes.files.tables.numbers import Numbers
-from tahes.files.tables.opening import open_header
+from tahes.files.tables.opening import header_in
+from tahes.files.tables.positions import positions_in, settle_position_columns
 from tahes.files.tables.references import KnownIds
 from tahes.files.tables.schemas import SITES
 from tahes.files.tables.table import Table
+from tahes.limits import MAX_NAME_LENGTH, MAX_SITES
 from tahes.market.fields import EVERY_CHANNEL
 from tahes.market.geography import ChannelFacts, SiteFacts
-
-_CBRS_BANDWIDTH_MHZ = 10
 
 
 def read_sites(
@@ -27,51 +34,72 @@ def read_sites(
 ) -> dict[str, SiteFacts]:
     """Each site by its id, without bids. With `channels`, a site may list only those."""
     with Problems() as problems:
-        table = open_sites(file, options or ReadOptions(), problems)
-        ids = table.ids()
-        known = None if channels is None else KnownIds("channel", channels)
-        values = site_values(table, Numbers(table, None), known, (channels or {}).values())
-        sites = table.build(SiteFacts, values)
-    return {ids[row]: site for row, site in sites.items()}
+        return sites_in(open_sites(file, options or ReadOptions(), problems), channels)
 
 
 def open_sites(file: Readable, options: ReadOptions, problems: Problems) -> Table:
-    return Table(open_header(load(file), SITES, options, grid_of_sites), options, problems)
+    contents = contents_of(load(file), options, SITES.name)
+    return Table(header_in(contents, SITES, options, grid_of_sites), options, problems)
+
+
+def sites_in(table: Table, channels: Mapping[str, ChannelFacts] | None) -> dict[str, SiteFacts]:
+    facts = list((channels or {}).values())
+    settle_columns(table, facts)
+    known = None if channels is None else KnownIds("channel", channels)
+    values = site_values(table, Numbers(table, None), known, facts, {})
+    ids = values.pop("id")
+    sites = table.build(SiteFacts, values)
+    warn_of_uncovered_sites(table, sites, facts)
+    return {ids[row]: site for row, site in sites.items()}
+
+
+def settle_columns(table: Table, channels: Collection[ChannelFacts]) -> None:
+    """Decide which columns and rows are read, before any is taken as evidence of a decimal mark."""
+    has_only_graphs = bool(channels) and all(channel.conflict_graph for channel in channels)
+    settle_position_columns(table, are_needed=not has_only_graphs)
+    if not table.columns.keys() & {"lat", "position", "easting"}:
+        for name in ("state", "country"):
+            table.columns.pop(name, None)
+        if len(table.grid.rows) > 1 or not table.grid.record:
+            table.require("id")
+    if "name" in table.columns and table.columns["name"].at == table.columns.get("id", (None,))[0]:
+        del table.columns["name"]
+    settle_radio_columns(table)
+    leave_out_receivers(table)
 
 
 def site_values(
-    table: Table, numbers: Numbers, known: KnownIds | None, channels: Iterable[ChannelFacts]
-) -> dict[str, list[Any]]:
-    """A column for each field of SiteFacts."""
-    values: dict[str, list[Any]] = {"buyer": table.owners("buyer"), "channels": _channel_lists(table, known)}
-    values |= {name: numbers.measures(name) for name in ("lat", "lon", "eirp_dbm", "height_m")}
-    _warn_of_a_zero_position(table, values["lat"], values["lon"])
-    if table.grid.record == REQUEST:
-        values["eirp_dbm"] = _over_the_widest_channel(table, values["eirp_dbm"], channels)
+    table: Table, numbers: Numbers, known: KnownIds | None, channels: Iterable[ChannelFacts], more: Values
+) -> Values:
+    """A column for each field of a site, and those of `more`. The table keeps one row for each site."""
+    values: Values = {"id": table.ids()} if "id" in table.columns else {}
+    values |= {"buyer": table.owners("buyer"), "channels": _channel_lists(table, known), **more}
+    lat, lon = positions_in(table, numbers)
+    check_hemisphere(table, lat, lon)
+    measures = {"lat": lat, "lon": lon}
+    measures |= {"eirp_dbm": powers_dbm(table, numbers, channels), "height_m": heights_m(table, numbers)}
+    warn_of_odd_values(table, measures)
+    values |= {name: _listed(column) for name, column in measures.items()}
+    counted = (name for name in ("max_channels", *ANTENNA_FIELDS) if name in table.columns)
+    values |= {name: numbers.measures(name) for name in counted}
+    if "name" in table.columns:
+        cells = table.cells(table.columns["name"])
+        names = {cell: one_line(cell, MAX_NAME_LENGTH) for cell in set(cells)}
+        values["name"] = list(map(names.__getitem__, cells))
+    if table.columns.keys() & {"network", "azimuth_deg"}:
+        values["network"] = list(table.texts("network"))
+    if "id" not in values:
+        values["id"] = made_ids(table, values)
+    values = merged(table, values)
+    if len(table) > MAX_SITES:
+        raise SITES.too_many(table.grid.name)
     return values
 
 
-def _warn_of_a_zero_position(table: Table, lats: list[float | None], lons: list[float | None]) -> None:
-    """Databases write an unknown place so, and a site out at sea would conflict with nobody."""
-    for row, position in enumerate(zip(lats, lons, strict=True)):
-        if position == (0, 0):
-            warn(table.place(row, "lat"), "0, 0 is read as a place in the Atlantic, not as an unknown one")
-            return
-
-
-def _over_the_widest_channel(
-    table: Table, densities: list[float | None], channels: Iterable[ChannelFacts]
-) -> list[float | None]:
-    """CBRS gives power per 10 MHz, and a site has one power. The widest channel errs on the safe side."""
-    widest_mhz = max((channel.bandwidth_mhz or 0 for channel in channels), default=0)
-    if widest_mhz <= _CBRS_BANDWIDTH_MHZ:
-        return densities
-    gain_db = 10 * math.log10(widest_mhz / _CBRS_BANDWIDTH_MHZ)
-    warn(
-        table.grid.name,
-        f"powers are per 10 MHz, so {gain_db:.2f} dB is added for a {widest_mhz:g} MHz channel",
-    )
-    return [None if density is None else density + gain_db for density in densities]
+def _listed(numbers: Floats) -> list[Any]:
+    column = numbers.astype(object)
+    column[np.isnan(numbers)] = None
+    return list(column)
 
 
 def _channel_lists(table: Table, known: KnownIds | None) -> list[list[str] | None]:

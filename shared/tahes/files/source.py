@@ -1,5 +1,6 @@
 """A file to read, and what its owner can say about it that it does not say itself."""
 
+import math
 import os
 import warnings
 from collections.abc import Mapping
@@ -29,16 +30,26 @@ Readable: TypeAlias = Source | str | os.PathLike[str]
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """`columns` maps a field, such as `id` or `sites.id`, to a header; `""` leaves the field unread."""
+    """`columns` maps a field, such as `id` or `sites.id`, to a header or a column's number from 1.
+
+    `""` leaves the field unread. `crs` is the coordinate system of a file that names none, and
+    `pin_radius_m` the radius of a zone that is only a point. `antennas` reads azimuths and beamwidths.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    crs: str | None = None
+    west_positive: bool = False
+    pin_radius_m: float | None = None
+    antennas: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise refusal("decimal", "the decimal mark is '.' or ','")
+        if self.pin_radius_m is not None and not 0 < self.pin_radius_m < math.inf:
+            raise refusal("--pin-radius", "a radius is a number of metres above zero")
 
 
 def load(readable: Readable, max_bytes: int | None = None) -> Source:

@@ -15,6 +15,7 @@ Sheet: TypeAlias = tuple[Sequence[str], Iterable[Sequence[Cell]]]
 starts_a_formula = re.compile(r"'*(\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n])").match
 
 _DIGITS_OF_A_SPREADSHEET_NUMBER = 15
+_MOST_PLACES = 7  # Of a coordinate. Amounts have fewer.
 _WIDEST_COLUMN = 80
 
 
@@ -43,7 +44,9 @@ def write_xlsx(sheets: Mapping[str, Sheet]) -> bytes:
         # A fixed date makes the same outcome give the same bytes.
         book.set_properties({"created": datetime(2000, 1, 1, tzinfo=UTC)})
         bold, as_text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
-        with_places = [book.add_format({"num_format": f"#,##{0:.{places}f}"}) for places in range(5)]
+        with_places = [
+            book.add_format({"num_format": f"#,##{0:.{places}f}"}) for places in range(_MOST_PLACES + 1)
+        ]
         for name, (header, rows) in sheets.items():
             sheet = book.add_worksheet(name)
             sheet.write_row(0, 0, header, bold)

@@ -1,72 +1,141 @@
-"""Exclusion zones from GeoJSON, KML or KMZ. No zone is dropped, and none is narrowed, without a word."""
+"""Exclusion zones from a map or a table. No zone is dropped, and none is narrowed, without a word."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
 from tahes.errors import cause_of, place_of, printable
-from tahes.files.formats.archive import is_archive
-from tahes.files.formats.geojson import Feature, features_of, is_geojson
-from tahes.files.formats.json_text import looks_like_json, parse_json
-from tahes.files.formats.kml import placemarks_of
+from tahes.files.formats.contents import Contents, Json, contents_of
+from tahes.files.formats.descriptions import attributes_in
+from tahes.files.formats.geojson import Feature, Layer, layer_of
 from tahes.files.formats.records import objects_in
-from tahes.files.formats.text import decode
+from tahes.files.formats.systems import in_degrees, required_system
+from tahes.files.limits import MAX_ZONE_FEATURES
+from tahes.files.plausibility import warn_of_long_edges
 from tahes.files.problems import Problems
-from tahes.files.source import Readable, ReadOptions, Source, load, refusal, warn
-from tahes.files.tables.cells import text_of
-from tahes.files.tables.spelling import edges_of, in_ascii
+from tahes.files.source import Readable, ReadOptions, load, refusal, warn
+from tahes.files.tables.cells import one_line
+from tahes.files.tables.header import Header, chosen_headers
+from tahes.files.tables.opening import header_in
+from tahes.files.tables.position_systems import UNNAMED_GRID
+from tahes.files.tables.schemas import ZONES
+from tahes.files.tables.table import Table
 from tahes.files.tables.units import key_of
-from tahes.market.areas import Exclusion
+from tahes.files.zone_attributes import Attributes
+from tahes.files.zone_tables import layer_of_table
+from tahes.limits import MAX_EXCLUSION_VERTICES
+from tahes.market.areas import Exclusion, MultiPolygon, Polygon, polygons_of
 
 _LONGEST_NAME = 200
 _NAME_KEYS = ("name", "zonename", "sitename", "title")
-_RANGE_KEYS = ("frequencyrangesmhz", "frequencyrangemhz", "freqrangemhz", "freqrangesmhz")
-_METRES_OF_RADIUS_KEY = {"radiusm": 1, "radiuskm": 1000}
+_PIN = "a zone is a polygon, or a point with a radius_m; --pin-radius gives every pin one"
 
 
 def read_exclusions(file: Readable, options: ReadOptions | None = None) -> list[Exclusion]:
-    """The zones in a GeoJSON, KML, KMZ or JSON file."""
-    source = load(file)
-    word, features = _features(source, (options or ReadOptions()).encoding)
-    zones: list[Exclusion] = []
+    """The zones in a map, or in a table of positions and radii."""
+    options = options or ReadOptions()
+    contents = contents_of(load(file), options, ZONES.name)
     with Problems() as problems:
-        for number, feature in enumerate(features, 1):
-            properties = {key_of(key): value for key, value in feature.properties.items()}
-            names = (properties.get(key) for key in _NAME_KEYS)
-            name = _one_line(str(next(filter(None, names), feature.id or "")))
-            place = f"{source.name}, {word} {number}" + (f" ({printable(name)})" if name else "")
-            with problems.gathering():
-                zones += _zones(place, name or f"{word} {number}", feature.geometry, properties)
-    if not zones and (features or word == "placemark"):
-        raise refusal(source.name, "the file holds no zone: no polygon, and no point with a radius_m")
+        header = zone_header(contents, options)
+        return zones_in(contents, header and Table(header, options, problems), options, problems)
+
+
+def zone_header(contents: Contents, options: ReadOptions) -> Header | None:
+    """None if the file is a map, and not a table."""
+    match contents.value:
+        case Json([dict(first), *_]) if not first.keys() & {"geometry", "properties"}:
+            pass
+        case Layer() | Json():
+            return None
+    return header_in(contents, ZONES, options)
+
+
+def zones_in(
+    contents: Contents, table: Table | None, options: ReadOptions, problems: Problems
+) -> list[Exclusion]:
+    layer = _layer(contents) if table is None else layer_of_table(table)
+    if len(layer.features) > MAX_ZONE_FEATURES:
+        raise refusal(contents.name, f"a file of zones can have at most {MAX_ZONE_FEATURES:,} features")
+    _convert(contents.name, layer, options)
+    chosen = chosen_headers(ZONES, options.columns)
+    if table is not None:  # Its numbers have their fields' names by now.
+        chosen = {name: title for name, title in chosen.items() if name == "frequency_range_mhz"}
+    zones: list[Exclusion] = []
+    for number, feature in enumerate(layer.features, 1):
+        properties = _with_those_described(feature.properties)
+        by_key = {key_of(key): value for key, value in properties.items()}
+        names = (by_key.get(key) for key in (key_of(chosen.get("name", "name")), *_NAME_KEYS))
+        name = " ".join(one_line(str(next(filter(None, names), feature.id or "")), _LONGEST_NAME).split())
+        row = f"{layer.word} {number}" if table is None else table.row_name(number - 1)
+        place = f"{contents.name if table is None else table.grid.name}, {row}"
+        place += f" ({printable(name)})" if name else ""
+        with problems.gathering():
+            attributes = Attributes(place, properties, chosen)
+            zones += _zones(place, name or row, feature.geometry, attributes, options.pin_radius_m)
+    if not zones and not problems and (layer.features or layer.word == "placemark"):
+        raise refusal(contents.name, f"the file holds no zone: {_PIN}")
     return zones
 
 
-def _one_line(name: str) -> str:
-    return " ".join(re.sub("[\x00-\x1f\x7f-\x9f]", " ", text_of(name)).split())[:_LONGEST_NAME]
-
-
-def _features(source: Source, encoding: str | None) -> tuple[str, list[Feature]]:
-    if is_archive(source) or source.data[:200].lstrip(b"\0\t\n\r \xef\xbb\xbf\xff\xfe").startswith(b"<"):
-        return "placemark", placemarks_of(source, encoding)
-    text = decode(source, encoding)
-    if not looks_like_json(text):
-        raise refusal(source.name, "the file is not GeoJSON, KML or KMZ")
-    document = parse_json(source.name, text)
-    if is_geojson(document):
-        return "feature", features_of(source.name, document)
-    listed = document.get("exclusions") if isinstance(document, dict) else document
-    items = objects_in(source.name, "zone", listed)
+def _layer(contents: Contents) -> Layer:
+    if isinstance(contents.value, Layer):
+        return contents.value
+    document = contents.value.document if isinstance(contents.value, Json) else None
+    items = objects_in(
+        contents.name, "zone", document.get("exclusions") if isinstance(document, dict) else document
+    )
     if any("properties" in item for item in items):
-        return "feature", features_of(source.name, {"type": "FeatureCollection", "features": items})
-    return "zone", [Feature(item.get("geometry"), item) for item in items]
+        return layer_of(contents.name, {"type": "FeatureCollection", "features": items})
+    return Layer([Feature(item.get("geometry"), item) for item in items], word="zone")
 
 
-def _zones(place: str, name: str, geometry: Any, properties: Mapping[str, Any]) -> list[Exclusion]:
-    ranges = _frequency_ranges(place, properties)
-    areas = list(_areas(geometry, lambda: _radius_m(place, properties)))
+def _with_those_described(properties: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A map that was converted from KML keeps the attributes in its description."""
+    described = next((value for key, value in properties.items() if key.lower() == "description"), None)
+    return {**attributes_in(described), **properties} if isinstance(described, str) else properties
+
+
+def _convert(name: str, layer: Layer, options: ReadOptions) -> None:
+    """Rewrite each position of the layer in WGS 84 degrees."""
+    positions = [position for feature in layer.features for position in _positions(feature.geometry)]
+    if len(positions) > 2 * MAX_EXCLUSION_VERTICES:
+        raise refusal(name, f"zones can have at most {MAX_EXCLUSION_VERTICES:,} vertices")
+    x, y = (np.array([position[axis] for position in positions], dtype=np.float64) for axis in (0, 1))
+    system = layer.system
+    if system is None and positions and np.median(np.abs(y)) > 360:
+        if options.crs is None:
+            raise refusal(name, UNNAMED_GRID)
+        system = required_system("--crs", options.crs)
+    if system is not None and system.crs is not None:
+        lon, lat = in_degrees(name, system, x, y)
+        for position, *converted in zip(positions, lon.tolist(), lat.tolist(), strict=True):
+            position[:2] = converted
+
+
+def _positions(nested: Any) -> Iterator[list[Any]]:
+    match nested:
+        case [int() | float() as x, int() | float() as y, *_]:
+            if abs(x) + abs(y) < 1e12:
+                yield nested
+        case list():
+            for part in nested:
+                yield from _positions(part)
+        case {"geometries": parts} | {"coordinates": parts}:
+            yield from _positions(parts)
+
+
+def _zones(
+    place: str, name: str, geometry: Any, attributes: Attributes, pin_m: float | None
+) -> list[Exclusion]:
+    areas = list(_areas(geometry, attributes.radius_m))
+    if not areas and (pins := list(_areas(geometry, lambda: pin_m or 1))):
+        if pin_m is None:
+            warn(place, f"left out, so nothing protects it: {_PIN}")
+            return []
+        areas = pins
+    ranges = attributes.ranges_mhz()
     if not areas:
         cause = "it encloses no area: a zone is a polygon, or a point with a radius_m"
         if ranges is not None:
@@ -78,13 +147,41 @@ def _zones(place: str, name: str, geometry: Any, properties: Mapping[str, Any]) 
     with Problems() as problems:
         for area in areas:
             try:
-                zones.append(
-                    Exclusion.model_validate({"name": name, "geometry": area, "frequency_ranges_mhz": ranges})
+                zone = Exclusion.model_validate(
+                    {"name": name, "geometry": area, "frequency_ranges_mhz": ranges}
                 )
             except ValidationError as error:
                 for detail in error.errors(include_url=False, include_input=False):
                     problems.add(f"{place}, {place_of(detail['loc'])}", cause_of(detail))
+            else:
+                warn_of_long_edges(place, area)
+                zones.append(_with_every_outline(place, zone))
     return zones
+
+
+def _with_every_outline(place: str, zone: Exclusion) -> Exclusion:
+    """A later ring that lies outside the first cannot be a hole in it."""
+    if not isinstance(zone.geometry, Polygon | MultiPolygon) or all(
+        len(rings) == 1 for rings in polygons_of(zone.geometry)
+    ):
+        return zone
+    import shapely
+
+    from tahes.radio.rings import flat_shape
+
+    polygons = []
+    for outline, *holes in polygons_of(zone.geometry):
+        inside = flat_shape([[outline]])
+        shapely.prepare(inside)
+        are_holes = [inside.intersects(flat_shape([[hole]]).representative_point()) for hole in holes]
+        polygons.append([outline, *(hole for hole, is_one in zip(holes, are_holes, strict=True) if is_one)])
+        polygons += ([hole] for hole, is_one in zip(holes, are_holes, strict=True) if not is_one)
+    if len(polygons) == len(polygons_of(zone.geometry)):
+        return zone
+    warn(
+        place, "a ring lies outside the polygon's outline, so it is read as another outline and not as a hole"
+    )
+    return zone.model_copy(update={"geometry": MultiPolygon(type="MultiPolygon", coordinates=polygons)})
 
 
 def _areas(geometry: Any, radius_of_feature: Callable[[], float | None]) -> Iterator[dict[str, Any]]:
@@ -111,30 +208,3 @@ def _areas(geometry: Any, radius_of_feature: Callable[[], float | None]) -> Iter
             yield {"type": kind, "coordinates": coordinates}
         case _:
             yield {}
-
-
-def _radius_m(place: str, properties: Mapping[str, Any]) -> float | None:
-    for key, metres in _METRES_OF_RADIUS_KEY.items():
-        if properties.get(key) not in (None, ""):
-            try:
-                return float(str(properties[key])) * metres
-            except ValueError:
-                raise refusal(place, "the radius must be a plain number, such as 2500.5") from None
-    if properties.get("radius") not in (None, ""):
-        raise refusal(place, "`radius` has no unit; name it radius_m or radius_km")
-    return None
-
-
-def _frequency_ranges(place: str, properties: Mapping[str, Any]) -> Any:
-    value = next((properties[key] for key in _RANGE_KEYS if properties.get(key) is not None), "")
-    if isinstance(value, list):
-        return [value] if value and not isinstance(value[0], list) else value
-    text = " ".join(in_ascii(str(value)).lower().split())
-    if not text:
-        if any(re.search("freq|[mg]hz|band", key) and key not in _RANGE_KEYS for key in properties):
-            warn(place, "it closes every channel, because only freqRangeMhz is read as a frequency range")
-        return None
-    found = [edges_of(piece) for piece in re.split("[,;]| and ", text.rstrip(",;"))]
-    if not all(found):
-        raise refusal(place, "a frequency range is written in MHz as 3550-3650, with commas between several")
-    return [(float(edges[0]), float(edges[1])) for edges in found if edges]

@@ -29,6 +29,10 @@ async def _upload(
     decimal: Annotated[str | None, Query(max_length=1, description="The decimal mark.")] = None,
     encoding: Annotated[str | None, Query(max_length=40)] = None,
     sheet: Annotated[str | None, Query(max_length=255)] = None,
+    crs: Annotated[str | None, Query(max_length=100, description="An EPSG code.")] = None,
+    west_positive: bool = False,
+    pin_radius_m: float | None = None,
+    antennas: bool = False,
 ) -> _Upload:
     columns = {}
     for given in column or ():
@@ -36,7 +40,17 @@ async def _upload(
         if not equals:
             raise InputError(Problem("column", f"write '{printable(given)}' as FIELD=HEADER"))
         columns[field.strip()] = header
-    return _Upload(name, ReadOptions(columns=columns, decimal=decimal, encoding=encoding, sheet=sheet))
+    options = ReadOptions(
+        columns=columns,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        crs=crs,
+        west_positive=west_positive,
+        pin_radius_m=pin_radius_m,
+        antennas=antennas,
+    )
+    return _Upload(name, options)
 
 
 Upload = Annotated[_Upload, Depends(_upload)]

@@ -2,13 +2,14 @@
 
 import io
 import json
+import warnings
 import zipfile
 
 import openpyxl
 import pytest
 
 import tahes
-from tahes.files import ReadOptions, Source, read_bids
+from tahes.files import ReadOptions, Source, read_bids, read_sites
 from tests.support.project import PROJECT
 
 EXAMPLES = PROJECT / "examples"
@@ -83,3 +84,40 @@ def zipped(members, method=zipfile.ZIP_DEFLATED):
 def unzipped(data):
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
+
+
+def noting(read, content, **options):
+    """What was read, and its warnings as one text."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        found = read(file(content), ReadOptions(**options))
+    return found, "\n".join(str(one.message) for one in caught)
+
+
+def sites_of(content, **options):
+    """The sites, whatever had to be assumed."""
+    return noting(read_sites, content, **options)[0]
+
+
+def refused(content, read=read_sites, **options):
+    return "\n".join(faults(noting, read, content, **options))
+
+
+def near(lat, lon):
+    return pytest.approx((lat, lon), abs=2e-5)
+
+
+def place_of(content, **options):
+    (site,) = sites_of(content, **options).values()
+    return site.lat, site.lon
+
+
+PIECES = [*b'",;\n<>[]{}:-.0\x00\xff', b"1e999", b"null", b"[]", b"{}", b"99999999999", b"\\ud800", b"true"]
+
+
+def damaged(data, rng):
+    for _ in range(rng.randint(1, 3)):
+        at, piece = rng.randrange(len(data)), rng.choice(PIECES)
+        data = (
+            data[:at] + (bytes([piece]) if isinstance(piece, int) else piece) + data[at + rng.randint(0, 4) :]
+        )
+    return data

@@ -118,8 +118,8 @@ def test_geojson_that_is_not_points_in_degrees_is_refused():
     assert (
         fault(read_sites, file(collection(line))) == "file, feature 1, lat: a site's geometry must be a Point"
     )
-    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::2263"}}
-    assert "EPSG:4326" in fault(read_sites, file(collection(crs=crs)))
+    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::99999"}}
+    assert "unknown coordinate system" in fault(read_sites, file(collection(crs=crs)))
 
 
 def request(serial="007", fcc_id="F1", **installation):

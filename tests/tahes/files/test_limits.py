@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+import sys
 import warnings
 import zipfile
 
@@ -13,6 +14,7 @@ from tests.tahes.files.saved import (
     EXAMPLES,
     SITES,
     bids_of,
+    damaged,
     fault,
     faults,
     file,
@@ -77,6 +79,11 @@ PAST_A_LIMIT = {
     "many lines": (bids_of_source, lambda: "site,bid" + "\n" * 6_000_001, "6,000,000 rows"),
     "a long cell": (read_sites, lambda: "id,buyer\na," + "b" * 200_000, "row 2: a cell can hold at most"),
     "many sites": (read_sites, lambda: "id,buyer\n" + "a,b\n" * 3_000_000, "at most 200,000 sites"),
+    "short rows under a wide header": (
+        read_sites,
+        lambda: "id,buyer" + ",x" * 16_000 + "\na,b" * 1_600,
+        "25,000,000 cells",
+    ),
     "many channels": (read_channels, lambda: "id,seller\n" + "a,b\n" * 1001, "at most 1,000 channels"),
     "sparse records": (read_sites, lambda: [{f"k{n}": 1} for n in range(6000)], "25,000,000 cells"),
 }
@@ -105,21 +112,50 @@ def test_a_map_of_too_many_elements_is_refused(monkeypatch):
     assert "at most 5 elements" in fault(read_exclusions, EXAMPLES / "zones.kml")
 
 
+WIDTH, HEIGHT = 500, 400
+
+
+def empty_sheet():
+    cells = "".join(f'<c r="A{row}" s="0"/>' for row in range(3, WIDTH * HEIGHT))
+    return zipped(unzipped(with_rows(f"<row>{cells}</row>")), zipfile.ZIP_STORED)
+
+
+EMPTY_CELLS = {
+    "commas": lambda: "id,buyer\n" + ("," * WIDTH + "\n") * HEIGHT,
+    "blanks": lambda: "id,buyer\n" + ('\u200b,="",' * (WIDTH // 2) + "\n") * HEIGHT,
+    "after a cell of two lines": lambda: 'id,buyer\n"a\nb",c\n' + ("," * WIDTH + "\n") * HEIGHT,
+    "beside bids": lambda: (
+        "site,c1" + ",x" * WIDTH + "\n" + "".join(f"{n},1{',' * WIDTH}\n" for n in range(HEIGHT))
+    ),
+    "a sheet": empty_sheet,
+}
+
+
+@pytest.mark.parametrize("case", EMPTY_CELLS)
+def test_empty_cells_cost_no_work_of_their_own(case):
+    """Counts the steps that Python takes, which unlike a time do not depend on the machine."""
+    reader = bids_of_source if case == "beside bids" else read_sites
+    content, steps = file(EMPTY_CELLS[case]()), 0
+    if case == "blanks":  # The search for the header looks at the first rows' cells.
+        content = file(content.data + content.data[9:] * 9)
+
+    def count(_frame, event, _argument):
+        nonlocal steps
+        steps += event == "call"
+
+    read_sites(file(workbook(S=[["id", "buyer"]])))  # Imports are not counted.
+    sys.setprofile(count)
+    try:
+        with contextlib.suppress(tahes.InputError):
+            reader(content)
+    finally:
+        sys.setprofile(None)
+    assert steps < max(content.data.count(b","), WIDTH * HEIGHT) / 2
+
+
 def test_the_search_for_faults_stops():
     found = faults(market_of, "id,buyer\n" + "a,b\n" * 3000)
     assert (len(found), found[-1]) == (1001, "stopped looking after 1,000 faults")
-
-
-PIECES = [*b'",;\n<>[]{}:-.0\x00\xff', b"1e999", b"null", b"[]", b"{}", b"99999999999", b"\\ud800", b"true"]
-
-
-def damaged(data, rng):
-    for _ in range(rng.randint(1, 3)):
-        at, piece = rng.randrange(len(data)), rng.choice(PIECES)
-        data = (
-            data[:at] + (bytes([piece]) if isinstance(piece, int) else piece) + data[at + rng.randint(0, 4) :]
-        )
-    return data
 
 
 def damaged_book(rng):

@@ -153,7 +153,7 @@ def test_coordinates(lat, lon):
 
 @pytest.mark.parametrize("lat", ["74 W", "-40 S", "40°75'N", "91"])
 def test_a_bad_latitude_is_refused(lat):
-    assert fault(read_sites, file(f"id;buyer;lat;lon\na;b;{lat};5")).startswith("file, row 2, column lat: ")
+    assert fault(read_sites, file(f"id;buyer;lat;lon\na;b;{lat};105")).startswith("file, row 2, column lat: ")
 
 
 def test_units_are_converted():

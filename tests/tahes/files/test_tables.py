@@ -129,12 +129,14 @@ def test_a_band_plan_may_give_both_edges_in_one_cell():
     plan = "id,seller,Frequency range (MHz)\na,s,3550-3560\nb,s,470.1 to 478.2 MHz"
     bands = [(one.frequency_mhz, one.bandwidth_mhz) for one in read_channels(file(plan)).values()]
     assert bands == [(3555, 10), (474.15, 8.1)]
-    for wrong in (plan.replace("(MHz)", "(GHz)"), plan.replace("3560", "3540"), plan.replace("-3560", "")):
-        assert "is written in MHz as 3550-3560" in faults(read_channels, file(wrong))[0]
+    in_ghz = plan.replace("(MHz)", "(GHz)").replace("3550-3560", "3.55-3.56")
+    assert read_channels(file(in_ghz)) == read_channels(file(plan))
+    for wrong in (plan.replace("(MHz)", "(m)"), plan.replace("3560", "3540"), plan.replace("-3560", "")):
+        assert "is written as 3550-3560 MHz" in faults(read_channels, file(wrong))[0]
 
 
 @pytest.mark.parametrize(
-    ("title", "field"), [("Tx Power (dBm)", "eirp_dbm"), ("ERP_kW", "eirp_dbm"), ("Ant. ht", "height_m")]
+    ("title", "field"), [("Tx Power (dBm)", "eirp_dbm"), ("Tx_kW_pwr", "eirp_dbm"), ("Mast ht", "height_m")]
 )
 def test_a_power_or_height_under_another_name_is_pointed_out(title, field):
     with pytest.warns(FileWarning, match=f"is ignored; if it is {field}"):
@@ -149,7 +151,7 @@ def test_zeros_for_a_place_are_pointed_out_and_for_a_height_are_ordinary():
 
 
 def test_missing_coordinates_are_one_fault_and_not_one_a_row():
-    assert "row 1: no column for lat" in fault(market_of, "id,buyer,X,Y,bid\na,x,1,1,5\nb,y,2,2,5")
+    assert "row 1: no column for lat" in fault(market_of, "id,buyer,U,V,bid\na,x,1,1,5\nb,y,2,2,5")
 
 
 def test_a_column_can_be_mapped_shared_or_left_unread():
@@ -184,9 +186,10 @@ def test_the_faults_of_all_the_files_come_together_and_once_each():
     sites = "id,buyer,Latitude,lon\na,x,95,1\na,,1,1\n\nb,y,north,2\n..,y,1,1\nc,y,,\n"
     assert faults(market_of, sites, bids="site,channel,bid\nb,c9,1\nz,c1,-1") == [
         "sites, row 6, column id: an id cannot be '*', '.' or '..'",
-        "sites, row 3, column id: duplicate id 'a', also in row 2",
         "sites, row 3, column buyer: the cell is empty",
         "sites, row 5, column Latitude: not a number",
+        "sites, row 3, column id: duplicate id 'a', also in row 2, at another position; "
+        "--column id= makes a site of each buyer and position",
         "sites, row 2, column Latitude: should be less than or equal to 90",
         "bids, row 3, column site: unknown site 'z'",
         "bids, row 3, column bid: an amount cannot be negative",

@@ -3,7 +3,7 @@ import pytest
 import tahes
 from tahes import FileWarning
 from tahes.files import read_exclusions
-from tests.tahes.files.saved import EXAMPLES, fault, faults, file, zipped
+from tests.tahes.files.saved import EXAMPLES, fault, faults, file, noting, refused, zipped
 
 SQUARE = [[0, 0], [4, 0], [4, 4], [0, 4], [0, 0]]
 HOLE = [[1, 1], [2, 1], [2, 2], [1, 1]]
@@ -102,9 +102,9 @@ def test_parts_circles_outlines_and_several_ranges():
 @pytest.mark.parametrize(
     ("content", "expected"),
     [
-        (kml(placemark(PIN, freqRangeMhz="1-2")), "placemark 1 (Café): it encloses no area"),
+        (kml(placemark("<LineString/>", freqRangeMhz="1-2")), "placemark 1 (Café): it encloses no area"),
         (kml(placemark(PIN, radius=5)), "`radius` has no unit"),
-        (kml(placemark(freqRangeMhz="3.55-3.65 GHz")), "is written in MHz as 3550-3650"),
+        (kml(placemark(freqRangeMhz="3.55 GHz and up")), "is written as 3550-3650 MHz"),
         (
             kml(placemark(freqRangeMhz="3650-3550")),
             "frequency_ranges_mhz[0]: a frequency range is [low, high]",
@@ -114,8 +114,8 @@ def test_parts_circles_outlines_and_several_ranges():
         (kml("<NetworkLink><Link><href>other.kml</href></Link></NetworkLink>"), "links are not followed"),
         (kml(), "holds no zone"),
         (RADAR[:-9], "line 5, column 77: not valid XML"),
-        (zipped({"zones.shp": "x"}), "holds no .kml file"),
-        ("lat,lon\n1,2", "not GeoJSON, KML or KMZ"),
+        (zipped({"zones.png": "x"}), "holds no table or map"),
+        ("lat,lon\n1,2", "no column for radius_m"),
         ({"type": "Topology"}, "an area is a GeoJSON geometry"),
     ],
     ids=lambda value: value if isinstance(value, str) and "<" not in value else "",
@@ -153,3 +153,109 @@ def test_a_site_in_a_zone_wins_only_outside_its_range_and_is_told_why():
     ignored = {row.site: row for row in outcome.ignored_bids}["airfield"]
     assert ignored.channels == ["c1", "c2"]
     assert "'Airfield radar'" in ignored.reason
+
+
+def closed(content, **options):
+    return [zone.frequency_ranges_mhz for zone in noting(read_exclusions, content, **options)[0]]
+
+
+def described(text):
+    return kml(f"<Placemark><description><![CDATA[{text}]]></description>{polygon()}</Placemark>")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        kml(placemark(freqRangeGHz="3.55-3.65")),
+        kml(placemark(freqRangeMhz="3.55 to 3.65 GHz")),
+        kml(placemark(Band="3,550-3,650 MHz")),
+        kml(placemark(FREQ_KHZ="3550000-3650000")),
+        kml(placemark(freqRangeM="3550-3650")),
+        kml(placemark(lowFrequencyHz="3.55e9", highFrequencyHz="3650000000")),
+        kml(placemark(centre_freq_ghz="3.6", bandwidth_mhz="100")),
+        described(
+            "<table><tr><td>FID</td><td>0</td></tr><tr><td>freqRangeMHz</td><td>3550-3650</td></tr></table>"
+        ),
+        described("Owner: Navy<br><b>Frequency range (GHz):</b> 3.55-3.65"),
+        described("A radar, in use 2019-2024, that needs 3550 - 3650 MHz."),
+        {**FEATURE, "properties": {"Description": "<tr><td>freqRangeMHz</td><td>3550-3650</td></tr>"}},
+    ],
+    ids=range(11),
+)
+def test_a_range_in_any_unit_and_any_place(content):
+    assert closed(content) == [[(3550, 3650)]]
+
+
+def test_a_range_whose_unit_is_in_doubt_closes_every_channel():
+    assert closed(kml(placemark(frequency="3.55-3.65"))) == [None]
+
+
+FAR = [[lon + 10, lat] for lon, lat in SQUARE]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        kml(placemark(polygon(FAR, HOLE).replace("</Polygon>", polygon().removeprefix("<Polygon>")))),
+        kml(
+            placemark(
+                polygon(SQUARE, HOLE).replace(
+                    "</outer", f"<LinearRing>{coordinates(FAR)}</LinearRing></outer"
+                )
+            )
+        ),
+        {"type": "Polygon", "coordinates": [SQUARE, FAR, HOLE]},
+    ],
+    ids=range(3),
+)
+def test_every_outline_counts_and_keeps_its_own_holes(content):
+    (zone,), _ = noting(read_exclusions, content)
+    assert sorted(zone.geometry.coordinates) == [[SQUARE, HOLE], [FAR]]
+
+
+def test_an_edge_of_over_half_the_globe_is_pointed_out():
+    band = [[-120, 0], [120, 0], [120, 9], [-120, 9], [-120, 0]]
+    for content in (kml(placemark(polygon(band))), {"type": "MultiPolygon", "coordinates": [[band]]}):
+        assert "over 180 degrees" in noting(read_exclusions, content)[1]
+
+
+def test_a_pin_is_named_when_left_out_and_may_be_given_a_radius():
+    pin = {
+        "type": "Feature",
+        "properties": {"name": "Café"},
+        "geometry": {"type": "Point", "coordinates": [1, 2]},
+    }
+    collection = {"type": "FeatureCollection", "features": [FEATURE, pin]}
+    for content in (kml(placemark(), placemark(PIN, freqRangeMhz="1-2")), collection):
+        found, said = noting(read_exclusions, content)
+        assert (len(found), "2 (Café): left out" in said, "--pin-radius" in said) == (1, True, True)
+        assert noting(read_exclusions, content, pin_radius_m=80)[0][1].geometry.radius_m == 80
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Name,Latitude,Longitude,Radius (km),Lower Frequency (MHz),Upper Frequency (MHz)\nA,2.5,1,1.852,3625,3700",
+        "Station;LatDeg;LatMin;LonDeg;LonMin;Protection radius;Radius unit;Band\nA;2;30;1;0;1;NM;3.625-3.7 GHz",
+        "id|geom|RADIUS_M|FreqMinGHz|FreqMaxGHz\nA|POINT (1 2.5)|1852,0|3,625|3,7",
+        [{"name": "A", "lat": 2.5, "lon": 1, "radius_m": 1852, "freqRangeMhz": "3625-3700"}],
+    ],
+    ids=range(4),
+)
+def test_circles_from_any_table(content):
+    circle = {"type": "Point", "coordinates": [1, 2.5], "radius_m": 1852}
+    assert zones(content) == [tahes.Exclusion(name="A", geometry=circle, frequency_ranges_mhz=[(3625, 3700)])]
+
+
+@pytest.mark.parametrize("columns", ["radius\n1,2,5", "radius_m,low,high\n1,2,5,3.5,3.6"])
+def test_a_table_of_zones_must_give_its_units(columns):
+    assert "has no unit" in refused(f"lat,lon,{columns}", read_exclusions)
+
+
+def test_zones_in_a_grid_are_converted():
+    ring = [[500_000, 0], [600_000, 0], [600_000, 100_000], [500_000, 0]]
+    unnamed = {"type": "Polygon", "coordinates": [ring]}
+    assert "EPSG" in refused(unnamed, read_exclusions)
+    for content, crs in ((unnamed, "32617"), ({**unnamed, "crs": "EPSG:32617"}, None)):
+        (zone,), _ = noting(read_exclusions, content, crs=crs)
+        assert zone.geometry.coordinates[0][0] == pytest.approx([-81, 0])

@@ -38,7 +38,6 @@ def test_from_a_new_region_to_a_cancelled_round(api, signed_in):
     tab.press("Upload sites")
     tab.upload(f"id,buyer,lat,lon\ndepot,{buyer},400,-74\n".encode(), "sites.csv")
     expect(tab.dialog.get_by_role("alert")).to_contain_text("sites.csv, row 2, column lat")
-    tab.expect_failed_requests()
     tab.upload(f"id,buyer,lat,lon\ndepot,{buyer},40,-74\nhill,{buyer},41,-74\n".encode())
     tab.sees(f"This also adds 1 participant, with no key yet: {buyer}")
     assert ok(api.operator.get(f"/v1/regions/{region}"))["site_count"] == 0

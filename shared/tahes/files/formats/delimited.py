@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+from tahes.collector import collector_paused
 from tahes.files.formats.grid import Grid, check_size
+from tahes.files.limits import MAX_CELLS
 from tahes.files.source import refusal
 
 _DELIMITERS = ",;\t|"
@@ -29,16 +31,20 @@ def previews(name: str, text: str, row_count: int) -> Iterator[Grid]:
 
 def has_more_rows(text: str, delimiter: str, limit: int) -> bool:
     """Looks no further than the limit. Empty rows do not count."""
-    if max(text.count("\n"), text.count("\r")) < limit:
-        return False
+    if _line_count(text) < limit or _line_count(text) + text.count(delimiter) > MAX_CELLS:
+        return False  # The second is refused unread.
     with suppress(csv.Error):
-        filled = (row for row in _records(text, delimiter, strict=False) if any(row))
+        filled = filter(any, _records(text, delimiter, strict=False))
         return any(islice(filled, limit, None))
     return False
 
 
+def _line_count(text: str) -> int:
+    return max(text.count("\n"), text.count("\r"))
+
+
 def parse_delimited(name: str, text: str, delimiter: str) -> Grid:
-    lines = max(text.count("\n"), text.count("\r"))
+    lines = _line_count(text)
     check_size(name, rows=lines, columns=0, cells=text.count(delimiter) + lines)
     if text.startswith(_CLOSING_FENCE):
         text = text.rstrip().removesuffix(_CLOSING_FENCE)
@@ -55,7 +61,7 @@ def parse_delimited(name: str, text: str, delimiter: str) -> Grid:
         raise refusal(grid.place(len(rows)), too_long if "field limit" in fault else _UNCLOSED)
     check_size(name, rows=len(rows), columns=max(map(len, rows), default=0), cells=0)
     if len(rows) < lines + (not text.endswith(("\n", "\r"))):
-        _refuse_swallowed_rows(grid, delimiter)
+        _refuse_swallowed_rows(grid, rows, delimiter)
     return grid
 
 
@@ -69,21 +75,23 @@ def _split(text: str, delimiter: str, *, strict: bool) -> tuple[list[tuple[str, 
     """The rows before the first fault, and that fault."""
     rows: list[tuple[str, ...]] = []
     try:
-        rows.extend(map(tuple, _records(text, delimiter, strict=strict)))
+        with collector_paused():
+            rows.extend(map(tuple, _records(text, delimiter, strict=strict)))
     except csv.Error as error:
         return rows, str(error)
     return rows, None
 
 
 def _spans_lines(row: tuple[str, ...]) -> bool:
-    return any("\n" in cell or "\r" in cell for cell in row)
+    text = "".join(row)
+    return "\n" in text or "\r" in text
 
 
-def _refuse_swallowed_rows(grid: Grid, delimiter: str) -> None:
+def _refuse_swallowed_rows(grid: Grid, rows: list[tuple[str, ...]], delimiter: str) -> None:
     """Two stray quotes make valid CSV, in which the rows between them have become one cell."""
-    for number, row in enumerate(grid.rows):
-        for cell in row:
-            if isinstance(cell, str) and delimiter in cell and len(lines := cell.splitlines()) > 1:
+    for number, row in enumerate(rows):
+        for cell in row if _spans_lines(row) else ():
+            if delimiter in cell and len(lines := cell.splitlines()) > 1:
                 per_row = len(row) - 1
                 if per_row > 1 and cell.count(delimiter) == per_row * (len(lines) - 1):
                     raise refusal(grid.place(number), _UNCLOSED + " until a later row")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
+from tahes.files.formats.systems import System
 from tahes.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from tahes.files.source import refusal
 
@@ -22,16 +23,21 @@ Cell: TypeAlias = str | float | Unreadable
 
 @dataclass(frozen=True)
 class Grid:
-    """`delimiter` is set for text files, and `record` where each row but the first was a JSON object."""
+    """`delimiter` is set for text files, and `record` where each row but the first was a JSON object.
+
+    A map's points are in the columns `lat` and `lon`, and in `system` if the file names one.
+    """
 
     name: str
     rows: Sequence[Sequence[Cell]]
     delimiter: str | None = None
     record: str | None = None
+    has_points: bool = False
+    system: System | None = None
 
     def place(self, row: int, column: str | None = None) -> str:
         if self.record is None:
-            parts = [self.name, f"row {row + 1}", column and f"column {column}"]
+            parts = [self.name, f"row {row + 1}" if row >= 0 else None, column and f"column {column}"]
         else:
             parts = [self.name, f"{self.record} {row}" if row else None, column]
         return ", ".join(filter(None, parts))

@@ -1,13 +1,15 @@
 """The placemarks of a KML or KMZ file, as GeoJSON features."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from typing import Any
-from xml.etree.ElementTree import Element, TreeBuilder
+from xml.etree.ElementTree import Element, TreeBuilder, tostring
 
 from tahes.errors import printable
-from tahes.files.formats.archive import is_archive, unpack
-from tahes.files.formats.geojson import Feature
+from tahes.files.formats.descriptions import attributes_in
+from tahes.files.formats.geojson import Feature, Layer
+from tahes.files.formats.outlines import polygons_of_rings
+from tahes.files.formats.systems import WGS84
 from tahes.files.formats.text import UNDECODED, decode, has_surrogate
 from tahes.files.formats.xml_text import walk_xml
 from tahes.files.limits import MAX_KML_ELEMENTS
@@ -17,16 +19,8 @@ from tahes.limits import MAX_EXCLUSION_VERTICES
 _declares_encoding = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["'](?!utf)([\w.-]+)""", re.I).match
 
 
-def placemarks_of(source: Source, encoding: str | None) -> list[Feature]:
-    documents = {"": source}
-    if is_archive(source):
-        documents = {
-            path: Source(f"{source.name}, {printable(path)}", data)
-            for path, data in unpack(source).items()
-            if path.lower().endswith(".kml") and not path.startswith("__MACOSX/")
-        }
-        if not documents:
-            raise refusal(source.name, "the archive holds no .kml file")
+def kml_layer(name: str, documents: Mapping[str, Source], encoding: str | None) -> Layer:
+    """`documents` holds a KMZ's files by their paths, or the one KML file."""
     features: list[Feature] = []
     elements, numbers_left = 0, 3 * MAX_EXCLUSION_VERTICES
     for document in documents.values():
@@ -35,9 +29,9 @@ def placemarks_of(source: Source, encoding: str | None) -> list[Feature]:
         for coordinates in root.iter("coordinates"):
             numbers_left -= len((coordinates.text or "").replace(",", " ").split(maxsplit=numbers_left))
             if numbers_left < 0:
-                raise refusal(source.name, f"zones can have at most {MAX_EXCLUSION_VERTICES:,} vertices")
-        features += map(_feature, _outermost(root, ("Placemark",)))
-    return features
+                raise refusal(name, f"zones can have at most {MAX_EXCLUSION_VERTICES:,} vertices")
+        features += (_feature(name, placemark) for placemark in _outermost(root, ("Placemark",)))
+    return Layer(features, WGS84, "placemark")
 
 
 def _tree(source: Source, encoding: str | None, elements: int) -> tuple[Element, int]:
@@ -75,20 +69,32 @@ def _outermost(element: Element, tags: tuple[str, ...]) -> Iterator[Element]:
             yield from _outermost(child, tags)
 
 
-def _feature(placemark: Element) -> Feature:
+def _feature(file: str, placemark: Element) -> Feature:
     properties = {data.get("name", ""): data.findtext("value", "") for data in placemark.iter("Data")}
     properties |= {data.get("name", ""): data.text or "" for data in placemark.iter("SimpleData")}
     if name := placemark.findtext("name", "").strip():
-        properties["name"] = name
+        properties = {key: value for key, value in properties.items() if key.lower() != "name"} | {
+            "name": name
+        }
+    if (description := placemark.find("description")) is not None:
+        text = tostring(description, "unicode") if len(description) else description.text or ""
+        known = set(map(str.lower, properties))
+        described = attributes_in(text) | {"description": text}
+        properties |= {key: value for key, value in described.items() if key.lower() not in known}
     shapes = _outermost(placemark, ("Polygon", "LinearRing", "LineString", "Point"))
-    return Feature({"type": "GeometryCollection", "geometries": list(map(_geometry, shapes))}, properties)
+    geometries = [_geometry(file, shape) for shape in shapes]
+    return Feature({"type": "GeometryCollection", "geometries": geometries}, properties)
 
 
-def _geometry(shape: Element) -> dict[str, Any]:
+def _geometry(file: str, shape: Element) -> dict[str, Any]:
     if shape.tag == "Polygon":
-        rings = shape.findall("outerBoundaryIs/LinearRing")[:1] or [Element("LinearRing")]
-        rings += shape.findall("innerBoundaryIs/LinearRing")
-        return {"type": "Polygon", "coordinates": [_closed(_positions(ring)) for ring in rings]}
+        outlines, holes = (
+            [_closed(_positions(ring)) for ring in shape.findall(f"{side}BoundaryIs/LinearRing")]
+            for side in ("outer", "inner")
+        )
+        if len(outlines) > 1:  # KML allows one, but published zones have more.
+            return polygons_of_rings(file, outlines, holes)
+        return {"type": "Polygon", "coordinates": (outlines or [[]]) + holes}
     positions = _positions(shape)
     if shape.tag == "LinearRing":
         return {"type": "Polygon", "coordinates": [_closed(positions)]}

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
 from typing import Any
 
 from tahes.files.formats.grid import Cell, Grid, Unreadable, check_size
@@ -16,7 +17,7 @@ def grid_of_records(name: str, word: str, records: Sequence[Mapping[str, Any]]) 
     flat = [dict(_flattened(record, "")) for record in records]
     header = list(dict.fromkeys(key for record in flat for key in record))
     check_size(name, rows=len(flat), columns=len(header), cells=len(flat) * len(header))
-    return Grid(name, [header, *([record.get(key, "") for key in header] for record in flat)], record=word)
+    return Grid(name, [header, *(list(map(record.get, header, repeat(""))) for record in flat)], record=word)
 
 
 def objects_in(name: str, word: str, items: object) -> list[dict[str, Any]]:
@@ -43,4 +44,4 @@ def _cell(value: object) -> Cell:
         # A spreadsheet's floats are rounded to hide binary noise. These are exactly as written.
         is_long = type(value) is float and len(repr(value)) > _DIGITS_OF_A_FLOAT
         return LongNumber(repr(value)) if is_long else value
-    return value if isinstance(value, str | Unreadable) else json.dumps(value)
+    return value if isinstance(value, str | Unreadable) else json.dumps(value, default=str)

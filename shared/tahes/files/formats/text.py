@@ -18,11 +18,11 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as .xlsx with no password",
+    b"\xd0\xcf\x11\xe0": "an Office file, where text was expected",
     b"PK\x03\x04": "a zip archive or a workbook, where text was expected",
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"%PDF": "a PDF, which cannot be read",
-    b"\x00\x00\x27\x0a": "a shapefile; convert it to GeoJSON or KML",
+    b"\x00\x00\x27\x0a": "one part of a shapefile; zip it with its .dbf and .prj files",
 }
 
 

@@ -1,23 +1,26 @@
 """An xlsx workbook to the rows of its sheets."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from tahes.errors import printable
-from tahes.files.formats.archive import unpack
 from tahes.files.formats.grid import Cell, Grid, Unreadable, check_size
 from tahes.files.formats.workbook_survey import SheetNotes, survey
 from tahes.files.source import Source, refusal
 
-_DATE = Unreadable("the spreadsheet has made this a date or a time; format the column as text and retype it")
+DATE = Unreadable("the spreadsheet has made this a date or a time; format the column as text and retype it")
 
 
-def parse_workbook(source: Source, hidden_sheet: str | None) -> dict[str, Grid]:
+def is_workbook(members: Iterable[str]) -> bool:
+    return any(path.lower().replace("\\", "/").startswith("xl/workbook.") for path in members)
+
+
+def parse_workbook(source: Source, members: Mapping[str, bytes], hidden_sheet: str | None) -> dict[str, Grid]:
     """The visible sheets by their titles, and `hidden_sheet` too if there is one."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    notes = survey(source.name, unpack(source))
+    notes = survey(source.name, members)
     try:
         with CalamineWorkbook.from_filelike(io.BytesIO(source.data)) as book:
             titles = [
@@ -38,7 +41,7 @@ def parse_workbook(source: Source, hidden_sheet: str | None) -> dict[str, Grid]:
 
 def _grid(name: str, sheet: Any, notes: SheetNotes) -> Grid:
     rows: list[list[Cell]] = [
-        [value if type(value) in (str, float) else _cell(value) for value in row]
+        row if set(map(type, row)) <= {str, float} else list(map(_cell, row))
         for row in sheet.to_python(skip_empty_area=False)
     ]
     for (row, column), cell in notes.unreadable.items():
@@ -49,17 +52,19 @@ def _grid(name: str, sheet: Any, notes: SheetNotes) -> Grid:
         number = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
         if isinstance(number, float) and number.is_integer():
             rows[row][column] = f"{number:0{digits}.0f}"
-    _fill_merged(name, rows, sheet.merged_cell_ranges or ())
+    fill_merged(name, rows, sheet.merged_cell_ranges or ())
     return Grid(name, rows)
 
 
 def _cell(value: object) -> Cell:
+    if isinstance(value, str | float):
+        return value
     if isinstance(value, bool):
         return str(value).upper()
-    return float(value) if isinstance(value, int) else _DATE
+    return float(value) if isinstance(value, int) else DATE
 
 
-def _fill_merged(
+def fill_merged(
     name: str, rows: list[list[Cell]], merged: Iterable[tuple[tuple[int, int], tuple[int, int]]]
 ) -> None:
     """A merged cell stands for every row that it spans, and a merged number for every column too."""

@@ -12,12 +12,13 @@ from functools import lru_cache
 
 from tahes.files.formats.grid import SPREADSHEET_ERROR, Unreadable, check_size
 from tahes.files.formats.xml_text import walk_xml
-from tahes.files.limits import MAX_FILE_BYTES
+from tahes.files.limits import MAX_FILE_BYTES, MAX_WORKBOOK_ELEMENTS
 from tahes.files.source import refusal
 
 _ROOT = "xl/workbook.xml"
 _ROOTS_OF_OTHER_FORMATS = {"xl/workbook.bin", "content.xml"}
 _NOT_WORKED_OUT = Unreadable("the formula has no saved value; open the workbook and save it again")
+_empty_cells = re.compile(rb'(?:<c r="[A-Z]{1,3}[0-9]{1,7}"(?: [st]="\w*")* ?/>(?=<c r=|</row>))++')
 _pads_with_zeros = re.compile("0{2,20}").fullmatch
 
 
@@ -32,8 +33,12 @@ class SheetNotes:
 def survey(name: str, members: Mapping[str, bytes]) -> dict[str, SheetNotes]:
     """Notes on each sheet, by its title. Refuses a workbook that is past the limits."""
     parts = {path.lower().replace("\\", "/"): data for path, data in members.items()}
+    if sum(data.count(b"<") - data.count(b"</") for data in parts.values()) > MAX_WORKBOOK_ELEMENTS:
+        raise refusal(
+            name, f"a workbook can have at most {MAX_WORKBOOK_ELEMENTS:,} XML elements; save it as CSV"
+        )
     if _ROOT not in parts:
-        raise refusal(name, "the file is a zip archive but not an .xlsx workbook; unpack it or save as .xlsx")
+        raise refusal(name, "the workbook is in a format that is not read; save it as .xlsx")
 
     def elements(path: str, parent: str, tag: str) -> list[dict[str, str]]:
         return _elements(name, parts[path], parent, tag) if path in parts else []
@@ -63,8 +68,10 @@ def survey(name: str, members: Mapping[str, bytes]) -> dict[str, SheetNotes]:
         path = target if target.startswith("xl/") else posixpath.join("/xl", target).lstrip("/")
         if path not in parts or sheet.get("name", "") in notes:
             raise refusal(name, "the workbook is damaged")
+        # A cell that has only a format plays no part, and a sheet can hold millions.
+        document = _empty_cells.sub(b"", parts.pop(path))
         walker = _SheetWalker(digits_of_style, lengths)
-        walk_xml(name, parts.pop(path), walker.start, walker.end, walker.text)
+        walk_xml(name, document, walker.start, walker.end, walker.text)
         cells += walker.rows * walker.columns
         check_size(name, rows=walker.rows, columns=walker.columns, cells=cells)
         characters += walker.characters

@@ -3,33 +3,53 @@
 import re
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
+from itertools import compress, islice
 
-from tahes.files.formats.grid import Cell, Unreadable
+from tahes.files.formats.grid import Cell, Unreadable, check_size
 from tahes.files.problems import Problems
-from tahes.files.source import warn
+from tahes.files.source import refusal, warn
 from tahes.files.tables.cells import text_of
-from tahes.files.tables.header import Column, Header
-from tahes.files.tables.units import key_of
+from tahes.files.tables.header import NO_ROW, Header
+from tahes.files.tables.matching import Column
+from tahes.files.tables.spelling import spelling_of
+from tahes.files.tables.units import key_of, unit_key
 
 _TOTALS = frozenset({"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "合计", "合計"})
+_MOST_FOOTNOTES = 30
+_has_content = re.compile(
+    '(?:[ \t\r\n\0\u00a0\u2000-\u200b\u200e\u200f\u202f\u205f\u2060\u3000\ufeff]++|="")*+.', re.DOTALL
+).match
+_starts_a_note = re.compile(
+    r"[*#©†‡¹²³]+ ?\w.* |\(?[0-9a-z]\) |\[[0-9]\] |\(?[0-9]+ (rows?|records?)\b"
+    r"|(sources?|notes?|quelle|fuente|nb|n\.b\.|legend|disclaimer) ?(:|[0-9] ?[:.]|$)"
+    r"|(copyright|generated|exported|extracted|last updated|end of|data as of|contains) ",
+    re.IGNORECASE,
+).match
 _scales_amounts = re.compile(r"\bin (thousands|millions|billions)\b|['$€£]000s?\b", re.IGNORECASE).search
 
 
-def data_rows(header: Header, problems: Problems) -> dict[int, Sequence[Cell]]:
-    """The rows that are not empty, by their number, each as long as the header."""
-    grid, width = header.grid, len(header.titles)
-    repeat = grid.rows[header.row]
-    rows = {
-        number: row
-        for number, row in enumerate(grid.rows[header.row + 1 :], header.row + 1)
-        if any(map(_is_filled, row)) and row != repeat
+def filled_rows(header: Header) -> dict[int, Sequence[Cell]]:
+    """The rows that are not empty, by their number."""
+    grid = header.grid
+    repeat = None if header.row == NO_ROW else grid.rows[header.row]
+    below = grid.rows[header.row + 1 :]
+    # Whole rows are tested at once, since a file can hold millions of empty cells.
+    are_filled = map(_has_content, map("".join, below)) if grid.delimiter else map(_has_a_filled_cell, below)  # type: ignore[arg-type]
+    return {
+        number: row for number, row in compress(enumerate(below, header.row + 1), are_filled) if row != repeat
     }
+
+
+def even_out(header: Header, rows: dict[int, Sequence[Cell]], problems: Problems) -> None:
+    """Make each row as long as the header."""
+    grid, width = header.grid, len(header.titles)
+    check_size(grid.name, rows=0, columns=0, cells=len(rows) * width)
     lengths = Counter(map(len, rows.values()))
     if set(lengths) <= {width}:
-        return rows
+        return
     for number, row in list(rows.items()):
         # An empty extra cell is harmless only if every row has one: else a value has been split in two.
-        if grid.delimiter and len(row) > width and (len(lengths) > 1 or any(map(_is_filled, row[width:]))):
+        if grid.delimiter and len(row) > width and (len(lengths) > 1 or _has_a_filled_cell(row[width:])):
             cause = f"{len(row)} cells, but the header has {width}"
             problems.add(grid.place(number), f"{cause}; put a value that holds {grid.delimiter!r} in quotes")
             rows[number] = [row[at] if at == _id_column(header) else _SHIFTED for at in range(width)]
@@ -39,7 +59,6 @@ def data_rows(header: Header, problems: Problems) -> dict[int, Sequence[Cell]]:
                     grid.place(number), "the row has fewer cells than the header; the rest are read as empty"
                 )
             rows[number] = [*row, *[""] * (width - len(row))]
-    return rows
 
 
 # The row's fault has been reported, so its cells add none of their own.
@@ -47,28 +66,61 @@ _SHIFTED = Unreadable("")
 
 
 def _id_column(header: Header) -> int:
-    return header.matches[header.schema.fields[0].name][0].at
+    """With no id, the first column that is read stands in."""
+    return next((found[0].at for found in header.matches.values()), 0)
 
 
-def _is_filled(cell: Cell) -> bool:
-    return not isinstance(cell, str) or cell[:1].isalnum() or bool(text_of(cell))
+def _has_a_filled_cell(row: Sequence[Cell]) -> bool:
+    return any(not isinstance(cell, str) or _has_content(cell) for cell in set(row))
+
+
+def drop_footnotes(header: Header, rows: dict[int, Sequence[Cell]], ids: Container[str] | None) -> None:
+    """A note has no number where one belongs, and is either marked as one or is prose alone in its row."""
+    if header.grid.record:
+        return
+    numeric = [found[0].at for name, found in header.matches.items() if not header.schema[name].is_text]
+    # In a table of bids, a site may stand alone in its row.
+    is_never_alone = ids is not None or header.schema.name != "bids"
+    notes = []
+    for number in islice(reversed(rows), min(_MOST_FOOTNOTES, max(0, len(rows) - 1))):
+        row = rows[number]
+        texts = [text for text in map(text_of, row) if text] or [""]
+        has_a_number = any(at and at < len(row) and spelling_of(row[at]) for at in numeric)
+        is_prose = len(texts[0].split()) > 3 and (len(texts) == 1 or len(row) < len(header.titles) - 1)
+        if has_a_number or (ids is not None and texts[0] in ids):
+            break
+        is_sparse = len(texts) == 1 or len(texts) < sum(map(bool, header.titles))
+        if not (is_sparse and _starts_a_note(texts[0][:200])) and not (is_prose and is_never_alone):
+            break
+        notes.append(number)
+    for number in reversed(notes):
+        del rows[number]
+        warn(header.grid.place(number), "left out as a note under the table")
+        if any(_scales_amounts(text_of(cell)) for cell in header.grid.rows[number]):
+            raise refusal(
+                header.grid.place(number), "the note says that amounts are scaled; write them in full"
+            )
 
 
 def take_units_row(header: Header, rows: dict[int, Sequence[Cell]]) -> Mapping[int, str]:
     """Remove a row of units from under the header, and give each column's."""
     number = next(iter(rows), None)
-    if number is None or header.grid.record:
+    if number is None or header.grid.record or header.row == NO_ROW:
         return {}
     texts = [text_of(cell) for cell in rows[number]]
     if key_of(texts[_id_column(header)]) not in ("", "unit", "units"):
         return {}
-    named = [field for field in header.schema.fields if field.is_text and field.name in header.matches]
+    named = [
+        field
+        for field in header.schema.fields
+        if field.is_text and not field.is_extra and field.name in header.matches
+    ]
     if any(key_of(texts[header.matches[field.name][0].at]) for field in named[1:]):
         return {}
     if any(isinstance(cell, Unreadable) for cell in rows[number]) or re.search("[0-9]", "".join(texts)):
         return {}
     del rows[number]
-    return {at: key_of(text) for at, text in enumerate(texts)}
+    return {at: unit_key(text) for at, text in enumerate(texts)}
 
 
 def drop_total_row(
@@ -79,17 +131,18 @@ def drop_total_row(
         return
     number = next(reversed(rows))
     texts = [text_of(cell) for cell in rows[number]]
-    required = [texts[columns[field.name].at] for field in header.schema.fields if field.is_required]
+    names = [field.name for field in header.schema.fields if field.is_required]
+    required = [texts[columns[name].at] for name in names if name in columns]
     is_labelled = any(key_of(text) in _TOTALS for text in texts)
     if not is_labelled or any(text and key_of(text) not in _TOTALS for text in required):
         return
-    if not all(required) or (ids is not None and required[0] not in ids):
+    if not all(required) or (ids is not None and required and required[0] not in ids):
         del rows[number]
         warn(header.grid.place(number), "left out as a row of totals")
 
 
 def check_title(header: Header, problems: Problems) -> None:
-    for number, row in enumerate(header.grid.rows[: header.row]):
-        if any(_scales_amounts(text_of(cell)) for cell in row):
+    for number, row in enumerate(header.grid.rows[: max(0, header.row)]):
+        if any(_scales_amounts(text_of(cell)) for cell in set(row)):
             cause = "the title says that amounts are scaled; write them in full, and remove that note"
             problems.add(header.grid.place(number), cause)

@@ -9,7 +9,14 @@ from tahes.files.spreadsheet import starts_a_formula
 
 _BLANKS = " \t\r\n\0\u200b\u200e\u200f\u2060\ufeff"
 _odd_spaces = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+_unprintable = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _kept_as_text = re.compile('="([^"]*)"').fullmatch
+
+
+def one_line(cell: Cell, longest: int) -> str:
+    """A name for people, which is tidied and never refused."""
+    text = text_of(cell)
+    return (text if text.isprintable() else " ".join(_unprintable.sub(" ", text).split()))[:longest]
 
 
 def text_of(cell: Cell) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from tahes.files.formats.grid import Cell
-from tahes.files.tables.header import Column
+from tahes.files.tables.matching import Column
 from tahes.files.tables.schemas import Field
 from tahes.files.tables.spelling import Spelling, spelling_of
 from tahes.files.tables.table import Table
@@ -19,8 +19,8 @@ class DecimalMarks:
 
     def of(self, column: Column, spellings: Mapping[Cell, Spelling | None]) -> str | None:
         """The mark that was given, else the column's own, else the table's. None if in doubt."""
-        if self._table.decimal:
-            return self._table.decimal
+        if self._table.options.decimal:
+            return self._table.options.decimal
         if own := Counter(_marks(spellings, self._fields[column])):
             return own.most_common(1)[0][0]
         if all(

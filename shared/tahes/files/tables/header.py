@@ -1,35 +1,29 @@
 """Which row is the header, and which column holds each field."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from typing import NamedTuple
 
 from tahes.errors import printable
 from tahes.files.formats.grid import Grid
 from tahes.files.source import refusal, warn
 from tahes.files.tables.cells import text_of
+from tahes.files.tables.matching import LONGEST_TITLE, Column, columns_titled, is_a_number, matches_in
+from tahes.files.tables.position_columns import with_the_row_above
 from tahes.files.tables.schemas import BIDS, SCHEMAS, Field, Schema
 from tahes.files.tables.units import key_of
+from tahes.files.tables.words import ABOVE_SEA, words_of
 
 ROWS_SEARCHED = 50
-_LONGEST_TITLE = 200
-_TITLES_SHOWN = 12
-_words_in = re.compile("[a-z]+").findall
-_ends_in_brackets = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]", re.DOTALL).fullmatch
-
-
-class Column(NamedTuple):
-    """`unit` is the one that the header names, if any."""
-
-    at: int
-    unit: str = ""
+NO_ROW = -1
+_TITLES_SEARCHED = 20_000
+_TITLES_SHOWN = 60
 
 
 @dataclass(frozen=True)
 class Header:
-    """`matches` holds each field's best columns: more than one is a fault."""
+    """`matches` holds each field's best columns. With `NO_ROW`, the titles are the columns' numbers."""
 
     grid: Grid
     schema: Schema
@@ -50,19 +44,31 @@ class Header:
     def merit(self) -> tuple[bool, int, int]:
         return self.is_complete, len(self.matches), sum(map(bool, self.titles))
 
+    @property
+    def spare(self) -> dict[int, str]:
+        """The titles of the columns that hold no field."""
+        used = {column.at for columns in self.matches.values() for column in columns}
+        return {at: title[:LONGEST_TITLE] for at, title in enumerate(self.titles) if at not in used}
+
+    def has_column(self, field: str, wanted: str) -> bool:
+        """Whether what `--column` gives for the field is here."""
+        return bool(columns_titled(self.titles, wanted)) or (
+            key_of(wanted) == "id" and field in self.matches and self.matches[field] == self.matches.get("id")
+        )
+
     def lacking(self, field: str, header: str | None = None) -> str:
         titles = [printable(title) for title in self.words]
         seen = ", ".join(titles[:_TITLES_SHOWN]) + ", ..." * (len(titles) > _TITLES_SHOWN)
         if header is not None:
             return f"no column is headed '{printable(header)}'; the headers are: {seen}"
         option = f"--column {self.schema.name}.{field}=HEADER"
+        if likely := _resembling(self.schema[field], self.spare):
+            option = f"--column '{self.schema.name}.{field}={printable(likely)}'"
+        elif not self.matches:
+            option += ", or by its number if the table has no header"
+        if field == "buyer":
+            option += " (--column buyer=id makes each site its own)"
         return f"no column for {field}; add one, or name it with {option}. The headers are: {seen}"
-
-
-def split_unit(title: str) -> tuple[str, str]:
-    """`Range (km)` gives `Range` and `km`."""
-    found = _ends_in_brackets(title) if len(title) <= _LONGEST_TITLE else None
-    return (found[1], key_of(found[2].removeprefix("in "))) if found else (title, "")
 
 
 def chosen_headers(schema: Schema, columns: Mapping[str, str]) -> dict[str, str]:
@@ -80,10 +86,39 @@ def chosen_headers(schema: Schema, columns: Mapping[str, str]) -> dict[str, str]
 
 def find_header(grid: Grid, schema: Schema, chosen: Mapping[str, str]) -> Header:
     """The row that names the most fields, so that a title above it is passed over."""
-    headers = []
+    numbered = {name: title for name, title in chosen.items() if is_a_number(title)}
+    header = _best_row(grid, schema, {name: chosen[name] for name in chosen.keys() - numbered.keys()})
+    if not numbered:
+        return header
+    if not (grid.record or _is_surely_a_header(header, numbered)):
+        width = max(map(len, grid.rows[:ROWS_SEARCHED]), default=0)
+        header = replace(header, row=NO_ROW, titles=[str(number) for number in range(1, width + 1)])
+    return replace(header, matches=matches_in(header.titles, schema, chosen))
+
+
+def _is_surely_a_header(header: Header, numbered: Mapping[str, str]) -> bool:
+    """It names a field that data would not, or has a word over a column that was chosen for its numbers."""
+    telling = [field.name for field in header.schema.fields if field.is_required or field.is_money]
+    if header.is_complete or len(header.matches.keys() & {*telling, "lat", "lon"}) > 1:
+        return True
+    titles = [
+        header.titles[column.at]
+        for name, number in numbered.items()
+        if not header.schema[name].is_text
+        for column in columns_titled([""] * len(header.titles), number)
+    ]
+    return bool(titles) and all(re.search(r"[^\W\d]{3}|^[XYxy]$", title) for title in titles)
+
+
+def _best_row(grid: Grid, schema: Schema, chosen: Mapping[str, str]) -> Header:
+    headers: list[Header] = []
+    searched = 0
     for row, cells in enumerate(grid.rows[: 1 if grid.record else ROWS_SEARCHED] or [[]]):
-        titles = [text_of(cell) for cell in cells]
-        headers.append(Header(grid, schema, row, titles, _matches(titles, schema, chosen)))
+        titles = [text_of(cell) if cell != "" else "" for cell in cells]
+        titles = with_the_row_above(headers[-1].titles, titles) if headers else titles
+        headers.append(Header(grid, schema, row, titles, matches_in(titles, schema, chosen)))
+        if (searched := searched + sum(map(bool, titles))) > _TITLES_SEARCHED:
+            break
     best = max(header.merit[:2] for header in headers)
     likely = [header for header in headers if header.merit[:2] == best]
     if best[0]:
@@ -101,76 +136,35 @@ def _is_a_matrix(header: Header) -> bool:
     return spans_the_row and not header.titles[0] and any(is_filled[:1])
 
 
-def columns_titled(titles: Sequence[str], wanted: str) -> list[int]:
-    exact = [at for at, title in enumerate(titles) if title == text_of(wanted)]
-    key = key_of(wanted)
-    return exact or [at for at, title in enumerate(titles) if key and key_of(title[:_LONGEST_TITLE]) == key]
-
-
-def _matches(titles: list[str], schema: Schema, chosen: Mapping[str, str]) -> dict[str, list[Column]]:
-    picked = {name: columns_titled(titles, title) for name, title in chosen.items() if title}
-    taken = {at for found in picked.values() for at in found}
-    keys = {
-        at: (key_of(title), key_of(stem), unit)
-        for at, title in enumerate(titles)
-        if 0 < len(title) <= _LONGEST_TITLE
-        for stem, unit in [split_unit(title)]
-    }
-    matches = {}
-    for field in schema.fields:
-        if picked.get(field.name):
-            matches[field.name] = [Column(at, _unit_in(titles[at], field)) for at in picked[field.name]]
-        elif chosen.get(field.name) != "":
-            ranked = [
-                (rank, Column(at, unit))
-                for at in keys
-                if at not in taken
-                for rank, unit in _readings(field, *keys[at])
-            ]
-            if ranked:
-                best = min(rank for rank, _ in ranked)
-                matches[field.name] = list({column.at: column for r, column in ranked if r == best}.values())
-    return matches
-
-
-def _readings(field: Field, key: str, stem: str, unit_in_brackets: str) -> Iterator[tuple[int, str]]:
-    """The rank and unit of each name of the field that a header could be."""
-    for name, rank in field.rank_of_key.items():
-        if not key.startswith(name):
-            continue
-        rest = key[len(name) :]
-        if not rest:
-            implies_its_unit = rank == 0 or name.startswith("installationparam")
-            yield rank, _unit_in(field.name, field) if implies_its_unit else ""
-        elif field.has_unit(rest) or field.has_unit(rest := rest.removeprefix("in")):
-            yield rank, rest
-        elif stem == name:
-            yield rank + 1, unit_in_brackets
-
-
-def _unit_in(title: str, field: Field) -> str:
-    last_word = key_of(re.split("[ _]", title)[-1])
-    return split_unit(title)[1] or (last_word if field.has_unit(last_word) else "")
-
-
 def warn_of_near_misses(header: Header, chosen: Mapping[str, str]) -> None:
     """An extra column is ignored, so a misspelt one would otherwise be lost without a word."""
-    used = {column.at for columns in header.matches.values() for column in columns}
-    spare = {
-        key_of(title[:_LONGEST_TITLE]): title for at, title in enumerate(header.titles) if at not in used
-    }
+    spare = header.spare
     if header.schema is BIDS:
-        spare = {key: title for key, title in spare.items() if not key[-1:].isdigit()}  # As in `Channel 21`.
+        spare = {at: title for at, title in spare.items() if not key_of(title)[-1:].isdigit()}  # `Channel 21`
         if "site" in header.matches and not header.titles[header.matches["site"][0].at]:
             warn(header.grid.name, "the first column has no header, and is read as the sites")
     for field in header.schema.fields:
-        if field.name in header.matches or field.name in chosen:
+        if field.name in header.matches or field.name in chosen or field.is_required:
             continue
-        stem = field.name.partition("_")[0]
-        near = get_close_matches(key_of(field.name), spare, 1, 0.82)
-        near += [key for key in spare if field.units and len(stem) > 3 and stem in key]
-        near += [key for key, title in spare.items() if set(_words_in(title.lower())) & set(field.hints)]
-        if near:
-            title = printable(spare[near[0]])
+        if field.hemispheres and header.matches.keys() & {"position", "easting"}:
+            continue
+        if (field.is_extra and not field.hints) or not (title := printable(_resembling(field, spare))):
+            continue
+        if ABOVE_SEA.isdisjoint(words_of(title)):
             option = f"--column '{field.name}={title}'"
             warn(header.grid.name, f"the column '{title}' is ignored; if it is {field.name}, give {option}")
+        else:
+            warn(header.grid.name, f"the column '{title}' is left out: its heights are above sea level")
+
+
+def _resembling(field: Field, spare: Mapping[int, str]) -> str:
+    """The title that is most like the field's name, if one is."""
+    titles: Sequence[str] = [title for title in spare.values() if any(map(str.isalpha, title))]
+    by_key = {key_of(title): title for title in titles}
+    stem = field.name.partition("_")[0]
+    near = [title for title in titles if not set(field.hints).isdisjoint(words_of(title))]
+    if not field.is_extra:
+        near[:0] = [by_key[key] for key in get_close_matches(key_of(field.name), by_key, 1, 0.82)] + [
+            title for key, title in by_key.items() if field.units and len(stem) > 3 and stem in key
+        ]
+    return min(near, key=lambda title: not ABOVE_SEA.isdisjoint(words_of(title)), default="")

@@ -3,20 +3,26 @@
 from collections.abc import Iterable, Mapping
 from decimal import Context, Decimal, DecimalException, localcontext
 
+import numpy as np
+
 from tahes.errors import printable
 from tahes.files.formats.grid import SPREADSHEET_ERROR, Cell, Unreadable
+from tahes.files.formats.systems import Floats
 from tahes.files.source import warn
+from tahes.files.tables.beside import notes_beside
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.decimal_marks import DecimalMarks, spellings_in
-from tahes.files.tables.header import Column
+from tahes.files.tables.matching import Column
+from tahes.files.tables.position_spelling import degrees_of
 from tahes.files.tables.schemas import Field
-from tahes.files.tables.spelling import Spelling, degrees_of, in_ascii
+from tahes.files.tables.spelling import Spelling, in_ascii
 from tahes.files.tables.table import Table
-from tahes.files.tables.units import currencies_of, key_of
+from tahes.files.tables.units import currencies_of, key_of, unit_key
 from tahes.market.money import Currency, parse_amount
 
-_MISSING = frozenset({"na", "n/a", "null", "none", "-", "--"})
-_NO_THOUSANDS = r"-?[0-9]{1,30}(?:\.(?:[0-9]{1,2}|[0-9]{4,30}))?"
+MISSING = frozenset({"na", "n/a", "null", "none", "-", "--"})
+_NO_THOUSANDS = r"-?[0-9]{1,30}(?:\.(?:[0-9]{1,2}|[0-9]{4,30}))?|-?[0-9]{4,30}\.[0-9]{3}"
+_NO_UNIT = "?"
 _MARK_NAMES = {".": "point", ",": "comma"}
 _UNIT_OF_ENDING = {"m": "metres", "mhz": "MHz", "dbm": "dBm"}
 _AMBIGUOUS = (
@@ -34,6 +40,11 @@ class Numbers:
         self._table, self._money = table, money
         fields = {column: table.header.schema[name] for name, column in table.columns.items()}
         numeric = {column: field for column, field in fields.items() if not field.is_text}
+        numeric |= {
+            table.with_its_unit(column): field
+            for field in numeric.values()
+            for column in table.header.matches.get(field.name, [])[1:]
+        }
         self._marks = DecimalMarks(table, {**numeric, **(extra or {})}, money)
         if money is not None:
             for row, code in enumerate(table.texts("currency")):
@@ -43,6 +54,10 @@ class Numbers:
     def measures(self, name: str) -> list[float | None]:
         """A field's numbers, in the field's own unit."""
         return [float(digits) if digits else None for digits in self.digits(name)]
+
+    def array(self, column: Column, field: Field) -> Floats:
+        """NaN stands for an empty cell or a faulty one."""
+        return np.array([float(digits or "nan") for digits in self.read(column, field)])
 
     def digits(self, name: str) -> list[str]:
         if name not in self._table.columns:
@@ -57,21 +72,32 @@ class Numbers:
             for row in range(len(table)):
                 table.fault(row, column, "")
             return [""] * len(table)
-        if (plain := self._plain(column, field)) is not None:
+        units = notes_beside(table, column, field).units if field.subjects else None
+        if field.units is not None:
+            table.units[field.name] = ", ".join(sorted(set(units or [column.unit]) - {""}))
+        if units is None and (plain := self._plain(column, field)) is not None:
             if any(plain):
                 self._warn_of_a_bare_number(column, field)
             return plain
         spellings = spellings_in(table, column)
-        self._warn_of_assumptions(column, field, spellings)
+        self._warn_of_assumptions(column._replace(unit=_NO_UNIT) if units else column, field, spellings)
         mark = self._marks.of(column, spellings)
+        keys = list(zip(table.cells(column), units or [column.unit] * len(table), strict=True))
         with localcontext(Context(prec=50)):
-            results = {cell: self._read(cell, spellings[cell], column, field, mark) for cell in spellings}
-        digits = {cell: f"{number:f}" for cell, number in results.items() if isinstance(number, Decimal)}
-        cells = table.cells(column)
-        for row, cell in enumerate(cells):
-            if isinstance(cause := results[cell], str):
-                table.fault(row, column, cause)
-        return [digits.get(cell, "") for cell in cells]
+            results = {
+                (cell, unit): self._read(
+                    cell, spellings[cell], Column(column.at, unit or _NO_UNIT * bool(units)), field, mark
+                )
+                for cell, unit in dict.fromkeys(keys)
+            }
+        digits = {
+            key: f"{number:f}" if isinstance(number, Decimal) else "" for key, number in results.items()
+        }
+        if str in map(type, results.values()):
+            for row, key in enumerate(keys):
+                if isinstance(cause := results[key], str):
+                    table.fault(row, column, cause)
+        return list(map(digits.__getitem__, keys))
 
     def _plain(self, column: Column, field: Field) -> list[str] | None:
         """Most columns are plain digits already, with no room for doubt, and need no work cell by cell."""
@@ -82,7 +108,7 @@ class Numbers:
             pattern = r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?" if field.hemispheres else _NO_THOUSANDS
         else:
             return None
-        return None if self._table.decimal == "," else self._table.matching(column, f"{pattern}|")
+        return None if self._table.options.decimal == "," else self._table.matching(column, f"{pattern}|")
 
     def _read(
         self, cell: Cell, spelling: Spelling | None, column: Column, field: Field, mark: str | None
@@ -98,16 +124,18 @@ class Numbers:
                 return Decimal(repr(degrees))
         if spelling is None:
             text = in_ascii(text_of(cell)).lower()
-            return None if not text or text in _MISSING else "not a number"
+            return None if not text or text in MISSING else "not a number"
         digits = spelling.digits(spelling.mark_if_decimal() if field.hemispheres else mark)
         if digits is None and mark is None:
             return _AMBIGUOUS.format(spelling.mark_if_decimal())
         if digits is None:
-            source = "--decimal gives" if self._table.decimal else "the other numbers have"
+            source = "--decimal gives" if self._table.options.decimal else "the other numbers have"
             return f"{source} a decimal {_MARK_NAMES[mark or '.']}, and this number does not"
-        return self._in_own_unit(digits, list(map(key_of, spelling.units)), column, field)
+        return self._in_own_unit(digits, list(map(unit_key, spelling.units)), column, field)
 
-    def _in_own_unit(self, digits: str, units: list[str], column: Column, field: Field) -> Decimal | str:
+    def _in_own_unit(
+        self, digits: str, units: list[str], column: Column, field: Field
+    ) -> Decimal | str | None:
         for unit in units:
             if fault := self._unit_fault(field, unit) if unit else "not a number":
                 return fault
@@ -115,6 +143,10 @@ class Numbers:
             if len(units) > 1:
                 return "not a number"
             unit = units[0] if units else column.unit
+            if unit == _NO_UNIT:
+                return "the row gives no unit" if Decimal(digits) else None
+            if unit and (fault := self._unit_fault(field, unit)):
+                return fault
             try:
                 return field.units[unit](Decimal(digits)) if unit else Decimal(digits)
             except DecimalException:
@@ -146,7 +178,7 @@ class Numbers:
     ) -> None:
         place = self._table.place(None, column)
         others: Iterable[str] = (text_of(cell) for cell, spelling in spellings.items() if spelling is None)
-        if missing := next((text for text in others if in_ascii(text).lower() in _MISSING), None):
+        if missing := next((text for text in others if in_ascii(text).lower() in MISSING), None):
             warn(place, f"'{missing}' is read as an empty cell")
         if any(spelling and not spelling.units for spelling in spellings.values()):
             self._warn_of_a_bare_number(column, field)

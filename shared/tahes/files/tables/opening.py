@@ -2,49 +2,50 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 from tahes.errors import printable
-from tahes.files.formats.archive import is_archive
+from tahes.files.formats.contents import Contents, Json, contents_of
 from tahes.files.formats.delimited import has_more_rows, parse_delimited, previews
+from tahes.files.formats.geojson import Layer
 from tahes.files.formats.grid import Grid
-from tahes.files.formats.json_text import looks_like_json, parse_json
 from tahes.files.formats.records import grid_of_records, objects_in
-from tahes.files.formats.text import decode
-from tahes.files.formats.workbook import parse_workbook
 from tahes.files.source import ReadOptions, Source, refusal
 from tahes.files.tables.header import ROWS_SEARCHED, Header, chosen_headers, find_header
 from tahes.files.tables.schemas import Schema
 from tahes.files.tables.units import key_of
 
 
-def grid_of_list(name: str, document: Any) -> Grid:
-    return grid_of_records(name, "item", objects_in(name, "item", document))
+def grid_of_list(name: str, records: Json | Layer) -> Grid:
+    if isinstance(records, Layer):
+        raise refusal(
+            name, "the file is a map, which can hold sites or zones; give this table as CSV or .xlsx"
+        )
+    return grid_of_records(name, "item", objects_in(name, "item", records.document))
 
 
-def open_header(
-    source: Source,
+def open_header(source: Source, schema: Schema, options: ReadOptions) -> Header:
+    return header_in(contents_of(source, options, schema.name), schema, options)
+
+
+def header_in(
+    contents: Contents,
     schema: Schema,
     options: ReadOptions,
-    grid_of_json: Callable[[str, Any], Grid] = grid_of_list,
+    grid_of: Callable[[str, Json | Layer], Grid] = grid_of_list,
 ) -> Header:
-    chosen = chosen_headers(schema, options.columns)
-    if is_archive(source):
-        sheets = parse_workbook(source, options.sheet)
-        headers = {title: find_header(grid, schema, chosen) for title, grid in sheets.items()}
-        return _pick_sheet(source.name, headers, schema, options.sheet)
-    text = decode(source, options.encoding)
-    if looks_like_json(text):
-        return find_header(grid_of_json(source.name, parse_json(source.name, text)), schema, chosen)
-    if text.lstrip()[:5].lower() in ("<?xml", "<html", "<!doc", "<kml ", "<kml>"):
-        raise refusal(source.name, f"the file is XML or HTML; save the {schema.name} as CSV or .xlsx")
-    candidates = (find_header(grid, schema, chosen) for grid in previews(source.name, text, ROWS_SEARCHED))
+    name, value, chosen = contents.name, contents.value, chosen_headers(schema, options.columns)
+    if isinstance(value, dict):
+        headers = {title: find_header(grid, schema, chosen) for title, grid in value.items()}
+        return _pick_sheet(name, headers, schema, options.sheet)
+    if not isinstance(value, str):
+        return find_header(grid_of(name, value), schema, chosen)
+    candidates = (find_header(grid, schema, chosen) for grid in previews(name, value, ROWS_SEARCHED))
     header = max(candidates, key=lambda header: header.merit)
     delimiter = header.grid.delimiter or ","
     # Spares the work of reading a file far past the limit. The table makes the exact count.
-    if schema.max_rows and has_more_rows(text, delimiter, 2 * schema.max_rows):
-        raise schema.too_many(source.name)
-    return replace(header, grid=parse_delimited(source.name, text, delimiter))
+    if schema.max_rows and has_more_rows(value, delimiter, 2 * schema.max_rows):
+        raise schema.too_many(name)
+    return replace(header, grid=parse_delimited(name, value, delimiter))
 
 
 def _pick_sheet(name: str, headers: Mapping[str, Header], schema: Schema, wanted: str | None) -> Header:
@@ -61,6 +62,9 @@ def _pick_sheet(name: str, headers: Mapping[str, Header], schema: Schema, wanted
     if named is not None:
         return named
     complete = {title: header for title, header in headers.items() if header.is_complete}
+    placed = [header for header in complete.values() if "lat" in header.matches]
+    if len(placed) == 1:
+        return placed[0]
     if len(complete) > 1:
         cause = f"the {schema.name} could be on any of the sheets {_listed(complete)}"
         raise refusal(name, f"{cause}; name one '{schema.name}', or give --sheet")

@@ -4,16 +4,32 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tahes.errors import InputError
+from tahes.files.limits import MAX_SITE_ROWS
 from tahes.files.source import refusal
-from tahes.files.tables.units import DBM, DEGREES, MEGAHERTZ, METRES, Units, currencies_of, key_of
-from tahes.limits import MAX_CHANNELS, MAX_SITES
+from tahes.files.tables import words as w
+from tahes.files.tables.units import (
+    COUNT,
+    DBM,
+    DECIBELS,
+    DEGREES,
+    GRID_UNITS,
+    MEGAHERTZ,
+    METRES,
+    RADIUS,
+    Units,
+    currencies_of,
+    key_of,
+)
+from tahes.files.tables.words import Phrase, some
+from tahes.limits import MAX_CHANNELS, MAX_EXCLUSIONS, MAX_SITES
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Field:
-    """`headers` lists names, the surest first: ` > ` parts a surer group from the next.
+    """`headers` lists names, the surest first: ` > ` parts a surer group from the next. Then come `phrases`.
 
-    A column that is not read gets a warning if its header has one of the `hints`.
+    A column that is not read gets a warning if its header has one of the `hints`. An extra field takes
+    its first column, and no warning of a misspelling. `subjects` are words for it in `Power unit`.
     """
 
     name: str
@@ -23,6 +39,11 @@ class Field:
     units: Units | None = None
     hemispheres: str | None = None
     hints: tuple[str, ...] = ()
+    phrases: tuple[Phrase, ...] = ()
+    subjects: frozenset[str] = frozenset()
+    is_extra: bool = False
+    is_by_request: bool = False
+    takes_the_greatest: bool = False
 
     @cached_property
     def rank_of_key(self) -> dict[str, int]:
@@ -38,16 +59,18 @@ class Field:
         return bool(currencies_of(unit)) if self.is_money else unit in (self.units or ())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Schema:
-    """The first field names the row."""
+    """The first field names the row. Several rows may describe one item, so `max_rows` can be the greater."""
 
     name: str
     fields: tuple[Field, ...]
+    max_items: int | None = None
     max_rows: int | None = None
 
     def too_many(self, name: str) -> InputError:
-        return refusal(name, f"a market can have at most {self.max_rows:,} {self.name}")
+        rows = f", in at most {self.max_rows:,} rows" if self.max_rows != self.max_items else ""
+        return refusal(name, f"a market can have at most {self.max_items:,} {self.name}{rows}")
 
     def __getitem__(self, name: str) -> Field:
         return next(field for field in self.fields if field.name == name)
@@ -55,64 +78,227 @@ class Schema:
 
 _CURRENCY = Field("currency")
 _BID = Field("bid", "bids, bid amount, bid price", is_money=True)
+_OF_ANOTHER = w.RECEIVER | w.UNIT | w.KIND
+
+# `position_columns` finds these under other names.
+POSITION = (
+    Field(
+        "lat", "latitude, installationParam.latitude", units=DEGREES, hemispheres="NS", hints=(*w.LATITUDE,)
+    ),
+    Field("lon", "longitude, long, lng, installationParam.longitude", units=DEGREES, hemispheres="EW"),
+    *(
+        field
+        for axis in ("lat", "lon")
+        for field in (
+            Field(f"{axis}_min", units=DEGREES, hemispheres="+-", is_extra=True, is_by_request=True),
+            Field(f"{axis}_sec", units=DEGREES, hemispheres="+-", is_extra=True, is_by_request=True),
+            Field(f"{axis}_side", is_extra=True, is_by_request=True),
+        )
+    ),
+    Field("easting", units=GRID_UNITS, is_extra=True, is_by_request=True),
+    Field("northing", units=GRID_UNITS, is_extra=True, is_by_request=True),
+    Field(
+        "position",
+        "wkt, the geom, geom, geometry > coordinates, coords, lat lon, lat long, lon lat > "
+        "ngr, grid reference, grid ref > location",
+        is_extra=True,
+    ),
+    Field(
+        "datum",
+        "crs, srs, srid, epsg, epsg code, coordinate system, spatial reference, horizontal datum, "
+        "geodetic datum, coordinate datum, coord datum, map datum, datum code, nad",
+        is_extra=True,
+    ),
+    Field("utm_zone", "mga zone, grid zone > zone", is_extra=True),
+)
+_POWER = some("antenna ant maximum total radiated output horiz vert horizontal vertical capability")
+_NOT_POWER = _OF_ANOTHER | frozenset(MEGAHERTZ) | some("min minimum density psd per limit")
+_NOT_HEIGHT = _OF_ANOTHER | some(
+    "structure struct tower mast building roof support haat aat terrain average elevation elev size tip"
+)
+_HEIGHT = w.ANTENNA | w.TRANSMITTER | w.HEIGHT | some("of center centre overall to horiz vert")
+_ANGLE = w.ANTENNA | w.TRANSMITTER | some("installation param angle true main sector horiz horizontal hor")
 
 SITES = Schema(
     "sites",
     (
         Field(
             "id",
-            "site id > site, cbsdSerialNumber > object id > feature id > site name > name",
+            "site id > site, cbsdSerialNumber > object id > feature id > site name > name > "
+            "site code > site number, site no > site ref > station id > facility id, fac id > "
+            "call sign, fac callsign > licence number, license number, licence no, license no > "
+            "registration number, asr number > tower id > cbsd id > location id > cell id > "
+            "station > station name > fid",
             is_required=True,
+            hints=("id", "callsign", "code", "number", "no", "ref"),
         ),
         Field(
-            "buyer", "buyer id > bidder, buyer name > operator, owner, provider > userId", is_required=True
+            "buyer",
+            "buyer id > bidder, buyer name > operator, owner, provider > userId > licensee, licencee > "
+            "licensee name, licencee name > licensee company, licencee company > "
+            "licence holder, license holder > operator name > owner name > entity name > carrier > "
+            "company, company name > organisation, organization",
+            is_required=True,
+            hints=("licensee", "licencee", "operator", "owner", "holder", "client", "entity", "net", "mnc"),
         ),
-        Field("lat", "latitude, installationParam.latitude", units=DEGREES, hemispheres="NS"),
-        Field("lon", "longitude, long, lng, installationParam.longitude", units=DEGREES, hemispheres="EW"),
+        *POSITION,
         Field(
             "eirp_dbm",
-            "eirp, installationParam.eirpCapability > max eirp",
+            "eirp, installationParam.eirpCapability > max eirp > eirpCapability",
             units=DBM,
             hints=("power", "pwr", "erp", "dbm", "dbw", "watts"),
+            phrases=tuple(
+                Phrase((name,), _POWER | w.TRANSMITTER | w.POWER | w.EIRP, _NOT_POWER)
+                for name in (w.EIRP, w.ERP)
+            ),
+            subjects=w.POWER | w.EIRP | w.ERP,
+            takes_the_greatest=True,
         ),
         Field(
             "height_m",
             "antenna height, height agl, installationParam.height > height",
             units=METRES,
-            hints=("agl", "haat", "ht", "hgt"),
+            hints=("agl", "haat", "ht", "hgt", "amsl", "hauteur", "haut"),
+            phrases=(
+                Phrase((w.ANTENNA, w.ABOVE_GROUND), _HEIGHT, _NOT_HEIGHT),
+                Phrase((w.ANTENNA | some("tx transmitter"), w.HEIGHT), _HEIGHT, _NOT_HEIGHT),
+                Phrase((w.ABOVE_GROUND,), _HEIGHT, _NOT_HEIGHT),
+            ),
+            subjects=w.HEIGHT | w.ANTENNA,
+            takes_the_greatest=True,
         ),
         Field("channels", "available channels, allowed channels"),
+        Field("name", "site name", is_extra=True),
+        Field("network", is_extra=True, is_by_request=True, hints=("network",)),
+        Field("max_channels", units=COUNT, is_extra=True),
+        Field(
+            "azimuth_deg",
+            "azimuth",
+            units=DEGREES,
+            phrases=(Phrase((some("azimuth azimut azim azi az bearing"),), _ANGLE, _OF_ANOTHER),),
+            is_extra=True,
+        ),
+        Field(
+            "beamwidth_deg",
+            "beamwidth",
+            units=DEGREES,
+            phrases=(
+                Phrase((some("beamwidth hpbw hbw"),), _ANGLE, _OF_ANOTHER | some("v vert vertical el")),
+            ),
+            is_extra=True,
+        ),
+        Field(
+            "front_to_back_db",
+            "front to back, front to back ratio, fb ratio, f/b",
+            units=DECIBELS,
+            is_extra=True,
+        ),
+        Field(
+            "role",
+            "tx rx, rx tx, t/r, station type, device type, antenna type code, station function",
+            is_extra=True,
+        ),
+        Field("country", "country code, fac country", is_extra=True),
+        Field(
+            "state",
+            "state code, province, province code, prov, st",
+            phrases=(Phrase((some("state province"),), some("code site location")),),
+            is_extra=True,
+        ),
         _BID,
         _CURRENCY,
     ),
     MAX_SITES,
+    MAX_SITE_ROWS,
+)
+
+_FREQUENCY = w.FREQUENCY | w.TRANSMITTER | some("channel band edge assigned")
+_IN_HERTZ = w.FREQUENCY | frozenset(MEGAHERTZ)
+_WIDTH = some("bandwidth bw width")
+_RANGE = some("range ranges band bands")
+_BAND = (
+    Field(
+        "frequency_mhz",
+        "centre frequency, center frequency, centre freq, center freq > frequency, freq > centre, center",
+        units=MEGAHERTZ,
+        phrases=(
+            Phrase(
+                (w.FREQUENCY,),
+                _FREQUENCY | some("centre center carrier"),
+                _OF_ANOTHER | w.LOW | w.HIGH | _WIDTH | _RANGE | some("offset spacing step tolerance"),
+            ),
+        ),
+        subjects=w.FREQUENCY,
+    ),
+    Field(
+        "bandwidth_mhz",
+        "bandwidth, bw > width",
+        units=MEGAHERTZ,
+        phrases=(Phrase((_WIDTH,), _FREQUENCY, _OF_ANOTHER | some("guard")),),
+        subjects=_WIDTH,
+    ),
+    Field(
+        "low_mhz",
+        "low frequency, lower frequency, start frequency > low, lower",
+        units=MEGAHERTZ,
+        phrases=(Phrase((w.LOW, _IN_HERTZ), _FREQUENCY | _RANGE, _OF_ANOTHER | _WIDTH | w.HIGH),),
+        subjects=w.FREQUENCY,
+    ),
+    Field(
+        "high_mhz",
+        "high frequency, upper frequency, end frequency, stop frequency > high, upper",
+        units=MEGAHERTZ,
+        phrases=(Phrase((w.HIGH, _IN_HERTZ), _FREQUENCY | _RANGE, _OF_ANOTHER | _WIDTH | w.LOW),),
+        subjects=w.FREQUENCY,
+    ),
+    Field(
+        "frequency_range_mhz",
+        "frequency range, freq range, freqRangeMhz",
+        phrases=(Phrase((some("range ranges"), w.FREQUENCY), frozenset(MEGAHERTZ), w.LOW | w.HIGH),),
+    ),
 )
 CHANNELS = Schema(
     "channels",
     (
-        Field("id", "channel id > channel > channel name > name", is_required=True),
-        Field("seller", "seller id > seller name > owner, licensee, holder", is_required=True),
+        Field("id", "channel id > channel > channel name > name", is_required=True, hints=("id", "channel")),
+        Field(
+            "seller",
+            "seller id > seller name > owner, licensee, holder > licencee > licensee name > licence holder",
+            is_required=True,
+            hints=("licensee", "licencee", "operator", "owner", "holder"),
+        ),
         Field("ask", "ask price, asking price > reserve, reserve price", is_money=True),
         Field("guide_price", is_money=True),
-        Field(
-            "frequency_mhz",
-            "centre frequency, center frequency, centre freq, center freq > frequency, freq > centre, center",
-            units=MEGAHERTZ,
-        ),
-        Field("bandwidth_mhz", "bandwidth, bw > width", units=MEGAHERTZ),
-        Field("low_mhz", "low frequency, lower frequency, start frequency > low, lower", units=MEGAHERTZ),
-        Field(
-            "high_mhz",
-            "high frequency, upper frequency, end frequency, stop frequency > high, upper",
-            units=MEGAHERTZ,
-        ),
-        Field("frequency_range_mhz", "frequency range, freq range, freqRangeMhz"),
+        *_BAND,
         Field("range_m", "range", units=METRES),
         Field("conflict_graph"),
         Field("coverage"),
         _CURRENCY,
     ),
     MAX_CHANNELS,
+    MAX_CHANNELS,
+)
+ZONES = Schema(
+    "zones",
+    (
+        Field(
+            "name",
+            "zone name > site name > title > site, station, location name > call sign > id",
+            is_extra=True,
+        ),
+        *POSITION,
+        Field(
+            "radius_m",
+            "radius",
+            units=RADIUS,
+            hints=("distance", "buffer", "range"),
+            phrases=(Phrase((some("radius"),), some("zone protection exclusion coordination"), _OF_ANOTHER),),
+            subjects=some("radius distance"),
+        ),
+        *_BAND,
+    ),
+    MAX_EXCLUSIONS,
+    MAX_EXCLUSIONS,
 )
 BIDS = Schema(
     "bids",
@@ -124,4 +310,4 @@ BIDS = Schema(
         _CURRENCY,
     ),
 )
-SCHEMAS = (SITES, CHANNELS, BIDS)
+SCHEMAS = (SITES, CHANNELS, BIDS, ZONES)

@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from tahes.files.formats.grid import Cell
 from tahes.files.tables.cells import text_of
+from tahes.files.tables.units import MEGAHERTZ
 
 _AS_ASCII = (
     {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # Full-width forms.
     | dict.fromkeys(map(ord, "\u2212\u2013\u2014"), ord("-"))
     | dict.fromkeys(map(ord, "\u2019\u2032"), ord("'"))
     | {0x2033: ord('"'), 0xFFE5: ord("¥"), 0xFFE6: ord("₩"), ord("º"): ord("°")}
+    | {0x201D: ord('"'), 0x02DA: ord("°")}
 )
 _LONGEST = 80
 
@@ -27,16 +29,8 @@ _LAKHS = r"[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"
 _with_point = re.compile(rf"(?P<whole>{_WHOLE % ','}|{_LAKHS})(?:\.(?P<fraction>[0-9]+))?").fullmatch
 _with_comma = re.compile(rf"(?P<whole>{_WHOLE % '.'})(?:,(?P<fraction>[0-9]+))?").fullmatch
 
-_PART = r"[0-9]{1,3}(?:[.,][0-9]+)?"
-_in_degrees = re.compile(
-    rf"(?P<first>[NSEW-]?) ?(?P<degrees>{_PART}) ?°?"
-    rf"(?:(?:(?<=°) ?|[ :-])(?P<minutes>{_PART}) ?'?"
-    rf"(?:(?:(?<=') ?|[ :-])(?P<seconds>{_PART}) ?(?:\"|'')?)?)? ?(?P<last>[NSEW]?)",
-    re.IGNORECASE,
-).fullmatch
-
-_EDGE = r"([0-9]{1,7}(?:\.[0-9]{1,9})?)"
-_is_a_range = re.compile(rf"{_EDGE} ?(?:mhz)? ?(?:-|to) ?{_EDGE} ?(?:mhz)?", re.IGNORECASE).fullmatch
+_EDGE = r"([0-9]{1,12}(?:\.[0-9]{1,9})?) ?([kmg]?hz)?"
+A_RANGE = re.compile(rf"{_EDGE} ?(?:-|to|\.\.|~) ?{_EDGE}", re.IGNORECASE)
 
 
 class Spelling(NamedTuple):
@@ -105,23 +99,13 @@ def _plain(sign: str, found: re.Match[str] | None, exponent: str) -> str | None:
     return sign + whole + (f".{found['fraction']}" if found["fraction"] else "") + exponent
 
 
-def edges_of(text: str) -> tuple[Decimal, Decimal] | None:
-    """Read `3550-3650` or `3550 to 3650 MHz`."""
-    found = _is_a_range(in_ascii(text).strip())
-    return (Decimal(found[1]), Decimal(found[2])) if found else None
-
-
-def degrees_of(text: str, hemispheres: str) -> float | None:
-    """Read `74.01 W` or `40°42'46"N`. `hemispheres` is the positive letter, then the negative."""
-    found = _in_degrees(in_ascii(text)) if len(text) <= _LONGEST else None
+def edges_of(text: str, unit: str) -> tuple[Decimal, Decimal] | None:
+    """Read `3550-3650` or `3.55 to 3.65 GHz`, in MHz. `unit` is that of a text that names none."""
+    found = A_RANGE.fullmatch(in_ascii(text).strip().lower())
     if found is None:
         return None
-    side = (found["first"] + found["last"]).upper()
-    *whole, last = (part.replace(",", ".") for part in found.group("degrees", "minutes", "seconds") if part)
-    parts = [float(part) for part in (*whole, last)]
-    if side not in ("", "-", *hemispheres) or any("." in part for part in whole):
+    low, low_unit, high, high_unit = found.groups("")
+    units = (low_unit or high_unit or unit, high_unit or low_unit or unit)
+    if not all(one in MEGAHERTZ for one in units):
         return None
-    if any(part >= 60 for part in parts[1:]):
-        return None
-    degrees = sum(part / 60**place for place, part in enumerate(parts))
-    return -degrees if side in ("-", hemispheres[1]) else degrees
+    return MEGAHERTZ[units[0]](Decimal(low)), MEGAHERTZ[units[1]](Decimal(high))

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
+from itertools import islice
+from operator import itemgetter
 from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel, ValidationError
@@ -14,8 +16,10 @@ from tahes.files.problems import Problems
 from tahes.files.source import ReadOptions, refusal
 from tahes.files.tables import body
 from tahes.files.tables.cells import text_of
-from tahes.files.tables.header import Column, Header, chosen_headers, columns_titled, warn_of_near_misses
-from tahes.files.tables.schemas import SCHEMAS
+from tahes.files.tables.header import Header, chosen_headers, warn_of_near_misses
+from tahes.files.tables.matching import LONGEST_TITLE, Column
+from tahes.files.tables.schemas import SCHEMAS, SITES, ZONES
+from tahes.files.tables.words import words_of
 from tahes.limits import MAX_ID_LENGTH
 from tahes.market.fields import check_id
 
@@ -36,43 +40,80 @@ class Table:
         problems: Problems,
         known_ids: Container[str] | None = None,
     ) -> None:
-        self.header, self.grid, self.decimal = header, header.grid, options.decimal
+        self.header, self.grid, self.options = header, header.grid, options
         self.problems = problems
         self.chosen = chosen_headers(header.schema, options.columns)
         if faults := list(self._header_faults(options)):
             raise InputError(*(Problem(self.grid.place(header.row), cause) for cause in faults))
         warn_of_near_misses(header, self.chosen)
         body.check_title(header, problems)
-        rows = body.data_rows(header, problems)
-        self._units = body.take_units_row(header, rows)
-        self.columns = {name: self.column_at(*found[0]) for name, found in header.matches.items()}
+        rows = body.filled_rows(header)
+        counts = [len(rows)]
+        body.drop_footnotes(header, rows, known_ids)
+        counts.append(len(rows))
+        body.even_out(header, rows, problems)
+        self._units_row = body.take_units_row(header, rows)
+        self.columns = {name: self.with_its_unit(found[0]) for name, found in header.matches.items()}
+        counts.append(len(rows))
         body.drop_total_row(header, self.columns, rows, known_ids)
+        left_out = {"notes": counts[0] - counts[1], "totals": counts[2] - len(rows)}
+        self.rows_left_out = {reason: count for reason, count in left_out.items() if count}
         if len(rows) > (header.schema.max_rows or len(rows)):
             raise header.schema.too_many(self.grid.name)
         self._numbers, self._rows = list(rows), list(rows.values())
         self._faulty_rows: set[int] = set()
+        self.systems_named: set[str] = set()
+        # How the table was read, for those who inspect it: by field, and by column.
+        self.units: dict[str, str] = {}
+        self.qualifiers: dict[int, str] = {}
+        self.other_columns: dict[int, str] = {}
 
     def _header_faults(self, options: ReadOptions) -> Iterable[str]:
         header = self.header
         for field in header.schema.fields:
             found, title = header.matches.get(field.name, []), self.chosen.get(field.name)
-            # A plain `id=...` may be meant for another table.
-            is_shared = sum(field.name in (other.name for other in table.fields) for table in SCHEMAS) > 1
+            # A plain `id=...` may be meant for another table, and `lat=...` for the sites and not the zones.
+            others = (table for table in SCHEMAS if table.name not in (header.schema.name, ZONES.name))
+            is_shared = any(field.name == other.name for table in others for other in table.fields)
             is_meant_here = not is_shared or f"{header.schema.name}.{field.name}" in options.columns
             is_lacking = field.is_required and not found
-            if title and (is_meant_here or is_lacking) and not columns_titled(header.titles, title):
+            can_be_made = field is SITES["id"]  # From the buyer and the position.
+            if title and (is_meant_here or is_lacking) and not header.has_column(field.name, title):
                 yield header.lacking(field.name, title)
-            elif is_lacking and (len(self.grid.rows) > 1 or not self.grid.record):
+            elif is_lacking and not can_be_made and (len(self.grid.rows) > 1 or not self.grid.record):
                 yield header.lacking(field.name)
-            elif len(found) > 1:
+            elif len(found) > 1 and not (
+                field.takes_the_greatest or (field.hemispheres and self.grid.has_points)
+            ):
                 titles = " or ".join(f"'{printable(header.titles[column.at])}'" for column in found[:4])
                 yield f"{field.name} could be the column {titles}; rename one, or choose with --column"
 
     def __len__(self) -> int:
         return len(self._rows)
 
-    def column_at(self, at: int, unit: str) -> Column:
-        return Column(at, self._units.get(at) or unit)
+    def with_its_unit(self, column: Column) -> Column:
+        """A row of units under the header outranks the header."""
+        return column._replace(unit=self._units_row.get(column.at) or column.unit)
+
+    def title(self, column: Column) -> str:
+        return self.header.titles[column.at] or str(column.at + 1)
+
+    def titled(self, at: int) -> Column:
+        return Column(at, "", words_of(self.header.titles[at][:LONGEST_TITLE]))
+
+    @property
+    def unused(self) -> list[int]:
+        """The columns that nothing has been read from."""
+        used = {column.at for column in self.columns.values()}.union(self.qualifiers, self.other_columns)
+        return [at for at in range(len(self.header.titles)) if at not in used]
+
+    def keep(self, rows: Sequence[int], reason: str) -> None:
+        """Leave out the other rows, and count from zero again."""
+        if len(rows) < len(self):
+            self.rows_left_out[reason] = len(self) - len(rows)
+            self._faulty_rows = {new for new, row in enumerate(rows) if row in self._faulty_rows}
+            self._numbers = [self._numbers[row] for row in rows]
+            self._rows = [self._rows[row] for row in rows]
 
     def require(self, field: str) -> None:
         if field not in self.columns:
@@ -83,7 +124,7 @@ class Table:
         if isinstance(column, str):
             column = self.columns.get(column, column)
         if isinstance(column, Column):
-            column = printable(self.header.titles[column.at]) or str(column.at + 1)
+            column = printable(self.title(column))
         return self.grid.place(self.header.row if row is None else self._numbers[row], column)
 
     def row_name(self, row: int) -> str:
@@ -94,9 +135,18 @@ class Table:
         if cause:
             self.problems.add(self.place(row, column), cause)
 
+    def fault_once(self, row: int, column: Column | str | None, cause: str) -> None:
+        """For a fault that may only follow from another in the row."""
+        if row not in self._faulty_rows:
+            self.fault(row, column, cause)
+
     def cells(self, column: Column) -> list[Cell]:
-        at = column.at
-        return [row[at] for row in self._rows]
+        return list(map(itemgetter(column.at), self._rows))
+
+    def sample(self, column: Column, count: int) -> list[str]:
+        """The first cells that are not empty."""
+        filled = islice(filter(None, map(itemgetter(column.at), self._rows)), count)
+        return [text for text in map(text_of, filled) if text]
 
     def matching(self, column: Column, pattern: str) -> list[str] | None:
         """The cells as they are, if each is text that matches the pattern."""
@@ -130,7 +180,7 @@ class Table:
         return texts
 
     def ids(self) -> list[str]:
-        """An empty text stands for a faulty id."""
+        """An empty text stands for a faulty id. They may repeat."""
         ids = self.texts("id", is_required=True)
         for row, id_ in enumerate(ids):
             try:
@@ -140,7 +190,6 @@ class Table:
             except ValueError as error:
                 self.fault(row, "id", str(error))
                 ids[row] = ""
-        self.check_unique(ids, "id")
         return ids
 
     def owners(self, role: str) -> list[str]:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from decimal import Decimal
+from functools import lru_cache
 from typing import TypeAlias
 
 from tahes.market.money import currency
@@ -12,10 +13,16 @@ from tahes.market.money import currency
 Units: TypeAlias = Mapping[str, Callable[[Decimal], Decimal]]
 
 
+@lru_cache(maxsize=2**15)
 def key_of(text: str) -> str:
     """A name without its letter case, spaces and punctuation."""
     letters = unicodedata.normalize("NFKC", text).casefold()
     return "".join(c for c in letters if c.isalnum() or unicodedata.category(c) == "Sc" or c == "%")
+
+
+def unit_key(text: str) -> str:
+    """Only letter case tells megawatts from milliwatts."""
+    return "megawatts" if text == "MW" else key_of(text)
 
 
 def _multiples(*rows: tuple[str, str]) -> Units:
@@ -28,11 +35,15 @@ def _dbm_of_watts(watts: Decimal) -> Decimal:
 
 DEGREES = _multiples(("deg degrees dd dec decimal decimaldegrees wgs84", "1"))
 METRES = _multiples(
-    ("m metres meters magl", "1"),
+    ("m metres meters metre meter magl", "1"),
     ("km kilometres kilometers", "1000"),
-    ("ft feet", "0.3048"),
+    ("ft feet foot", "0.3048"),
     ("mi miles", "1609.344"),
 )
+RADIUS = {**METRES, **_multiples(("nm nmi", "1852"))}
+GRID_UNITS = _multiples(("m", "1"))
+DECIBELS = _multiples(("db", "1"))
+COUNT = _multiples(("channels", "1"))
 MEGAHERTZ = _multiples(("mhz", "1"), ("ghz", "1000"), ("khz", "0.001"), ("hz", "0.000001"))
 DBM: Units = {
     "dbm": lambda dbm: dbm,
@@ -40,6 +51,12 @@ DBM: Units = {
     "w": _dbm_of_watts,
     "watts": _dbm_of_watts,
     "kw": lambda kilowatts: _dbm_of_watts(kilowatts * 1000),
+    "mw": lambda milliwatts: _dbm_of_watts(milliwatts / 1000),
+    "dbk": lambda dbk: dbk + 60,
+    "watt": _dbm_of_watts,
+    "kilowatts": lambda kilowatts: _dbm_of_watts(kilowatts * 1000),
+    "milliwatts": lambda milliwatts: _dbm_of_watts(milliwatts / 1000),
+    "megawatts": lambda megawatts: _dbm_of_watts(megawatts * 10**6),
 }
 
 _CURRENCIES_OF_SIGN = {

@@ -1,18 +1,53 @@
 // Loads a file of sites, channels or zones into a region, after showing what it would change.
 import { path, send } from "../base/api.js";
-import { h, named } from "../base/dom.js";
+import { fill, h, named } from "../base/dom.js";
 import { count, number, some } from "../base/words.js";
 import { roundLink } from "../pages/round-parts.js";
 import { toast } from "../ui/dialog.js";
-import { facts, list, notice } from "../ui/parts.js";
+import { checkbox, field, row } from "../ui/fields.js";
+import { button, facts, list, notice } from "../ui/parts.js";
 import { askForFile, warningsNotice } from "../ui/upload.js";
+import { columnChoices, readingOf } from "./file-reading.js";
 
+const TABLES = "CSV, Excel or OpenDocument";
+const MAPS = "GeoJSON, KML, KMZ, a zipped shapefile or a GeoPackage";
 const KINDS = {
-  sites:
-    "CSV, Excel, GeoJSON or KML, with the columns id and buyer, and lat and lon for a place on the map. Bids in it are not read.",
-  channels: "CSV or Excel, with the columns id, seller, and frequency_mhz or range_m. Asks in it are not read.",
-  zones: "GeoJSON, KML or KMZ, with the areas in which no site may use a channel. They are added to the region's.",
+  sites: `A table (${TABLES}), a map of points (${MAPS}) or CBRS requests. Each site needs a buyer. Bids are not read.`,
+  channels: `${TABLES}, with the columns id, seller, and frequency_mhz or range_m. Asks in it are not read.`,
+  zones: `A map (${MAPS}), or a table of positions and radii. The zones are added to the region's.`,
 };
+
+/** The ways to read a file that only sites and zones have, and the choice of columns once they are known. */
+function waysToRead(kind) {
+  const crs = field("Coordinate system (--crs)", { placeholder: "EPSG:27700" });
+  const pinRadius = field("Radius of pins, in metres (--pin-radius)", { type: "number", min: 1 });
+  const west = checkbox("Longitudes are positive to the west (--west-positive)");
+  const antennas = checkbox("Read azimuths and beamwidths (--antennas)");
+  const offered = {
+    sites: [row(crs), west.element, antennas.element],
+    zones: [row(crs, pinRadius), west.element],
+  };
+  const holder = h("div");
+  let choices = null;
+  return {
+    element: [holder, offered[kind]],
+    query: () => ({
+      column: choices?.columns(),
+      crs: crs.value,
+      pin_radius_m: pinRadius.value,
+      west_positive: west.input.checked || null,
+      antennas: antennas.input.checked || null,
+    }),
+    offer(reading) {
+      choices = columnChoices(reading, choices?.columns() ?? []);
+      fill(holder, choices.element);
+    },
+    reset() {
+      choices = null;
+      fill(holder);
+    },
+  };
+}
 
 /** For the reply to any change in a region. */
 export function openRoundsNotice(ids) {
@@ -24,7 +59,14 @@ export function openRoundsNotice(ids) {
 }
 
 export function uploadCatalog(region, kind, refresh) {
-  async function review({ warnings, ...rows }, fileName) {
+  const more = waysToRead(kind);
+
+  async function review({ warnings, reading, ...rows }, fileName, askAgain) {
+    more.offer(reading);
+    if (reading.problems.length > 0) {
+      const [{ place, cause }] = reading.problems;
+      throw Object.assign(new Error(`${place}: ${cause}`), { errors: reading.problems });
+    }
     const load = (query) =>
       send("POST", path`/v1/regions/${region}/import` + query, { ...rows, add_participants: true }, { isBulk: true });
     const plan = await load("?dry_run=true");
@@ -52,6 +94,8 @@ export function uploadCatalog(region, kind, refresh) {
         ),
       openRoundsNotice(plan.open_rounds),
       warningsNotice([...warnings, ...plan.warnings]),
+      readingOf(reading),
+      h("div", null, button("Correct the columns", askAgain, "small")),
     ];
     return { title: ["Load ", named(fileName), ` into ${region}?`], content, verb: `Load the ${kind}`, submit };
   }
@@ -61,5 +105,6 @@ export function uploadCatalog(region, kind, refresh) {
     hint: KINDS[kind],
     url: path`/v1/console/regions/${region}/files/${kind}`,
     review,
+    more,
   });
 }

@@ -1,0 +1,108 @@
+"""A shapefile, whose parts come together in a zip archive."""
+
+import io
+import re
+import struct
+import warnings
+from collections.abc import Mapping
+from itertools import islice, pairwise
+from typing import Any
+
+from tahes.errors import InputError
+from tahes.files.formats.geojson import Feature, Layer
+from tahes.files.formats.grid import check_size
+from tahes.files.formats.outlines import polygons_by_winding
+from tahes.files.formats.systems import required_system
+from tahes.files.formats.text import decode
+from tahes.files.limits import MAX_FEATURES
+from tahes.files.source import Source, refusal
+from tahes.limits import MAX_EXCLUSION_VERTICES
+
+_DAMAGED = "the shapefile is damaged or cut short"
+_HEADER_BYTES = 100
+_POINT, _LINE, _POINTS = 1, 3, 8  # The last digit of a type: the tens say whether it has heights.
+
+
+def shapefile_layer(name: str, parts: Mapping[str, bytes], encoding: str | None) -> Layer:
+    """`parts` holds each file by its ending."""
+    import shapefile
+
+    if "dbf" not in parts:
+        raise refusal(name, "the shapefile has no .dbf file beside it")
+    _check_shapes(name, parts["shp"])
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            # Latin-1 keeps each byte, so that the text can be decoded as a table's is.
+            reader = shapefile.Reader(
+                shp=io.BytesIO(parts["shp"]), dbf=io.BytesIO(parts["dbf"]), encoding="latin-1"
+            )
+            count, titles = len(reader), [field[0] for field in reader.fields[1:]]
+            check_size(name, rows=count, columns=len(titles), cells=count * len(titles))
+            shapes = list(islice(reader.iterShapes(), count + 1))
+            if len(shapes) != count:
+                raise ValueError("the shapes and the records differ in number")
+            records = [reader.record(number) for number in range(count)]
+    except InputError:
+        raise
+    except Exception:  # On a damaged file, the library raises whatever it runs into.
+        raise refusal(name, _DAMAGED) from None
+    # A deleted record is None, and its shape is still there.
+    kept = [(shape, record) for shape, record in zip(shapes, records, strict=True) if record is not None]
+    texts = _decoded(name, [titles, *(record for _, record in kept)], encoding or _code_page(parts))
+    features = [
+        Feature(
+            _geometry(name, shape),
+            {texts[title]: texts.get(value, value) for title, value in zip(titles, record, strict=False)},
+        )
+        for shape, record in kept
+    ]
+    definition = parts.get("prj", b"").decode("utf-8-sig", "ignore").strip()
+    return Layer(features, required_system(f"{name}, its .prj file", definition) if definition else None)
+
+
+def _check_shapes(name: str, data: bytes) -> None:
+    """The library trusts each length and count, and would allocate or loop as they say."""
+    at, shapes, vertices = _HEADER_BYTES, 0, 0
+    while at + 12 <= len(data):
+        size, kind = 2 * struct.unpack_from(">i", data, at + 4)[0], data[at + 8] % 10
+        if not 4 <= size <= len(data) - at - 8:
+            raise refusal(name, _DAMAGED)
+        if size >= 44 and (kind != _POINT or data[at + 8] > 30):
+            counts = struct.unpack_from("<I" if kind == _POINTS else "<II", data, at + 44)
+            vertices += max(counts)
+        at, shapes = at + 8 + size, shapes + 1
+        if shapes > MAX_FEATURES:
+            raise refusal(name, f"a map can have at most {MAX_FEATURES:,} features")
+        if vertices > MAX_EXCLUSION_VERTICES:
+            raise refusal(name, f"zones can have at most {MAX_EXCLUSION_VERTICES:,} vertices")
+
+
+def _code_page(parts: Mapping[str, bytes]) -> str | None:
+    """A .cpg file may say `UTF-8`, `1252`, `ANSI 1252` or `88591`."""
+    text = parts.get("cpg", b"").decode("ascii", "ignore").strip()
+    numbered = re.fullmatch(r"(?:ANSI |OEM )?(8859)?([0-9]+)", text)
+    return (f"iso8859-{numbered[2]}" if numbered[1] else f"cp{numbered[2]}") if numbered else text or None
+
+
+def _decoded(name: str, rows: list[Any], encoding: str | None) -> dict[Any, str]:
+    texts = list({value: None for row in rows for value in row if isinstance(value, str)})
+    joined = "\n".join(["text", *(text.replace("\n", " ") for text in texts)]).encode("latin-1")
+    lines = decode(Source(name, joined.replace(b"\0", b" ")), encoding).split("\n")[1:]
+    if len(lines) != len(texts):
+        raise refusal(name, "the shapefile's text is in another code page; name it with --encoding")
+    return dict(zip(texts, lines, strict=True))
+
+
+def _geometry(name: str, shape: Any) -> dict[str, Any] | None:
+    points, kind = [list(point[:2]) for point in shape.points], shape.shapeType % 10
+    if not points:
+        return None
+    if kind in (_POINT, _POINTS) and shape.shapeType < 30:
+        return {"type": "MultiPoint", "coordinates": points}
+    starts = sorted({0, *(start for start in shape.parts if 0 < start < len(points)), len(points)})
+    rings = [points[start:end] for start, end in pairwise(starts)]
+    return (
+        {"type": "MultiLineString", "coordinates": rings}
+        if kind == _LINE
+        else polygons_by_winding(name, rings)
+    )

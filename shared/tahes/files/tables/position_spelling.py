@@ -1,0 +1,127 @@
+"""The ways that people write a coordinate, or a whole position in one cell."""
+
+import re
+from typing import NamedTuple
+
+from tahes.files.tables.spelling import in_ascii
+
+_LONGEST = 120
+_PART = r"[0-9]{1,3}(?:[.,][0-9]+)?"
+_in_degrees = re.compile(
+    rf"(?P<first>[NSEW+-]?) ?(?P<degrees>{_PART}) ?°?"
+    rf"(?:(?:(?<=°) ?|[ :-])(?P<minutes>{_PART}) ?'?"
+    rf"(?:(?:(?<=') ?|[ :-])(?P<seconds>{_PART}) ?(?:\"|'')?)?)? ?-?(?P<last>[NSEW]?)",
+    re.IGNORECASE,
+).fullmatch
+# Each rewrites another spelling as the one above.
+_RESPELLINGS = [
+    (re.compile(pattern, re.IGNORECASE), replacement)
+    for pattern, replacement in (
+        (r"\s+", " "),
+        (r"\b(?:(n)orth|(s)outh|(e)ast|(w)est)\b", r"\1\2\3\4"),
+        (r"([0-9]) ?d(?:eg)? ?([0-9.,]+) ?m(?:in)? ?([0-9.,]+) ?s(?:ec)?(?= ?[NSEW]$)", r"\1°\2'\3"),
+        (r"([0-9]) ?(?:deg|d) ?([0-9])", r"\1°\2"),
+        (r"^([0-9]{1,3})([NSEW])([0-9]{2})([0-9]{2}(?:[.,][0-9]+)?)$", r"\1 \3 \4\2"),  # 084W4107
+        (r"^([0-9]{1,3}) ?°? ?([NSEW]) ?([0-9].*)", r"\1°\3\2"),  # 39N24'22"
+        (r"^([NSEW]) ?([0-9]{4,7}(?:[.,][0-9]+)?)$", r"\2\1"),
+        (r"^([0-9]{2,3})([0-9]{2})([0-9]{2}(?:[.,][0-9]+)?) ?([NSEW])$", r"\1 \2 \3\4"),  # 0843607W
+        (
+            r"^([0-9]{2}(?=[0-9.,]* ?[NS])|[0-9]{3}(?=[0-9.,]* ?[EW]))([0-9]{2}(?:[.,][0-9]+)?) ?(\D)$",
+            r"\1 \2\3",
+        ),
+    )
+]
+has_a_hemisphere = re.compile(r"[NSWnsw]|[Ee](?![+-]?[0-9]+$)").search
+
+_NUMBER = r"[+-]?[0-9]{1,9}(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,2})?"
+_is_well_known = re.compile(
+    rf"(?:SRID=([0-9]{{1,6}}); ?)?(?:MULTI)?POINT ?(?:ZM|Z|M)? ?"
+    rf"\(+ ?({_NUMBER}) +({_NUMBER})(?: +{_NUMBER}){{0,2}} ?\)+",
+    re.IGNORECASE,
+).fullmatch
+_geojson_point = re.compile(
+    rf'"coordinates" ?: ?\[ ?({_NUMBER}) ?, ?({_NUMBER})(?: ?, ?{_NUMBER})? ?\]'
+).search
+_is_a_bare_pair = re.compile(
+    rf"({_NUMBER})°?(?: ?[,;/] ?| +)({_NUMBER})°?|(-?[0-9]+,[0-9]+)(?: ?[;/] ?|,? +)(-?[0-9]+,[0-9]+)"
+).fullmatch
+_is_a_lettered_pair = re.compile(
+    r"([0-9][^A-Z]*[NSEW])[ ,;/]*([0-9][^A-Z]*[NSEW])|([NSEW][^A-Z]*?)[ ,;/]*([NSEW][^A-Z]*)"
+    r"|([0-9]+[NSEW][^A-Z]*?)[ ,;/]+([0-9]+[NSEW][^A-Z]*)|(-?[0-9]+°[^,;]*?)(?: ?[,;] ?| )(-?[0-9]+°[^,;]*)"
+).fullmatch
+_is_a_grid_reference = re.compile(r"([HNOST][A-HJ-Z]|I?[A-HJ-Z]) ?([0-9]{2,10})(?: ([0-9]{2,5}))?").fullmatch
+_SQUARES = "VWXYZQRSTULMNOPFGHJKABCDE"  # Five rows of five, from the south-west.
+
+
+class Place(NamedTuple):
+    """`system` is the one that the spelling names. A spelling that is not sure may be something else."""
+
+    x: float
+    y: float
+    system: str = ""
+    is_a_bare_pair: bool = False
+    is_sure: bool = True
+
+
+def degrees_of(text: str, hemispheres: str) -> float | None:
+    """Read `74.01 W`, `40°42'46"N` or `404246N`. `hemispheres` is the positive letter, then the negative."""
+    if len(text) > _LONGEST:
+        return None
+    text = in_ascii(text)
+    found = _in_degrees(text)
+    if found is None:
+        for pattern, replacement in _RESPELLINGS:
+            text = pattern.sub(replacement, text)
+        if (found := _in_degrees(text)) is None:
+            return None
+    side = (found["first"] + found["last"]).upper()
+    *whole, last = (part.replace(",", ".") for part in found.group("degrees", "minutes", "seconds") if part)
+    parts = [float(part) for part in (*whole, last)]
+    if side not in ("", "+", "-", *hemispheres) or any("." in part for part in whole) or text.endswith("-"):
+        return None
+    if any(part >= 60 for part in parts[1:2]) or any(part > 60 for part in parts[2:]):
+        return None
+    degrees = sum(part / 60**place for place, part in enumerate(parts))
+    return -degrees if side in ("-", hemispheres[1]) else degrees
+
+
+def place_in(text: str) -> Place | None:
+    """A pair is latitude first, unless its letters say otherwise. WKT and GeoJSON are longitude first."""
+    if len(text) > _LONGEST:
+        return None
+    if found := _is_well_known(text):
+        return Place(float(found[2]), float(found[3]), found[1] or "")
+    if text.startswith("{"):
+        return (found := _geojson_point(text)) and Place(float(found[1]), float(found[2]))
+    text = " ".join(in_ascii(text).strip("()[]").upper().split())
+    if found := _is_a_bare_pair(text):
+        lat, lon = (part.replace(",", ".") for part in found.groups() if part)
+        is_sure = all(re.search(r"^[+-]?[0-9]{1,3}\.[0-9]", part) for part in (lat, lon))
+        return Place(float(lon), float(lat), "", True, is_sure) if "." in lat + lon or " " in text else None
+    if found := _is_a_grid_reference(text):
+        return _grid_reference(*found.groups(""))
+    if found := _is_a_lettered_pair(text):
+        first, second = (part.strip() for part in found.groups() if part)
+        for north, east in ((first, second), (second, first)):
+            y, x = degrees_of(north, "NS"), degrees_of(east, "EW")
+            if y is not None and x is not None:
+                return Place(x, y, is_sure=len(re.findall("[0-9]", text)) > 5)
+    return None
+
+
+def _grid_reference(letters: str, digits: str, more: str) -> Place | None:
+    """The south-west corner of a square of the British or the Irish grid."""
+    both = digits + more
+    half = len(both) // 2
+    if len(both) % 2 or not 2 <= half <= 5 or len(more) not in (0, half):
+        return None
+    north, east = divmod(_SQUARES.index(letters[-1]), 5)
+    is_british = len(letters) == 2 and letters[0] != "I"
+    if is_british:
+        big_north, big_east = divmod(_SQUARES.index(letters[0]), 5)
+        east, north = east + 5 * (big_east - 2), north + 5 * (big_north - 1)
+    x, y = (
+        100_000 * square + int(within) * 10 ** (5 - half)
+        for square, within in ((east, both[:half]), (north, both[half:]))
+    )
+    return Place(x, y, "EPSG:27700" if is_british else "EPSG:29903", is_sure=len(more) > 2 and is_british)

@@ -1,0 +1,159 @@
+"""The coordinate system of each row: from a column, a header, the file or `--crs`, and never guessed."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tahes.errors import printable
+from tahes.files.formats.systems import (
+    DATUMS,
+    GRIDS,
+    WGS84,
+    Floats,
+    System,
+    required_system,
+    system_named,
+    utm_zone,
+)
+from tahes.files.limits import MAX_SYSTEMS
+from tahes.files.source import refusal, warn
+from tahes.files.tables.matching import Column
+from tahes.files.tables.numbers import MISSING
+from tahes.files.tables.table import Table
+
+Rows = NDArray[np.bool_]
+
+UNNAMED_GRID = "the positions are in a grid that the file does not name; give its EPSG code with --crs"
+_SHORT_NAMES = {"27": "nad27", "83": "nad83", "84": "wgs84"}
+# The grid that goes with a datum, where a country has one.
+_GRID_OF_DATUM = {"OSGB36": "EPSG:27700"}
+_SIDE_OF_DATUM = {
+    "NAD": "N",
+    "ETRS": "N",
+    "ED50": "N",
+    "EPSG:4269": "N",
+    "EPSG:4258": "N",
+    "GDA": "C",
+    "AGD": "C",
+}
+# `S` may be the south, or the band of latitude from 32 to 40 degrees north.
+_NORTHINGS_OF_BAND_S = (3_530_000, 4_440_000)
+_looks_like_a_date = re.compile(r"[0-9]+[-./ ]+\w+[-./ ]+[0-9]|[0-9]{8}").match
+_zone_in = re.compile(
+    r"(?:(?:utm|mga|zone|z) ?)*0?([1-9]|[1-5][0-9]|60)(?![0-9]) ?([c-x]|north|south)?\b", re.I
+)
+_utm_zone = lru_cache(maxsize=MAX_SYSTEMS)(utm_zone)
+
+
+def named_system(table: Table, text: str) -> System:
+    table.systems_named.add(text)
+    if len(table.systems_named) > MAX_SYSTEMS:
+        raise refusal(table.grid.name, f"a table can use at most {MAX_SYSTEMS} coordinate systems")
+    return required_system(table.grid.name, text)
+
+
+def systems_of(
+    table: Table, main: tuple[Column, Column], x: Floats, y: Floats, rows: Rows
+) -> Iterator[tuple[System, Rows]]:
+    """Each system with those of `rows` that are in it."""
+    if not rows.any():
+        return
+    given = None if table.options.crs is None else required_system("--crs", table.options.crs)
+    in_header = _in_header(table, main)
+    zones = table.texts("utm_zone") if "easting" in table.columns else None
+    if zones is None:
+        table.columns.pop("utm_zone", None)
+    for (system, zone), own in _by_cells(table, zones, rows):
+        system = system or table.grid.system or in_header
+        are_degrees = bool((np.abs(x[own]) <= 360).all() and (np.abs(y[own]) <= 360).all())
+        if are_degrees:
+            yield _of_degrees(table, system, given), own
+        elif grid := _grid(system, given, zone or _zone_in_header(main[0]), y[own]):
+            yield grid, own
+        elif "lat" in table.columns and np.median(np.abs(y[own])) < 1000:
+            yield WGS84, own  # A slip in a few rows, which the check of each will name.
+        else:
+            raise refusal(table.place(None, main[0]), UNNAMED_GRID)
+
+
+def _of_degrees(table: Table, named: System | None, given: System | None) -> System:
+    """A grid may be named for other columns, or for another file of the same command."""
+    if named and named.is_a_grid and named is table.grid.system:
+        return named
+    if "easting" in table.columns and not (named or given):
+        cause = (
+            "X and Y are read as longitude and latitude; if they are a grid, give its EPSG code with --crs"
+        )
+        warn(table.place(None, "easting"), cause)
+    return next((system for system in (named, given) if system and not system.is_a_grid), WGS84)
+
+
+def _grid(named: System | None, given: System | None, zone: str, northings: Floats) -> System | None:
+    for system in (named, given):
+        if system and system.is_a_grid:
+            return system
+    datum = named or given or WGS84
+    if found := _zone_in.fullmatch(zone):
+        implied = next((side for start, side in _SIDE_OF_DATUM.items() if datum.name.startswith(start)), "")
+        letter = {"NORTH": "N", "SOUTH": "C"}.get(written := (found[2] or "").upper(), written) or implied
+        if letter == "S":
+            low, high = _NORTHINGS_OF_BAND_S
+            letter = implied if ((low < northings) & (northings < high)).any() else "C"
+        return _utm_zone(int(found[1]), letter < "N", datum) if letter else None
+    return system_named(_GRID_OF_DATUM[datum.name]) if datum.name in _GRID_OF_DATUM else None
+
+
+def _in_header(table: Table, main: tuple[Column, Column]) -> System | None:
+    words = (*main[0].words, *main[1].words)
+    if code := re.search("epsg ([0-9]{4,5})", " ".join(words)):
+        return required_system(table.place(None, main[0]), code[1])
+    names = [_SHORT_NAMES.get(word, word) if "lat" in table.columns else word for word in words]
+    found = [name for name in names if name in GRIDS] or [name for name in names if name in DATUMS]
+    return system_named(found[0]) if found else None
+
+
+def _zone_in_header(column: Column) -> str:
+    found = re.search("(?:utm|mga)(?: zone| z)? ([0-9]{1,2}(?: [ns]\\b)?)(?![0-9])", " ".join(column.words))
+    return found[1] if found else ""
+
+
+def _by_cells(
+    table: Table, zones: list[str] | None, rows: Rows
+) -> Iterator[tuple[tuple[System | None, str], Rows]]:
+    datums, systems = _datums(table)
+    pairs = list(zip(datums, zones or [""] * len(table), strict=True))
+    numbers = {pair: number for number, pair in enumerate(dict.fromkeys(pairs))}
+    if len(numbers) > MAX_SYSTEMS:
+        raise refusal(table.grid.name, f"a table can use at most {MAX_SYSTEMS} coordinate systems")
+    groups = np.array(list(map(numbers.__getitem__, pairs)))
+    for (datum, zone), number in numbers.items():
+        own = rows & (groups == number)
+        if datum in systems and systems[datum] is None:
+            for row in np.flatnonzero(own).tolist():
+                table.fault(row, "datum", f"unknown datum '{printable(datum)}'; write its EPSG code")
+        elif own.any():
+            yield (systems.get(datum), zone), own
+
+
+def _datums(table: Table) -> tuple[list[str], dict[str, System | None]]:
+    """Each row's datum, and the system of each. In several languages, `Datum` heads a column of dates."""
+    column, nothing = table.columns.get("datum"), [""] * len(table)
+    if column is None:
+        return nothing, {}
+    sample = table.sample(column, MAX_SYSTEMS)
+    if table.chosen.get("datum") or any(system_named(_SHORT_NAMES.get(text, text)) for text in set(sample)):
+        texts = table.texts("datum")
+        names = [text for text in dict.fromkeys(texts) if text and text.lower() not in MISSING][
+            : MAX_SYSTEMS + 1
+        ]
+        return texts, {text: system_named(_SHORT_NAMES.get(text, text)) for text in names}
+    if sample and not _looks_like_a_date(sample[0]):
+        cause = (
+            f"'{printable(sample[0])}' is not a known datum, so the column is ignored; give one with --crs"
+        )
+        warn(table.place(None, column), cause)
+    del table.columns["datum"]
+    return nothing, {}

@@ -1,0 +1,267 @@
+"""Each row's position in WGS 84 degrees, from whichever columns hold it."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tahes.errors import printable
+from tahes.files.formats.systems import Floats, in_degrees
+from tahes.files.source import warn
+from tahes.files.tables.cells import text_of
+from tahes.files.tables.matching import Column
+from tahes.files.tables.numbers import MISSING, Numbers
+from tahes.files.tables.position_spelling import Place, degrees_of, has_a_hemisphere, place_in
+from tahes.files.tables.position_systems import named_system, systems_of
+from tahes.files.tables.schemas import POSITION
+from tahes.files.tables.table import Table
+from tahes.files.tables.words import LATITUDE, LONGITUDE, RECEIVER, SIDE_OF_WORD, some
+
+_SAMPLE = 20
+_AXES = {"lat": "NS", "lon": "EW"}
+_PACKED = some("dms ddmmss dddmmss")
+_NAMES_A_GRID_REFERENCE = some("ngr grid gridref osgr osgb os")
+_NOT_A_POSITION = "not a position such as 45.73, 3.20 or POINT (3.20 45.73)"
+
+
+class Positions(NamedTuple):
+    """NaN stands for an empty cell or a faulty one."""
+
+    lat: Floats
+    lon: Floats
+
+
+def settle_position_columns(table: Table, *, are_needed: bool = True) -> None:
+    """Keep the one way of giving positions that will be read, looking at the cells where the headers fail."""
+    columns, chosen = table.columns, table.chosen
+    if table.grid.has_points and not any(chosen.get(field.name) for field in POSITION):
+        for field in POSITION:  # The attributes may repeat the position, in parts or in another system.
+            columns.pop(field.name, None)
+        columns |= {name: Column(table.header.titles.index(name)) for name in _AXES if name not in chosen}
+    ways = {
+        "lat": [name for name in columns if name.startswith(("lat", "lon"))],
+        "position": ["position"] if "position" in columns else [],
+        "easting": [name for name in ("easting", "northing") if name in columns],
+    }
+    if (
+        not chosen.get("position")
+        and ways["position"]
+        and not _holds(table, columns["position"], _is_a_place)
+    ):
+        del columns["position"]
+        ways["position"] = []
+    asked = [way for way, names in ways.items() if any(chosen.get(name) for name in names)]
+    is_refused = chosen.get("lat") == "" or chosen.get("position") == ""
+    if not ways["position"] and not (ways["lat"] or asked or is_refused):
+        _find_by_content(table)
+        ways["position"] = ["position"] if "position" in columns else []
+        ways["lat"] = [name for name in _AXES if name in columns]
+    usable = [way for way, names in ways.items() if names and (way == "lat" or not is_refused)]
+    if not are_needed and table.options.crs is None:  # X and Y may then be a plane of the user's own.
+        usable = [way for way in usable if way != "easting"]
+    kept = next(iter(asked or usable), None)
+    for name in [name for way, names in ways.items() if way != kept for name in names]:
+        del columns[name]
+    if kept is None:
+        for name in ("datum", "utm_zone"):
+            columns.pop(name, None)
+    elif kept == "easting":
+        table.require("easting")
+        table.require("northing")
+
+
+def _find_by_content(table: Table) -> None:
+    spare = {at: table.titled(at) for at in table.unused if RECEIVER.isdisjoint(table.titled(at).words)}
+    places = [column for column in spare.values() if _holds(table, column, _is_a_place)]
+    axes = {
+        name: [column for column in spare.values() if _holds(table, column, _is_in(letters))]
+        for name, letters in _AXES.items()
+    }
+    for name, found in (axes if all(axes.values()) else {"position": places}).items():
+        if found:
+            table.columns[name] = found[0]
+        if found[1:]:
+            warn(
+                table.place(None, found[0]),
+                f"it is read as {name}; choose another with --column {name}=HEADER",
+            )
+
+
+def _holds(table: Table, column: Column, test: Callable[[str, Column], bool]) -> bool:
+    """Most of the first cells pass, so that one bad cell is a fault and not a reason to lose them all."""
+    texts = [text for text in table.sample(column, _SAMPLE) if text.lower() not in MISSING]
+    if not any(test(text, column) for text in texts[:3]):
+        return False
+    return 2 * sum(test(text, column) for text in texts) >= len(texts)
+
+
+def _is_a_place(text: str, column: Column) -> bool:
+    place = place_in(text)
+    if place is None:
+        return (
+            re.match(r"(SRID=\d+;)?(MULTI)?(POLYGON|POINT) ?(Z ?)?\(|\{.*\"coordinates\"", text, re.I)
+            is not None
+        )
+    # A serial number can look like a grid reference, but has no spaces in it.
+    return place.is_sure or not _NAMES_A_GRID_REFERENCE.isdisjoint(column.words)
+
+
+def _is_in(hemispheres: str) -> Callable[[str, Column], bool]:
+    def test(text: str, _column: Column) -> bool:
+        is_detailed = len(re.findall("[0-9]", text)) > 4
+        return is_detailed and has_a_hemisphere(text) and degrees_of(text, hemispheres) is not None
+
+    return test
+
+
+def positions_in(table: Table, numbers: Numbers) -> Positions:
+    columns = table.columns
+    named: dict[str, NDArray[np.bool_]] = {}
+    if "position" in columns:
+        x, y, named = _from_one_cell(table)
+        main = (columns["position"], columns["position"])
+    elif "easting" in columns:
+        x, y = _array(numbers, "easting"), _array(numbers, "northing")
+        main = (columns["easting"], columns["northing"])
+    elif "lat" in columns and "lon" in columns:
+        x, y = _axis(table, numbers, "lon"), _axis(table, numbers, "lat")
+        main = (columns["lon"], columns["lat"])
+    else:
+        return Positions(_array(numbers, "lat"), _array(numbers, "lon"))
+    is_placed = ~(np.isnan(x) | np.isnan(y))
+    for row in np.flatnonzero(np.isnan(x) != np.isnan(y)).tolist() if "easting" in columns else ():
+        table.fault_once(row, main[0], "give both easting and northing, or neither")
+        x[row] = y[row] = np.nan
+    parts = [(named_system(table, text), rows) for text, rows in named.items()]
+    unnamed = is_placed & ~np.any([np.zeros(len(table), dtype=bool), *named.values()], axis=0)
+    parts += systems_of(table, main, x, y, unnamed)
+    if not (table.grid.has_points and table.grid.system) and not any(system.is_a_grid for system, _ in parts):
+        _turn_westwards(table, main[0], x)
+    for system, rows in parts:
+        x[rows], y[rows] = in_degrees(table.grid.name, system, x[rows], y[rows])
+        for row in np.flatnonzero(rows & (np.isinf(x) | np.isinf(y))).tolist():
+            table.fault(row, main[0], f"not a position in {system.name}")
+            x[row] = y[row] = np.nan
+    for name, column in zip(("lon", "lat"), main, strict=True):
+        columns.setdefault(name, column)
+        table.units[name] = ", ".join(dict.fromkeys(system.name for system, _ in parts))
+    return Positions(y, x)
+
+
+def _array(numbers: Numbers, name: str) -> Floats:
+    return np.array(numbers.measures(name), dtype=np.float64)
+
+
+def _from_one_cell(table: Table) -> tuple[Floats, Floats, dict[str, NDArray[np.bool_]]]:
+    """X, Y, and the rows of each system that the cells themselves name."""
+    column, texts = table.columns["position"], table.texts("position")
+    places = {text: place_in(text) for text in set(texts)}
+    for row, text in enumerate(texts) if None in places.values() else ():
+        if places[text] is None and text and text.lower() not in MISSING:
+            table.fault(row, column, _NOT_A_POSITION)
+    found = [places[text] or Place(np.nan, np.nan) for text in texts]
+    x, y = (np.array([place[axis] for place in found], dtype=np.float64) for axis in (0, 1))
+    is_bare = np.array([place.is_a_bare_pair for place in found], dtype=bool)
+    first = next((word for word in column.words if word in LATITUDE | LONGITUDE | {"x", "y", "xy"}), "")
+    if first in LONGITUDE | {"x", "xy"}:
+        x[is_bare], y[is_bare] = y[is_bare], x[is_bare]
+    elif not first and any(text.startswith("[") for text in places):
+        cause = "each pair is read latitude first; if it is not, give"
+        warn(
+            table.place(None, column),
+            f"{cause} --column 'position={printable(table.title(column))} (lon lat)'",
+        )
+    systems = np.array([place.system for place in found])
+    return x, y, {name: systems == name for name in dict.fromkeys(systems.tolist()) if name}
+
+
+def _axis(table: Table, numbers: Numbers, name: str) -> Floats:
+    column, degrees = table.columns[name], _array(numbers, name)
+    if f"{name}_min" in table.columns and np.nansum(degrees % 1):
+        warn(table.place(None, f"{name}_min"), f"the column is ignored, because {name} has decimals already")
+        for part in ("min", "sec"):
+            table.columns.pop(f"{name}_{part}", None)
+    if f"{name}_min" in table.columns:
+        degrees = _joined(table, numbers, name, degrees)
+    elif not _PACKED.isdisjoint(column.words):
+        degrees = _unpacked(table, column, degrees)
+    elif name in table.chosen:
+        _warn_of_whole_degrees(table, name, degrees)
+    if f"{name}_side" in table.columns:
+        return _on_its_side(table, name, degrees)
+    if name == "lat" and "S" in map(SIDE_OF_WORD.get, column.words):
+        _negate(table, column, degrees, "south")
+    return degrees
+
+
+def _joined(table: Table, numbers: Numbers, name: str, degrees: Floats) -> Floats:
+    total, is_negative = np.abs(degrees), np.signbit(degrees)
+    for field, per_degree in ((f"{name}_min", 60), (f"{name}_sec", 3600)):
+        part = _array(numbers, field)
+        for row in np.flatnonzero(np.abs(part) > 60).tolist():
+            table.fault(row, field, "minutes and seconds run from 0 to 60")
+        for row in np.flatnonzero(np.isnan(degrees) & ~np.isnan(part)).tolist():
+            table.fault_once(row, name, "the cell is empty")
+        total, is_negative = total + np.nan_to_num(np.abs(part)) / per_degree, is_negative | (part < 0)
+    return np.where(is_negative, -total, total)
+
+
+def _unpacked(table: Table, column: Column, packed: Floats) -> Floats:
+    """`391422.5` under a header that says DMS."""
+    size = np.abs(packed)
+    if not (size > 180).any():
+        if table.matching(column, r"-?[0-9]+\.[0-9]+|"):
+            warn(
+                table.place(None, column), "the header says DMS, but the numbers are read as decimal degrees"
+            )
+        return packed
+    minutes, seconds = size // 100 % 100, size % 100
+    for row in np.flatnonzero((minutes > 60) | (seconds > 60)).tolist():
+        table.fault(row, column, "minutes and seconds run from 0 to 60")
+    return np.copysign(size // 10_000 + minutes / 60 + seconds / 3600, packed)
+
+
+def _warn_of_whole_degrees(table: Table, name: str, degrees: Floats) -> None:
+    after = table.columns[name].at + 1
+    is_whole = not np.nansum(degrees % 1) and not (np.abs(degrees) > 180).any()
+    if is_whole and after in table.unused and table.matching(Column(after), r"[0-5]?[0-9](\.[0-9]+)?|"):
+        options = f"--column {name}_min=..., {name}_sec=... and {name}_side=..."
+        warn(
+            table.place(None, name),
+            f"these are whole degrees; if other columns hold the rest, give {options}",
+        )
+
+
+def _on_its_side(table: Table, name: str, degrees: Floats) -> Floats:
+    field, (positive, negative) = f"{name}_side", _AXES[name]
+    texts = table.texts(field)
+    letters = {text: SIDE_OF_WORD.get(text.lower().rstrip("."), text) for text in set(texts)}
+    signs = {
+        text: {positive: 1, "+": 1, negative: -1, "-": -1}.get(letter, 0) for text, letter in letters.items()
+    }
+    sign = np.array(list(map(signs.__getitem__, texts)))
+    is_negative = degrees < 0
+    for row in np.flatnonzero((sign == 0) & ~np.isnan(degrees) & ~is_negative).tolist():
+        table.fault(row, field, f"the hemisphere is {positive} or {negative}")
+    for row in np.flatnonzero((sign > 0) & is_negative).tolist():
+        table.fault(row, field, f"the hemisphere is {positive}, but the degrees are negative")
+    return np.where(sign < 0, -np.abs(degrees), degrees)
+
+
+def _turn_westwards(table: Table, column: Column, lon: Floats) -> None:
+    says_west = "position" not in table.columns and "W" in map(SIDE_OF_WORD.get, column.words)
+    if (says_west or table.options.west_positive) and "lon_side" not in table.columns:
+        _negate(table, column, lon, "west")
+
+
+def _negate(table: Table, column: Column, degrees: Floats, side: str) -> None:
+    """A cell that names its hemisphere keeps it."""
+    cells = table.cells(column)
+    lettered = {cell for cell in set(cells) if has_a_hemisphere(text_of(cell))}
+    is_bare = ~np.array([cell in lettered for cell in cells], dtype=bool)
+    if (degrees[is_bare] > 0).any():
+        degrees[is_bare] *= -1
+    elif (degrees[is_bare] < 0).any():
+        warn(table.place(None, column), f"no number is positive, so the negative ones are read as {side}")

@@ -1,0 +1,80 @@
+"""Zones from a table: a circle for each position and radius, or a polygon in well-known text."""
+
+import math
+import re
+from typing import Any
+
+from tahes.errors import printable
+from tahes.files.formats.geojson import Feature, Layer
+from tahes.files.formats.json_text import parse_json
+from tahes.files.formats.systems import WGS84, required_system
+from tahes.files.formats.well_known import geometries_of
+from tahes.files.source import refusal
+from tahes.files.tables.cells import text_of
+from tahes.files.tables.numbers import Numbers
+from tahes.files.tables.positions import positions_in, settle_position_columns
+from tahes.files.tables.table import Table
+from tahes.files.zone_attributes import LIKELY_MHZ
+
+_MEASURES = ("radius_m", "low_mhz", "high_mhz", "frequency_mhz", "bandwidth_mhz")
+_holds_an_area = re.compile(r"POLYGON|COLLECTION", re.IGNORECASE).search
+_srid = re.compile(r"SRID=([0-9]+); ?", re.IGNORECASE)
+
+
+def layer_of_table(table: Table) -> Layer:
+    """A feature for each row, with its numbers under the names and in the units of a map's attributes."""
+    settle_position_columns(table)
+    if not table.columns.keys() & {"lat", "position", "easting"}:
+        raise refusal(table.place(None), table.header.lacking("lat"))
+    numbers = Numbers(table, None)
+    shapes = table.texts("position")
+    if any(map(_holds_an_area, shapes)):
+        geometries = _areas(table, shapes)
+        named = _srid.match(shapes[0])
+        system = required_system(table.grid.name, named[1]) if named else table.grid.system
+    else:
+        if table.options.pin_radius_m is None:
+            table.require("radius_m")
+        lats, lons = (axis.tolist() for axis in positions_in(table, numbers))
+        geometries = [
+            None if math.isnan(lat + lon) else {"type": "Point", "coordinates": [lon, lat]}
+            for lat, lon in zip(lats, lons, strict=True)
+        ]
+        system = WGS84
+    columns: dict[str, list[Any]] = {
+        name: numbers.measures(name) for name in _MEASURES if name in table.columns
+    }
+    _refuse_unknown_units(table, columns)
+    columns["name"] = table.texts("name")
+    others = [table.titled(at) for at in table.unused] + [
+        column for name, column in table.columns.items() if name == "frequency_range_mhz"
+    ]
+    texts = {table.title(column): list(map(text_of, table.cells(column))) for column in others}
+    columns = {title: cells for title, cells in texts.items() if "radius" not in title.lower()} | columns
+    rows = zip(*columns.values(), strict=True)
+    features = [
+        Feature(geometry, dict(zip(columns, row, strict=True)))
+        for geometry, row in zip(geometries, rows, strict=True)
+    ]
+    return Layer(features, system, "row")
+
+
+def _areas(table: Table, texts: list[str]) -> list[Any]:
+    if any(text.startswith("{") for text in texts):
+        return [parse_json(table.place(row), text) if text else None for row, text in enumerate(texts)]
+    return geometries_of(table.grid.name, [_srid.sub("", text) or None for text in texts])
+
+
+def _refuse_unknown_units(table: Table, columns: dict[str, list[Any]]) -> None:
+    """A radius in km or a band in GHz, read in the field's own unit, would leave the zone open."""
+    for name, values in columns.items():
+        column = table.columns[name]
+        is_bare = not table.units.get(name) and not any(
+            text[-1].isalpha() for text in table.sample(column, 1)
+        )
+        given = [value for value in values if value is not None]
+        is_likely = name != "radius_m" and all(LIKELY_MHZ[0] <= value <= LIKELY_MHZ[1] for value in given)
+        if is_bare and given and not is_likely and name != "bandwidth_mhz":
+            unit = "km" if name == "radius_m" else "MHz"
+            option = f"--column '{name}={printable(table.title(column))} ({unit})'"
+            raise refusal(table.place(None, column), f"the column has no unit; give one as in {option}")
