@@ -35,3 +35,18 @@ export const session = {
     return { url: this.settings.map_tiles_url, credit: this.settings.map_tiles_credit };
   },
 };
+
+// What a key may do, by its side and role. The server decides; this only keeps useless controls out of sight.
+const RIGHTS = {
+  operate: { operator: ["admin"] },
+  audit: { operator: ["admin", "auditor"] },
+  trade: { participant: ["admin", "trader"] },
+  // Its own side's keys and webhooks, and a participant's own limit.
+  administer: { operator: ["admin"], participant: ["admin"] },
+};
+
+/** `right` is operate, audit, trade or administer. A suspended participant may not trade. */
+export function may(right) {
+  const { role: side, key_role: role, suspended_at: suspendedAt } = session.identity;
+  return Boolean(RIGHTS[right][side]?.includes(role)) && !(right === "trade" && suspendedAt);
+}
