@@ -203,7 +203,7 @@ def test_a_site_that_changes_hands_brings_no_limit_with_it(api, region):
 
 def test_fifty_racing_bids_through_two_intakes_never_pass_the_limit(api, by_hand):
     port, deployment = free_port(), by_hand.deployment
-    intake = deployment.serve("intake", "--port", str(port))
+    deployment.serve("intake", "--port", str(port))
     second = Api(f"http://127.0.0.1:{port}", deployment.operator_key)
     try:
         rounds = [api.open(api.region(towns(25)), **term()) for _ in range(2)]
@@ -218,8 +218,7 @@ def test_fifty_racing_bids_through_two_intakes_never_pass_the_limit(api, by_hand
             statuses = list(threads.map(send, range(50)))
     finally:
         second.close()
-        intake.terminate()
-        intake.wait()
+        deployment.kill("intake")
     assert sorted(statuses) == [200] * 17 + [409] * 33
     assert (len(live(api, rounds[0]) + live(api, rounds[1])), exposure(api)) == (17, "1700.00")
 
