@@ -84,6 +84,19 @@ def owned_market(seed, most_sites=12, most_channels=5):
     return document
 
 
+def with_antennas(document, seed):
+    """The market with a margin and antennas, and with every channel's conflicts from path loss."""
+    random = Random(f"antennas {seed}")
+    for number, channel in enumerate(document["channels"]):
+        channel |= {"conflict_graph": None, "range_m": None, "frequency_mhz": 2000 + 700 * number}
+    for site in document["sites"]:
+        site["azimuth_deg"] = random.uniform(0, 360)
+        site["beamwidth_deg"] = random.choice([30, 65, 120, 360])
+        site["front_to_back_db"] = random.choice([None, 8])
+    document["propagation"]["margin_db"] = random.choice([3, 7, 10])
+    return document
+
+
 def _ids(random, count):
     return [f"{random.choice(_ID_STEMS)}.{number}" for number in random.sample(range(count), count)]
 

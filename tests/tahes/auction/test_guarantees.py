@@ -14,7 +14,7 @@ from tahes.auction.mechanisms.tahes import Tahes
 from tahes.auction.mechanisms.vickrey import Vickrey, plans
 from tahes.auction.registry import get_mechanism
 from tests.tahes.auction.lies import JOINT, lone_lies, owners_lies
-from tests.tahes.auction.markets import every_mechanism, label, owned_market, random_market
+from tests.tahes.auction.markets import every_mechanism, label, owned_market, random_market, with_antennas
 from tests.tahes.auction.plain.market import PlainMarket, cents, trades_of
 
 each_mechanism = pytest.mark.parametrize(("name", "options"), every_mechanism(), ids=label)
@@ -50,12 +50,15 @@ def test_outcomes_are_feasible_individually_rational_and_budget_balanced(name, o
 def lies_told(mechanism, seeds):
     for seed in seeds:
         document = random_market(f"lies {seed}", most_sites=8, most_channels=4)
+        document = with_antennas(document, seed) if seed % 5 == 4 else document
         yield from lone_lies(document, mechanism, Random(seed), each=5)
 
 
 def joint_lies_told(mechanism):
     for seed in range(50):
-        yield from owners_lies(owned_market(f"lies {seed}", 12, 3), mechanism, Random(seed), each=15)
+        document = owned_market(f"lies {seed}", 12, 3)
+        document = with_antennas(document, seed) if seed % 5 == 4 else document
+        yield from owners_lies(document, mechanism, Random(seed), each=15)
 
 
 @pytest.mark.usefixtures("compiled")
