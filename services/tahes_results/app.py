@@ -3,7 +3,7 @@
 from fastapi import FastAPI
 
 from tahes_platform.http.app import build_app
-from tahes_results.console import pages, rounds, uploads
+from tahes_results.console import pages, rounds, setting_up, uploads
 from tahes_results.routes import (
     accounts,
     activity,
@@ -29,6 +29,7 @@ ROUTERS = [
     activity.router,
     availability.router,
     rounds.router,
+    setting_up.router,
     uploads.router,
     pages.router,
 ]

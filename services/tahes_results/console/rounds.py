@@ -7,11 +7,10 @@ from starlette.responses import Response
 from tahes.market.geography import Geography
 from tahes.market.interference import Interference
 from tahes.market.outcome import Outcome, Result
-from tahes.proof.commitments import Scope
 from tahes_api.models.base import Reply
 from tahes_api.models.regions import RegionSummary
 from tahes_api.models.rounds import Round
-from tahes_platform.http.calls import KeyCall, OperatorCall
+from tahes_platform.http.calls import KeyCall
 from tahes_platform.http.routes import guarded_router, json_response
 from tahes_platform.store.base.paging import Window
 from tahes_results.console.report import report_html
@@ -33,11 +32,6 @@ class Overview(Reply):
     rounds: list[Round]
 
 
-class Turnout(Reply):
-    sites_bidding: int
-    channels_offered: int
-
-
 @router.get("/v1/console/overview", include_in_schema=False)
 async def get_overview(call: KeyCall) -> Overview:
     """The caller's regions, with their unfinished and their latest rounds."""
@@ -50,13 +44,6 @@ async def get_overview(call: KeyCall) -> Overview:
     rounds = await call.store.rounds.unfinished_and_latest([region.id for region in regions], count)
     rounds = [round_.seen_by(call.caller) for round_ in rounds]
     return Overview(regions=regions, has_more_regions=more is not None, rounds=rounds)
-
-
-@router.get("/v1/console/rounds/{round}/turnout", include_in_schema=False)
-async def get_turnout(call: OperatorCall, round: str) -> Turnout:
-    scope, entries = Scope("round", (await call.store.rounds.get(round)).public.id), call.store.entries
-    bids, asks = await entries.counted(scope, "bid"), await entries.counted(scope, "ask")
-    return Turnout(sites_bidding=len(bids), channels_offered=len(asks))
 
 
 @router.get("/v1/console/rounds/{round}/view", include_in_schema=False)

@@ -20,7 +20,8 @@ ANY_ADMIN = {"stranger", *EITHER_ADMIN}
 _TABLE = [
     (ANYONE, "GET", "/healthz /readyz /metrics /openapi.json /v1/signing-keys"),
     (ANYONE, "GET", "/ /console/{path:path}"),
-    (ANY_KEY, "GET", "/v1/console/settings /v1/console/overview"),
+    (ANY_KEY, "GET", "/v1/console/settings /v1/console/overview /v1/console/cron-reading"),
+    (OPERATOR, "GET", "/v1/console/keyless /v1/console/regions/{region}/name"),
     (ANY_KEY, "GET", "/v1/me /v1/regions /v1/rounds /v1/leases /v1/sales /v1/statement /v1/events"),
     (OPERATOR, "GET", "/v1/operator-log /v1/all-webhooks /v1/webhook-health /v1/activity"),
     (OPERATOR, "GET", "/v1/participants"),
@@ -70,7 +71,6 @@ _UNDER = {
     "/v1/console/regions/{region}": [(OPERATORS_ADMIN, "POST", "/files/sites /files/channels /files/zones")],
     "/v1/console/rounds/{round}": [
         (ANY_KEY, "GET", "/view /report"),
-        (OPERATOR, "GET", "/turnout"),
         (PARTICIPANT, "GET", "/files/bids /files/asks"),
         (ANY_TRADER, "POST", "/files/bids /files/asks"),
     ],

@@ -27,13 +27,14 @@ export function withQuery(url, query) {
 }
 
 /** `body` is sent as it is, and the reply's body comes back as a Blob. */
-async function request(method, url, { body, key = recall("key"), isBulk = false } = {}) {
+async function request(method, url, { body, key = recall("key"), isBulk = false, onHeaders } = {}) {
   const headers = { Authorization: `Bearer ${key}` };
   const signal = AbortSignal.timeout(isBulk ? BULK_TIMEOUT_MS : TIMEOUT_MS);
   let response, content;
   try {
     response = await fetch(url, { method, headers, body, signal, cache: "no-store", credentials: "same-origin" });
     setClockBy(response.headers.get("Date"));
+    onHeaders?.(response.headers);
     content = await response.blob();
   } catch {
     throw new Refusal(0, { detail: "The server did not answer." });
@@ -58,6 +59,18 @@ export function get(url, options) {
 
 export function send(method, url, document, options) {
   return call(method, url, { ...options, body: document && JSON.stringify(document) });
+}
+
+/** Deletes a region, site or channel, and gives the open rounds that this does not reach. */
+export async function retire(url) {
+  let ids;
+  await request("DELETE", url, { onHeaders: (headers) => (ids = headers.get("Tahes-Open-Rounds")) });
+  return ids?.split(", ");
+}
+
+/** Sent again with the same id after a time-out, a request counts once. */
+export function newRequestId() {
+  return crypto.getRandomValues(new Uint32Array(4)).join("-");
 }
 
 export function sendFile(url, file) {

@@ -2,19 +2,19 @@
 import { get, path, save } from "../base/api.js";
 import { countdown, time } from "../base/clock.js";
 import { fill, h } from "../base/dom.js";
-import { session } from "../base/session.js";
-import { dayAndTime, number } from "../base/words.js";
+import { may, session } from "../base/session.js";
+import { dayAndTime } from "../base/words.js";
 import { roundControls } from "../operator/round-controls.js";
+import { turnout } from "../operator/turnout.js";
 import { desk } from "../participant/desk.js";
 import { roundView } from "../round/view.js";
 import { acting, openDialog } from "../ui/dialog.js";
 import { live } from "../ui/live.js";
-import { button, empty, facts, figures, icon, muted, notice, pageHead } from "../ui/parts.js";
+import { button, empty, facts, icon, muted, notice, pageHead } from "../ui/parts.js";
 import { warningsNotice } from "../ui/upload.js";
 import { isWorking, regionLink, stateBadge, term, timeToClear } from "./round-parts.js";
 
 const REFRESH_MS = 1500;
-const TURNOUT_REFRESH_MS = 3000;
 const STEPS = { open: "Bidding", closed: "Grouping", grouped: "Matching", matched: "Clearing", cleared: "Result" };
 
 export function roundPage(signal, id) {
@@ -53,7 +53,7 @@ function head(round, refresh) {
     title: `${round.region} · ${dayAndTime(round.opens_at)}`,
     beside: h("span", { role: "status" }, stateBadge(round)),
     below: [cleared, `${round.mechanism} mechanism · `, leases],
-    controls: downloads || (session.isOperator && roundControls(round, refresh)),
+    controls: downloads || (may("operate") && roundControls(round, refresh)),
   });
 }
 
@@ -115,21 +115,6 @@ function bodyOf(round, signal) {
   return isWorking(round) && h("div", { class: "card" }, empty("Bidding is over", "Your result will appear here."));
 }
 
-function turnout(round, signal) {
-  const draw = (found) =>
-    figures(
-      ["Sites with a bid", number(found.sites_bidding)],
-      ["Channels with an ask", number(found.channels_offered)],
-      ["Amounts", "Sealed"],
-    );
-  return live(
-    signal,
-    () => get(path`/v1/console/rounds/${round.id}/turnout`),
-    draw,
-    round.state === "open" && TURNOUT_REFRESH_MS,
-  ).element;
-}
-
 function offerDownloads(id) {
   const result = (format) => [`${id}.${format}`, path`/v1/rounds/${id}/result?format=${format}`];
   const files = [
@@ -138,7 +123,7 @@ function offerDownloads(id) {
     ["Excel", "The same, as a workbook.", ...result("xlsx")],
     ["GeoJSON", "The sites, for a mapping program.", ...result("geojson")],
     ["JSON", "As the API gives it.", ...result("json")],
-    session.isOperator && [
+    may("audit") && [
       "Audit bundle",
       "For tahes verify. It holds every bid and ask.",
       `${id}.audit.json`,
