@@ -11,6 +11,7 @@ import { roundPage } from "./pages/round.js";
 import { signInPage } from "./pages/sign-in.js";
 import { webhookPage } from "./pages/webhook.js";
 import { webhooksPage } from "./pages/webhooks.js";
+import { accountPage } from "./participant/account.js";
 import { receiptsPage, unsavedReceipts } from "./participant/receipts.js";
 import { confirmFirst, toasts } from "./ui/dialog.js";
 import { brand, button, empty, loading, pageHead } from "./ui/parts.js";
@@ -20,6 +21,7 @@ const SECTIONS = [
   { at: "", title: "Overview", page: overviewPage, below: { regions: regionPage, rounds: roundPage } },
   { at: "participants", title: "Participants", page: participantsPage, role: "operator" },
   { at: "receipts", title: "Receipts", page: receiptsPage, role: "participant" },
+  { at: "account", title: "Account", page: accountPage, role: "participant" },
   { at: "leases", title: "Leases", page: leasesPage },
   { at: "webhooks", title: "Webhooks", page: webhooksPage, below: { webhooks: webhookPage } },
 ];

@@ -6,6 +6,7 @@ import { duration } from "../base/words.js";
 import { uploadCatalog } from "../operator/catalog-upload.js";
 import { editSchedule } from "../operator/region-forms.js";
 import { openRound } from "../operator/round-controls.js";
+import { priceCard } from "../round/prices.js";
 import { live, liveTable } from "../ui/live.js";
 import { button, card, empty, icon, notice, pageHead } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
@@ -33,6 +34,7 @@ export function regionPage(signal, id) {
       card("Rounds", null, liveTable(shown, loadRounds, roundTable(5), REFRESH_MS).element),
       ...sites(shown, region, [upload("zones"), upload("sites")]),
       card("Channels", upload("channels"), channels(shown, region)),
+      priceCard(shown, id),
     ];
   }
 

@@ -2,10 +2,11 @@
 import { get, getAll, path, send } from "../base/api.js";
 import { time } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
+import { may } from "../base/session.js";
 import { count, duration, number } from "../base/words.js";
-import { acting, confirmFirst, toast } from "../ui/dialog.js";
+import { acting, confirmFirst, openDialog, toast } from "../ui/dialog.js";
 import { live } from "../ui/live.js";
-import { badge, button, card, empty, facts, notice, pageHead } from "../ui/parts.js";
+import { actions, badge, button, card, empty, facts, notice, pageHead, rowButton } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
 
 const REFRESH_MS = 2000;
@@ -32,7 +33,7 @@ export function webhookBadge({ state }) {
 
 export function webhookPage(signal, id) {
   const url = path`/v1/webhooks/${id}`;
-  const table = attemptTable();
+  const table = attemptTable((attempt) => showMessage(url, attempt, page.refresh));
   const attempts = card("Attempts", null, table.element);
 
   function draw([hook, rows]) {
@@ -48,7 +49,7 @@ export function webhookPage(signal, id) {
         title: named(hook.url),
         beside: webhookBadge(hook),
         below,
-        controls: controls(hook, url, page.refresh),
+        controls: may("administer") && controls(hook, url, page.refresh),
       }),
       trouble && notice(hook.state === "failing" ? "bad" : "note", h("p", null, trouble)),
       h("section", { class: "card" }, about(hook)),
@@ -100,7 +101,22 @@ function controls(hook, url, refresh) {
   ];
 }
 
-function attemptTable() {
+async function showMessage(url, { message, type }, refresh) {
+  const address = url + path`/messages/${message}`;
+  const payload = JSON.stringify(await get(`${address}/payload`), null, 2);
+  const content = [
+    facts(["Message id", h("code", null, message)]),
+    h("pre", { class: "payload", tabindex: 0, role: "region", "aria-label": "Payload" }, h("code", null, payload)),
+  ];
+  async function submit() {
+    await send("POST", `${address}/replay`);
+    refresh();
+  }
+  openDialog({ title: type, content, leave: "Close", ...(may("administer") && { verb: "Send it again", submit }) });
+}
+
+function attemptTable(show) {
+  const payload = (attempt) => actions(rowButton("Payload", attempt.type, acting(() => show(attempt))));
   const result = (attempt) => badge(attempt.result === "delivered" ? "good" : "bad", RESULTS[attempt.result]);
   const columns = [
     { title: "When", cell: (attempt) => time(attempt.at) },
@@ -109,6 +125,7 @@ function attemptTable() {
     { title: "Result", cell: result },
     { title: "Answer", cell: ({ status, error }) => error ?? (status && `HTTP ${status}`) },
     { title: "Took", style: "number", cell: (attempt) => duration(attempt.duration_ms / 1000) },
+    { title: "", cell: payload },
   ];
   const whenEmpty = empty("Nothing has been sent yet", "Send a test to try it.");
   return new Table({

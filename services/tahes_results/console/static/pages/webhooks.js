@@ -2,7 +2,7 @@
 import { getAll, send } from "../base/api.js";
 import { time } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
-import { session } from "../base/session.js";
+import { may, session } from "../base/session.js";
 import { number } from "../base/words.js";
 import { webhookHealth } from "../operator/webhook-health.js";
 import { openDialog, secretStep } from "../ui/dialog.js";
@@ -23,7 +23,7 @@ export function webhooksPage(signal) {
     table(),
     REFRESH_MS,
   );
-  const controls = button([icon("plus"), "Add a webhook"], () => addWebhook(rows.refresh), "primary");
+  const controls = may("administer") && button([icon("plus"), "Add a webhook"], () => addWebhook(rows.refresh), "primary");
   return [
     pageHead({
       title: "Webhooks",

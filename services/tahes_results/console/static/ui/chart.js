@@ -6,8 +6,11 @@ import { markIcon } from "../map/marks.js";
 
 const TIME_LABELS = 4;
 
-/** Each of `series` is `{name, value(step), mark}`. With a mark it is drawn as points, and without as bars. */
-export function chart({ title, summary, whenEmpty, steps, series, format }) {
+/**
+ * Each of `series` is `{name, value(step), mark}`. With a mark it is drawn as points, which `isJoined` joins
+ * by lines, and without as bars.
+ */
+export function chart({ title, summary, whenEmpty, steps, series, format, timeOf = clockTime, isJoined }) {
   const most = Math.max(...series.flatMap(({ value }) => steps.map(value)));
   const rung = Math.max(roundBelow((most || 1) / 1.5), series[0].mark ? 0.001 : 1);
   const rungs = Math.ceil((most || 1) / rung);
@@ -19,15 +22,20 @@ export function chart({ title, summary, whenEmpty, steps, series, format }) {
     svg("line", { x2: "100%", y1: down(at * rung), y2: down(at * rung) }),
     svg("text", { x: -8, y: down(at * rung), dy: 4, "text-anchor": "end" }, format(at * rung)),
   ]);
-  const times = Array.from({ length: TIME_LABELS + 1 }, (_, at) => {
-    const place = Math.round((at * (steps.length - 1)) / TIME_LABELS);
-    const anchor = at === TIME_LABELS ? "end" : "middle";
-    return svg(
-      "text",
-      { x: across(place + 0.5), y: "100%", dy: 17, "text-anchor": anchor },
-      clockTime(steps[place].at),
-    );
+  const gaps = Math.min(TIME_LABELS, steps.length - 1);
+  const times = Array.from({ length: gaps + 1 }, (_, at) => {
+    const place = at && Math.round((at * (steps.length - 1)) / gaps);
+    const look = { "text-anchor": at === TIME_LABELS ? "end" : "middle", class: at % gaps > 0 && "spare-time" };
+    return svg("text", { x: across(place + 0.5), y: "100%", dy: 17, ...look }, timeOf(steps[place].at));
   });
+  const joints = ({ value, mark }) => {
+    const points = steps.flatMap((step, place) => (value(step) ? [[across(place + 0.5), down(value(step))]] : []));
+    return points.slice(1).map(([x2, y2], at) => {
+      const line = svg("line", { class: "joint", x1: points[at][0], y1: points[at][1], x2, y2 });
+      line.style.stroke = `var(--${mark.colour})`;
+      return line;
+    });
+  };
   const shape = ({ value, mark }, step, place) => {
     if (!value(step)) return null;
     if (!mark)
@@ -44,7 +52,7 @@ export function chart({ title, summary, whenEmpty, steps, series, format }) {
     const lines = series
       .filter(({ value }) => value(step) !== null)
       .map(({ name, value }) => `${name}: ${format(value(step))}`);
-    const tip = svg("title", null, [clockTime(step.at), ...lines].join("\n"));
+    const tip = svg("title", null, [timeOf(step.at), ...lines].join("\n"));
     return [
       series.map((one) => shape(one, step, place)),
       svg("rect", { class: "spot", x: across(place), width: across(1), height: "100%" }, tip),
@@ -52,7 +60,7 @@ export function chart({ title, summary, whenEmpty, steps, series, format }) {
   };
 
   const label = `${title}. ${most ? `The highest is ${format(most)}` : whenEmpty}.`;
-  const plot = svg("svg", { role: "img", "aria-label": label }, grid, times, steps.map(column));
+  const plot = svg("svg", { role: "img", "aria-label": label }, grid, times, isJoined && series.map(joints), steps.map(column));
   const key = summary ?? series.map(({ name, mark }) => h("span", { class: "marked" }, markIcon(mark), name));
   const nothing = !most && h("p", null, `${whenEmpty} in this period`);
   return h(

@@ -1,0 +1,117 @@
+// A participant's accounts: balance, limits and lines. The operator is shown the same.
+import { get, getAll, path, save, send, withQuery } from "../base/api.js";
+import { time } from "../base/clock.js";
+import { h, named } from "../base/dom.js";
+import { amount, amountOrder } from "../base/money.js";
+import { may, session } from "../base/session.js";
+import { roundLink } from "../pages/round-parts.js";
+import { acting, openDialog, toast } from "../ui/dialog.js";
+import { amountField } from "../ui/fields.js";
+import { live } from "../ui/live.js";
+import { actions, button, card, empty, figures, icon, pageHead } from "../ui/parts.js";
+import { Table, moneyColumn } from "../ui/table.js";
+
+const REFRESH_MS = 10_000;
+const MOST_LINES = 1000;
+const KINDS = {
+  round: "Round",
+  refund: "Refund",
+  payment: "Payment received",
+  payout: "Paid out",
+  credit: "Credit",
+  charge: "Charge",
+};
+
+export function accountPage(signal) {
+  const setLimit = (account) =>
+    may("administer") && button("Set your highest bid", () => askForOwnLimit(account, view.refresh), "small");
+  const view = accountView(signal, session.identity.id, setLimit);
+  const below = "What binding rounds have cost or earned you, and what has been paid. TAHES itself moves no money.";
+  return [pageHead({ title: "Account", below }), view.element];
+}
+
+/**
+ * One account for each currency that the participant has used, or that a region in sight uses. `controls(account)`
+ * gives more buttons for each, from the reply of its route. Gives `{element, refresh}`.
+ */
+export function accountView(signal, participant, controls) {
+  const whenEmpty = empty("No account yet", "There will be one for the currency of each region.");
+  const draw = (accounts) =>
+    accounts.length ? accounts.map((one) => accountOf(one, controls(one))) : h("div", { class: "card" }, whenEmpty);
+  return live(signal, () => loadAccounts(participant), draw, REFRESH_MS);
+}
+
+export function accountUrl(participant, currency) {
+  return path`/v1/participants/${participant}/accounts/${currency}`;
+}
+
+async function loadAccounts(participant) {
+  const [used, { regions }] = await Promise.all([
+    getAll(withQuery("/v1/accounts", { participant })),
+    get("/v1/console/overview"),
+  ]);
+  const currencies = [...new Set([...used, ...regions].map((one) => one.currency))].sort();
+  return Promise.all(currencies.map((code) => get(withQuery(accountUrl(participant, code), { limit: MOST_LINES }))));
+}
+
+function accountOf(account, controls) {
+  const { participant, currency, balance, credit_limit: credit, max_bid: highest } = account;
+  const [owes, isOwed] = session.isOperator ? ["Owes", "Is owed"] : ["You owe", "You are owed"];
+  const sum = (text) => (text ? [amount(text), currency] : ["No limit"]);
+  const file = (words, format) =>
+    button(
+      [icon("download"), words],
+      acting(() => save(`account-${currency}.${format}`, withQuery(accountUrl(participant, currency), { format }))),
+      "small",
+    );
+  const sign = amountOrder(balance);
+  const held = "Until its round ends, each bid in a binding round holds credit as if it were the highest allowed.";
+  return [
+    figures(
+      [sign > 0 ? owes : sign < 0 ? isOwed : "Balance", ...sum(balance.replace("-", ""))],
+      ["Highest bid allowed", ...sum(highest)],
+      ["Credit limit", ...sum(credit)],
+      credit && ["Held for open bids", ...sum(account.exposure)],
+    ),
+    card(
+      `Account in ${currency}`,
+      actions(controls, account.items.length > 0 && [file("CSV", "csv"), file("Excel", "xlsx")]),
+      credit && h("p", { class: "muted" }, `What is owed and what is held must fit the credit limit. ${held}`),
+      lineTable(account),
+    ),
+  ];
+}
+
+function lineTable({ currency, items, next_cursor: more }) {
+  const about = ({ round, site, channel, reference }) => [
+    round && roundLink(round),
+    site && h("small", null, named(site), " on ", named(channel)),
+    reference && h("div", null, named(reference)),
+  ];
+  const columns = [
+    { title: "What", value: (line) => KINDS[line.kind] ?? line.kind },
+    { title: "When", value: (line) => line.number, cell: (line) => time(line.at) },
+    { title: "For", cell: about },
+    moneyColumn("Amount", "amount", currency),
+    moneyColumn("Owed after", "balance", currency),
+  ];
+  const options = {
+    label: `Lines in ${currency}`,
+    columns,
+    search: (line) => [KINDS[line.kind], line.round, line.site, line.reference],
+    whenEmpty: empty("No lines yet", "A binding round adds one when it clears, and so does each payment."),
+  };
+  return new Table(options, Object.assign([...items], { isCut: Boolean(more) })).element;
+}
+
+function askForOwnLimit({ participant, currency, own_max_bid: own, operator_max_bid: operators }, done) {
+  const also = operators ? ` The operator's limit of ${amount(operators)} applies too.` : "";
+  const hint = `A bid above it is refused, which catches a slipped decimal point. Leave it empty for no limit of your own.${also}`;
+  const highest = amountField(`Highest bid (${currency})`, { value: own }, hint);
+  async function submit() {
+    await send("PUT", path`/v1/participants/${participant}/limits/${currency}`, { max_bid: highest.value || null });
+    toast("Your limit is saved. Bids that are in force stay.");
+    done();
+  }
+  openDialog({ title: "Your highest bid", content: highest.element, verb: "Save", submit });
+}
