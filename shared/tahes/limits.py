@@ -2,10 +2,10 @@
 
 MAX_ID_LENGTH = 128
 MAX_NAME_LENGTH = 500
-MAX_SITES = 200_000
+MAX_SITES = 1_000_000
 MAX_CHANNELS = 1_000
 MAX_SITE_CHANNEL_PAIRS = 20_000_000
-MAX_CONFLICT_PAIRS = 30_000_000
+MAX_CONFLICT_PAIRS = 40_000_000
 MAX_SEARCH_STEPS = 20_000_000_000
 MAX_AREA_VERTICES = 500_000
 MAX_EXCLUSIONS = 20_000
@@ -14,5 +14,5 @@ MAX_EXCLUSION_VERTICES = 2_000_000
 # Past about this many characters of JSON, `ignored_bids` counts channels and does not list them.
 MAX_IGNORED_BIDS_SIZE = 50_000_000
 
-# An amount times MAX_SITES stays below 2**63, so arrays of int64 cannot overflow.
+# An amount times MAX_SITES passes 2**63, though not 2**64: a plain sum of int64 over sites can overflow.
 MAX_AMOUNT_MINOR = 10**13

@@ -137,10 +137,13 @@ def _thin_out(
         if entry(site) != lowest:
             heappush(heap, entry(site))
             continue
-        weight, count = weights[site], counts[site]
+        count = counts[site]
+        whole, rest = weights[site] // count, weights[site] % count
         counts[site] = NONE
         # The level never falls, so a site has matched the most just before it loses a rival.
         for rival in rivals[starts[site] : ends[site]]:
             if counts[rival] > 0:
-                matched[rival] = max(matched[rival], (weight * counts[rival] + count - 1) // count)
+                # In two parts, because a weight times a count can pass 63 bits.
+                level = whole * counts[rival] + (rest * counts[rival] + count - 1) // count
+                matched[rival] = max(matched[rival], level)
                 counts[rival] -= 1

@@ -78,7 +78,7 @@ PAST_A_LIMIT = {
     "many columns": (read_sites, lambda: "id,buyer\na,b" + "," * 20_000, "16,384 columns"),
     "many lines": (bids_of_source, lambda: "site,bid" + "\n" * 6_000_001, "6,000,000 rows"),
     "a long cell": (read_sites, lambda: "id,buyer\na," + "b" * 200_000, "row 2: a cell can hold at most"),
-    "many sites": (read_sites, lambda: "id,buyer\n" + "a,b\n" * 3_000_000, "at most 200,000 sites"),
+    "many sites": (read_sites, lambda: "id,buyer\n" + "a,b\n" * 3_000_000, "at most 1,000,000 sites"),
     "short rows under a wide header": (
         read_sites,
         lambda: "id,buyer" + ",x" * 16_000 + "\na,b" * 1_600,

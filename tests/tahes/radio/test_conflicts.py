@@ -142,11 +142,11 @@ def test_a_market_past_the_limit_is_refused_before_its_pairs_are_stored():
 
     random = Random(0)
     crowd = market(
-        [site(f"s{n}", *scattered(random, 0, 0, 99)) for n in range(9000)], [channel("c", range_m=1e3)]
+        [site(f"s{n}", *scattered(random, 0, 0, 99)) for n in range(10_000)], [channel("c", range_m=1e3)]
     )
     tracemalloc.start()
     try:
-        with pytest.raises(tahes.InputError, match="30,000,000 pairs"):
+        with pytest.raises(tahes.InputError, match="40,000,000 pairs"):
             build_layout(geography_of(crowd))
         assert tracemalloc.get_traced_memory()[1] < 20_000_000
     finally:

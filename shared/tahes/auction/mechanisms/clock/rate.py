@@ -10,7 +10,7 @@ from tahes.auction.independent_sets import Sites, sites_where
 from tahes.auction.mechanism import Bids
 
 # Stands for a rate or a ceiling that is infinite: more than all of a market's bids together.
-UNLIMITED = 2**63
+UNLIMITED = 2**64
 
 _FEW_BIDS = 256
 

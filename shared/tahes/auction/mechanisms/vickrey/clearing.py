@@ -1,5 +1,6 @@
 """Sells each channel on its own. An ask decides only whether it sells, never what it is offered."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -26,7 +27,6 @@ class _Entrant(NamedTuple):
     margin: int
     fate: int
     harm: int
-    buyer_margin: int
 
 
 def sell_channels(layout: Layout, matching: Matching, asks: Asks, bids: Bids) -> Clearing:
@@ -85,13 +85,17 @@ def _pools(
 
 def _awards(channel: int, winners: list[_Entrant]) -> Iterator[Award]:
     """A buyer's harm is shared among its winners by their margins. The products can pass 64 bits."""
+    margins: Counter[tuple[int, int]] = Counter()
+    for winner in winners:
+        margins[winner.lot, winner.buyer] += winner.margin
     margins_so_far: dict[tuple[int, int], int] = {}
     for winner in winners:
         share = 0
         if winner.harm:
             before = margins_so_far.get((winner.lot, winner.buyer), 0)
             margins_so_far[winner.lot, winner.buyer] = after = before + winner.margin
-            share = winner.harm * after // winner.buyer_margin - winner.harm * before // winner.buyer_margin
+            whole = margins[winner.lot, winner.buyer]
+            share = winner.harm * after // whole - winner.harm * before // whole
         plain = reasons.OPENING_PRICE if winner.reserve == NONE else reasons.RESERVE_PRICE
         yield Award(
             channel, max(winner.reserve, _LEAST_PRICE) + share, reasons.HARM_PRICE if share else plain

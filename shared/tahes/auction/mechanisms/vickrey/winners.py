@@ -11,13 +11,15 @@ from tahes.auction.mechanisms.vickrey.matching import Matching
 
 OUTSIDE_PLAN, OUTBID, WON = range(3)
 
+# Totals count up from here, because the margins of a lot can add up to more than 2**63.
+_EMPTY_TOTAL = -(2**62)
+
 
 class Winners(NamedTuple):
-    """For each entrant its fate; and for a winner, its buyer's harm and total margin in the lot."""
+    """For each entrant its fate; and for a winner, its buyer's harm in the lot."""
 
     fates: NDArray[np.int32]
     harms: NDArray[np.int64]
-    buyer_margins: NDArray[np.int64]
 
 
 def find_winners(matching: Matching, margins: NDArray[np.int64], buyers: NDArray[np.int32]) -> Winners:
@@ -26,12 +28,12 @@ def find_winners(matching: Matching, margins: NDArray[np.int64], buyers: NDArray
     is_chosen, missed = np.zeros(len(members), np.bool_), np.zeros(len(members), np.int64)
     parts = matching.part_starts, matching.rival_bits, matching.order
     _solve_parts(*parts, margins[members], buyers[members], is_chosen, missed)
-    totals, fates = np.zeros(len(plan_starts) - 1, np.int64), np.zeros(len(margins), np.int32)
+    totals, fates = np.full(len(plan_starts) - 1, _EMPTY_TOTAL, np.int64), np.zeros(len(margins), np.int32)
     _choose_plans(first_plans, plan_starts, members, margins, is_chosen, totals, fates)
-    harms, buyer_margins = np.zeros((2, len(margins)), np.int64)
+    harms = np.zeros(len(margins), np.int64)
     lots = matching.lot_starts, first_plans, plan_starts, members
-    _measure_harms(*lots, margins, buyers, missed, totals, fates, harms, buyer_margins)
-    return Winners(fates, harms, buyer_margins)
+    _measure_harms(*lots, margins, buyers, missed, totals, fates, harms)
+    return Winners(fates, harms)
 
 
 def work_of_solving(matching: Matching) -> int:
@@ -154,26 +156,29 @@ def _measure_harms(
     totals: Longs,
     fates: Ints,
     harms: LongsOut,
-    buyer_margins: LongsOut,
 ) -> None:
     buyer_count = 0
     for buyer in buyers:
         buyer_count = max(buyer_count, buyer + 1)
-    own, missed_in_plan = [0] * buyer_count, [0] * buyer_count
+    # For each buyer: what the others have among the winners, and could have in a plan without it.
+    others_have, others_could = [0] * buyer_count, [0] * buyer_count
     for lot in range(len(first_plans) - 1):
         winners = [one for one in range(lot_starts[lot], lot_starts[lot + 1]) if fates[one] == WON]
-        total = 0
-        for winner in winners:
-            own[buyers[winner]] += margins[winner]
-            total += margins[winner]
+        best = _EMPTY_TOTAL
         for plan in range(first_plans[lot], first_plans[lot + 1]):
-            for member in range(plan_starts[plan], plan_starts[plan + 1]):
-                missed_in_plan[buyers[members[member]]] += missed[member]
-            for winner in winners:
-                buyer_margins[winner] = own[buyers[winner]]
-                without_buyer = totals[plan] - missed_in_plan[buyers[winner]]
-                harms[winner] = max(harms[winner], without_buyer - (total - own[buyers[winner]]))
-            for member in range(plan_starts[plan], plan_starts[plan + 1]):
-                missed_in_plan[buyers[members[member]]] = 0
+            best = max(best, totals[plan])
         for winner in winners:
-            own[buyers[winner]] = 0
+            others_have[buyers[winner]] = best
+        for winner in winners:
+            others_have[buyers[winner]] -= margins[winner]
+        for plan in range(first_plans[lot], first_plans[lot + 1]):
+            for winner in winners:
+                others_could[buyers[winner]] = totals[plan]
+            for member in range(plan_starts[plan], plan_starts[plan + 1]):
+                others_could[buyers[members[member]]] = totals[plan]
+            for member in range(plan_starts[plan], plan_starts[plan + 1]):
+                others_could[buyers[members[member]]] -= missed[member]
+            for winner in winners:
+                could, have = others_could[buyers[winner]], others_have[buyers[winner]]
+                if could > have:
+                    harms[winner] = max(harms[winner], could - have)
