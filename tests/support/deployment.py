@@ -40,6 +40,9 @@ def clean_environment():
 class Deployment:
     """Starts Redis. Keyword arguments are settings: `claim_seconds=1` is TAHES_CLAIM_SECONDS."""
 
+    # Benchmarks pay for a real start.
+    forks = False
+
     def __init__(self, folder, **settings):
         self.folder, self.processes = folder, {}
         self.port, self.redis_port = free_port(), free_port()
@@ -82,8 +85,7 @@ class Deployment:
     def spawn(self, name, command, **settings):
         environment, path = self.environment(**settings), self.folder / f"{name}.log"
         with path.open("ab") as log:
-            # Benchmarks and long fault runs pay for a real start.
-            if command[:2] == [sys.executable, "-m"] and "PYTEST_VERSION" in os.environ:
+            if command[:2] == [sys.executable, "-m"] and (self.forks or "PYTEST_VERSION" in os.environ):
                 self.processes[name] = Forked(command[2:], environment, path)
             else:
                 streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}

@@ -25,6 +25,8 @@ _STOP_SECONDS = 60
 class Cluster(Deployment):
     """A process is named for its service, and its copy: `worker-2`."""
 
+    forks = True
+
     def __init__(self, folder, copies, misbehaviour):
         super().__init__(folder, **SETTINGS)
         self._misbehaviour, self._due, self._stopping, self._has_been_up = misbehaviour, {}, {}, set()
