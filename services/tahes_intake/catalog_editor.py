@@ -71,7 +71,7 @@ class CatalogEditor:
             while True:
                 region = await self._store.regions.get_in_use(id_)
                 await self._check(region, sites, channels)
-                if await self._store.catalogs.change(id_, region.version, sites, channels):
+                if await self._store.catalog_changes.store(id_, region.version, sites, channels):
                     return
 
     async def load(self, id_: str, given: CatalogImport, dry_run: bool) -> ImportReport:
@@ -87,7 +87,7 @@ class CatalogEditor:
                 newcomers = sorted(owners.difference(known))
                 change = (given.sites, given.channels, rules, newcomers)
                 counts, geography = await self._check(region, *change)
-                if dry_run or await self._store.catalogs.change(id_, region.version, *change):
+                if dry_run or await self._store.catalog_changes.store(id_, region.version, *change):
                     return ImportReport(
                         dry_run=dry_run,
                         participants_added=newcomers,

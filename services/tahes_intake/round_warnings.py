@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from tahes.errors import InputError
 from tahes.limits import MAX_CONFLICT_PAIRS
-from tahes.market.geography import Geography
 from tahes.radio.build import build_layout
 from tahes_api.models.regions import is_throwaway_region
 from tahes_api.models.rounds import Round
+from tahes_platform.http.aside import aside_if_large
 from tahes_platform.http.load_once import LoadOnce
 from tahes_platform.http.service import Service
 from tahes_platform.store.regions.catalogs import Catalog
@@ -22,7 +22,7 @@ _STARTS_EARLY = (
 
 class RoundWarnings:
     def __init__(self, service: Service) -> None:
-        self._store = service.store
+        self._service, self._store = service, service.store
         self._crowding: LoadOnce[list[str]] = LoadOnce(_CATALOGS_KEPT)
 
     async def added_to(self, round_: Round) -> Round:
@@ -45,19 +45,19 @@ class RoundWarnings:
         return await self._crowding.get((fixed, TakenOut()), lambda: self._count(Catalog(region), TakenOut()))
 
     async def _count(self, catalog: Catalog, taken_out: TakenOut) -> list[str]:
-        catalogs = self._store.catalogs
-        site_count, channel_count = await catalogs.counts(catalog)
+        site_count, channel_count = await self._store.catalogs.counts(catalog)
         if site_count * (site_count - 1) // 2 * channel_count <= MAX_CONFLICT_PAIRS:
             return []
-        sites = await catalogs.rows(catalog, "sites")
-        whole = await catalogs.geography(catalog, {id_: sites[id_] for id_ in sites.keys() - taken_out.sites})
-        channels = {id_: facts for id_, facts in whole.channels.items() if id_ not in taken_out.channels}
-        return await asyncio.to_thread(_crowding, replace(whole, channels=channels))
+        return await aside_if_large(self._service, catalog, _crowding, catalog, taken_out)
 
 
-def _crowding(geography: Geography) -> list[str]:
+async def _crowding(service: Service, catalog: Catalog, taken_out: TakenOut) -> list[str]:
+    catalogs = service.store.catalogs
+    sites = await catalogs.rows(catalog, "sites")
+    whole = await catalogs.geography(catalog, {id_: sites[id_] for id_ in sites.keys() - taken_out.sites})
+    channels = {id_: facts for id_, facts in whole.channels.items() if id_ not in taken_out.channels}
     try:
-        build_layout(geography)
+        await asyncio.to_thread(build_layout, replace(whole, channels=channels))
     except InputError as error:
         return [
             f"If every site bids and every channel is offered, the round will fail: {error}. Before the "

@@ -1,7 +1,6 @@
 """What an entry is checked against: the round's terms, and who owns each site and channel."""
 
 import asyncio
-from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -14,7 +13,7 @@ from tahes_platform.store.regions.catalogs import Catalog, Json
 from tahes_platform.store.store import Store
 
 _ROUNDS_KEPT = 1_000
-_SITE_LISTS_KEPT = 16
+_SITE_LISTS_KEPT = 1_000
 _INLINE_ROWS = 100
 
 
@@ -50,7 +49,7 @@ class Venues:
     def __init__(self, service: Service) -> None:
         self._store = service.store
         self._rounds: LoadOnce[Venue] = LoadOnce(_ROUNDS_KEPT)
-        self._sites_by_buyer: LoadOnce[dict[str, list[str]]] = LoadOnce(_SITE_LISTS_KEPT)
+        self._site_lists: LoadOnce[list[str]] = LoadOnce(_SITE_LISTS_KEPT)
 
     async def get(self, scope: Scope) -> Venue:
         if scope.name == "round":
@@ -64,15 +63,8 @@ class Venues:
         """The participant's sites or channels, sorted."""
         if kind == "ask":
             return sorted(id_ for id_, seller in venue.sellers.items() if seller == participant)
-
-        async def load() -> dict[str, list[str]]:
-            by_buyer = defaultdict(list)
-            for id_, buyer in (await self._store.catalogs.buyers(venue.catalog)).items():
-                by_buyer[buyer].append(id_)
-            return by_buyer
-
-        by_buyer = await self._sites_by_buyer.get((venue.scope, venue.region_version), load)
-        return by_buyer.get(participant, [])
+        key = (venue.scope, venue.region_version, participant)
+        return await self._site_lists.get(key, lambda: self._store.catalogs.owned(venue.catalog, participant))
 
     async def _of_round(self, scope: Scope) -> Venue:
         round_ = await self._store.rounds.get(scope.id)

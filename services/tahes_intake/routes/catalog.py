@@ -13,7 +13,7 @@ from tahes_intake.catalog_editor import CatalogEditor
 from tahes_intake.open_rounds import NAMES_OPEN_ROUNDS, open_rounds, retired_reply
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
-from tahes_platform.http.routes import guarded_router, large_body
+from tahes_platform.http.routes import guarded_router, heavy, large_body
 from tahes_platform.store.base.errors import NotFoundError
 from tahes_platform.store.base.paging import Slice
 from tahes_platform.store.regions.catalogs import Catalog, Json, Table
@@ -62,6 +62,7 @@ async def retire_site(call: OperatorCall, region: Slug, site: Id) -> Response:
 
 @router.put(_CHANNELS + "/{channel}")
 @large_body
+@heavy
 async def put_channel(call: OperatorCall, region: Slug, channel: Id, body: ChannelFacts) -> RegionChannel:
     """Add or replace a channel. A new seller does not inherit the standing ask."""
     await call.service.part(CatalogEditor).change(region, {}, {channel: body})
@@ -102,6 +103,7 @@ async def take_out_channel(call: OperatorCall, round: str, channel: Id) -> None:
 
 @router.post("/v1/regions/{region}/import")
 @large_body
+@heavy
 async def import_catalog(
     call: OperatorCall,
     region: Slug,

@@ -24,7 +24,7 @@ from tahes_intake.acceptor import Acceptor
 from tahes_intake.read_back import own_entries, own_entry, turnout_of
 from tahes_platform.http.calls import OperatorCall, ParticipantCall
 from tahes_platform.http.paging import Paging, page_of
-from tahes_platform.http.routes import guarded_router, large_body, lean
+from tahes_platform.http.routes import guarded_router, heavy, large_body, lean
 from tahes_platform.store.base.paging import slice_of
 
 router = guarded_router("Bids and asks")
@@ -109,6 +109,7 @@ async def withdraw_all(
 
 
 @router.get("/v1/rounds/{round}/turnout")
+@heavy
 async def list_turnout(call: OperatorCall, round: str, window: Paging) -> Page[Turnout]:
     """Who has bid or asked so far, and who has not. It shows no amount."""
     return page_of(slice_of(await turnout_of(call, round), window, lambda one: one.participant))

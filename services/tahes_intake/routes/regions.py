@@ -9,7 +9,7 @@ from tahes_intake.catalog_editor import CatalogEditor
 from tahes_intake.open_rounds import NAMES_OPEN_ROUNDS, open_rounds, retired_reply
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
-from tahes_platform.http.routes import guarded_router, json_response, large_body
+from tahes_platform.http.routes import guarded_router, heavy, json_response, large_body
 from tahes_platform.store.base.paging import Slice
 from tahes_platform.store.regions.catalogs import Catalog
 
@@ -18,6 +18,7 @@ router = guarded_router("Regions")
 
 @router.put("/v1/regions/{region}", response_model=Region)
 @large_body
+@heavy
 async def put_region(call: OperatorCall, region: Slug, body: RegionSettings) -> Response:
     """Make a region, or replace its settings. Rounds that are already open keep the old ones."""
     await call.service.part(CatalogEditor).put_region(region, body)
@@ -26,6 +27,7 @@ async def put_region(call: OperatorCall, region: Slug, body: RegionSettings) -> 
 
 @router.patch("/v1/regions/{region}", response_model=Region)
 @large_body
+@heavy
 async def change_region(call: OperatorCall, region: Slug, body: RegionChanges) -> Response:
     """Change the settings that are given, and keep the others."""
     await call.service.part(CatalogEditor).change_region(region, body)

@@ -4,6 +4,7 @@ from tahes_api.models.base import Page, Slug
 from tahes_api.models.rounds import Cancellation, Extension, NewRound, Round
 from tahes_intake.round_warnings import RoundWarnings
 from tahes_platform.config.logs import log
+from tahes_platform.http.aside import aside_if_large
 from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router
@@ -58,8 +59,13 @@ async def close_round(call: OperatorCall, round: str) -> Round:
     if has_changed:
         log.info("round closed", round=round)
         await call.service.part(_chains).start([closed])
-    digest = closed.commitments_digest or await call.store.rounds.fix_digest(round)
+    catalog = (await call.store.rounds.get(round)).catalog
+    digest = closed.commitments_digest or await aside_if_large(call.service, catalog, _fix_digest, round)
     return closed.model_copy(update={"commitments_digest": digest})
+
+
+async def _fix_digest(service: Service, round_id: str) -> str:
+    return await service.store.rounds.fix_digest(round_id)
 
 
 @router.post("/v1/rounds/{round}/cancel")

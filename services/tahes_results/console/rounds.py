@@ -11,7 +11,7 @@ from tahes_api.models.base import Reply
 from tahes_api.models.regions import RegionSummary
 from tahes_api.models.rounds import Round
 from tahes_platform.http.calls import KeyCall
-from tahes_platform.http.routes import guarded_router, json_response
+from tahes_platform.http.routes import guarded_router, heavy, json_response
 from tahes_platform.store.base.paging import Window
 from tahes_results.console.report import report_html
 from tahes_results.console.round_view import round_view, sites_in
@@ -47,6 +47,7 @@ async def get_overview(call: KeyCall) -> Overview:
 
 
 @router.get("/v1/console/rounds/{round}/view", include_in_schema=False)
+@heavy
 async def get_round_view(call: KeyCall, round: str) -> Response:
     seen = await _as_seen_by_caller(call, round)
     view = await asyncio.to_thread(lambda: round_view(*seen).model_dump_json())
@@ -54,6 +55,7 @@ async def get_round_view(call: KeyCall, round: str) -> Response:
 
 
 @router.get("/v1/console/rounds/{round}/report", include_in_schema=False)
+@heavy
 async def get_round_report(call: KeyCall, round: str) -> Response:
     report = await asyncio.to_thread(report_html, *await _as_seen_by_caller(call, round))
     headers = {"Content-Disposition": f'attachment; filename="{round}.html"'}

@@ -2,7 +2,6 @@
 
 import asyncio
 from bisect import bisect_right
-from collections import defaultdict
 from typing import Annotated
 
 from fastapi import Query
@@ -13,6 +12,7 @@ from tahes_api.models.base import Page, Slug
 from tahes_api.models.regions import RegionChannel
 from tahes_platform.held.footprint import footprint_of
 from tahes_platform.held.held import find_held
+from tahes_platform.http.aside import aside_if_large
 from tahes_platform.http.calls import KeyCall
 from tahes_platform.http.load_once import LoadOnce
 from tahes_platform.http.paging import Paging, page_of
@@ -21,17 +21,13 @@ from tahes_platform.http.service import Service
 from tahes_platform.store.base.errors import ConflictError
 from tahes_platform.store.base.paging import Slice, Window
 from tahes_platform.store.regions.catalogs import Catalog, Json
-from tahes_platform.store.rounds.round_record import StoredRound
 from tahes_results.site_availability import site_availability
 
 router = guarded_router("Sites and channels")
 
-_ROUNDS_KEPT = 50
+_LISTS_KEPT = 200
 
 OneSite = Annotated[Id | None, Query(description="Only this site.")]
-
-# Sorted ids by buyer. None, the operator, has them all.
-_SiteIds = dict[str | None, list[str]]
 
 
 @router.get("/v1/regions/{region}/availability")
@@ -58,8 +54,10 @@ async def list_round_availability(
     if (state := found.public.state) != "open":
         raise ConflictError("round_closed", f"The round is no longer open: its state is {state}.")
     if site is None:
-        by_buyer = await call.service.part(_site_ids_by_round).get(round, lambda: _site_ids(call, found))
-        ids, position = _within(window, by_buyer.get(call.caller, []))
+        own = await call.service.part(_site_lists).get(
+            (round, call.caller), lambda: _own(call, found.catalog)
+        )
+        ids, position = _within(window, own)
         sites = await call.store.catalogs.find(found.catalog, "sites", ids)
     else:
         sites, position = await _only(call, found.catalog, site), None
@@ -92,16 +90,19 @@ async def _only(call: KeyCall, catalog: Catalog, site: str) -> dict[str, Json]:
     return {id_: row for id_, row in found.items() if call.caller in (None, row["buyer"])}
 
 
-def _site_ids_by_round(_service: Service) -> LoadOnce[_SiteIds]:
-    return LoadOnce(_ROUNDS_KEPT)
+def _site_lists(_service: Service) -> LoadOnce[list[str]]:
+    return LoadOnce(_LISTS_KEPT)
 
 
-async def _site_ids(call: KeyCall, round_: StoredRound) -> _SiteIds:
-    by_buyer: _SiteIds = defaultdict(list)
-    for id_, site in sorted((await call.store.catalogs.rows(round_.catalog, "sites")).items()):
-        by_buyer[None].append(id_)
-        by_buyer[site["buyer"]].append(id_)
-    return by_buyer
+async def _own(call: KeyCall, catalog: Catalog) -> list[str]:
+    """Sorted. The operator has them all."""
+    if call.caller is None:
+        return await aside_if_large(call.service, catalog, _every_site, catalog)
+    return await call.store.catalogs.owned(catalog, call.caller)
+
+
+async def _every_site(service: Service, catalog: Catalog) -> list[str]:
+    return sorted(await service.store.catalogs.rows(catalog, "sites"))
 
 
 def _within(window: Window, sorted_ids: list[str]) -> Slice[str]:

@@ -10,7 +10,7 @@ from tahes.market.geography import ChannelFacts, SiteFacts
 from tahes.market.outcome import Outcome, Result
 from tahes.sealing.bundles import unseal_bundle
 from tahes_platform.http.calls import AuditCall, KeyCall
-from tahes_platform.http.routes import guarded_router, json_response
+from tahes_platform.http.routes import guarded_router, heavy, json_response
 from tahes_platform.store.base.errors import ConflictError
 from tahes_platform.store.rounds.round_record import StoredRound
 
@@ -37,6 +37,7 @@ async def cleared_round(call: KeyCall, id_: str) -> StoredRound:
     response_model=Outcome | Result,
     responses={200: {"content": {media_type: {} for media_type in _MEDIA_TYPES.values()}}},
 )
+@heavy
 async def get_result(call: KeyCall, round: str, format: Format = "json") -> Response:
     """The whole outcome for the operator, and only its own rows for a participant."""
     found = await cleared_round(call, round)
@@ -66,6 +67,7 @@ async def _exported(call: KeyCall, found: StoredRound, result: Result, format_: 
 
 
 @router.get("/v1/rounds/{round}/audit", response_model=dict[str, Any])
+@heavy
 async def get_audit_bundle(call: AuditCall, round: str) -> Response:
     """Everything that `tahes verify` needs to clear the round again. It holds every bid and ask."""
     sealed = await call.store.results.sealed_bundle((await cleared_round(call, round)).public)

@@ -9,7 +9,6 @@ from tahes.market.geography import Geography
 from tahes.market.money import currency
 from tahes.market.outcome import Outcome
 from tahes.radio.ranges import ranges_m
-from tahes_platform.held.places import pack_places
 from tahes_platform.store.ledger.ledger import (
     ACCOUNTS,
     LEASE_PLACES,
@@ -20,6 +19,7 @@ from tahes_platform.store.ledger.ledger import (
     SaleRecord,
     lease_ids,
 )
+from tahes_platform.store.ledger.places import pack_places
 from tahes_platform.store.ledger.prices import PRICES, price_rows
 from tahes_platform.store.rounds.work import Outputs
 

@@ -21,6 +21,7 @@ Query = Mapping[str, str | int | bool | list[str] | None]
 _log = logging.getLogger("tahes_cli.client")
 
 _CONNECT_SECONDS = 3
+_BYTES_FOR_A_SECOND_MORE = 2**19
 _FIRST_PAUSE_SECONDS = 0.05
 _LONGEST_PAUSE_SECONDS = 2
 _NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout, httpx.ProxyError)
@@ -41,12 +42,11 @@ class Connection:
         address = checked_url(url)
         self.url = str(address).rstrip("/")
         self.is_local = is_loopback(address)
-        self._retry_seconds = retry_seconds
+        self._timeout_seconds, self._retry_seconds = timeout_seconds, retry_seconds
         # A service that has answered before is probably restarting. Otherwise the URL is in doubt.
         self.is_expected = False
         is_plain = address.scheme == "http"
         self._http = httpx.Client(
-            timeout=httpx.Timeout(timeout_seconds, connect=min(timeout_seconds, _CONNECT_SECONDS)),
             # Loading the trusted certificates takes longer than most commands.
             verify=ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT) if is_plain else httpx.create_ssl_context(),
             trust_env=not self.is_local,
@@ -66,7 +66,7 @@ class Connection:
             if not all(str(one).isprintable() for one in (value if isinstance(value, list) else [value])):
                 raise invalid(Problem(name, "it must be printable text"))
         request = self._http.build_request(
-            method, self.url + path, content=body, params=params, headers=headers
+            method, self.url + path, content=body, params=params, headers=headers, timeout=self._timeout(body)
         )
         give_up_at, pause, is_in_doubt = None, _FIRST_PAUSE_SECONDS, False
         while isinstance(found := self._try(request, is_in_doubt), _Setback):
@@ -85,6 +85,11 @@ class Connection:
             time.sleep(wait)
             pause = min(pause * 2, _LONGEST_PAUSE_SECONDS)
         return found
+
+    def _timeout(self, body: bytes | None) -> httpx.Timeout:
+        """Giving up on a large import would only bring it again."""
+        seconds = self._timeout_seconds + len(body or b"") // _BYTES_FOR_A_SECOND_MORE
+        return httpx.Timeout(seconds, connect=min(self._timeout_seconds, _CONNECT_SECONDS))
 
     def _try(self, request: httpx.Request, is_in_doubt: bool) -> bytes | _Setback:
         try:

@@ -11,10 +11,10 @@ from tahes.radio.bands import band_of
 from tahes.radio.sphere import points_in_space
 from tahes_platform.held.footprint import Footprint
 from tahes_platform.held.known_rivals import KnownRivals
-from tahes_platform.held.places import unpack_places
 from tahes_platform.held.vicinity import Vicinity
 from tahes_platform.store.base.times import rfc3339
 from tahes_platform.store.ledger.ledger import LeaseRecord, LedgerRound, site_of
+from tahes_platform.store.ledger.places import unpack_places
 from tahes_platform.store.regions.catalogs import Catalog, Json
 from tahes_platform.store.rounds.round_record import StoredRound
 from tahes_platform.store.store import Store

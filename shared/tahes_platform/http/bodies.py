@@ -30,7 +30,7 @@ SMALL_BODY = Allowance(2**20, 20_000)
 PARTICIPANTS_LARGE_BODY = Allowance(32 * 2**20, MAX_BATCH_AMOUNTS + 5 * MAX_BATCH_SITES)
 
 
-async def read_bytes(request: Request, limit: int, max_marks: int, seconds: float) -> bytes:
+async def read_chunks(request: Request, limit: int, seconds: float) -> list[bytes]:
     """The body has `seconds` to arrive, and longer for as long as it keeps up a modest rate."""
     declared = request.headers.get("content-length", "")
     if declared.isdecimal() and int(declared) > limit:
@@ -48,8 +48,12 @@ async def read_bytes(request: Request, limit: int, max_marks: int, seconds: floa
     except TimeoutError:
         detail = "The body of this request came too slowly."
         raise RefusalError(408, "body_too_slow", detail, {"Connection": "close"}) from None
+    return chunks
+
+
+def joined(chunks: list[bytes], max_marks: int) -> bytes:
     content = b"".join(chunks)
-    if size > max_marks and size - len(content.translate(None, b",[]{}")) > max_marks:
+    if (size := len(content)) > max_marks and size - len(content.translate(None, b",[]{}")) > max_marks:
         detail = f"The body of this request can have at most {max_marks:,} commas and brackets."
         raise RefusalError(413, "too_large", detail)
     return content

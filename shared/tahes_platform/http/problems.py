@@ -58,7 +58,7 @@ def unauthorized(detail: str) -> RefusalError:
 
 
 def problem_response(error: Exception) -> Response:
-    refusal = _refusal_for(error)
+    refusal = refusal_for(error)
     TALLY.count_refusal(refusal.code)
     document = ProblemDocument(
         title=HTTPStatus(refusal.status).phrase,
@@ -73,7 +73,7 @@ def problem_response(error: Exception) -> Response:
     return Response(document.model_dump_json(), refusal.status, refusal.headers, PROBLEM_JSON)
 
 
-def _refusal_for(error: Exception) -> RefusalError:
+def refusal_for(error: Exception) -> RefusalError:
     match error:
         case RefusalError():
             return error

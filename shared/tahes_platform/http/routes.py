@@ -8,6 +8,7 @@
 Every route takes a `call`, whose class says who may use it. A JSON body is a model named `body`.
 """
 
+import re
 from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import suppress
 from typing import Any, TypeVar, get_args, get_type_hints
@@ -20,20 +21,28 @@ from starlette.responses import Response
 from structlog.contextvars import bound_contextvars
 
 from tahes.errors import InputError, Problem
-from tahes_platform.http.bodies import PARTICIPANTS_LARGE_BODY, SMALL_BODY, read_bytes, read_document
+from tahes_api.models.base import SLUG_PATTERN
+from tahes_platform.http.aside import is_large
+from tahes_platform.http.bodies import PARTICIPANTS_LARGE_BODY, SMALL_BODY, joined, read_chunks, read_document
 from tahes_platform.http.calls import KeyCall, OpenCall
+from tahes_platform.http.heavy_requests import answer_aside
 from tahes_platform.http.problems import problem_response
 from tahes_platform.store.access.api_keys import SETTINGS_KEY
 from tahes_platform.store.base.database import confirmed_reads
 from tahes_platform.store.base.errors import StoreUnavailableError
 from tahes_platform.store.base.scripts import acting_with
+from tahes_platform.store.regions.catalogs import Catalog
 from tahes_platform.store.regions.regions import no_region
 from tahes_platform.store.rounds.round_record import no_round, region_of
 
 EndpointT = TypeVar("EndpointT", bound=Callable[..., Any])
 
 _JSON_TYPE = (b"content-type", b"application/json")
+_is_slug = re.compile(SLUG_PATTERN).fullmatch
+# A larger body of the operator's is read in a process of its own.
+_HEAVY_BYTES = 4 * 2**20
 
+_heavy: set[Callable[..., Any]] = set()
 _large_bodied: set[Callable[..., Any]] = set()
 _lean: set[Callable[..., Any]] = set()
 
@@ -41,6 +50,15 @@ _lean: set[Callable[..., Any]] = set()
 def large_body(endpoint: EndpointT) -> EndpointT:
     """Lets a route take more than 1 MiB: from the operator, up to `TAHES_MAX_BODY_BYTES`."""
     _large_bodied.add(endpoint)
+    return endpoint
+
+
+def heavy(endpoint: EndpointT) -> EndpointT:
+    """For a route that goes through all the sites of its region or round, when the operator calls it.
+
+    If they are many, it runs in a process of its own, where it is looked for in its module's `router`.
+    """
+    _heavy.add(endpoint)
     return endpoint
 
 
@@ -71,7 +89,8 @@ class GuardedRoute(APIRoute):
                 if call.method == "GET":
                     return await self._answer(call)
                 with acting_with(None if call.key is SETTINGS_KEY else call.key.id):
-                    return await (self._answer_on_record if call.is_by_operator else self._answer)(call)
+                    is_on_record = call.is_by_operator and not call.service.is_aside
+                    return await (self._answer_on_record if is_on_record else self._answer)(call)
         except Exception as error:
             return problem_response(error)
 
@@ -96,7 +115,10 @@ class GuardedRoute(APIRoute):
         size, marks = SMALL_BODY
         if self.endpoint in _large_bodied:
             size, marks = (largest, largest) if call.is_by_operator else PARTICIPANTS_LARGE_BODY
-        call.content = await read_bytes(call, min(size, largest), marks, settings.body_timeout_seconds)
+        chunks = await read_chunks(call, min(size, largest), settings.body_timeout_seconds)
+        if call.is_by_operator and not call.service.is_aside and await self._is_heavy(call, chunks):
+            return await answer_aside(call, self.endpoint, chunks)
+        call.content = joined(chunks, marks)
         if isinstance(call, KeyCall):
             # A change checks the key in its own step. This is for a read whose body was held back.
             if not is_lean and (call.content or "transfer-encoding" in call.headers):
@@ -112,6 +134,15 @@ class GuardedRoute(APIRoute):
             headers = scope["headers"]
             headers[:] = [*(pair for pair in headers if pair[0] != _JSON_TYPE[0]), _JSON_TYPE]
         return await self._solve(call)
+
+    async def _is_heavy(self, call: OpenCall, body: list[bytes]) -> bool:
+        if sum(map(len, body)) > _HEAVY_BYTES:
+            return True
+        if self.endpoint not in _heavy:
+            return False
+        if "region" in (path := call.scope["path_params"]):
+            return bool(_is_slug(path["region"])) and await is_large(call.service, Catalog(path["region"]))
+        return await is_large(call.service, (await call.store.rounds.get(path["round"])).catalog)
 
 
 async def _require_known_place(call: KeyCall, path: dict[str, str]) -> None:

@@ -14,8 +14,10 @@ PartT = TypeVar("PartT")
 
 
 class Service:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, is_aside: bool = False) -> None:
         self.settings = settings
+        # Whether the process was started for one piece of large work.
+        self.is_aside = is_aside
         self.store = Store(settings)
         self.reporter = Reporter(self.store.figures, TALLY)
         self.keyring = Keyring.of(settings)

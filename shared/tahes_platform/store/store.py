@@ -12,6 +12,7 @@ from tahes_platform.store.ledger.balances import Balances
 from tahes_platform.store.ledger.ledger import Ledger
 from tahes_platform.store.ledger.prices import Prices
 from tahes_platform.store.ledger.trades import Trades
+from tahes_platform.store.regions.catalog_changes import CatalogChanges
 from tahes_platform.store.regions.catalogs import Catalogs
 from tahes_platform.store.regions.regions import Regions
 from tahes_platform.store.rounds.entries import Entries
@@ -33,6 +34,7 @@ class Store:
         self.api_keys = ApiKeys(database)
         self.regions = Regions(database)
         self.catalogs = Catalogs(database)
+        self.catalog_changes = CatalogChanges(database)
         self.entries = Entries(database)
         self.rounds = Rounds(database, self.entries, settings)
         self.work = Work(database, settings)

@@ -25,7 +25,7 @@ _TABLE = [
     (ANY_KEY, "GET", "/v1/me /v1/regions /v1/rounds /v1/leases /v1/sales /v1/statement /v1/events"),
     (OPERATOR, "GET", "/v1/operator-log /v1/all-webhooks /v1/webhook-health /v1/activity"),
     (OPERATOR, "GET", "/v1/participants"),
-    (OPERATORS_ADMIN, "POST", "/v1/participants"),
+    (OPERATORS_ADMIN, "POST", "/v1/participants /v1/participant-batches /v1/participant-batches/retire"),
     (OPERATORS_ADMIN, "GET POST", "/v1/operator/keys"),
     (OPERATORS_ADMIN, "DELETE", "/v1/operator/keys/{key}"),
     (ANYONE, "POST", "/v1/invitations/accept"),

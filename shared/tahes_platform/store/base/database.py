@@ -62,6 +62,8 @@ class Database:
         return await run(*commands, extra_seconds=extra_seconds)
 
     async def _run(self, *commands: Command, extra_seconds: float = 0) -> list[Any]:
+        if not commands:
+            return []
         if self._is_silent:
             await self._require_an_answer()
         return await self._send(*commands, extra_seconds=extra_seconds)

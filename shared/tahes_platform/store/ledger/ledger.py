@@ -7,7 +7,8 @@ from typing import NamedTuple, NotRequired, TypedDict
 import orjson
 
 from tahes_platform.store.base import names
-from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
+from tahes_platform.store.base.database import BULK_SECONDS, Database
+from tahes_platform.store.base.pieces import read_fields, read_hash, read_string
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros, to_micros
 
@@ -122,18 +123,13 @@ class Ledger:
         return [(id_, footprint) for _, id_, footprint in sorted(ahead, reverse=True)]
 
     async def places(self, round_id: str) -> bytes | None:
-        command = ("GET", names.round_(round_id, LEASE_PLACES))
-        stored: bytes | None = (await self._database.read(command, extra_seconds=BULK_SECONDS))[0]
-        return stored
+        return await read_string(self._database, names.round_(round_id, LEASE_PLACES))
 
     async def leases(self, round_: LedgerRound, ids: Sequence[str]) -> list[tuple[LeaseRecord, datetime]]:
         """These leases, each with the time at which it really ends."""
-        stored, flat = await self._database.read(
-            ("HMGET", names.round_(round_.id, LEASES), *ids),
-            ("HGETALL", names.round_(round_.id, ENDED)),
-            extra_seconds=BULK_SECONDS,
-        )
-        early = {id_: from_micros(orjson.loads(end)["ends_at"]) for id_, end in fields_of(flat).items()}
+        stored = await read_fields(self._database, names.round_(round_.id, LEASES), ids)
+        ended = await read_hash(self._database, names.round_(round_.id, ENDED))
+        early = {id_: from_micros(orjson.loads(end)["ends_at"]) for id_, end in ended.items()}
         return [
             (orjson.loads(record), early.get(id_, round_.ends_at))
             for id_, record in zip(ids, stored, strict=True)

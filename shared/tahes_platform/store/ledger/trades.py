@@ -13,10 +13,12 @@ from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
 from tahes_platform.store.base.errors import ConflictError, NotFoundError
 from tahes_platform.store.base.paging import Slice, Window, first_page, number_in
+from tahes_platform.store.base.pieces import read_string
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros, to_micros
-from tahes_platform.store.ledger.ledger import ENDED, LEASES, SALES, lease_ids
+from tahes_platform.store.ledger.ledger import ENDED, LEASE_PLACES, LEASES, SALES, lease_ids
 from tahes_platform.store.ledger.ledger_index import ClearedRound, LedgerIndex, Selection
+from tahes_platform.store.ledger.places import unpack_places
 from tahes_platform.store.rounds.results import OWN_RESULTS
 from tahes_platform.store.rounds.round_record import is_round_id
 
@@ -117,6 +119,10 @@ class Trades:
                         yield f"{cleared_at} {id_}", trade
 
     async def _ids(self, table: _Table, round_id: str, participant: str | None) -> list[str]:
+        if participant is None and table is _LEASES:
+            # They are sorted there already, and come in pieces.
+            packed = await read_string(self._database, names.round_(round_id, LEASE_PLACES))
+            return sorted(unpack_places(packed)[1]) if packed else []
         if participant is None:
             command = ("HKEYS", names.round_(round_id, table.part))
             (ids,) = await self._database.read(command, extra_seconds=BULK_SECONDS)

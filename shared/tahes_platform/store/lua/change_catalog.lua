@@ -1,38 +1,45 @@
 -- Puts or retires sites and channels, all or none, if the region is still as the caller checked it.
--- ARGV[2] is its new rules, or empty, and ARGV[3] lists participants to add without keys.
--- The rest holds, for each row: table, id, owner and facts. Empty facts retire it.
---include standing
-local OWNER_OF = {sites = 'buyer', channels = 'seller'}
+-- ARGV[2] is its new rules, or empty. Then come pairs of an id and its facts: `args.put` says how many
+-- for each table. `args.staged` is a whole new table of sites.
+--include indexing
+local TABLES = {{'sites', 'bid'}, {'channels', 'ask'}}
 
 local region = key('region', args.region)
 if tonumber(call('HGET', region, 'version')) ~= args.version then return 'changed' end
 
-for _, id in ipairs(cjson.decode(ARGV[3])) do
+if args.staged then
+  if call('HLEN', args.staged.key) ~= args.staged.size then return 'unstaged' end
+  call('UNLINK', region .. ':sites', region .. ':sites:copy')
+  call('RENAME', args.staged.key, region .. ':sites')
+  call('PERSIST', region .. ':sites')
+end
+
+for _, id in ipairs(args.new_participants) do
   call('HSETNX', key('participants'), id, cjson.encode({id = id, created_at = digits(now)}))
   call('ZADD', key('participant-ids'), 0, id)
 end
+for _, owner in ipairs(args.owners) do call('SADD', key('regions-of', owner), args.region) end
 
-for i = 4, #ARGV, 4 do
-  local table_name, id, owner, facts = unpack(ARGV, i, i + 3)
-  local rows = key('region', args.region, table_name)
-  local old = call('HGET', rows, id)
-  local old_owner = old and cjson.decode(old)[OWNER_OF[table_name]]
-  if old and old_owner ~= owner then
-    call('ZREM', rows .. ':of:' .. old_owner, id)
-    drop_standing_entry(args.region, table_name, id)
+local first = 3
+for _, names in ipairs(TABLES) do
+  local name, kind = unpack(names)
+  local rows, last = region .. ':' .. name, first + 2 * args.put[name] - 1
+  for _, hash in ipairs({rows, call('EXISTS', rows .. ':copy') == 1 and rows .. ':copy' or nil}) do
+    in_bulk('HSET', hash, ARGV, first, last)
+    in_bulk('HDEL', hash, args.retired[name])
   end
-  if facts == '' then
-    call('HDEL', rows, id)
-    call('ZREM', rows .. ':ids', id)
-  else
-    call('HSET', rows, id, facts)
-    if old_owner ~= owner then
-      call('ZADD', rows .. ':ids', 0, id)
-      call('ZADD', rows .. ':of:' .. owner, 0, id)
-      call('SADD', key('regions-of', owner), args.region)
-    end
+  in_bulk('ZREM', rows .. ':ids', args.retired[name])
+  index(rows, args.gained[name])
+  for owner, ids in pairs(args.lost[name]) do
+    in_bulk('ZREM', rows .. ':of:' .. owner, ids)
+    in_bulk('SADD', rows .. ':once-of:' .. owner, ids)
+    -- A new owner does not inherit the standing entry.
+    in_bulk('HDEL', region .. ':' .. kind .. ':marks', ids)
+    in_bulk('HDEL', region .. ':' .. kind .. ':sealed', ids)
   end
+  first = last + 1
 end
+
 local version = call('HINCRBY', region, 'version', 1)
 if args.has_channels then call('HSET', region, 'channels_version', version) end
 if ARGV[2] ~= '' then

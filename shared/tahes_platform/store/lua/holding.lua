@@ -6,10 +6,12 @@ end
 
 -- Large outputs are written beforehand under passing names, and take their real ones here.
 local function keep_outputs(round)
-  for _, part in ipairs(args.outputs) do
-    if call('EXISTS', key('staged', args.claim, part)) == 0 then return false end
+  for part, size in pairs(args.outputs) do
+    local staged = key('staged', args.claim, part)
+    local measure = ({string = 'STRLEN', hash = 'HLEN'})[call('TYPE', staged).ok]
+    if not measure or call(measure, staged) ~= size then return false end
   end
-  for _, part in ipairs(args.outputs) do
+  for part in pairs(args.outputs) do
     call('RENAME', key('staged', args.claim, part), key('round', round.id, part))
     call('PERSIST', key('round', round.id, part))
   end

@@ -43,7 +43,14 @@ local function open_round(id, region_id, plan)
   local function snapshot(part) return key('region', region_id, 'snapshot', region[2], part) end
   if call('EXISTS', snapshot('rounds')) == 0 then
     for _, part in ipairs({'rules', 'sites', 'channels'}) do
-      call('COPY', key('region', region_id, part), snapshot(part), 'REPLACE')
+      local source = key('region', region_id, part)
+      local copied = part == 'sites' and call('HLEN', source .. ':copy') or 0
+      if copied > 0 and copied == call('HLEN', source) then
+        call('RENAME', source .. ':copy', snapshot(part))
+      else
+        call('UNLINK', source .. ':copy')
+        call('COPY', source, snapshot(part), 'REPLACE')
+      end
     end
   end
   call('SADD', snapshot('rounds'), id)

@@ -35,7 +35,7 @@ end
 local function note_standing_bids()
   for _, region in ipairs(call('SMEMBERS', key('regions-of', buyer))) do
     local is_in_currency = cjson.decode(call('HGET', key('region', region), 'settings')).currency == currency
-    local sites = is_in_currency and call('ZRANGE', key('region', region, 'sites', 'of', buyer), 0, -1) or {}
+    local sites = is_in_currency and owned_now(region, TABLES[1], buyer) or {}
     for _, site in ipairs(sites) do
       local commitment = standing_commitment(region, site)
       if commitment and not standing_max_bid(region, site) then

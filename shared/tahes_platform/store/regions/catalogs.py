@@ -1,20 +1,20 @@
 """A catalog is a region's rules, sites and channels: as they are now, or as a round fixed them."""
 
 import asyncio
-import json
-from collections.abc import Collection, Mapping
+from collections.abc import AsyncIterator, Collection, Mapping
 from typing import Any, Literal, NamedTuple
 
 import orjson
 
 from tahes.market.geography import ChannelFacts, Geography, Rules, SiteFacts
 from tahes_platform.store.base import names
-from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
-from tahes_platform.store.base.paging import Slice, Window, ids_by_name
-from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.database import BULK_SECONDS, Database
+from tahes_platform.store.base.paging import Slice, Window, first_page, ids_by_name
+from tahes_platform.store.base.pieces import FIELDS_AT_ONCE, pieces_of, read_fields, read_hash
 
 Json = dict[str, Any]
 Table = Literal["sites", "channels"]
+OWNER: dict[Table, str] = {"sites": "buyer", "channels": "seller"}
 
 
 class Catalog(NamedTuple):
@@ -32,26 +32,6 @@ class Catalogs:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    async def change(
-        self,
-        region: str,
-        version: int,
-        sites: Mapping[str, SiteFacts | None],
-        channels: Mapping[str, ChannelFacts | None],
-        rules: Rules | None = None,
-        new_participants: Collection[str] = (),
-    ) -> bool:
-        """Put the rows, and retire those given as None. False if the region has changed since `version`."""
-        raw = [rules.model_dump_json(exclude_none=True) if rules else "", json.dumps(list(new_participants))]
-        for id_, site in sites.items():
-            raw += ("sites", id_, site.buyer if site else "", _as_json(site))
-        for id_, channel in channels.items():
-            raw += ("channels", id_, channel.seller if channel else "", _as_json(channel))
-        call = script("change_catalog", *raw, region=region, version=version, has_channels=bool(channels))
-        # Giving up on a large import would only bring it again, to hold Redis up a second time.
-        extra_seconds = (len(sites) + len(channels)) / 5_000
-        return await self._database.commit(call, extra_seconds=extra_seconds) == [b"ok"]
-
     async def rules(self, catalog: Catalog) -> Json:
         rules: Json = orjson.loads(await self.rules_json(catalog))
         return rules
@@ -62,8 +42,8 @@ class Catalogs:
         return bytes(stored)
 
     async def rows(self, catalog: Catalog, table: Table) -> dict[str, Json]:
-        (flat,) = await self._database.read(("HGETALL", catalog.key(table)), extra_seconds=BULK_SECONDS)
-        return {id_: orjson.loads(facts) for id_, facts in fields_of(flat).items()}
+        stored = await read_hash(self._database, catalog.key(table))
+        return {id_: orjson.loads(facts) for id_, facts in stored.items()}
 
     async def geography(self, catalog: Catalog, sites: Mapping[str, Json]) -> Geography:
         """With these sites, and all of the catalog's rules and channels."""
@@ -80,27 +60,36 @@ class Catalogs:
         """How many sites it has, and how many channels."""
         return await self._database.read(*(("HLEN", catalog.key(table)) for table in ("sites", "channels")))
 
-    async def buyers(self, catalog: Catalog) -> dict[str, str]:
-        """By site, sorted."""
-        (flat,) = await self._database.read(("HGETALL", catalog.key("sites")), extra_seconds=BULK_SECONDS)
-        return await asyncio.to_thread(
-            lambda: {id_: orjson.loads(facts)["buyer"] for id_, facts in sorted(fields_of(flat).items())}
-        )
+    async def owned(self, catalog: Catalog, buyer: str) -> list[str]:
+        """The buyer's sites, sorted."""
+        indexes = (names.region(catalog.region, f"sites:{index}:{buyer}") for index in ("of", "once-of"))
+        (listed,) = await self._database.read(("ZUNION", 2, *indexes), extra_seconds=BULK_SECONDS)
+        found: list[str] = []
+        for piece in pieces_of(sorted(map(bytes.decode, listed))):
+            rows = await self.find(catalog, "sites", piece)
+            found += (id_ for id_, row in rows.items() if row["buyer"] == buyer)
+        return found
 
     async def find(self, catalog: Catalog, table: Table, ids: Collection[str]) -> dict[str, Json]:
-        if not ids:
-            return {}
-        command = ("HMGET", catalog.key(table), *ids)
-        (rows,) = await self._database.read(command, extra_seconds=len(ids) / 10_000)
-        return {id_: orjson.loads(facts) for id_, facts in zip(ids, rows, strict=True) if facts}
+        found: dict[str, Json] = {}
+        for piece in pieces_of(list(ids)):
+            rows = await read_fields(self._database, catalog.key(table), piece)
+            found |= {id_: orjson.loads(facts) for id_, facts in zip(piece, rows, strict=True) if facts}
+        return found
 
     async def page(self, region: str, table: Table, owner: str | None, window: Window) -> Slice[Json]:
         index = names.region(region, f"{table}:ids" if owner is None else f"{table}:of:{owner}")
-        ids, position = await ids_by_name(self._database, index, window)
-        rows = await self.find(Catalog(region), table, ids)
-        return Slice([{"id": id_, **facts} for id_, facts in rows.items()], position)
 
+        # An index may list more than is so: see `lua/indexing.lua`.
+        async def walk() -> AsyncIterator[tuple[str, Json]]:
+            after, limit = window.after, window.limit + 1
+            while True:
+                ids, after = await ids_by_name(self._database, index, Window(after, limit))
+                for id_, facts in (await self.find(Catalog(region), table, ids)).items():
+                    if owner in (None, facts[OWNER[table]]):
+                        yield id_, {"id": id_, **facts}
+                if after is None:
+                    return
+                limit = FIELDS_AT_ONCE
 
-def _as_json(facts: SiteFacts | ChannelFacts | None) -> str:
-    # Defaults are written out, so that a later release can change one without changing old rounds.
-    return facts.model_dump_json(exclude_none=True) if facts else ""
+        return await first_page(walk(), window)

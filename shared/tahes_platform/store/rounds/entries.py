@@ -9,8 +9,9 @@ from tahes_api.models.entries import Entry
 from tahes_platform.store.access.participants import Participants
 from tahes_platform.store.base import names
 from tahes_platform.store.base.coalescer import Coalescer
-from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
+from tahes_platform.store.base.database import Database, confirmed_reads
 from tahes_platform.store.base.errors import ConflictError, KeyEndedError, NotFoundError, SuspendedError
+from tahes_platform.store.base.pieces import pieces_of, read_hash
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros
 from tahes_platform.store.rounds.round_record import is_round_id, no_round
@@ -126,20 +127,19 @@ class Entries:
 
     async def find(self, scope: Scope, kind: Kind, ids: Collection[str]) -> list[Entry]:
         """The entries in force among these ids."""
-        if not ids:
-            return []
         found: dict[str, Entry | None] = {}
         layers = _layers(scope, kind)
-        replies = await self._database.read(*(("HMGET", f"{key}:marks", *ids) for key, _ in layers))
-        for (_, standing), marks in zip(layers, replies, strict=True):
-            found |= {id_: _entry(id_, mark, standing) for id_, mark in zip(ids, marks, strict=True) if mark}
+        for piece in pieces_of(list(ids)):
+            replies = await self._database.read(*(("HMGET", f"{key}:marks", *piece) for key, _ in layers))
+            for (_, standing), marks in zip(layers, replies, strict=True):
+                pairs = zip(piece, marks, strict=True)
+                found |= {id_: _entry(id_, mark, standing) for id_, mark in pairs if mark}
         return [entry for id_ in ids if (entry := found.get(id_))]
 
     async def counted(self, scope: Scope, kind: Kind) -> dict[str, Counted]:
         """Every entry in force, sorted by id."""
         layers = _layers(scope, kind)
-        commands = (("HGETALL", f"{key}:marks") for key, _ in layers)
-        replies = await self._database.read(*commands, extra_seconds=BULK_SECONDS)
+        replies = [await read_hash(self._database, f"{key}:marks") for key, _ in layers]
         return await asyncio.to_thread(_in_force, layers, replies)
 
     async def take_out(self, round_id: str, kind: Kind, id_: str) -> None:
@@ -165,17 +165,16 @@ class Entries:
     async def removed(self, round_id: str) -> dict[str, str]:
         """The cause, by commitment, of each entry that the services withdrew and a round therefore lacks."""
         places = (key for kind in SUBJECT for key, _ in _layers(Scope("round", round_id), kind))
-        replies = await self._database.read(
-            *(("HVALS", f"{place}:marks") for place in places), extra_seconds=BULK_SECONDS
-        )
+        replies = [(await read_hash(self._database, f"{place}:marks")).values() for place in places]
         requests = (mark.split(b" ")[1].decode() for marks in replies for mark in marks if b":" in mark)
         return {commitment: cause for cause, _, commitment in (one.partition(":") for one in requests)}
 
     async def sealed(self, round_id: str, kind: Kind) -> dict[str, bytes]:
         """A round's ciphertexts. Those of standing entries that were withdrawn from it are among them."""
-        commands = (("HGETALL", f"{key}:sealed") for key, _ in _layers(Scope("round", round_id), kind))
-        standing, own = await self._database.commit(*commands, extra_seconds=BULK_SECONDS)
-        return fields_of(standing) | fields_of(own)
+        layers = _layers(Scope("round", round_id), kind)
+        with confirmed_reads():
+            standing, own = [await read_hash(self._database, f"{key}:sealed") for key, _ in layers]
+        return standing | own
 
 
 def _layers(scope: Scope, kind: Kind) -> list[tuple[str, bool]]:
@@ -185,10 +184,10 @@ def _layers(scope: Scope, kind: Kind) -> list[tuple[str, bool]]:
     return [(names.round_(scope.id, f"standing:{kind}"), True), (names.round_(scope.id, kind), False)]
 
 
-def _in_force(layers: list[tuple[str, bool]], replies: list[list[bytes]]) -> dict[str, Counted]:
+def _in_force(layers: list[tuple[str, bool]], replies: list[dict[str, bytes]]) -> dict[str, Counted]:
     found: dict[str, Counted] = {}
-    for (_, standing), flat in zip(layers, replies, strict=True):
-        for id_, mark in fields_of(flat).items():
+    for (_, standing), marks in zip(layers, replies, strict=True):
+        for id_, mark in marks.items():
             found[id_] = Counted(mark.rpartition(b" ")[2].decode(), standing)
     return {id_: found[id_] for id_ in sorted(found) if found[id_].commitment != _NOTHING}
 

@@ -6,9 +6,11 @@ from tahes.market.outcome import Result
 from tahes_api.models.rounds import Round
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Database
+from tahes_platform.store.base.pieces import read_string
 from tahes_platform.store.rounds.round_record import no_round
 
 OUTCOME, OWN_RESULTS, BUNDLE = "outcome", "results", "bundle"
+_RESULTS_AT_ONCE = 50
 
 
 class Results:
@@ -25,8 +27,11 @@ class Results:
 
     async def own(self, round_: Round, participants: Sequence[str]) -> list[bytes]:
         """A participant that took no part gets a result with no rows."""
-        command = ("HMGET", names.round_(round_.id, OWN_RESULTS), *participants)
-        (stored,) = await self._database.read(command, extra_seconds=BULK_SECONDS)
+        stored: list[bytes | None] = []
+        key = names.round_(round_.id, OWN_RESULTS)
+        for at in range(0, len(participants), _RESULTS_AT_ONCE):
+            command = ("HMGET", key, *participants[at : at + _RESULTS_AT_ONCE])
+            stored += (await self._database.read(command, extra_seconds=BULK_SECONDS))[0]
         return [result or _empty_result(round_) for result in stored]
 
     async def are_kept(self, round_: Round) -> bool:
@@ -34,8 +39,7 @@ class Results:
         return bool((await self._database.read(("EXISTS", names.round_(round_.id, OUTCOME))))[0])
 
     async def _part(self, round_: Round, part: str) -> bytes:
-        command = ("GET", names.round_(round_.id, part))
-        stored: bytes | None = (await self._database.read(command, extra_seconds=BULK_SECONDS))[0]
+        stored = await read_string(self._database, names.round_(round_.id, part))
         if stored is None:
             raise no_round(round_.id)
         return stored

@@ -18,6 +18,7 @@ from tahes_platform.store.base.errors import ConflictError
 from tahes_platform.store.base.paging import Slice, Window, newest_ids
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import to_micros
+from tahes_platform.store.regions.catalog_changes import CatalogChanges
 from tahes_platform.store.regions.regions import no_region, retired_region
 from tahes_platform.store.rounds.entries import Entries
 from tahes_platform.store.rounds.round_record import (
@@ -49,6 +50,7 @@ class Rounds:
         micros = {name: to_micros(time) for name, time in times.items()}
         id_ = new_round_id(region, plan.closes_at, f"{plan.request_id} {micros}" if plan.request_id else None)
         request = plan.request_id and hashlib.sha256(plan.request_id.encode()).hexdigest()[:32]
+        await CatalogChanges(self._database).prepare_opening([region])
         call = script(
             "open_round",
             id=id_,

@@ -18,6 +18,7 @@ from tahes_platform.store.base.errors import ConflictError
 from tahes_platform.store.base.paging import Slice, Window, newest_ids
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros, to_micros
+from tahes_platform.store.regions.catalog_changes import CatalogChanges
 from tahes_platform.store.regions.regions import no_region, retired_region
 from tahes_platform.store.regions.schedule_record import StoredSchedule, schedule_arguments, stored_schedule
 from tahes_platform.store.rounds.round_record import new_round_id
@@ -84,6 +85,8 @@ class Schedules:
 
     async def advance(self, steps: Sequence[Step]) -> tuple[list[str], list[str]]:
         """Returns the rounds that this call opened, and the regions for which it recorded a miss."""
+        opening = [step.seen.region for step in steps if step.to_open]
+        await CatalogChanges(self._database).prepare_opening(opening)
         call = script(
             "advance_schedules",
             steps=[_step_arguments(step) for step in steps],

@@ -14,13 +14,12 @@ from tahes_platform.config.settings import Settings
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Command, Database
 from tahes_platform.store.base.errors import StoreUnavailableError
+from tahes_platform.store.base.pieces import read_string, staging
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.rounds.round_record import StoredRound, stored_round
 
 _STATE_BEFORE: dict[Stage, State] = {"grouping": "closed", "matching": "grouped", "clearing": "matched"}
 _STATE_AFTER: dict[Stage, State] = {"grouping": "grouped", "matching": "matched"}
-_STAGED_SECONDS = 600
-_FIELDS_PER_COMMAND = 5_000
 # No Redis can be set to refuse a write for being this large.
 _SMALL_BYTES = 1_000_000
 _TRIES_OF_A_LARGE_WRITE = 4
@@ -74,8 +73,8 @@ class Work:
     async def outputs(self, claim: Claim, *parts: str) -> list[bytes] | None:
         """What earlier stages stored; None if it has been dropped since the claim."""
         keys = (names.round_(claim.round.public.id, part) for part in parts)
-        (stored,) = await self._database.read(("MGET", *keys), extra_seconds=BULK_SECONDS)
-        return None if None in stored else stored
+        stored = [await read_string(self._database, key) for key in keys]
+        return None if None in stored else [one or b"" for one in stored]
 
     async def keep_alive(self, claim: Claim) -> Verdict:
         return await self._report(claim, "alive")
@@ -100,7 +99,7 @@ class Work:
             "report_stage",
             claim,
             report="finished",
-            outputs=list(outputs),
+            outputs=_sizes(outputs),
             next_state=_STATE_AFTER[claim.stage],
         )
         verdict: Verdict = (await self._write(claim, outputs, call))[-1].decode()
@@ -113,13 +112,13 @@ class Work:
     async def publish(
         self,
         claim: Claim,
-        parts: Collection[str],
+        outputs: Outputs,
         ledger_version: int,
         parties: Collection[str],
         **counts: int,
     ) -> Verdict:
         """End clearing. "behind" means that the ledger has changed since `ledger_version`."""
-        details = {"outputs": list(parts), "ledger_version": ledger_version, "parties": list(parties)}
+        details = {"outputs": _sizes(outputs), "ledger_version": ledger_version, "parties": list(parties)}
         return await self._run(self._call("publish_outcome", claim, **details, **counts))
 
     async def _write(self, claim: Claim, outputs: Outputs, *then: Command) -> list[Any]:
@@ -127,18 +126,23 @@ class Work:
 
         Redis hangs up on a write that is too large, so the error alone looks like an outage.
         """
-        commands = _staging(claim, outputs)
-        size = sum(len(item) for command in commands for item in command if isinstance(item, bytes))
+        staged = {_staged(claim, part): output for part, output in outputs.items()}
         for _ in range(_TRIES_OF_A_LARGE_WRITE):
             try:
-                return await self._database.commit(*commands, *then, extra_seconds=BULK_SECONDS)
+                trips = staging(staged)
+                trip = next(trips)
+                for following in trips:
+                    await self._database.commit(*trip, extra_seconds=BULK_SECONDS)
+                    trip = following
+                return await self._database.commit(*trip, *then, extra_seconds=BULK_SECONDS)
             except (StoreUnavailableError, ResponseError) as error:
+                size = sum(map(_byte_count, outputs.values()))
                 if size <= _SMALL_BYTES:
                     raise
                 cause = str(error)
             # What did get through may be all that fills the server.
-            await self._database.commit(("DEL", *(_staged(claim, part) for part in outputs)))
-            await self._database.commit(*_staging(claim, {"probe": b""}))
+            await self._database.commit(("UNLINK", *staged))
+            await self._database.commit(*next(staging({_staged(claim, "probe"): b""})))
         raise OutputRefusedError(
             f"Redis refuses the {size / 1e6:,.0f} MB that the {claim.stage} stage has to store ({cause}). "
             "Raise its proto-max-bulk-len, client-query-buffer-limit or maxmemory, and retry the round; "
@@ -168,15 +172,9 @@ def _staged(claim: Claim, part: str) -> str:
     return f"{names.STAGED}{claim.token}:{part}"
 
 
-def _staging(claim: Claim, outputs: Outputs) -> list[Command]:
-    commands: list[Command] = []
-    for part, output in outputs.items():
-        key = _staged(claim, part)
-        if isinstance(output, bytes):
-            commands.append(("SET", key, output, "EX", _STAGED_SECONDS))
-            continue
-        flat = [item for pair in output.items() for item in pair]
-        for start in range(0, len(flat), 2 * _FIELDS_PER_COMMAND):
-            commands.append(("HSET", key, *flat[start : start + 2 * _FIELDS_PER_COMMAND]))
-            commands.append(("EXPIRE", key, _STAGED_SECONDS))
-    return commands
+def _sizes(outputs: Outputs) -> dict[str, int]:
+    return {part: len(output) for part, output in outputs.items()}
+
+
+def _byte_count(output: bytes | Mapping[str, bytes]) -> int:
+    return len(output) if isinstance(output, bytes) else sum(map(len, output.values()))

@@ -12,10 +12,12 @@ from tahes_platform.store.access.api_keys import MAIN_KEY_NAME
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Database, even_when_full
 from tahes_platform.store.base.paging import Window, ids_by_name
+from tahes_platform.store.base.pieces import pieces_of
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.health.fitness import FORMAT, check_format
 from tahes_platform.store.ledger.ledger import LEASES, SALES
 from tahes_platform.store.ledger.prices import price_rows
+from tahes_platform.store.regions.catalogs import OWNER, Catalog, Catalogs
 
 _AT_ONCE = 500
 
@@ -39,8 +41,28 @@ async def _book_rounds(database: Database) -> None:
         await database.commit(script("book_round", rows, id=id_), extra_seconds=BULK_SECONDS)
 
 
+async def _list_former_owners(database: Database) -> None:
+    """Those who owned something when a round opened, and have lost it since."""
+    (ids,) = await database.read(("ZRANGE", names.ROUNDS, 0, -1), extra_seconds=BULK_SECONDS)
+    commands = (("HMGET", names.round_(id_.decode()), "region", "snapshot") for id_ in ids)
+    fixed = await database.read(*commands, extra_seconds=BULK_SECONDS)
+    catalogs = Catalogs(database)
+    for catalog in sorted({Catalog(region.decode(), int(snapshot)) for region, snapshot in fixed}):
+        for table, field in OWNER.items():
+            now = await catalogs.rows(Catalog(catalog.region), table)
+            writes = [
+                even_when_full("SADD", names.region(catalog.region, f"{table}:once-of:{row[field]}"), id_)
+                for id_, row in (await catalogs.rows(catalog, table)).items()
+                if now.get(id_, {}).get(field) != row[field]
+            ]
+            for piece in pieces_of(writes):
+                await database.commit(*piece)
+
+
 # By the format that they lead to.
-_STEPS: dict[int, list[Callable[[Database], Awaitable[None]]]] = {2: [_name_keys, _book_rounds]}
+_STEPS: dict[int, list[Callable[[Database], Awaitable[None]]]] = {
+    2: [_name_keys, _book_rounds, _list_former_owners]
+}
 
 
 async def migrate(database: Database) -> None:
