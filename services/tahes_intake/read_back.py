@@ -56,7 +56,7 @@ async def turnout_of(call: KeyCall, round_id: str) -> list[Turnout]:
     """One for each participant that has a site or a channel in the round."""
     scope, store = Scope("round", (await call.store.rounds.get(round_id)).public.id), call.store
     venue = await call.service.part(Venues).get(scope)
-    buyers = {id_: row["buyer"] for id_, row in (await store.catalogs.rows(venue.catalog, "sites")).items()}
+    buyers = await store.catalogs.buyers(venue.catalog)
     sites, channels = Counter(buyers.values()), Counter(venue.sellers.values())
     bidding = Counter(buyers[id_] for id_ in await store.entries.counted(scope, "bid"))
     offered = Counter(venue.sellers[id_] for id_ in await store.entries.counted(scope, "ask"))

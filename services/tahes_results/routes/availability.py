@@ -102,7 +102,7 @@ async def _own(call: KeyCall, catalog: Catalog) -> list[str]:
 
 
 async def _every_site(service: Service, catalog: Catalog) -> list[str]:
-    return sorted(await service.store.catalogs.rows(catalog, "sites"))
+    return sorted(await service.store.catalogs.buyers(catalog))
 
 
 def _within(window: Window, sorted_ids: list[str]) -> Slice[str]:

@@ -60,6 +60,13 @@ class Catalogs:
         """How many sites it has, and how many channels."""
         return await self._database.read(*(("HLEN", catalog.key(table)) for table in ("sites", "channels")))
 
+    async def buyers(self, catalog: Catalog) -> dict[str, str]:
+        """By site."""
+        stored = await read_hash(self._database, catalog.key("sites"))
+        return await asyncio.to_thread(
+            lambda: {id_: orjson.loads(row)["buyer"] for id_, row in stored.items()}
+        )
+
     async def owned(self, catalog: Catalog, buyer: str) -> list[str]:
         """The buyer's sites, sorted."""
         indexes = (names.region(catalog.region, f"sites:{index}:{buyer}") for index in ("of", "once-of"))
