@@ -155,7 +155,7 @@ def test_being_told_to_stop_cleans_up(run_tahes, deployment, proxy, operator):
 
 def test_bad_input_is_refused_before_anything_is_sent(tahes, proxy):
     market = small_market()
-    assert "vickrey" in tahes("submit", *saved(market), "-m", "vickrey", url=proxy.url).refusal()
+    assert "dutch" in tahes("submit", *saved(market), "-m", "dutch", url=proxy.url).refusal()
     market["sites"][1]["lat"] = 91
     refusal = tahes("submit", *saved(market), url=proxy.url).refusal()
     assert "market.json" in refusal

@@ -39,7 +39,8 @@ def test_each_party_hears_of_a_round_and_of_its_own_result_alone(api, by_hand, s
             ("round.closed", "closed"),
             ("round.cleared", "cleared"),
         ]
-        assert all(one["data"]["round"].keys() == Round.model_fields.keys() for one in events)
+        fields = Round.model_fields.keys() - {"cancel_reason", "warnings"}
+        assert all(one["data"]["round"].keys() == fields for one in events)
         assert opened["data"]["round"]["commitments_digest"] is None
         assert closed["data"]["round"]["commitments_digest"] == digest
         assert cleared["data"]["round"] == api.round(round_id)
@@ -122,8 +123,13 @@ def test_the_openapi_document_describes_every_event_as_it_is_sent(api, by_hand, 
     by_hand.redis.delete(f"tahes:round:{failed}:bid:sealed")
     assert by_hand.work(failed)["state"] == "failed"
     ok(api.operator.post(f"/v1/rounds/{failed}/cancel"))
+    buyer, site = market["sites"][0]["buyer"], market["sites"][0]["id"]
+    limits = {"max_bid": "100", "credit_limit": "0"}
+    ok(api.operator.put(f"/v1/participants/{buyer}/limits/USD", json=limits))
+    ok(api.participant(buyer).put(f"/v1/regions/{region}/standing-bids/{site}", json={"bids": {"*": "1"}}))
+    api.open(region, lease_ends_at=in_seconds(3_600))
 
-    document, events = ok(api.anyone.get("/openapi.json")), subscriber.events(10)
+    document, events = ok(api.anyone.get("/openapi.json")), subscriber.events(12)
     assert {event["type"] for event in events} == document["webhooks"].keys() == {*EVENT_TYPES, TEST_EVENT}
     for event in events:
         body = document["webhooks"][event["type"]]["post"]["requestBody"]["content"]["application/json"]

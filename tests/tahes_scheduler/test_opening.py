@@ -131,6 +131,7 @@ def test_extending_a_scheduled_round_moves_neither_its_term_nor_the_schedule(api
     path = f"/v1/rounds/{opened['id']}/extend"
     extended = ok(api.operator.post(path, json={"closes_at": in_seconds(900)}))
     assert extended["closes_at"] > opened["closes_at"]
+    assert "starts before the round closes" in extended.pop("warnings")[0]
     assert extended | {"closes_at": opened["closes_at"]} == opened
     assert api.operator.post(path, json={"closes_at": opened["lease_ends_at"]}).status_code == 422
     assert summary(api, region) == before

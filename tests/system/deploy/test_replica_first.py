@@ -82,7 +82,7 @@ def read_every_route(deployment, api, by_hand):
     round_id = api.play(market, region, lease_ends_at=in_seconds(3_600))
     by_hand.outcome(round_id)
     ids = {"round": round_id, "region": region, "site": "depot", "channel": "c1", "participant": "north"}
-    ids |= {"webhook": webhook, "message": "any"}
+    ids |= {"webhook": webhook, "message": "any", "currency": "USD"}
     routes = [
         route.path
         for route in create_app().routes

@@ -40,7 +40,7 @@ def test_the_demo_plays_on_its_own_services_and_leaves_nothing_behind(tmp_path):
         with pytest.raises(BlockingIOError):
             real_redis.accept()
 
-    expected = tahes.clear(tahes.Market.model_validate(demo_market()))
+    expected = tahes.clear(tahes.Market.model_validate(demo_market()), "vickrey")
     assert json.loads(printed.read_text()) == expected.model_dump(mode="json")
     assert "synthetic" in story
     assert "A signed webhook reached" in story

@@ -92,7 +92,7 @@ def test_the_files_hold_all_that_the_api_served_and_verify(api, by_hand, archive
     assert tahes("verify", folder / "audit.json").code == 0
 
 
-def test_nothing_of_an_archived_round_is_left_but_its_events(api, by_hand, archive):
+def test_nothing_of_an_archived_round_is_left_but_its_events_account_lines_and_prices(api, by_hand, archive):
     region = api.region(winning())
     ok(api.participant("north").put(f"/v1/regions/{region}/standing-bids/holder", json={"bids": {"*": "1"}}))
     ids = [lease(by_hand, region=region, request_id="once", **IN_FORCE)["id"], api.play(winning(), region)]
@@ -112,7 +112,8 @@ def test_nothing_of_an_archived_round_is_left_but_its_events(api, by_hand, archi
         b"hash": redis.hgetall,
         b"string": redis.get,
     }
-    left = str({key: readers.get(redis.type(key), len)(key) for key in redis.scan_iter()})
+    keys = [key for key in redis.scan_iter() if not key.endswith(b":prices")]
+    left = str({key: readers.get(redis.type(key), len)(key) for key in keys})
     assert [trace for trace in (*ids, "snapshot") if trace in left] == []
     assert set(redis.hvals(names.ROUND_STATES)) == {b"0"}
     assert api.operator.get(f"/v1/rounds/{ids[0]}").status_code == 404
