@@ -53,6 +53,14 @@ class Tab:
     def go(self, at):
         self.page.evaluate("(at) => { location.hash = `#/${at}`; }", at)
 
+    def visit(self, at):
+        """Go to another page, and wait until it has loaded."""
+        shown = self.page.query_selector("main")
+        self.go(at)
+        self.page.wait_for_function(
+            "(old) => !old.isConnected && !document.querySelector('.loading')", arg=shown
+        )
+
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
 

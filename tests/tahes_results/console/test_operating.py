@@ -1,6 +1,7 @@
 """The operator's pages, in a real browser."""
 
 import json
+import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -9,7 +10,7 @@ import httpx
 from playwright.sync_api import expect
 
 from tahes_platform.store.base import names
-from tests.support.api import ok, small_market, unique
+from tests.support.api import in_url, ok, small_market, unique
 from tests.support.deployment import free_port
 from tests.support.waiting import eventually
 from tests.tahes_results.console.browsing import MARKUP
@@ -23,15 +24,19 @@ def test_from_a_new_region_to_a_cancelled_round(api, signed_in):
     tab = signed_in(None, "participants", timezone_id="Asia/Kathmandu")
     tab.press("Add a participant")
     tab.fill("Name", seller)
-    tab.press("Add")
-    assert ok(api.with_key(tab.dialog.locator("code").inner_text()).get("/v1/me"))["id"] == seller
+    tab.press("Add and invite")
+    tab.sees("/#/invitation/")
 
     tab.go("")
     tab.press("Add a region")
     tab.fill("Name", region)
     tab.press("Add the region")
     tab.sees("No sites yet")
-    tab.press("Upload channels")
+    made = ok(api.operator.get(f"/v1/regions/{region}"))
+    assert (made["mechanism"], made["propagation"]["margin_db"]) == ("vickrey", 7)
+    tab.press("Open a round", "Open the round")
+    tab.sees("The region has no channel and no site")
+    tab.press("Cancel", "Upload channels")
     tab.upload(f"id,seller,range_m,guide_price\nc1,{seller},500,1200.10\n".encode())
     tab.press("Load the channels")
     expect(tab.rows("Channels")).to_contain_text(["1,200.10"])
@@ -49,28 +54,149 @@ def test_from_a_new_region_to_a_cancelled_round(api, signed_in):
     expect(tab.rows("Sites")).to_contain_text(["Every channel", "No channel"])
     tab.press("hill")
     tab.sees(f"inside the exclusion zone '{MARKUP}'")
+    tab.press("Close", f"Remove: {MARKUP}", "Remove the zone")
+    expect(tab.rows("Sites")).to_contain_text(["Every channel", "Every channel"])
 
-    tab.press("Close", "Schedule")
-    tab.fill("Opens at", "0 9 29 2 *")
-    tab.dialog.get_by_label("Paused").check()
-    tab.press("Save")
-    tab.sees("for 1 h, paused")
+    tab.press("Invite participants", "Make the links")
+    expect(tab.dialog.get_by_role("listitem")).to_contain_text([buyer])  # The seller has its link already.
+    tab.press("Done")
+    expect(tab.page.locator("[aria-current=step]")).to_contain_text("Open a round")
     tab.press("Open a round")
     tab.fill("Closes at", "2190-01-01T12:00")
-    tab.dialog.get_by_label("Grant leases").check()
     tab.fill("Leases end", "2190-01-02T12:00")
     tab.press("Open the round", "Extend", "Extend")
     expect(tab.figure("Closes")).to_contain_text("13:00")
     (found,) = ok(api.operator.get(f"/v1/regions/{region}/rounds"))["items"]
     assert (found["closes_at"], found["lease_ends_at"]) == ("2190-01-01T07:15:00Z", "2190-01-02T06:15:00Z")
-    tab.press("Cancel round", "Cancel the round")
-    tab.sees("This round was cancelled")
+    tab.sees("The lease term starts before the round closes")
+    tab.press("Cancel round")
+    tab.fill("Reason", MARKUP)
+    tab.press("Cancel the round")
+    tab.sees(f"{MARKUP} Nothing was traded")
 
+
+def test_an_edit_keeps_what_its_form_does_not_show(api, signed_in):
+    model = {"model": "uma", "threshold_dbm": -90, "line_of_sight": True}
+    market = small_market(propagation=model, exclusions=[{"geometry": ZONE}])
+    market["sites"][0] |= {"id": "a/b #1", "channels": []}
+    market["channels"][0]["coverage"] = ZONE
+    region = api.region(market, mechanism_options={"grouping": "paper"})
+    round_id, url = api.open(region), f"/v1/regions/{region}"
+    places = {"region": url, "site": f"{url}/sites/{in_url('a/b #1')}", "channel": f"{url}/channels/c1"}
+
+    def stored():
+        return {name: ok(api.operator.get(place)) for name, place in places.items()}
+
+    wanted = stored()
+    tab = signed_in(None, f"regions/{region}")
+    tab.press("Settings")
+    tab.fill("Margin", "5")
+    tab.dialog.get_by_label("price history").check()
+    tab.press("Save")
+    expect(tab.dialog.get_by_role("link")).to_have_text([round_id])
+    wanted["region"]["propagation"]["margin_db"] = 5
+    wanted["region"]["publish_prices"] = True
+
+    tab.press("Done", "Edit: a/b #1")
+    for label, text in {
+        "Name": MARKUP,
+        "Network": "n",
+        "Max": "2",
+        "azimuth": "0",
+        "Beamwidth": "65",
+    }.items():
+        tab.fill(label, text)
+    tab.press("Save", f"Take it out: {round_id}")
+    tab.sees("Taken out")
+    wanted["site"] |= {
+        "name": MARKUP,
+        "network": "n",
+        "max_channels": 2,
+        "azimuth_deg": 0,
+        "beamwidth_deg": 65,
+    }
+    refused = api.participant("north").put(
+        f"/v1/rounds/{round_id}/bids/{in_url('a/b #1')}", json={"bids": {}}
+    )
+    assert refused.json()["code"] == "taken_out"
+
+    tab.press("Done", "Edit: c1")
+    tab.fill("Guide price", "12.10")
+    tab.press("Save", "Done")
+    wanted["channel"]["guide_price"] = "12.10"
+    assert stored() == wanted
+
+    tab.press("Add a channel")
+    for label, text in {"Id": "c2", "Seller": "acme", "Range": "100"}.items():
+        tab.dialog.get_by_label(re.compile(f"^{label}")).fill(text)
+    tab.press("Add the channel")
+    tab.sees("There is already a channel with that id.")
+    tab.dialog.get_by_label("Id", exact=True).fill("c3")
+    tab.press("Add the channel", "Done", "Edit: c2", "Retire…", "Retire the channel")
+    expect(tab.button(f"Take it out: {round_id}")).to_be_visible()
+    expect(tab.rows("Channels")).to_contain_text(["c1", "c3"])
+
+    tab.press("Done", "Settings", "Retire…", "Retire the region", "Done")
     tab.go("")
     tab.press("Add a region")
     tab.fill("Name", region)
     tab.press("Add the region")
-    tab.sees("There is already a region named")
+    tab.dialog.get_by_role("link", name="Go to it").click()
+    tab.press("Bring it back")
+    expect(tab.button("Edit: c1")).to_be_visible()
+    assert stored() == wanted
+
+
+def test_a_schedule_is_set_without_cron_and_read_back_in_words(api, signed_in):
+    region = api.region(small_market())
+    tab = signed_in(None, f"regions/{region}", timezone_id="Europe/Berlin")
+
+    def save():
+        tab.press("Save")
+        expect(tab.dialog).to_have_count(0)
+        return ok(api.operator.get(f"/v1/regions/{region}/schedule"))
+
+    tab.press("Schedule")
+    for day in ("Tue", "Wed", "Thu", "Fri"):
+        tab.dialog.get_by_label(day).uncheck()
+    tab.dialog.get_by_label("Sun").check()
+    tab.fill("Time of day", "07:05")
+    tab.dialog.get_by_label("Leases last", exact=True).fill("1.5")
+    words = (
+        "At 07:05 on Monday and Sunday, Europe/Berlin time. Bidding lasts 1 h. Leases start at the close, and"
+    )
+    expect(tab.dialog.get_by_role("status")).to_contain_text(f"{words} last 1 d 12 h.")
+    previewed = tab.dialog.locator("time").all_inner_texts()
+    plan = {
+        "cron": "5 7 * * 1,7",
+        "bidding_seconds": 3600,
+        "lease_delay_seconds": 0,
+        "lease_seconds": 129_600,
+    }
+    assert save()["schedule"] == plan
+    expect(tab.rows("Next rounds").locator("td:first-child")).to_have_text(previewed)
+    tab.press("Pause")
+    tab.sees(f"Paused. {words}")
+
+    for cron in ("5 7 * * 1,7", "0 9 L * *", "*/15 * * * *", "0 9 * * MON#2", "30 0 9 * * *"):
+        kept = {"cron": cron, "bidding_seconds": 90, "lease_delay_seconds": 0, "lease_seconds": None}
+        ok(api.operator.put(f"/v1/regions/{region}/schedule", json=kept))
+        tab.page.reload()
+        tab.press("Change")
+        assert save()["schedule"] == kept
+    tab.press("Remove", "Remove the schedule")
+    expect(tab.button("Schedule")).to_be_visible()
+
+
+def test_the_operator_sees_who_has_not_bid(api, venue, signed_in):
+    ok(api.participant("north").put(f"/v1/rounds/{venue.round}/bids/depot", json={"bids": {"*": "1"}}))
+    ok(api.participant("acme").put(f"/v1/rounds/{venue.round}/asks/c1", json={"ask": "1"}))
+    tab = signed_in(None, f"rounds/{venue.round}")
+    expect(tab.rows("Turnout")).to_have_text(
+        ["boltNothing yet0 of 1", "southNothing yet0 of 2", "northIn part1 of 2", "acmeAll entered1 of 1"]
+    )
+    tab.press("Close now")
+    tab.sees("Nothing has come from 2 participants.")
 
 
 def test_an_upload_names_the_open_round_from_which_a_site_can_be_taken_out(api, venue, signed_in):
@@ -80,7 +206,7 @@ def test_an_upload_names_the_open_round_from_which_a_site_can_be_taken_out(api, 
     tab.sees("This does not reach the open rounds")
     tab.dialog.get_by_role("link", name=venue.round).click()
     tab.press("Take out")
-    tab.fill("Its id", "depot")
+    tab.fill("site's id", "depot")
     tab.press("Take it out")
     tab.sees("It is out of this round.")
     refused = api.participant("north").put(f"/v1/rounds/{venue.round}/bids/depot", json={"bids": {}})
@@ -123,10 +249,7 @@ def test_every_page_fits_a_phone(api, signed_in):
     for who, own_page in ((None, "participants"), (buyer, "receipts")):
         tab = signed_in(who, own_page, viewport={"width": 320, "height": 640})
         for at in [*pages, own_page]:
-            shown = tab.page.query_selector("main")
-            tab.go(at)
-            shown.wait_for_element_state("hidden")
-            expect(tab.page.locator(".loading")).to_have_count(0)
+            tab.visit(at)
             # A card would hide what overflows it.
             boxes = tab.page.locator("html, .card, .figures, .table-frame")
             too_wide = "(all) => all.filter((box) => box.scrollWidth > box.clientWidth + 1).length"

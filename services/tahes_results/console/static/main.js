@@ -1,9 +1,14 @@
 // Signs in, draws the frame, and shows the page that the address names.
 import { get } from "./base/api.js";
 import { fill, h, named } from "./base/dom.js";
-import { forgetAll, keep, recall, session } from "./base/session.js";
+import { forgetAll, keep, may, recall, session } from "./base/session.js";
 import { count } from "./base/words.js";
+import { accountsPage } from "./operator/accounts.js";
+import { logPage } from "./operator/log.js";
+import { participantPage } from "./operator/participant.js";
 import { participantsPage } from "./operator/participants.js";
+import { invitationPage, tokenIn } from "./pages/invitations.js";
+import { keysPage } from "./pages/keys.js";
 import { leasesPage } from "./pages/leases.js";
 import { overviewPage } from "./pages/overview.js";
 import { regionPage } from "./pages/region.js";
@@ -19,11 +24,14 @@ import { brand, button, empty, loading, pageHead } from "./ui/parts.js";
 // A page is `(signal, id) => content`. The signal aborts when the page is left.
 const SECTIONS = [
   { at: "", title: "Overview", page: overviewPage, below: { regions: regionPage, rounds: roundPage } },
-  { at: "participants", title: "Participants", page: participantsPage, role: "operator" },
+  { at: "participants", title: "Participants", page: participantsPage, role: "operator", below: { participants: participantPage } },
+  { at: "accounts", title: "Accounts", page: accountsPage, role: "operator" },
   { at: "receipts", title: "Receipts", page: receiptsPage, role: "participant" },
   { at: "account", title: "Account", page: accountPage, role: "participant" },
   { at: "leases", title: "Leases", page: leasesPage },
   { at: "webhooks", title: "Webhooks", page: webhooksPage, below: { webhooks: webhookPage } },
+  { at: "keys", title: "Keys", page: keysPage, right: "administer" },
+  { at: "log", title: "Log", page: logPage, role: "operator" },
 ];
 
 let visit = new AbortController();
@@ -34,11 +42,38 @@ function leavePage() {
   for (const dialog of document.querySelectorAll("dialog")) dialog.close();
 }
 
-function showPage() {
-  if (!session.identity) return;
+/** The page's name, and the id after it. An address that is not of that form names no page. */
+function address() {
+  const [, at = "", id] = location.hash.match(/^#\/([a-z]*)(?:\/([^/]+))?$/) ?? [null, location.hash];
+  try {
+    return [at, id && decodeURIComponent(id)];
+  } catch {
+    return [location.hash];
+  }
+}
+
+/** Whether the address holds an invitation. Its token leaves the address bar at once. */
+function takeInvitation() {
+  const token = location.hash.startsWith("#/invitation/") && tokenIn(location.hash);
+  if (token) {
+    history.replaceState(null, "", "/");
+    showInvitation(token);
+  }
+  return Boolean(token);
+}
+
+function showInvitation(token) {
+  session.identity = null;
   leavePage();
-  const [, at = "", id] = location.hash.match(/^#\/([a-z]*)(?:\/([\w-]+))?$/) ?? [null, location.hash];
-  const sections = SECTIONS.filter(({ role }) => !role || role === session.identity.role);
+  document.title = "Invitation · TAHES";
+  fill(document.body, invitationPage(token, signIn, resume));
+}
+
+function showPage() {
+  if (takeInvitation() || !session.identity) return;
+  leavePage();
+  const [at, id] = address();
+  const sections = SECTIONS.filter(({ role, right }) => (!role || role === session.identity.role) && (!right || may(right)));
   const section = sections.find((one) => (id ? one.below && Object.hasOwn(one.below, at) : one.at === at));
   const page = (id ? section?.below[at] : section?.page) ?? missingPage;
   const main = h("main", { class: "stack", tabindex: -1 }, page(visit.signal, id));
@@ -54,9 +89,14 @@ function topBar(sections, current, main) {
     button("Skip to the page", () => main.focus(), "skip"),
     h("a", { class: "brand", href: "#/" }, brand()),
     h("nav", { "aria-label": "Pages" }, sections.map(link)),
-    h("div", { class: "who" }, named(session.identity.id ?? "Operator"), button("Sign out", signOut, "small")),
+    h("div", { class: "who" }, named(whoIsHere()), button("Sign out", signOut, "small")),
   ];
   return h("header", { class: "top" }, h("div", null, parts));
+}
+
+function whoIsHere() {
+  const { id, key_role: role } = session.identity;
+  return `${id ?? "Operator"}${role === "admin" ? "" : ` (${role})`}`;
 }
 
 function missingPage() {
@@ -87,7 +127,13 @@ function askForKey(error) {
   session.identity = null;
   leavePage();
   document.title = "Sign in · TAHES";
-  fill(document.body, signInPage(signIn, error)).querySelector("[type=password]").focus();
+  fill(document.body, signInPage(signIn, showInvitation, error)).querySelector("[type=password]").focus();
+}
+
+function resume() {
+  if (!recall("key")) return askForKey();
+  fill(document.body, loading());
+  return signIn(recall("key")).catch(askForKey);
 }
 
 addEventListener("hashchange", showPage);
@@ -98,7 +144,4 @@ addEventListener("key-refused", ({ detail: refusal }) => {
   askForKey(refusal);
 });
 
-if (recall("key")) {
-  fill(document.body, loading());
-  signIn(recall("key")).catch(askForKey);
-} else askForKey();
+if (!takeInvitation()) resume();

@@ -2,9 +2,10 @@
 import { get } from "../base/api.js";
 import { countdown } from "../base/clock.js";
 import { fill, h } from "../base/dom.js";
-import { session } from "../base/session.js";
+import { may, session } from "../base/session.js";
 import { count, number, timeZone } from "../base/words.js";
 import { activityCard } from "../operator/activity.js";
+import { firstSteps } from "../operator/first-steps.js";
 import { addRegion } from "../operator/region-forms.js";
 import { openRound } from "../operator/round-controls.js";
 import { webhookHealth } from "../operator/webhook-health.js";
@@ -23,22 +24,29 @@ export function overviewPage(signal) {
   const latestCard = Object.assign(card("Latest rounds", null, latest.element), { hidden: true });
 
   function draw({ regions, rounds, has_more_regions: isCut }) {
-    if (isOperator) fill(summary, failures(rounds), regions.length > 0 && totals(regions, rounds));
+    const isNew = may("operate") && !rounds.length && !regions.some((region) => region.schedule);
+    if (isNew) fill(summary, firstSteps(signal, regions[0], shown.refresh));
+    else if (isOperator) fill(summary, failures(rounds), regions.length > 0 && totals(regions, rounds));
+    regionCard.hidden = isNew && !regions.length;
+    // Charts of nothing would only hide the first steps.
+    if (isOperator && !isNew && !running.firstChild) fill(running, activityCard(signal), health());
     latest.show(rounds.toSorted(inOrderOf("opens_at")).reverse());
     latestCard.hidden = !rounds.length;
     table.show(Object.assign(withRounds(regions, rounds), { isCut }));
-    return table.element;
+    return whole;
   }
 
-  const regions = live(signal, () => get("/v1/console/overview"), draw, REFRESH_MS);
-  const controls = isOperator && button([icon("plus"), "Add a region"], addRegion);
+  const shown = live(signal, () => get("/v1/console/overview"), draw, REFRESH_MS);
+  const regionCard = card(isOperator ? "Regions" : "Your regions", null, table.element);
+  const whole = h("div", { class: "stack" }, summary, regionCard);
+  const running = h("div", { class: "stack" });
+  const controls = may("operate") && button([icon("plus"), "Add a region"], addRegion);
   const health = () =>
     h("section", { class: "stack tight-stack" }, h("h2", null, "Webhook health"), webhookHealth(signal));
   return [
     pageHead({ title: "Overview", below: `Times are in ${timeZone()}.`, controls }),
-    summary,
-    card(isOperator ? "Regions" : "Your regions", null, regions.element),
-    isOperator ? [activityCard(signal), health()] : latestCard,
+    shown.element,
+    isOperator ? running : latestCard,
   ];
 }
 
@@ -93,7 +101,7 @@ function regionTable() {
     { title: "", cell: nextStep },
   ];
   const whenEmpty = session.isOperator
-    ? empty("No regions yet", "Add a region, upload its channels and sites, and open a round.")
+    ? empty("No regions yet", "An admin adds a region, uploads its channels and sites, and opens a round.")
     : empty("You have no sites or channels yet", "The operator adds them to a region.");
   return new Table({ label: "Regions", columns, whenEmpty, search: ({ id, current }) => [id, current?.state] });
 }
@@ -109,12 +117,12 @@ function nextOpening({ next_opens_at: at, paused }) {
 }
 
 function nextStep(region) {
-  if (session.isOperator) return actions(rowButton("Open a round", region.id, () => openRound(region.id)));
-  const [round] = region.open;
+  if (session.isOperator) return may("operate") && actions(rowButton("Open a round", region.id, () => openRound(region.id)));
+  const [[round], verb] = [region.open, may("trade") ? "Take part" : "Look"];
   return (
     round &&
     actions(
-      roundLink(round.id, "Take part", { class: "button small primary", "aria-label": `Take part: ${region.id}` }),
+      roundLink(round.id, verb, { class: "button small primary", "aria-label": `${verb}: ${region.id}` }),
     )
   );
 }

@@ -1,14 +1,17 @@
-// One region: its rounds, its sites with what each can use, and its channels.
+// One region: its rounds and schedule, its sites with what each can use, its channels and its zones.
 import { get, getAll, path } from "../base/api.js";
-import { h } from "../base/dom.js";
-import { session } from "../base/session.js";
-import { duration } from "../base/words.js";
+import { fill, h, named } from "../base/dom.js";
+import { may, session } from "../base/session.js";
+import { addButton, editColumn, removeZone } from "../operator/catalog-forms.js";
 import { uploadCatalog } from "../operator/catalog-upload.js";
-import { editSchedule } from "../operator/region-forms.js";
+import { firstSteps } from "../operator/first-steps.js";
+import { bringBack, editRegion } from "../operator/region-forms.js";
 import { openRound } from "../operator/round-controls.js";
+import { editSchedule, scheduleCard } from "../operator/schedule.js";
 import { priceCard } from "../round/prices.js";
+import { acting } from "../ui/dialog.js";
 import { live, liveTable } from "../ui/live.js";
-import { button, card, empty, icon, notice, pageHead } from "../ui/parts.js";
+import { actions, button, card, empty, icon, notice, pageHead, rowButton } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
 import { channelColumns, loadInOrder, siteColumns, siteMap, siteWords } from "./catalog.js";
 import { roundTable } from "./round-parts.js";
@@ -17,66 +20,118 @@ const REFRESH_MS = 3000;
 const MOST_ROUNDS = 200;
 
 export function regionPage(signal, id) {
-  const page = live(signal, () => get(path`/v1/regions/${id}`), draw);
-  const loadRounds = () => getAll(path`/v1/regions/${id}/rounds`, MOST_ROUNDS);
-  let drawing = new AbortController();
+  const url = path`/v1/regions/${id}`;
+  const [region, body, zones] = [{}, h("div", { class: "stack" }), h("div")];
+  const nextSignal = successiveSignals(signal);
+  const page = live(signal, () => Promise.all([get(url, { isBulk: true }), get(`${url}/rounds?limit=1`)]), draw);
+  const { refresh } = page;
+  let lists;
 
-  function draw(region) {
-    drawing.abort();
-    drawing = new AbortController();
-    const shown = AbortSignal.any([signal, drawing.signal]);
-    const upload = (kind) =>
-      session.isOperator &&
-      button([icon("upload"), `Upload ${kind}`], () => uploadCatalog(id, kind, page.refresh), "small");
+  function draw([found, { items: rounds }]) {
+    // The lists are kept through an edit, and with them the place on the page and a search.
+    if (found.retired_at !== region.retired_at) lists = null;
+    Object.assign(region, found);
+    if (lists) for (const one of lists) one.refresh();
+    else fillBody();
+    fill(zones, zoneCard(region, refresh));
+    const shown = nextSignal();
     return [
-      head(region, page.refresh),
+      head(region, refresh),
       region.retired_at && notice("note", "This region is retired, and opens no more rounds."),
-      card("Rounds", null, liveTable(shown, loadRounds, roundTable(5), REFRESH_MS).element),
-      ...sites(shown, region, [upload("zones"), upload("sites")]),
-      card("Channels", upload("channels"), channels(shown, region)),
-      priceCard(shown, id),
+      mayEdit(region) && !rounds.length && !region.schedule && firstSteps(shown, region, refresh),
+      region.schedule && !region.retired_at && scheduleCard(shown, region, refresh),
     ];
   }
 
-  return page.element;
+  const nextBodySignal = successiveSignals(signal);
+
+  function fillBody() {
+    const shown = nextBodySignal();
+    const upload = (kind) => button([icon("upload"), `Upload ${kind}`], () => uploadCatalog(id, kind, refresh), "small");
+    const controls = (thing, ...kinds) => mayEdit(region) && [addButton(thing, region, refresh), kinds.map(upload)];
+    const map = h("div");
+    const [siteList, channelList] = (lists = [sites(shown, region, map, refresh), channels(shown, region, refresh)]);
+    fill(
+      body,
+      card("Rounds", null, liveTable(shown, () => getAll(`${url}/rounds`, MOST_ROUNDS), roundTable(5), REFRESH_MS).element),
+      map,
+      card(session.isOperator ? "Sites" : "Your sites", controls("site", "zones", "sites"), siteList.element),
+      card("Channels", controls("channel", "channels"), channelList.element),
+      zones,
+      priceCard(shown, id),
+    );
+  }
+
+  return [page.element, body];
+}
+
+/** Each call gives a signal for a new drawing, and ends the one before. */
+function successiveSignals(signal) {
+  let drawing;
+  return () => {
+    drawing?.abort();
+    drawing = new AbortController();
+    return AbortSignal.any([signal, drawing.signal]);
+  };
+}
+
+function mayEdit(region) {
+  return may("operate") && !region.retired_at;
 }
 
 function head(region, refresh) {
-  const { id, currency, mechanism, schedule, timezone, paused } = region;
-  const opening = schedule && [
-    "Opens at ",
-    h("code", null, schedule.cron),
-    ` (${timezone}) for ${duration(schedule.bidding_seconds)}`,
-  ];
-  const controls = session.isOperator && [
-    button("Schedule", () => editSchedule(region, refresh)),
+  const { id, currency, mechanism, propagation, schedule } = region;
+  const inUse = [
+    button("Settings", () => editRegion(region, refresh)),
+    !schedule && button("Schedule", () => editSchedule(region, refresh)),
     button("Open a round", () => openRound(id), "primary"),
   ];
-  const below = [`${currency} · ${mechanism} mechanism · `, opening ?? "No schedule", paused && ", paused"];
-  return pageHead({ above: [h("a", { href: "#/" }, "Overview"), " / Region"], title: id, below, controls });
+  const revive = button("Bring it back", acting(() => bringBack(id).then(refresh)));
+  const models = [propagation ?? []].flat().map((one) => `${one.model} path loss, ${one.margin_db ?? 0} dB margin`);
+  return pageHead({
+    above: [h("a", { href: "#/" }, "Overview"), " / Region"],
+    title: id,
+    below: [currency, `${mechanism} mechanism`, ...models].join(" · "),
+    controls: may("operate") && (region.retired_at ? revive : inUse),
+  });
 }
 
-function sites(signal, region, controls) {
+function sites(signal, region, map, refresh) {
   const whenEmpty = session.isOperator
-    ? empty("No sites yet", "Upload a table with the columns id, buyer, lat and lon.")
+    ? empty("No sites yet", "They come from a table with the columns id, buyer, lat and lon.")
     : empty("You have no sites here");
-  const map = h("div");
+  const columns = [...siteColumns(), mayEdit(region) && editColumn("site", region, refresh)];
+  const table = new Table({ label: "Sites", columns, search: siteWords, pageSize: 10, whenEmpty });
+  const nextSignal = successiveSignals(signal);
   const draw = (rows) => {
-    map.replaceChildren(...siteMap(signal, rows, region.exclusions));
-    return new Table({ label: "Sites", columns: siteColumns(), search: siteWords, pageSize: 10, whenEmpty }, rows)
-      .element;
+    fill(map, siteMap(nextSignal(), rows, region.exclusions));
+    table.show(rows);
+    return table.element;
   };
-  const table = live(signal, () => loadInOrder(path`/v1/regions/${region.id}/availability`), draw);
-  return [map, card(session.isOperator ? "Sites" : "Your sites", controls, table.element)];
+  return live(signal, () => loadInOrder(path`/v1/regions/${region.id}/availability`), draw);
 }
 
-function channels(signal, { id, currency }) {
-  const help = session.isOperator ? ["Upload a table with the columns id, seller, and frequency_mhz or range_m."] : [];
+function channels(signal, region, refresh) {
+  const help = session.isOperator ? ["They come from a table with the columns id, seller, and frequency_mhz or range_m."] : [];
   const options = {
     label: "Channels",
     search: (channel) => [channel.id, channel.seller],
     whenEmpty: empty("No channels yet", ...help),
   };
-  const draw = (rows) => new Table({ ...options, columns: channelColumns(rows, currency) }, rows).element;
-  return live(signal, () => loadInOrder(path`/v1/regions/${id}/channels`), draw).element;
+  const edit = mayEdit(region) && editColumn("channel", region, refresh);
+  const draw = (rows) => new Table({ ...options, columns: [...channelColumns(rows, region.currency), edit] }, rows).element;
+  return live(signal, () => loadInOrder(path`/v1/regions/${region.id}/channels`), draw);
+}
+
+function zoneCard(region, refresh) {
+  const rows = region.exclusions.map((zone, at) => ({ zone, name: zone.name || `Zone ${at + 1}` }));
+  const closes = ({ zone }) => zone.frequency_ranges_mhz?.map((edges) => `${edges.join("–")} MHz`).join(", ") ?? "Every channel";
+  const remove = ({ zone, name }) => actions(rowButton("Remove", name, () => removeZone(region, zone, name, refresh)));
+  const columns = [
+    { title: "Zone", value: (row) => row.name, cell: (row) => named(row.name) },
+    { title: "Closes", cell: closes },
+    mayEdit(region) && { title: "", cell: remove },
+  ];
+  const table = new Table({ label: "Zones", columns, search: (row) => [row.name], pageSize: 5 }, rows);
+  return rows.length > 0 && card("Exclusion zones", null, table.element);
 }

@@ -1,13 +1,14 @@
 import { fill, h } from "../base/dom.js";
 import { field } from "../ui/fields.js";
 import { brand, problem } from "../ui/parts.js";
+import { tokenIn } from "./invitations.js";
 
 /** `error` says why the key that the tab had did not work. */
-export function signInPage(signIn, error) {
+export function signInPage(signIn, showInvitation, error) {
   const hint = [
-    "A participant gets its key from the operator. ",
+    "Or paste an invitation. ",
     h("code", null, "tahes up"),
-    " prints where the operator's is.",
+    " prints where the operator's key is.",
   ];
   const key = field("API key", { type: "password", required: true, autocomplete: "current-password" }, hint);
   const trouble = h("div", null, error && problem(error));
@@ -15,6 +16,7 @@ export function signInPage(signIn, error) {
   async function onsubmit(event) {
     event.preventDefault();
     fill(trouble);
+    if (tokenIn(key.value)) return showInvitation(tokenIn(key.value));
     try {
       // A browser refuses to send anything else in a header, and would report only a failed request.
       if (!/^[ -~]+$/.test(key.value)) throw new Error("This is not an API key. Paste it again.");

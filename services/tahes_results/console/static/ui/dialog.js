@@ -6,14 +6,15 @@ const TOAST_MS = 6000;
 
 /**
  * `submit` may throw, which is shown in the form with all that was typed. It may return the next step's
- * options, which replace these. Otherwise the dialog closes. With no `submit`, it only informs.
+ * options, which replace these. Otherwise the dialog closes. With no `submit`, it only informs. `aside` is a rarer
+ * way on, as `[label, step]`.
  */
 export function openDialog(options) {
   const dialog = h("dialog", { "aria-labelledby": uniqueId(), onclose: () => dialog.remove() });
   showStep(dialog, options);
 }
 
-function showStep(dialog, { title, content, verb, submit, isDangerous, leave = submit ? "Cancel" : "Done" }) {
+function showStep(dialog, { title, content, verb, submit, isDangerous, aside, leave = submit ? "Cancel" : "Done" }) {
   const trouble = h("div");
   const go = submit && h("button", { class: isDangerous ? "danger" : "primary" }, verb);
   const stop = button(leave, () => isBusy || dialog.close(), submit ? "" : "primary");
@@ -30,7 +31,7 @@ function showStep(dialog, { title, content, verb, submit, isDangerous, leave = s
       else dialog.close();
     } catch (error) {
       // The browser closes a dialog at the second Escape, whatever the page says.
-      if (dialog.open) fill(trouble, problem(error)).scrollIntoView({ block: "nearest" });
+      if (dialog.open) fill(trouble, problem(error, error.remedy)).scrollIntoView({ block: "nearest" });
       else toast(error.message, "bad");
     }
     setBusy(false);
@@ -48,22 +49,26 @@ function showStep(dialog, { title, content, verb, submit, isDangerous, leave = s
     { onsubmit },
     heading,
     h("div", { class: "dialog-body" }, content, trouble),
-    actions(stop, go),
+    actions(aside && button(aside[0], () => isBusy || showStep(dialog, aside[1]), "aside"), stop, go),
   );
   dialog.oncancel = () => !isBusy;
   fill(dialog, form);
   // Even if it was closed meanwhile: the next step may hold a key that is shown only once.
   if (!dialog.open) document.body.appendChild(dialog).showModal();
   // Enter alone must not set off what cannot be undone.
-  (form.querySelector("input, select") ?? (isDangerous || !go ? stop : go)).focus();
+  (form.querySelector(":is(input, select):enabled") ?? (isDangerous || !go ? stop : go)).focus();
 }
 
-export function confirmFirst({ title, text, verb, leave = "Go back", run }) {
-  openDialog({ title, content: h("p", null, text), verb, leave, isDangerous: true, submit: run });
+export function confirmStep({ title, text, verb, leave = "Go back", run }) {
+  return { title, content: h("p", null, text), verb, leave, isDangerous: true, submit: run };
 }
 
-/** A step that shows a key or a secret, which the server will not give again. */
-export function secretStep(title, use, secret) {
+export function confirmFirst(options) {
+  openDialog(confirmStep(options));
+}
+
+/** `what` tells its button from others like it. */
+export function secretBox(secret, what) {
   const code = h("code", null, secret);
   async function copy({ currentTarget: pressed }) {
     getSelection().selectAllChildren(code);
@@ -73,11 +78,12 @@ export function secretStep(title, use, secret) {
       () => null,
     );
   }
-  const content = [
-    h("p", null, `${use} It is shown only this once.`),
-    h("div", { class: "secret" }, code, button("Copy", copy, "small")),
-  ];
-  return { title, content };
+  return h("div", { class: "secret" }, code, button("Copy", copy, "small", { "aria-label": what && `Copy ${what}` }));
+}
+
+/** A step that shows a key or a secret, which the server will not give again. */
+export function secretStep(title, use, secret) {
+  return { title, content: [h("p", null, `${use} It is shown only this once.`), secretBox(secret)] };
 }
 
 export const toasts = h("div", { class: "toasts", popover: "manual", "aria-live": "polite" });

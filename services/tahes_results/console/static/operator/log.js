@@ -1,0 +1,79 @@
+// What the operator's keys have changed, or tried to.
+import { getAll } from "../base/api.js";
+import { time } from "../base/clock.js";
+import { h, named } from "../base/dom.js";
+import { liveTable } from "../ui/live.js";
+import { badge, card, empty, pageHead } from "../ui/parts.js";
+import { Table } from "../ui/table.js";
+
+const MOST_ROWS = 2000;
+// A star stands for an id. The first that fits is taken, and a request that fits none is shown only as it came.
+const ACTIONS = Object.entries({
+  "POST console/regions/*/files/*": "Read a file",
+  "POST regions/*/import?dry_run=true": "Try an import",
+  "POST regions/*/import": "Import sites, channels or zones",
+  "POST regions/*/rounds": "Open a round",
+  "PUT regions/*/schedule": "Set a schedule",
+  "DELETE regions/*/schedule": "Remove a schedule",
+  "POST regions/*/schedule/pause": "Pause a schedule",
+  "POST regions/*/schedule/resume": "Resume a schedule",
+  "PUT regions/*/sites/*": "Set a site",
+  "DELETE regions/*/sites/*": "Retire a site",
+  "PUT regions/*/channels/*": "Set a channel",
+  "DELETE regions/*/channels/*": "Retire a channel",
+  "PUT regions/*": "Set up a region",
+  "PATCH regions/*": "Change a region",
+  "DELETE regions/*": "Retire a region",
+  "POST rounds/*/close": "Close a round",
+  "POST rounds/*/cancel": "Cancel a round",
+  "POST rounds/*/extend": "Extend a round",
+  "POST rounds/*/retry": "Retry a round",
+  "POST rounds/*/leases/*/end": "End a lease",
+  "DELETE rounds/*/*/*": "Take out of a round",
+  "POST participants": "Add a participant",
+  "POST participants/*/invitations": "Invite",
+  "POST participants/*/suspend": "Suspend a participant",
+  "POST participants/*/resume": "Resume a participant",
+  "POST participants/*/postings": "Post to an account",
+  "PUT participants/*/limits/*": "Set limits",
+  "POST participants/*/keys": "Make a key",
+  "POST participants/*/keys/*/rotate": "Replace a key",
+  "DELETE participants/*/keys/*": "Revoke a key",
+  "POST operator/keys": "Make a staff key",
+  "DELETE operator/keys/*": "Revoke a staff key",
+  "DELETE participants/*": "Retire a participant",
+}).map(([route, words]) => {
+  const pattern = route.replace(" ", " /v1/").replace("?", "\\?").replaceAll("*", "[^/?]+");
+  return { pattern: new RegExp(`^${pattern}(\\?|$)`), words };
+});
+
+function request(action) {
+  return `${action.method} ${action.path}`;
+}
+
+function inWords(action) {
+  return ACTIONS.find(({ pattern }) => pattern.test(request(action)))?.words;
+}
+
+function outcome({ status }) {
+  if (status === null) return ["off", "No answer"];
+  return status < 400 ? ["good", "Done"] : ["bad", `${status < 500 ? "Refused" : "Failed"} (${status})`];
+}
+
+export function logPage(signal) {
+  const columns = [
+    { title: "Action", cell: (one) => [inWords(one), h("small", null, named(request(one)))] },
+    { title: "When", value: (one) => one.number, cell: (one) => time(one.at) },
+    { title: "Key", value: (one) => one.key_name, cell: (one) => [named(one.key_name), h("small", null, one.address)] },
+    { title: "Outcome", value: (one) => one.status, cell: (one) => badge(...outcome(one)) },
+  ];
+  const filters = [
+    ["Everything", () => true],
+    ["Not done", (one) => outcome(one)[0] !== "good"],
+  ];
+  const search = (one) => [inWords(one), request(one), one.key_name, one.address];
+  const table = new Table({ label: "Log", columns, filters, search, pageSize: 25, whenEmpty: empty("Nothing has been changed yet") });
+  const below = "Each change that a key of the operator's made or tried, the latest first.";
+  const rows = liveTable(signal, () => getAll("/v1/operator-log", MOST_ROWS), table);
+  return [pageHead({ title: "Log", below }), card("Actions", null, rows.element)];
+}

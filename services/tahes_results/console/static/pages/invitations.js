@@ -1,0 +1,56 @@
+// Invitations: making them, and accepting one. A link holds its token after the "#", which no server is sent.
+import { path, send } from "../base/api.js";
+import { download, fill, h, named } from "../base/dom.js";
+import { dayAndTime } from "../base/words.js";
+import { acting, secretBox } from "../ui/dialog.js";
+import { actions, brand, button, icon, notice, problem } from "../ui/parts.js";
+
+/** The token in an invitation's link, or on its own. */
+export function tokenIn(text) {
+  return text.match(/tahes_invitation_\w*/)?.[0];
+}
+
+export async function invite(participant, plan) {
+  const made = await send("POST", path`/v1/participants/${participant}/invitations`, plan);
+  return { name: plan.name, link: `${location.origin}/#/invitation/${made.token}`, expiresAt: made.expires_at };
+}
+
+/** A dialog's step that shows the links, which the server will not give again. */
+export function invitationsStep(all, trouble = null) {
+  const line = ({ name, link }) => h("li", null, h("strong", null, named(name)), secretBox(link, `the link for ${name}`));
+  const text = all.map(({ name, link }) => `${name}\n${link}\n`).join("\n");
+  const save = button([icon("download"), "Download all"], () => download("invitations.txt", text, "text/plain"), "small");
+  const about = `TAHES sends no email: pass on ${all.length > 1 ? "each" : "this"} link yourself, in private. It is shown only now, and works once, until ${dayAndTime(all[0].expiresAt)}.`;
+  return {
+    title: all.length > 1 ? "The invitations" : "The invitation",
+    content: [trouble, h("p", null, about), all.length > 1 && actions(save), h("ul", { class: "lines" }, all.map(line))],
+  };
+}
+
+/** It takes a press, so that a mail scanner that opens the link does not use it up. */
+export function invitationPage(token, signIn, leave) {
+  const [card, trouble] = [h("div", { class: "card" }), h("div")];
+  const show = (title, ...content) =>
+    fill(card, h("span", { class: "brand" }, brand()), h("h1", null, title), content, trouble);
+  const attempt = (run) => acting(() => run().catch((error) => fill(trouble, problem(error))));
+
+  async function accept() {
+    fill(trouble);
+    const made = await send("POST", "/v1/invitations/accept", { token }, { key: "" });
+    show(
+      "Save your key",
+      h("p", null, "You act for ", h("strong", null, named(made.participant)), `, as ${made.role}.`),
+      notice("note", "This key is your password. It is shown only this once, so put it in a password manager now."),
+      secretBox(made.api_key, "the key"),
+      button("I have saved it: sign in", attempt(() => signIn(made.api_key)), "primary"),
+    );
+  }
+
+  show(
+    "You are invited",
+    h("p", null, "Accepting gives you a key of your own to this spectrum market. The invitation works once."),
+    button("Accept the invitation", attempt(accept), "primary"),
+    button("I already have a key", leave),
+  );
+  return h("main", { class: "sign-in" }, card);
+}
