@@ -6,6 +6,7 @@ from tahes_intake.routes import (
     catalog,
     commitments,
     entries,
+    entry_changes,
     entry_files,
     keys,
     participants,
@@ -27,6 +28,7 @@ ROUTERS = [
     participants.router,
     keys.router,
     entry_files.router,
+    entry_changes.router,
 ]
 
 

@@ -31,7 +31,7 @@ def check_entries(
     faults: list[Fault] = []
     for id_, amounts in offered.items():
         if is_batch and id_ not in owners:
-            faults.append((("sites", id_), f"unknown site '{printable(id_)}'"))
+            faults.append(((f"{SUBJECT[kind]}s", id_), f"unknown {SUBJECT[kind]} '{printable(id_)}'"))
             continue
         check_owner(venue, kind, id_, owners.get(id_), participant)
         if len(faults) < _ENOUGH_FAULTS:
@@ -57,6 +57,6 @@ def _amount_faults(
 ) -> Iterator[Fault]:
     if isinstance(amounts, Decimal):
         if fault := venue.money.fault(amounts):
-            yield ("ask",), fault
+            yield ("channels", id_) if is_batch else ("ask",), fault
     elif amounts:
         yield from bid_faults(("sites", id_) if is_batch else ("bids",), amounts, venue.sellers, venue.money)

@@ -260,3 +260,21 @@ def test_a_list_that_the_operator_did_not_sign_for_this_round_is_caught(api, ven
     proxy.once("GET", "/commitments", altering(lambda listed: listed.update(forged)))
     with pytest.raises(ProofError, match="not properly signed"):
         north.commitments(venue.round)
+
+
+def test_entries_shows_the_amounts_that_its_receipts_prove(tahes, api):
+    region = api.region(small_market())
+    tahes("bid", region, "hill", "6.5", "--standing", who="north").ok()
+    api.open(region)
+    tahes("bid", region, "depot", 1, who="north").ok()
+    tahes("bid", region, "depot", 70, "c1=75", who="north").ok()
+    tahes("ask", region, "c1", 5, who="acme").ok()
+    depot, hill = tahes("entries", region, who="north").ok().splitlines()[1:]
+    assert "*=70.00, c1=75.00" in depot and "*=6.50" in hill
+    assert tahes("entries", region, "--json", who="acme").json()["asks"][0]["amounts"] == "5.00"
+
+    (path,) = [path for path in Path().rglob("*.json") if "75.00" in path.read_text()]
+    for text, warning in [(path.read_text().replace("75.00", "57.00"), "not the ones"), ("{", "no amounts")]:
+        path.write_text(text)
+        done = tahes("entries", region, who="north")
+        assert done.code == 0 and "depot    sealed" in done.out and warning in done.err

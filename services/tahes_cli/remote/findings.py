@@ -1,6 +1,6 @@
 """Compares a closed round with the receipts that a participant kept."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from tahes.proof.receipts import CommitmentList, Receipt
 from tahes.proof.terms import differences
 from tahes_api.client import Client, Entry, Round
 
-Kept = list[tuple[Path, Receipt]]
+Kept = Sequence[tuple[Path, Receipt]]
 
 
 class Finding(NamedTuple):

@@ -7,8 +7,9 @@ from pydantic import Field
 from starlette.responses import Response
 
 from tahes.files import ReadOptions, Source, read_asks, read_bids, write_csv
-from tahes.proof.commitments import Kind, Scope
+from tahes.proof.commitments import Kind
 from tahes_api.models.base import Reply
+from tahes_intake.routes.entry_changes import scope_of
 from tahes_intake.venues import Venue, Venues
 from tahes_platform.http.calls import ParticipantCall
 from tahes_platform.http.problems import RefusalError
@@ -17,7 +18,7 @@ from tahes_platform.http.uploads import Upload, read_upload
 
 router = guarded_router("Console")
 
-_BIDS, _ASKS = "/v1/console/rounds/{round}/files/bids", "/v1/console/rounds/{round}/files/asks"
+_OF_ROUND, _STANDING = "/v1/console/rounds/{round}/files/", "/v1/console/regions/{region}/files/"
 # Reading takes time from everybody's bids. This is ample for the largest batch.
 _MAX_BYTES = 16 * 2**20
 
@@ -32,10 +33,11 @@ class AskFile(Reply):
     warnings: list[str]
 
 
-@router.post(_BIDS, include_in_schema=False)
+@router.post(_OF_ROUND + "bids", include_in_schema=False)
+@router.post(_STANDING + "bids", include_in_schema=False)
 @large_body
-async def read_bid_file(call: ParticipantCall, response: Response, round: str, upload: Upload) -> BidFile:
-    venue = await _venue(call, response, round)
+async def read_bid_file(call: ParticipantCall, response: Response, upload: Upload) -> BidFile:
+    venue = await _venue(call, response)
     # With only its own sites known, a message cannot hint at anybody else's.
     own = await _own(call, venue, "bid")
 
@@ -47,10 +49,11 @@ async def read_bid_file(call: ParticipantCall, response: Response, round: str, u
     return BidFile(sites=found, warnings=warnings)
 
 
-@router.post(_ASKS, include_in_schema=False)
+@router.post(_OF_ROUND + "asks", include_in_schema=False)
+@router.post(_STANDING + "asks", include_in_schema=False)
 @large_body
-async def read_ask_file(call: ParticipantCall, response: Response, round: str, upload: Upload) -> AskFile:
-    venue = await _venue(call, response, round)
+async def read_ask_file(call: ParticipantCall, response: Response, upload: Upload) -> AskFile:
+    venue = await _venue(call, response)
     own = await _own(call, venue, "ask")
 
     def read(source: Source, options: ReadOptions) -> dict[str, str]:
@@ -61,15 +64,17 @@ async def read_ask_file(call: ParticipantCall, response: Response, round: str, u
     return AskFile(channels=found, warnings=warnings)
 
 
-@router.get(_BIDS, include_in_schema=False)
-async def get_empty_bid_file(call: ParticipantCall, round: str) -> Response:
-    venue = await call.service.part(Venues).get(Scope("round", round))
+@router.get(_OF_ROUND + "bids", include_in_schema=False)
+@router.get(_STANDING + "bids", include_in_schema=False)
+async def get_empty_bid_file(call: ParticipantCall) -> Response:
+    venue = await call.service.part(Venues).get(scope_of(call))
     return _empty_table(["site", "*", *sorted(venue.sellers)], await _own(call, venue, "bid"))
 
 
-@router.get(_ASKS, include_in_schema=False)
-async def get_empty_ask_file(call: ParticipantCall, round: str) -> Response:
-    venue = await call.service.part(Venues).get(Scope("round", round))
+@router.get(_OF_ROUND + "asks", include_in_schema=False)
+@router.get(_STANDING + "asks", include_in_schema=False)
+async def get_empty_ask_file(call: ParticipantCall) -> Response:
+    venue = await call.service.part(Venues).get(scope_of(call))
     return _empty_table(["id", "ask"], await _own(call, venue, "ask"))
 
 
@@ -82,8 +87,8 @@ async def _own(call: ParticipantCall, venue: Venue, kind: Kind) -> list[str]:
     return await call.service.part(Venues).owned(venue, kind, call.participant)
 
 
-async def _venue(call: ParticipantCall, response: Response, round_id: str) -> Venue:
+async def _venue(call: ParticipantCall, response: Response) -> Venue:
     if len(await call.body()) > _MAX_BYTES:
         raise RefusalError(413, "too_large", f"This file can be at most {_MAX_BYTES // 2**20} MiB.")
     response.headers["Cache-Control"] = "no-store"
-    return await call.service.part(Venues).get(Scope("round", round_id))
+    return await call.service.part(Venues).get(scope_of(call))

@@ -18,7 +18,9 @@ _IMPORT = re.compile(r'^import (\{[^}]*\}) from "([^"]+)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export ((?:async function|function|class|const) (\w+))", re.MULTILINE)
 
 
-def report_html(result: Result, geography: Geography, interference: Interference | None = None) -> bytes:
+def report_html(
+    result: Result, geography: Geography, interference: Interference | None = None, is_practice: bool = False
+) -> bytes:
     """It holds prices and payments, and no bid or ask. Only a whole outcome may omit `interference`."""
     if interference is None:
         interference = interference_of(geography, result.leases, DEFAULT_ADJACENT_DB)
@@ -26,7 +28,7 @@ def report_html(result: Result, geography: Geography, interference: Interference
     script = "const modules = {};\n" + "".join(_linked("report.js", {}).values())
     policy = f"{BASE_POLICY}; script-src {_hash(script)}; style-src {_hash(style)}"
     # With no "<", nobody's text can end the element or start a comment.
-    view = round_view(result, geography, interference).model_dump_json().replace("<", "\\u003c")
+    view = round_view(result, geography, interference, is_practice).model_dump_json().replace("<", "\\u003c")
     return f"""<!doctype html>
 <html lang="en">
 <head>

@@ -59,6 +59,7 @@ class ViewedChannel(Reply):
 class RoundView(Reply):
     mechanism: str
     currency: str
+    is_practice: bool = Field(description="Whether it is of a round that binds nobody.")
     prices: Money
     payments: Money
     surplus: Money | None = Field(description="Null in a participant's view, which has only its own sites.")
@@ -77,7 +78,9 @@ def sites_in(result: Result) -> set[str]:
     return {lease.site for lease in result.leases} | {loser.site for loser in result.losing_sites}
 
 
-def round_view(result: Result, geography: Geography, interference: Interference) -> RoundView:
+def round_view(
+    result: Result, geography: Geography, interference: Interference, is_practice: bool
+) -> RoundView:
     """Only the sites of the result are shown, whatever else the geography holds."""
     sites = SiteTable({id_: geography.sites[id_] for id_ in sites_in(result)})
     if isinstance(result, Outcome):
@@ -92,6 +95,7 @@ def round_view(result: Result, geography: Geography, interference: Interference)
     return RoundView(
         mechanism=result.mechanism,
         currency=result.currency,
+        is_practice=is_practice,
         prices=sum(prices, zero),
         payments=sum((sale.payment for sale in result.sales), zero),
         surplus=result.surplus if isinstance(result, Outcome) else None,

@@ -62,7 +62,7 @@ async def get_round_report(call: KeyCall, round: str) -> Response:
     return Response(report, media_type="text/html", headers=headers)
 
 
-async def _as_seen_by_caller(call: KeyCall, round_id: str) -> tuple[Result, Geography, Interference]:
+async def _as_seen_by_caller(call: KeyCall, round_id: str) -> tuple[Result, Geography, Interference, bool]:
     """A participant gets only its own rows, and the facts of only its own sites."""
     found = await cleared_round(call, round_id)
     if call.caller is None:
@@ -72,4 +72,4 @@ async def _as_seen_by_caller(call: KeyCall, round_id: str) -> tuple[Result, Geog
     result = await asyncio.to_thread((Outcome if call.caller is None else Result).model_validate_json, stored)
     sites = await call.store.catalogs.find(found.catalog, "sites", sites_in(result))
     geography = await call.store.catalogs.geography(found.catalog, sites)
-    return result, geography, await interference_seen_by(call, found)
+    return result, geography, await interference_seen_by(call, found), found.public.lease_ends_at is None

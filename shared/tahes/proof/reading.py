@@ -4,7 +4,7 @@ import base64
 import re
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -14,7 +14,9 @@ from tahes.files.formats.text import decode
 from tahes.files.source import Readable, load, refusal
 from tahes.market.market import Market
 from tahes.market.outcome import Outcome
-from tahes.proof.receipts import CommitmentList, Receipt
+from tahes.proof.receipts import CommitmentList, KeptReceipt, Receipt
+
+_ReceiptT = TypeVar("_ReceiptT", bound=Receipt)
 
 # A bundle holds a market and much else, so it may be larger than any market file.
 _MAX_BUNDLE_BYTES = 2 * 2**30
@@ -51,13 +53,22 @@ def read_outcome(file: Readable) -> Outcome:
 
 def read_receipts(path: Path) -> list[Receipt]:
     """The file holds one receipt, a list of them, or one after another."""
+    return _read_each(Receipt, path)
+
+
+def read_kept_receipts(path: Path) -> list[KeptReceipt]:
+    """The same, with any amounts that are kept beside them."""
+    return _read_each(KeptReceipt, path)
+
+
+def _read_each(model: type[_ReceiptT], path: Path) -> list[_ReceiptT]:
     source = load(path)
     parts = [parse_json(source.name, text) for text in _ANOTHER_DOCUMENT.split(decode(source, None))]
     documents = [item for part in parts for item in (part if isinstance(part, list) else [part])]
     if not documents:
         raise refusal(source.name, "there is no receipt in it")
     try:
-        return [Receipt.model_validate(document) for document in documents]
+        return [model.model_validate(document) for document in documents]
     except ValidationError as error:
         raise _not_a("receipt", source.name, error) from None
 

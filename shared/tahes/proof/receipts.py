@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from tahes.proof.commitments import Kind, commitments_digest
+from tahes.proof.commitments import Kind, Scope, commitment, commitments_digest, entry_text
 from tahes.proof.signatures import Signer, is_signed
 from tahes.proof.terms import Terms
 
@@ -44,6 +44,21 @@ class Receipt(BaseModel):
             (self.terms, self.facts, self.terms_signature) == (None, None, None)
             or is_signed("tahes receipt terms 1", bound, self.public_key, self.terms_signature or "")
         )
+
+
+class KeptReceipt(Receipt):
+    """A receipt as the command and the console keep it: with the amounts, which the services cannot show."""
+
+    amounts: dict[str, dict[str, str] | str] = Field(default_factory=dict, repr=False)
+
+    def opens(self, id_: str) -> bool:
+        """Whether the amounts that are kept for a site or channel are the ones that it commits to."""
+        scope = Scope("region", self.region) if self.round is None else Scope("round", self.round)
+        try:
+            stated = entry_text(scope, self.kind, id_, self.participant, self.amounts[id_])
+            return commitment(bytes.fromhex(self.salts[id_]), stated) == self.commitments[id_]
+        except (KeyError, ValueError, TypeError):
+            return False
 
 
 def sign_receipt(signer: Signer, fields: dict[str, Any]) -> dict[str, Any]:

@@ -1,9 +1,9 @@
 """Bids and asks on their way in. An entry is one site's bids, or one channel's ask."""
 
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from tahes.limits import MAX_CHANNELS
 from tahes.market.fields import Document
@@ -53,6 +53,23 @@ class BidBatch(Sequenced):
 
 class Ask(Sequenced):
     ask: Amount = Field(repr=False)
+
+
+class Changes(Document):
+    """The console's batch: bids by site, or asks by channel. Null withdraws one."""
+
+    bids: Annotated[
+        dict[str, _BatchRow | None], Field(fail_fast=True), _few_enough(MAX_BATCH_SITES, "sites in a batch")
+    ] = Field(default_factory=dict, repr=False)
+    asks: Annotated[dict[str, Amount | None], _few_enough(MAX_CHANNELS, "asks")] = Field(
+        default_factory=dict, repr=False
+    )
+
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        if bool(self.bids) == bool(self.asks):
+            raise ValueError("give either bids or asks")
+        return self
 
 
 class Entry(Reply):

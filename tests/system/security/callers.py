@@ -68,11 +68,17 @@ _UNDER = {
         (OWNERS_TRADER, "PUT DELETE", "/bids/{site} /asks/{channel}"),
         (ANY_TRADER, "DELETE", "/entries"),
     ],
-    "/v1/console/regions/{region}": [(OPERATORS_ADMIN, "POST", "/files/sites /files/channels /files/zones")],
+    "/v1/console/regions/{region}": [
+        (OPERATORS_ADMIN, "POST", "/files/sites /files/channels /files/zones"),
+        (PARTICIPANT, "GET", "/files/bids /files/asks"),
+        (ANY_TRADER, "POST", "/files/bids /files/asks"),
+        (OWNERS_TRADER, "POST", "/changes"),
+    ],
     "/v1/console/rounds/{round}": [
         (ANY_KEY, "GET", "/view /report"),
         (PARTICIPANT, "GET", "/files/bids /files/asks"),
         (ANY_TRADER, "POST", "/files/bids /files/asks"),
+        (OWNERS_TRADER, "POST", "/changes"),
     ],
     "/v1/webhooks/{webhook}": [
         (OWNER_OR_OPERATOR, "GET", "."),

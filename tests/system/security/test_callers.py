@@ -17,6 +17,8 @@ def body_for(method, path):
         return {"ask": "5"}
     if method == "POST" and path.endswith(("bids", "bid-trials")):
         return {"sites": {"depot": {"*": "5"}}}
+    if path.endswith("/changes"):
+        return {"bids": {"depot": {"*": "5"}}}
     if method == "POST" and path.endswith(("/keys", "/invitations")):
         return {"name": "another", "role": "viewer"}
     if path.endswith("/limits/{currency}"):

@@ -1,20 +1,13 @@
 """A participant's pages, in a real browser."""
 
-import json
+import re
 
 from playwright.sync_api import expect
 
-from tahes.proof.reading import read_receipts
+from tahes.proof.reading import read_kept_receipts
 from tests.support.api import in_seconds, ok, small_market, unique
 from tests.tahes_results.console.browsing import MARKUP
-
-
-def _audited(api, round_id):
-    """Every bid and ask that counted."""
-    api.close_round(round_id)
-    api.outcome(round_id)
-    market = ok(api.operator.get(f"/v1/rounds/{round_id}/audit"))["market"]
-    return {row["id"]: row.get("bids", row.get("ask")) for row in market["sites"] + market["channels"]}
+from tests.tahes_results.console.sheets import Sheet, audited
 
 
 def test_sign_in_bid_close_and_read_the_result(api, signed_in):
@@ -29,14 +22,10 @@ def test_sign_in_bid_close_and_read_the_result(api, signed_in):
 
     bidder = signed_in(buyer)
     bidder.page.get_by_role("link", name="Take part").click()
-    bidder.press(f"Bid: {MARKUP}")
-    bidder.fill("Bid on any channel", "70.00")
-    bidder.press("Place the bid")
-    (receipt,) = read_receipts(bidder.download("Download the receipt"))
-    assert receipt.is_signed() and list(receipt.commitments) == list(receipt.facts) == [MARKUP]
-    assert receipt.terms["currency"] == "USD"
-    bidder.press("Done")
-    expect(bidder.rows("Your sites")).to_contain_text(["Sealed"])
+    sheet = Sheet(bidder)
+    sheet.type(MARKUP, "*", "70\n")
+    sheet.send()
+    bidder.sees("1 of 1 site in force")
 
     operator = signed_in(None, f"rounds/{round_id}")
     expect(operator.figure("Sites with a bid")).to_have_text("4")
@@ -52,6 +41,10 @@ def test_sign_in_bid_close_and_read_the_result(api, signed_in):
     for tab in (operator, bidder):
         tab.press(MARKUP)
         expect(tab.page.get_by_role("heading", name=MARKUP, exact=True)).to_be_focused()
+    bidder.sees("All is as your receipts say: 1 bid counted.")
+    (receipt,) = read_kept_receipts(bidder.download("Receipts"))
+    assert receipt.is_signed() and receipt.opens(MARKUP) and receipt.amounts == {MARKUP: {"*": "70.00"}}
+    expect(bidder.page.get_by_text("binds nobody")).to_have_count(0)
     bidder.go("leases")
     expect(bidder.rows("Leases")).to_contain_text([MARKUP])
     expect(bidder.figure("You owe")).to_have_text(f"{lease['price']} USD")
@@ -60,50 +53,27 @@ def test_sign_in_bid_close_and_read_the_result(api, signed_in):
         assert all(url.startswith((api.url, "blob:")) for url in tab.requests)
 
 
-def test_a_bid_that_leaves_out_a_usable_channel_gets_a_warning(venue, signed_in):
-    tab = signed_in("north", f"rounds/{venue.round}")
-    tab.press("Upload bids")
-    tab.upload(b"site,c1\ndepot,5\nhill,5\n")
-    tab.sees("depot has no bid on c2, which it can use; so it is with 1 more site.")
-    tab.press("Cancel", "Bid: hill")
-    tab.dialog.get_by_text("Bid by channel").click()
-    tab.fill("c2", "5")
-    tab.press("Place the bid")
-    tab.sees("hill has no bid on c1, which it can use.")
-
-
-def test_the_form_works_by_keyboard_and_keeps_what_was_typed(api, signed_in):
-    market = small_market()
-    market["sites"][0]["id"] = site = "a/b?c#d%2F"
-    round_id = api.open(api.region(market))
-    tab = signed_in("north", f"rounds/{round_id}")
-    keyboard = tab.page.keyboard
-    expect(tab.rows("Your sites")).to_have_count(2)
-    for _ in range(20):
-        keyboard.press("Tab")
-        if tab.page.evaluate("document.activeElement.ariaLabel") == f"Bid: {site}":
-            break
-    keyboard.press("Enter")
-    keyboard.press("Escape")
-    expect(tab.button(f"Bid: {site}")).to_be_focused()
-    keyboard.press("Enter")
-    keyboard.type("1,250\n")
-    assert not tab.dialog.get_by_label("Bid on any").evaluate("(input) => input.validity.valid")
-    tab.fill("Bid on any", "9999999999.999")
-    keyboard.press("Enter")
-    expect(tab.dialog.get_by_role("alert")).to_contain_text("places")
-    tab.expect_failed_requests()
-    for key in ("End", "Backspace", "Tab", "Enter", "Tab", "0", "Enter"):
-        keyboard.press(key)
-    expect(tab.figure("Any other channel")).to_have_text("9,999,999,999.99 USD")
-    keyboard.press("Enter")
-
-    tab.press("Bid: hill")
-    keyboard.type("5\n")
-    tab.press("Done", "Withdraw: hill", "Withdraw")
-    tab.sees("1 of 2 taking part")
-    ok(api.participant("acme").put(f"/v1/rounds/{round_id}/asks/c1", json={"ask": "1.00"}))
-    assert _audited(api, round_id) == {site: {"*": "9999999999.99", "c1": "0.00"}, "c1": "1.00"}
+def test_a_round_that_binds_nobody_says_so_and_never_you_pay(api, venue, signed_in, new_tab):
+    tab = signed_in("north", f"regions/{venue.region}")
+    expect(tab.rows("Rounds")).to_contain_text(["Binds nobody"])
+    tab.go(f"rounds/{venue.round}")
+    tab.sees("This round binds nobody")
+    Sheet(tab).type("depot", "*", "70\n")
+    tab.press("Review bids")
+    expect(tab.dialog).to_contain_text("This round binds nobody")
+    expect(tab.dialog).not_to_contain_text("pay")
+    api.enter(venue.round, small_market())
+    api.close_round(venue.round)
+    tab.sees("the changes that you had not sent are dropped")
+    expect(tab.dialog).to_have_count(0)
+    tab.press("Download")
+    downloaded = tab.download("Report")
+    report = new_tab()
+    report.page.goto(downloaded.rename(downloaded.with_suffix(".html")).as_uri())
+    for one in (tab, report):
+        one.sees("This round binds nobody")
+        expect(one.figure("Sites that would win")).to_have_text("2 of 2")
+        assert not re.search("You pay|pays", one.page.locator("main").inner_text())
 
 
 def test_files_of_bids_and_asks(api, signed_in):
@@ -119,31 +89,93 @@ def test_files_of_bids_and_asks(api, signed_in):
     blank = tab.download("Download a table to fill in").read_text(encoding="utf-8-sig")
     assert blank.splitlines() == ["site,*,c1,c2", "'=depot,,,", "hill,,,"]
     tab.upload(blank.encode())
-    tab.sees("There are no bids in this file")
+    tab.sees("There are no bids in this table")
     tab.upload(b"site,bid\npier,5\n")
     expect(tab.dialog.get_by_role("alert")).to_contain_text("row 2")
     tab.expect_failed_requests()
     tab.upload(blank.replace("depot,,", "depot,50.10,70").encode())
-    expect(tab.rows("Bids")).to_have_count(2)
-    tab.press("Place the bids", "Done", "Upload asks")
+    Sheet(tab).send()
+    tab.press("Upload asks")
     tab.upload("id;ask\nc1;10,25\nc2;20,50\n".encode("utf-16"))
-    tab.press("Place the asks", "Done")
-
-    tab.press("Sign out")
-    tab.sees("You have not downloaded 3 receipts")
-    tab.press("Go back")
-    tab.go("receipts")
-    assert [receipt.is_signed() for receipt in read_receipts(tab.download("Download all"))] == [True] * 3
-    tab.press("Sign out")
-    expect(tab.page.get_by_label("API key")).to_be_focused()
-    kept = tab.page.evaluate("[...Object.values(sessionStorage), ...Object.values(localStorage)]")
-    assert not any(map(json.loads, kept))
-    assert _audited(api, round_id) == {
+    tab.press("Review asks")
+    expect(tab.figure("These asks come to")).to_have_text("30.75 USD")
+    tab.press("Send")
+    tab.sees("2 of 2 channels in force")
+    assert audited(api, round_id) == {
         "=depot": {"*": "50.10", "c1": "70.00"},
         "hill": {"c2": "7.00"},
         "c1": "10.25",
         "c2": "20.50",
     }
+
+
+def test_standing_bids_and_withdrawing_all(api, signed_in):
+    region = api.region(small_market())
+    tab = signed_in("north", f"regions/{region}")
+    tab.page.get_by_role("link", name="Standing bids and asks").click()
+    sheet = Sheet(tab, "Your standing bids")
+    sheet.paste("depot", "*", "Site\tBid\ndepot\t12\nhill\t13\n")
+    sheet.shows("hill", "13.00", "13.00", "13.00")
+    tab.press("Review bids")
+    tab.sees("The operator sees their amounts")
+    tab.press("Send")
+    tab.sees("2 of 2 sites in force")
+    first = api.open(region)
+    tab.press("Withdraw all", "Withdraw all")
+    sheet.shows("hill", "", "", "")
+    assert ok(api.participant("north").get(f"/v1/regions/{region}/standing-bids"))["items"] == []
+
+    tab.go(f"rounds/{first}")
+    tab.page.reload()
+    Sheet(tab).shows("depot", "12.00", "12.00", "12.00")
+    tab.press("Withdraw all", "Withdraw all")
+    tab.sees("0 of 2 sites in force")
+    api.close_round(first)
+    tab.sees("All is as your receipts say: nothing counted.")
+
+
+def test_a_viewer_can_look_and_change_nothing(api, venue, new_tab):
+    made = ok(api.operator.post("/v1/participants/north/keys", json={"name": "Onlooker", "role": "viewer"}))
+    tab = new_tab().sign_in(api.url, made["api_key"], f"rounds/{venue.round}")
+    sheet = Sheet(tab)
+    sheet.type("depot", "*", "70\n")
+    sheet.paste("depot", "*", "70")
+    sheet.shows("depot", "", "", "")
+    for page, words in {"webhooks": "Your webhooks", "account": "Account in USD", "": "Your regions"}.items():
+        expect(
+            tab.page.get_by_role("button", name=re.compile("Review|Withdraw|Upload|Add|Set"))
+        ).to_have_count(0)
+        tab.go(page)
+        tab.sees(words)
+
+
+def test_the_account_its_limit_and_the_price_history(api, signed_in):
+    market, buyer = small_market(), unique("buyer")
+    market["sites"][0]["buyer"] = buyer
+    for channel in market["channels"]:
+        del channel["frequency_mhz"], channel["bandwidth_mhz"]
+    region = api.region(market)
+    leases = api.outcome(api.play(market, region, lease_ends_at=in_seconds(7200)))["leases"]
+    (price,) = [lease["price"] for lease in leases if lease["site"] == "depot"]
+    tab = signed_in(buyer, "account")
+    expect(tab.figure("You owe")).to_have_text(f"{price} USD")
+    assert price in tab.download("CSV").read_text()
+    tab.press("Set your highest bid")
+    tab.fill("Highest bid", "100")
+    tab.press("Save")
+    expect(tab.figure("Highest bid allowed")).to_have_text("100.00 USD")
+    tab.go(f"standing/{region}")
+    Sheet(tab, "Your standing bids").type("depot", "*", "100.01\n")
+    tab.sees("This is too high. Your highest bid allowed is 100.00 USD.")
+    tab.press("Discard")
+    tab.go(f"regions/{region}")
+    tab.sees("No prices yet")
+
+    operator = signed_in(None, f"regions/{region}")
+    expect(operator.page.get_by_role("img", name="The middle price of a lease")).to_be_visible()
+    operator.page.get_by_text("Show the numbers").click()
+    row, *_ = ok(api.operator.get(f"/v1/regions/{region}/prices"))["items"]
+    expect(operator.rows("Prices").first).to_contain_text(row["median_price"])
 
 
 def test_empty_pages_a_lost_connection_and_a_revoked_key(api, signed_in):
@@ -158,7 +190,7 @@ def test_empty_pages_a_lost_connection_and_a_revoked_key(api, signed_in):
     tab.press("Try again")
     tab.sees("No leases or sales yet")
     for at, words in {
-        "receipts": "No receipts in this tab",
+        "receipts": "No receipts in this browser",
         "webhooks": "No webhooks yet",
         "participants": "No such page",
         "rounds/gone": "There is no round 'gone'",
@@ -184,6 +216,10 @@ def test_a_webhook_and_its_attempts(api, signed_in):
     tab.sees(MARKUP)
     tab.press("Send a test")
     expect(tab.rows("Attempts").filter(has_text="webhook.test")).to_contain_text(["Rejected"])
+    tab.press("Payload: webhook.test")
+    expect(tab.dialog.get_by_label("Payload")).to_contain_text('"type": "webhook.test"')
+    tab.press("Send it again")
+    expect(tab.rows("Attempts")).to_have_count(2)
     tab.press("Disable")
     tab.sees("It was disabled on request")
     tab.press("Delete", "Delete")

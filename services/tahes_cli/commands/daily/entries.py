@@ -24,6 +24,7 @@ from tahes_cli.remote.access import Access
 
 if TYPE_CHECKING:
     from tahes_api.client import Receipt
+    from tahes_cli.remote.receipt_folder import Entered
 
 app = typer.Typer()
 
@@ -55,10 +56,17 @@ class Sending:
                 f"give a {subject} with either an amount or --withdraw, or give --file", BAD_INPUT
             )
 
-    def send(self, calls: Iterable[Callable[..., "Receipt | list[Receipt]"]], display: Display) -> None:
+    def send(
+        self,
+        calls: Iterable[Callable[..., "Receipt | list[Receipt]"]],
+        entered: "Entered",
+        code: str,
+        display: Display,
+    ) -> None:
         """Each receipt is kept and reported as it comes, so that a failure halfway hides nothing."""
+        from tahes.market.money import currency
         from tahes_api.client import ConflictError, ProofError, UncertainError
-        from tahes_cli.remote.receipt_folder import ReceiptFolder
+        from tahes_cli.remote.receipt_folder import ReceiptFolder, with_amounts
 
         folder, kept = ReceiptFolder(self.receipts), []
         folder.check_can_keep()
@@ -66,7 +74,7 @@ class Sending:
             for call in calls:
                 given = call(sequence=self.sequence)
                 for receipt in given if isinstance(given, list) else [given]:
-                    path = folder.keep(receipt)
+                    path = folder.keep(with_amounts(receipt, entered, currency(code)))
                     kept.append(receipt)
                     if not display.as_json:
                         print_line(as_text(_report(receipt, path)))
@@ -126,10 +134,11 @@ def bid(
         else:
             parts = [{site: typed}]
             calls = [partial(desk.withdraw_bid, site) if sending.withdraw else partial(desk.bid, site, typed)]
+        entered = {id_: own for part in parts for id_, own in part.items()}
         if dry_run:
             trials = [desk.try_bids(part, sequence=sending.sequence) for part in parts]
         else:
-            sending.send(calls, display)
+            sending.send(calls, entered, currency, display)
         # Afterwards, so that advice can neither delay a bid nor fail it.
         if not sending.withdraw:
             sites = (
@@ -138,7 +147,7 @@ def bid(
                 else client.availability(region, site=site)
             )
             with suppress(ClientError):
-                warn(bid_warnings(sites, {id_: own for part in parts for id_, own in part.items()}))
+                warn(bid_warnings(sites, entered))
     if not dry_run:
         return
     if display.as_json:
@@ -166,13 +175,13 @@ def ask(
     with access.client() as client:
         desk, region, currency, _ = venue_of(client, venue)
         calls: list[Callable[..., Receipt]]
-        if channel is None:
-            calls = [partial(desk.ask, *row) for row in file.asks(client, region, currency).items()]
+        asks: Mapping[str, Decimal | str]
+        if channel is not None and amount is None:
+            asks, calls = {}, [partial(desk.withdraw_ask, channel)]
         else:
-            calls = [
-                partial(desk.withdraw_ask, channel) if amount is None else partial(desk.ask, channel, amount)
-            ]
-        sending.send(calls, display)
+            asks = file.asks(client, region, currency) if channel is None else {channel: amount or ""}
+            calls = [partial(desk.ask, *row) for row in asks.items()]
+        sending.send(calls, asks, currency, display)
 
 
 @app.command()
@@ -186,7 +195,8 @@ def withdraw(
 ) -> None:
     """Withdraw all your bids and asks from a round, or all your standing ones from a region: all or none."""
     with access.client() as client:
-        Sending(True, receipts, sequence).send([venue_of(client, venue)[0].withdraw_all], display)
+        desk, _, currency, _ = venue_of(client, venue)
+        Sending(True, receipts, sequence).send([desk.withdraw_all], {}, currency, display)
 
 
 def _report(receipt: "Receipt", path: Path) -> str:

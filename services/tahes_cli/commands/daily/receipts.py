@@ -36,19 +36,34 @@ def entries(
     standing: Annotated[
         bool, typer.Option("--standing", help="The standing ones: ROUND is a region.")
     ] = False,
+    folder: ReceiptsDir = DEFAULT_RECEIPTS_DIR,
 ) -> None:
-    """List your bids and asks in force. Their amounts are sealed, even from you."""
+    """List your bids and asks in force, with the amounts of those whose receipts are here."""
+    from tahes_cli.remote.receipt_folder import ReceiptFolder
+
     with access.client() as client:
-        desk = client.standing(name) if standing else client.in_round(current_round(client, name).id)
+        round_ = None if standing else current_round(client, name)
+        desk = client.in_round(round_.id) if round_ else client.standing(name)
         found = {"bids": list(desk.bids()), "asks": list(desk.asks())}
+    region, round_id = (round_.region, round_.id) if round_ else (name, None)
+    amounts = ReceiptFolder(folder).amounts_for(
+        region, round_id, {one.commitment for rows in found.values() for one in rows}
+    )
     if doubtful := [one.id for rows in found.values() for one in rows if one.key_revoked]:
         say(as_text(f"warning: a revoked key made these, and they still count: {', '.join(doubtful[:20])}"))
     if display.as_json:
-        print_json({kind: [one.model_dump(mode="json") for one in rows] for kind, rows in found.items()})
+        print_json(
+            {
+                kind: [one.model_dump(mode="json") | {"amounts": amounts.get(one.commitment)} for one in rows]
+                for kind, rows in found.items()
+            }
+        )
         return
     for title, rows in zip(("Bid for", "Ask for"), found.values(), strict=True):
         if rows:
-            print_table(rows, {title: "id", **_ENTRY})
+            print_table(
+                rows, {title: "id", "Amounts": lambda one: amounts.get(one.commitment, "sealed"), **_ENTRY}
+            )
     if not any(found.values()):
         say("You have no bid or ask there.")
 
@@ -66,7 +81,7 @@ def receipts(
 
     with access.client() as client:
         round_ = closed_round(client, name)
-        if not (kept := ReceiptFolder(folder).receipts_for(round_)):
+        if not (kept := ReceiptFolder(folder).receipts_for(round_.region, round_.id)):
             raise CommandError(f"{folder} holds no receipt for this round", BAD_INPUT)
         for path, receipt in kept:
             try:

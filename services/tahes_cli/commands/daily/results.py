@@ -52,6 +52,8 @@ def result(
             if format_ := _SERVED_FORMATS.get(path.suffix.lower()):
                 save(path, client.result_file(round_.id, format_))
                 say(f"Wrote {cell(path)}")
+    if round_.lease_ends_at is None:
+        say("This round binds nobody: it grants no lease, and nothing is owed.")
     rest = [path for path in output.paths() if path.suffix.lower() not in _SERVED_FORMATS]
     replace(output, output_files=rest).show(found)
 

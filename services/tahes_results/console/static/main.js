@@ -2,7 +2,6 @@
 import { get } from "./base/api.js";
 import { fill, h, named } from "./base/dom.js";
 import { forgetAll, keep, may, recall, session } from "./base/session.js";
-import { count } from "./base/words.js";
 import { accountsPage } from "./operator/accounts.js";
 import { logPage } from "./operator/log.js";
 import { participantPage } from "./operator/participant.js";
@@ -17,13 +16,15 @@ import { signInPage } from "./pages/sign-in.js";
 import { webhookPage } from "./pages/webhook.js";
 import { webhooksPage } from "./pages/webhooks.js";
 import { accountPage } from "./participant/account.js";
-import { receiptsPage, unsavedReceipts } from "./participant/receipts.js";
-import { confirmFirst, toasts } from "./ui/dialog.js";
+import { standingPage } from "./participant/desk.js";
+import { hasUnsentChanges } from "./participant/sheet.js";
+import { beforeSigningOut, receiptsPage } from "./receipts/page.js";
+import { toasts } from "./ui/dialog.js";
 import { brand, button, empty, loading, pageHead } from "./ui/parts.js";
 
 // A page is `(signal, id) => content`. The signal aborts when the page is left.
 const SECTIONS = [
-  { at: "", title: "Overview", page: overviewPage, below: { regions: regionPage, rounds: roundPage } },
+  { at: "", title: "Overview", page: overviewPage, below: { regions: regionPage, rounds: roundPage, standing: standingPage } },
   { at: "participants", title: "Participants", page: participantsPage, role: "operator", below: { participants: participantPage } },
   { at: "accounts", title: "Accounts", page: accountsPage, role: "operator" },
   { at: "receipts", title: "Receipts", page: receiptsPage, role: "participant" },
@@ -112,15 +113,11 @@ async function signIn(key) {
 }
 
 function signOut() {
-  const run = () => {
+  return beforeSigningOut(() => {
     forgetAll();
     history.replaceState(null, "", "/");
     askForKey();
-  };
-  const unsaved = unsavedReceipts().length;
-  if (!unsaved) return run();
-  const text = `You have not downloaded ${count(unsaved, "receipt")}. Receipts are kept only in this tab, and go when you sign out. Your bids and asks stay in force.`;
-  return confirmFirst({ title: "Sign out without your receipts?", text, verb: "Sign out", run });
+  });
 }
 
 function askForKey(error) {
@@ -137,8 +134,8 @@ function resume() {
 }
 
 addEventListener("hashchange", showPage);
-addEventListener("beforeunload", (event) => session.identity && unsavedReceipts().length > 0 && event.preventDefault());
-// Receipts stay, so that a new key finds them.
+addEventListener("beforeunload", (event) => session.identity && hasUnsentChanges() && event.preventDefault());
+// Changes that were not sent stay, so that a new key finds them.
 addEventListener("key-refused", ({ detail: refusal }) => {
   keep("key", null);
   askForKey(refusal);

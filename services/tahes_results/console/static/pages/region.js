@@ -8,6 +8,7 @@ import { firstSteps } from "../operator/first-steps.js";
 import { bringBack, editRegion } from "../operator/region-forms.js";
 import { openRound } from "../operator/round-controls.js";
 import { editSchedule, scheduleCard } from "../operator/schedule.js";
+import { standingLink } from "../participant/desk.js";
 import { priceCard } from "../round/prices.js";
 import { acting } from "../ui/dialog.js";
 import { live, liveTable } from "../ui/live.js";
@@ -92,7 +93,7 @@ function head(region, refresh) {
     above: [h("a", { href: "#/" }, "Overview"), " / Region"],
     title: id,
     below: [currency, `${mechanism} mechanism`, ...models].join(" · "),
-    controls: may("operate") && (region.retired_at ? revive : inUse),
+    controls: session.isOperator ? may("operate") && (region.retired_at ? revive : inUse) : standingLink(id),
   });
 }
 

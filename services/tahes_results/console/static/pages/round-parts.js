@@ -20,7 +20,8 @@ export function isWorking(round) {
 }
 
 export function stateBadge(round) {
-  return badge(...STATES[round.state]);
+  const practice = !round.lease_ends_at && badge("note", "Binds nobody");
+  return h("span", { class: "beside" }, badge(...STATES[round.state]), practice);
 }
 
 export function roundLink(id, words = id, attributes = {}) {
@@ -34,7 +35,7 @@ export function regionLink(id) {
 /** The state as an icon alone, for a row of them. */
 export function stateLink(round) {
   const [tone, words] = STATES[round.state];
-  const title = `${words}: the round of ${dayAndTime(round.opens_at)}`;
+  const title = `${words}: the round of ${dayAndTime(round.opens_at)}${round.lease_ends_at ? "" : ", which binds nobody"}`;
   return roundLink(round.id, icon(tone), { class: `badge ${tone}`, title, "aria-label": title });
 }
 

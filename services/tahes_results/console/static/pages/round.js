@@ -7,8 +7,12 @@ import { dayAndTime } from "../base/words.js";
 import { roundControls } from "../operator/round-controls.js";
 import { turnout } from "../operator/turnout.js";
 import { desk } from "../participant/desk.js";
+import { dropChanges } from "../participant/sheet.js";
+import { Venue } from "../participant/venue.js";
+import { receiptCheck } from "../receipts/check.js";
+import { practiceNotice } from "../round/explanations.js";
 import { roundView } from "../round/view.js";
-import { acting, openDialog } from "../ui/dialog.js";
+import { acting, openDialog, toast } from "../ui/dialog.js";
 import { live } from "../ui/live.js";
 import { button, empty, facts, icon, muted, notice, pageHead } from "../ui/parts.js";
 import { warningsNotice } from "../ui/upload.js";
@@ -28,10 +32,16 @@ export function roundPage(signal, id) {
     if (name !== phase.name) {
       phase.controller.abort();
       phase = { name, controller: new AbortController() };
+      if (name !== "open" && !session.isOperator && dropChanges(Venue.of(round).draftName)) {
+        document.querySelector("dialog:has(.review)")?.close();
+        toast("Bidding is over, so the changes that you had not sent are dropped.", "bad");
+      }
       fill(body, bodyOf(round, AbortSignal.any([signal, phase.controller.signal])));
     }
     if (name === "cleared" || name === "cancelled") ended.abort();
-    return [head(round, followed.refresh), warningsNotice(round.warnings ?? []), progress(round)];
+    // A result says so itself, as it must in the offline report.
+    const practice = !round.lease_ends_at && !ended.signal.aborted && practiceNotice();
+    return [head(round, followed.refresh), practice, warningsNotice(round.warnings ?? []), progress(round)];
   }
 
   const followed = live(AbortSignal.any([signal, ended.signal]), () => get(path`/v1/rounds/${id}`), draw, REFRESH_MS);
@@ -41,7 +51,7 @@ export function roundPage(signal, id) {
 function head(round, refresh) {
   const leases = round.lease_ends_at
     ? ["Leases run ", term(round.lease_starts_at, round.lease_ends_at)]
-    : "No lease term, so it binds nobody";
+    : "No lease term";
   const cleared = round.state === "cleared" && [
     "Closed ",
     time(round.closed_at),
@@ -108,11 +118,17 @@ function bodyOf(round, signal) {
   }
   if (round.state === "cleared") {
     const load = () => get(path`/v1/console/rounds/${round.id}/view`, { isBulk: true });
-    return live(signal, load, (view) => roundView(view, { tiles: session.tiles, signal })).element;
+    const check = ({ sites }) =>
+      receiptCheck(signal, round, Venue.of(round), new Map(sites.id.map((id, place) => [id, sites.name[place]])));
+    const draw = (view) => [roundView(view, { tiles: session.tiles, signal }), !session.isOperator && check(view)];
+    return live(signal, load, draw).element;
   }
   if (session.isOperator) return turnout(round, signal);
-  if (round.state === "open") return desk(round, signal);
-  return isWorking(round) && h("div", { class: "card" }, empty("Bidding is over", "Your result will appear here."));
+  if (round.state === "open") return desk(Venue.of(round), signal);
+  return [
+    isWorking(round) && h("div", { class: "card" }, empty("Bidding is over", "Your result will appear here.")),
+    receiptCheck(signal, round, Venue.of(round)),
+  ];
 }
 
 function offerDownloads(id) {

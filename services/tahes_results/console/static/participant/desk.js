@@ -1,125 +1,78 @@
-// An open round as a participant sees it: its sites and channels, and whether each takes part.
-import { getAll, path } from "../base/api.js";
-import { time } from "../base/clock.js";
-import { h, named } from "../base/dom.js";
-import { session } from "../base/session.js";
-import { band, number } from "../base/words.js";
-import { canUseColumn, channelColumns, loadInOrder, siteColumn, siteWords } from "../pages/catalog.js";
+// Where a participant bids and asks: in an open round, or for every later round of a region.
+import { get, path, withQuery } from "../base/api.js";
+import { h } from "../base/dom.js";
+import { may, session } from "../base/session.js";
+import { channelColumns, loadInOrder } from "../pages/catalog.js";
+import { regionLink } from "../pages/round-parts.js";
+import { canCheck } from "../receipts/proof.js";
+import { confirmFirst, toast } from "../ui/dialog.js";
 import { live } from "../ui/live.js";
-import { actions, badge, button, card, empty, icon, muted, rowButton } from "../ui/parts.js";
+import { actions, button, card, empty, notice, pageHead } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
-import { uploadAsks, uploadBids } from "./entry-files.js";
-import { askForm, bidForm, withdraw } from "./entry-forms.js";
+import { accountUrl } from "./account.js";
+import { sheetCard } from "./sheet-card.js";
+import { askSide, bidSide } from "./sides.js";
+import { Money } from "./typed-amounts.js";
+import { Venue } from "./venue.js";
 
-const REFRESH_MS = 15_000;
+export function standingLink(region) {
+  return h("a", { class: "button", href: `#/standing/${region}` }, "Standing bids and asks");
+}
 
-export function desk(round, signal) {
-  const url = path`/v1/rounds/${round.id}`;
+export function standingPage(signal, id) {
+  const head = pageHead({
+    above: [h("a", { href: "#/" }, "Overview"), " / ", regionLink(id)],
+    title: "Standing bids and asks",
+    below: "They enter each round that opens from now on, where you can still change or withdraw them.",
+  });
+  if (session.isOperator) return [head, h("div", { class: "card" }, empty("Only a participant has these"))];
+  const draw = (region) => desk(new Venue(id, region), signal);
+  return [head, live(signal, () => get(path`/v1/regions/${id}`), draw).element];
+}
 
-  function draw([sites, channels]) {
+export function desk(venue, signal) {
+  const load = () =>
+    Promise.all([
+      loadInOrder(`${venue.url}/availability`),
+      loadInOrder(`${venue.url}/channels`),
+      get(withQuery(accountUrl(session.identity.id, venue.currency), { limit: 1 })),
+    ]);
+
+  function draw([sites, channels, account]) {
+    const money = new Money(account);
     const own = channels.filter(({ seller }) => seller === session.identity.id);
-    const offer = new Table(
-      {
-        label: "Channels",
-        columns: channelColumns(channels, round.currency),
-        search: ({ id, seller }) => [id, seller],
-        whenEmpty: empty("No channels"),
-      },
-      channels,
-    );
-    if (!sites.length && !own.length) {
-      const why = "It fixed its sites and channels when it opened, and none of them is yours.";
-      return h("div", { class: "card" }, empty("You cannot take part in this round", why));
+    const sides = [bidSide(venue, money, sites, channels), askSide(venue, money, own)].filter(({ rows }) => rows.length);
+    if (!sides.length) {
+      const why = venue.round && "The round fixed its sites and channels when it opened, and none of them is yours.";
+      return h("div", { class: "card" }, empty("You have no site or channel here", why));
     }
+    const sheets = sides.map((side) => sheetCard(signal, venue, money, side));
+    const withdraw = may("trade") && button("Withdraw all", () => withdrawAll(venue, sheets));
     return [
-      sites.length > 0 && entryCard(round, signal, bidSide(round, sites, channels)),
-      own.length > 0 && entryCard(round, signal, askSide(round, own)),
-      sites.length > 0 && card("Channels in this round", null, offer.element),
+      !canCheck && notice("note", "This address is not HTTPS, so the browser cannot check receipts or show amounts again."),
+      sheets.map(({ element }) => element),
+      actions(withdraw, venue.round && standingLink(venue.region)),
+      sites.length > 0 && channelCard(venue, channels),
     ];
   }
 
-  return live(signal, () => Promise.all([loadInOrder(`${url}/availability`), loadInOrder(`${url}/channels`)]), draw)
-    .element;
+  return live(signal, load, draw).element;
 }
 
-function bidSide(round, sites, channels) {
-  return {
-    kind: "bid",
-    things: "sites",
-    verb: "Bid",
-    rows: sites,
-    idOf: (site) => site.site,
-    columns: [siteColumn(), canUseColumn()],
-    search: siteWords,
-    enter: (site, done) => bidForm(round, site, channels, done),
-    upload: (done) => uploadBids(round, sites, done),
-  };
+function channelCard({ currency }, channels) {
+  const search = ({ id, seller }) => [id, seller];
+  const options = { label: "Channels", columns: channelColumns(channels, currency), search, whenEmpty: empty("No channels") };
+  return card("Channels", null, new Table(options, channels).element);
 }
 
-function askSide(round, channels) {
-  return {
-    kind: "ask",
-    things: "channels",
-    verb: "Ask",
-    rows: channels,
-    idOf: (channel) => channel.id,
-    columns: [
-      { title: "Channel", value: ({ id }) => id, cell: ({ id }) => named(id) },
-      channels.some(band) && { title: "Band", cell: band },
-    ],
-    search: ({ id }) => [id],
-    enter: (channel, done) => askForm(round, channel, done),
-    upload: (done) => uploadAsks(round, done),
-  };
-}
-
-function entryCard(round, signal, { kind, things, verb, rows, idOf, columns, search, enter, upload }) {
-  let entries = new Map();
-  const entryOf = (row) => entries.get(idOf(row));
-  const refresh = () => inForce.refresh();
-  const state = (row) => {
-    const entry = entryOf(row);
-    if (!entry) return muted(`No ${kind}`);
-    return h(
-      "span",
-      { class: "beside" },
-      badge("good", entry.standing ? `Standing ${kind}` : "Sealed"),
-      muted(time(entry.accepted_at)),
-    );
-  };
-  const controls = (row) =>
-    actions(
-      entryOf(row) && rowButton("Withdraw", idOf(row), () => withdraw(round, kind, idOf(row), refresh)),
-      rowButton(entryOf(row) ? "Replace" : verb, idOf(row), () => enter(row, refresh)),
-    );
-  const table = new Table({
-    label: `Your ${things}`,
-    columns: [
-      ...columns,
-      { title: `Your ${kind}`, value: (row) => !entryOf(row), cell: state },
-      { title: "", cell: controls },
-    ],
-    filters: [
-      ["All", () => true],
-      ["Taking part", entryOf],
-      [`No ${kind} yet`, (row) => !entryOf(row)],
-    ],
-    search,
-    pageSize: 10,
-  });
-  const total = muted();
-
-  function draw(found) {
-    entries = new Map(found.map((entry) => [entry.id, entry]));
-    total.textContent = `${number(found.length)} of ${number(rows.length)} taking part`;
-    table.show(rows);
-    return table.element;
+function withdrawAll(venue, sheets) {
+  async function run() {
+    await venue.withdrawAll();
+    await Promise.all(sheets.map(({ reset }) => reset()));
+    toast("All are withdrawn. The receipt is under Receipts.");
   }
-
-  const inForce = live(signal, () => getAll(path`/v1/rounds/${round.id}/${kind}s`), draw, REFRESH_MS);
-  return card(
-    `Your ${things}`,
-    [total, button([icon("upload"), `Upload ${kind}s`], () => upload(refresh), "small")],
-    inForce.element,
-  );
+  const text = venue.round
+    ? "None of your sites or channels then takes part in this round, even with a standing entry. You can enter them again until the close."
+    : "They enter no later round. Those in a round that is open stay until you withdraw them there.";
+  confirmFirst({ title: "Withdraw all your bids and asks?", text, verb: "Withdraw all", run });
 }

@@ -6,7 +6,11 @@ import { Table } from "../ui/table.js";
 
 const dBm = (power) => power != null && `${power.toFixed(1)} dBm`;
 const signed = (excess) => excess != null && `${excess > 0 ? "+" : ""}${excess.toFixed(2)} dB`;
-const source = (one) => one && [named(one.site.id), " ", muted(dBm(one.power))];
+const source = (one) => one && [named(one.site.name ?? one.site.id), " ", muted(dBm(one.power))];
+
+export function siteButton(site, choose) {
+  return [button(named(site.name ?? site.id), () => choose(site), "link"), site.name && h("small", null, named(site.id))];
+}
 
 /** One lease's row of the view, or null if the lease was not judged. */
 export function unpackHeard(row, sites) {
@@ -48,7 +52,7 @@ export function interferenceCard(round, choose) {
       cell: ({ heard }) => words(heard[field]),
     };
   const columns = [
-    { title: "Site", value: ({ site }) => site.id, cell: ({ site }) => button(named(site.id), () => choose(site), "link") },
+    { title: "Site", value: ({ site }) => site.name ?? site.id, cell: ({ site }) => siteButton(site, choose) },
     { title: "Channel", value: ({ channel }) => channel.id, cell: ({ channel }) => named(channel.id) },
     figure("Sum", "sum", dBm),
     figure("Excess", "excess", signed),

@@ -64,7 +64,7 @@ export function legend(round, map) {
   return h(
     "div",
     { class: "side-body" },
-    h("h2", null, "Sites by channel won"),
+    h("h2", null, round.is_practice ? "Sites by channel they would win" : "Sites by channel won"),
     h("div", { class: "side-list", role: "group", "aria-label": "Show one channel" }, channelRows),
     judged.length > 0 && [h("h2", null, "Sites by interference"), h("div", null, layer, LEVELS.map(levelKey))],
     zoneKey(round.zones),

@@ -3,13 +3,14 @@ import { compareNames, withPlainTimes } from "../base/words.js";
 import { NO_LEASE, SEVERAL, markFor } from "../map/marks.js";
 import { bearingOf, metresBetween } from "../map/projection.js";
 import { rangeTowards } from "./antennas.js";
+import { asPractice } from "./explanations.js";
 import { unpackHeard } from "./interference.js";
 
 export function unpack(view) {
   const columns = view.sites;
   const fading = new Map(Object.entries(view.radio.fading));
   const channels = view.channels.map((channel) => ({ ...channel, leases: 0, fading: fading.get(channel.id) }));
-  const reasons = view.reasons.map(withPlainTimes);
+  const reasons = view.reasons.map(withPlainTimes).map((reason) => (view.is_practice ? asPractice(reason) : reason));
   const sites = columns.id.map((id, place) => ({
     id,
     place,

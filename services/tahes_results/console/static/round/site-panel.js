@@ -62,7 +62,7 @@ export function sitePanel(round, site, { onReach, choose }) {
   function rivalRow({ site: rival, metres }) {
     const detail = [channelsWon(rival), metres !== undefined && distance(metres)].filter(Boolean).join(" · ");
     return button(
-      [markIcon(markOf(rival)), h("span", null, named(rival.id)), muted(detail)],
+      [markIcon(markOf(rival)), h("span", null, named(rival.name ?? rival.id)), muted(detail)],
       () => choose(rival),
       "side-row",
     );
@@ -76,17 +76,17 @@ export function sitePanel(round, site, { onReach, choose }) {
     h(
       "header",
       null,
-      h("h2", { tabindex: -1 }, named(site.id)),
+      h("h2", { tabindex: -1 }, named(site.name ?? site.id)),
       iconButton("close", "Close this site", () => choose(null)),
     ),
     facts(
-      ["Name", site.name && named(site.name)],
+      ["Id", site.name && named(site.id)],
       ["Buyer", round.isWhole && named(site.buyer)],
       ["Network", site.network && named(site.network)],
       ["Antenna", site.beam && beamInWords(site.beam)],
     ),
     fates(site).map((fate) => [
-      facts(["Channel", wonChannel(fate)], ["Price", fate.price && `${amount(fate.price)} ${round.currency}`]),
+      facts(["Channel", wonChannel(fate)], [round.is_practice ? "Price would be" : "Price", fate.price && `${amount(fate.price)} ${round.currency}`]),
       h("p", null, fate.reason),
       heardFacts(fate),
     ]),

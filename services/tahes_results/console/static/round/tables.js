@@ -2,29 +2,24 @@
 import { h, named } from "../base/dom.js";
 import { band, compareNames, number } from "../base/words.js";
 import { markIcon } from "../map/marks.js";
-import { badge, button } from "../ui/parts.js";
+import { badge } from "../ui/parts.js";
 import { Table, moneyColumn } from "../ui/table.js";
+import { siteButton } from "./interference.js";
 import { fates, wonChannel } from "./site-panel.js";
 
 /** A row for each lease, and for each site that has none. */
 export function siteTable(round, choose) {
   const ignored = ({ site }) => site.ignored.length > 0 && h("em", null, " Some bids were ignored.");
-  const text = (title, field) => ({
-    title,
-    value: ({ site }) => site[field],
-    cell: ({ site }) => site[field] && named(site[field]),
-  });
   const columns = [
-    { ...text("Site", "id"), cell: ({ site }) => button(named(site.id), () => choose(site), "link") },
-    round.sites.some((site) => site.name) && text("Name", "name"),
-    round.isWhole && text("Buyer", "buyer"),
+    { title: "Site", value: ({ site }) => site.name ?? site.id, cell: ({ site }) => siteButton(site, choose) },
+    round.isWhole && { title: "Buyer", value: ({ site }) => site.buyer, cell: ({ site }) => named(site.buyer) },
     { title: "Channel", value: (row) => row.channel?.id, cell: wonChannel },
-    moneyColumn("Price", "price", round.currency),
+    moneyColumn(round.is_practice ? "Price would be" : "Price", "price", round.currency),
     { title: "Why", style: "prose", value: (row) => row.reason, cell: (row) => [row.reason, ignored(row)] },
   ];
   const filters = [
     ["All sites", () => true],
-    ["Won a lease", (row) => row.channel],
+    [round.is_practice ? "Would win" : "Won a lease", (row) => row.channel],
     ["No lease", (row) => !row.channel],
     ["With ignored bids", ({ site }) => site.ignored.length],
   ];
@@ -38,7 +33,7 @@ export function siteTable(round, choose) {
 export function channelTable(round, channels) {
   const marked = ({ id, mark }) =>
     h("span", { class: "marked" }, mark ? markIcon(mark) : h("span", { class: "mark" }), named(id));
-  const state = ({ payment }) => (payment ? badge("good", "Sold") : badge("off", "Unsold"));
+  const state = ({ payment }) => (payment ? badge("good", round.is_practice ? "Would sell" : "Sold") : badge("off", "Unsold"));
   const columns = [
     { title: "Channel", value: (channel) => channel.id, cell: round.isWhole ? marked : ({ id }) => named(id) },
     round.isWhole && { title: "Seller", value: (channel) => channel.seller, cell: (channel) => named(channel.seller) },
@@ -50,7 +45,7 @@ export function channelTable(round, channels) {
       value: ({ leases }) => leases,
       cell: ({ leases }) => number(leases),
     },
-    moneyColumn("Payment", "payment", round.currency),
+    moneyColumn(round.is_practice ? "Payment would be" : "Payment", "payment", round.currency),
     channels.some(({ reason }) => reason) && { title: "Why", style: "prose", value: (channel) => channel.reason },
   ];
   const search = (channel) => [channel.id, channel.seller, channel.reason];

@@ -4,6 +4,7 @@ import { amount } from "../base/money.js";
 import { count, number } from "../base/words.js";
 import { SiteMap } from "../map/site-map.js";
 import { card, empty, figures, notice } from "../ui/parts.js";
+import { explanation, practiceNotice } from "./explanations.js";
 import { interferenceCard } from "./interference.js";
 import { legend } from "./legend.js";
 import { unpack } from "./model.js";
@@ -17,27 +18,31 @@ export function roundView(view, { tiles, signal } = {}) {
     const who = round.isWhole ? "Nobody took part" : "You took no part";
     return h("section", { class: "card" }, empty(who, "No bid or ask was in force at the close."));
   }
+  const explained = explanation(round.mechanism, [...round.reasons, ...offered.map(({ reason }) => reason)]);
   const { element, choose } = explorer(round, tiles, signal);
   return h(
     "div",
     { class: "stack" },
+    round.is_practice && practiceNotice(),
     totals(round, offered),
     round.advice && notice("note", h("strong", null, "Nothing was traded"), h("p", null, round.advice)),
     element,
-    round.sites.length > 0 && card(round.isWhole ? "Sites" : "Your sites", null, siteTable(round, choose)),
-    offered.length > 0 && card(round.isWhole ? "Channels" : "Your channels", null, channelTable(round, offered)),
+    round.sites.length > 0 && card(round.isWhole ? "Sites" : "Your sites", null, siteTable(round, choose), explained),
+    offered.length > 0 &&
+      card(round.isWhole ? "Channels" : "Your channels", null, channelTable(round, offered), !round.sites.length && explained),
     interferenceCard(round, choose),
   );
 }
 
-function totals({ sites, isWhole, currency, prices, payments, surplus }, offered) {
+function totals({ sites, isWhole, currency, prices, payments, surplus, is_practice: isPractice }, offered) {
+  const would = isPractice ? "would " : "";
   const share = (rows, test) => [number(rows.filter(test).length), `of ${number(rows.length)}`];
   const [hasSites, hasChannels] = [sites, offered].map((rows) => isWhole || rows.length > 0);
   return figures(
-    hasSites && ["Sites with a lease", ...share(sites, (site) => site.leases.length)],
-    hasChannels && ["Channels sold", ...share(offered, (channel) => channel.payment)],
-    hasSites && [isWhole ? "Buyers pay" : "You pay", amount(prices), currency],
-    hasChannels && [isWhole ? "Sellers receive" : "You receive", amount(payments), currency],
+    hasSites && [isPractice ? "Sites that would win" : "Sites with a lease", ...share(sites, (site) => site.leases.length)],
+    hasChannels && [isPractice ? "Channels that would sell" : "Channels sold", ...share(offered, (channel) => channel.payment)],
+    hasSites && [isPractice ? "Prices would total" : isWhole ? "Buyers pay" : "You pay", amount(prices), currency],
+    hasChannels && [`${isWhole ? "Sellers" : "You"} ${would}receive`, amount(payments), currency],
     isWhole && ["Surplus", amount(surplus), currency],
   );
 }
@@ -46,8 +51,8 @@ function totals({ sites, isWhole, currency, prices, payments, surplus }, offered
 function explorer(round, tiles, signal) {
   const unplaced = round.sites.filter((site) => site.lat == null).length;
   const describe = (site) => [
-    h("strong", null, named(site.id)),
-    site.name && named(site.name),
+    h("strong", null, named(site.name ?? site.id)),
+    site.name && named(site.id),
     fates(site).map((fate) => [wonChannel(fate), fate.price && h("span", null, `${amount(fate.price)} ${round.currency}`)]),
   ];
   const onPick = (site) => show(site, false);

@@ -1,0 +1,103 @@
+// The one step between a sheet and the auction: what changes, what it could cost, and what looks like a slip.
+import { h, named } from "../base/dom.js";
+import { amount, amountOrder } from "../base/money.js";
+import { count, number } from "../base/words.js";
+import { practiceNotice } from "../round/explanations.js";
+import { openDialog } from "../ui/dialog.js";
+import { figures, muted, notice } from "../ui/parts.js";
+import { Table } from "../ui/table.js";
+import { warningsNotice } from "../ui/upload.js";
+import { rowName } from "./cells.js";
+import { ANY } from "./sides.js";
+
+const FAR_TIMES = 5n;
+const MOST_NAMED = 5;
+const STANDING =
+  "These enter every round that opens from now on, and none that is open. The operator sees their amounts in the audit of each round that clears.";
+
+/** `submit` gets the changes by id: amounts, or null for a withdrawal. */
+export function review({ venue, side, sheet, money }, submit) {
+  const { changed } = sheet;
+  const entered = changed.map((row) => [row, sheet.cellsOf(row)]).filter(([, cells]) => cells.size);
+  const after = sheet.rows.map((row) => [row, sheet.cellsOf(row)]).filter(([, cells]) => cells);
+  const lines = markFar(changed.flatMap((row) => linesOf(sheet, side, row)), after);
+  const unseen = sheet.rows.length - after.length;
+  const replacesUnseen = entered.filter(([row]) => !sheet.inForce(row)).length;
+  const fresh = entered.filter(([row]) => !sheet.entryOf(row)).length;
+  const tally = Object.entries({ new: fresh, changed: entered.length - fresh, withdrawn: changed.length - entered.length });
+  const total = money.total(after.flatMap(([row, cells]) => side.counted(row, cells)));
+  const notes = [
+    ...farNotes(lines, side),
+    replacesUnseen > 0 && `This replaces the whole of ${count(replacesUnseen, side.kind)} whose amounts you cannot see here.`,
+    ...side.warnings(entered),
+  ];
+  const content = [
+    venue.isPractice && practiceNotice(),
+    !venue.round && notice("note", h("p", null, STANDING)),
+    figures(
+      [`${side.kind === "bid" ? "Sites" : "Channels"}`, tally.filter(([, n]) => n).map(([what, n]) => `${number(n)} ${what}`).join(", ")],
+      [side.totalName + (venue.round ? "" : " in a round"), total],
+    ),
+    muted(
+      `It counts all your ${side.kind}s here`,
+      unseen > 0 ? `, except ${number(unseen)} whose amounts you cannot see. ` : ". ",
+      side.totalHelp,
+    ),
+    warningsNotice(notes.filter(Boolean)),
+    h("div", { class: "card review" }, lineTable(lines, side, money.currency)),
+  ];
+  const amountsOf = (row) => (sheet.cellsOf(row).size ? side.toAmounts(sheet.cellsOf(row)) : null);
+  const changes = Object.fromEntries(changed.map((row) => [row.id, amountsOf(row)]));
+  const title = `Review your ${venue.round ? "" : "standing "}${side.kind}s`;
+  openDialog({ title, content, verb: "Send", leave: "Go back", submit: () => submit(changes) });
+}
+
+function linesOf(sheet, side, row) {
+  const [before, cells] = [sheet.inForce(row), sheet.cellsOf(row)];
+  if (!before && !cells.size) return [{ row, isSealed: true, isWithdrawn: true }];
+  return side.columns
+    .map(({ key }) => ({ row, key, was: before?.get(key), text: cells.get(key), isSealed: !before, isWithdrawn: !cells.size }))
+    .filter(({ was, text }) => was !== text);
+}
+
+/** Those that are far from the middle of all the others come first, the furthest at the top. */
+function markFar(lines, after) {
+  const all = after.flatMap(([, cells]) => [...cells.values()].map((text) => ({ text, size: amountOrder(text) })));
+  const sorted = all.filter(({ size }) => size).sort((one, other) => Number(one.size - other.size));
+  const marked = lines.map((line) => {
+    const size = amountOrder(line.text);
+    if (!size || sorted.length < 2) return { ...line, times: 0 };
+    const middle = (sorted.length - 2) >> 1;
+    const usual = sorted[sorted[middle].size < size ? middle : middle + 1];
+    const [low, high] = size < usual.size ? [size, usual.size] : [usual.size, size];
+    return { ...line, usual: usual.text, isHigh: size === high, times: high >= low * FAR_TIMES ? Number(high / low) : 0 };
+  });
+  return marked.sort((one, other) => other.times - one.times);
+}
+
+function channelName(key) {
+  return key === ANY ? "any channel" : named(key);
+}
+
+function farNotes(lines, side) {
+  const far = lines.filter(({ times }) => times);
+  const note = ({ row, key, text, usual, isHigh }) => [
+    named(row.label),
+    side.kind === "bid" && [" on ", channelName(key)],
+    `: ${amount(text)} is far ${isHigh ? "above" : "below"} your other amounts, whose middle is ${amount(usual)}.`,
+  ];
+  const rest = far.length > MOST_NAMED && `And ${number(far.length - MOST_NAMED)} more, which come first in the table.`;
+  return [...far.slice(0, MOST_NAMED).map(note), rest];
+}
+
+function lineTable(lines, side, currency) {
+  const now = ({ text, times, isWithdrawn }) =>
+    text ? h("span", { class: times > 0 && "alarm" }, amount(text)) : muted(isWithdrawn ? "withdrawn" : "none");
+  const columns = [
+    { title: side.kind === "bid" ? "Site" : "Channel", cell: ({ row }) => rowName(row) },
+    side.kind === "bid" && { title: "Channel", cell: ({ key }) => key && channelName(key) },
+    { title: "In force", style: "number", cell: ({ was, isSealed }) => (was ? amount(was) : muted(isSealed ? "sealed" : "none")) },
+    { title: `New (${currency})`, style: "number", value: ({ text }) => amountOrder(text), cell: now },
+  ];
+  return new Table({ label: "Changes", columns, pageSize: 6 }, lines).element;
+}
