@@ -42,3 +42,13 @@ def _deployment_by_hand(tmp_path_factory):
 def by_hand(_deployment_by_hand):
     """HTTP on an empty Redis. The test takes the worker's and the scheduler's steps itself."""
     return _deployment_by_hand.emptied()
+
+
+@pytest.fixture
+def up(tmp_path):
+    from tests.support.up import Up
+
+    launcher = Up(tmp_path / "data folder")
+    yield launcher
+    if launcher.process and launcher.process.poll() is None:
+        launcher.stop(signal.SIGKILL)
