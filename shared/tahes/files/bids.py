@@ -46,7 +46,9 @@ def read_bids(
 
 
 def open_bids(file: Readable, options: ReadOptions, problems: Problems, sites: KnownIds | None) -> Table:
-    return Table(open_header(load(file), BIDS, options), options, problems, sites.ids if sites else None)
+    table = Table(open_header(load(file), BIDS, options), options, problems, sites.ids if sites else None)
+    table.warn_of_near_misses()
+    return table
 
 
 def bids_in(table: Table, money: Currency, channels: KnownIds | None, sites: KnownIds | None) -> Bids:

@@ -8,6 +8,7 @@ from tahes.files.formats.json_text import parse_json
 from tahes.files.plausibility import warn_of_long_edges
 from tahes.files.problems import Problems
 from tahes.files.source import Readable, ReadOptions, load, money_of
+from tahes.files.tables.beside import notes_beside, settle_frequency_column
 from tahes.files.tables.numbers import Numbers
 from tahes.files.tables.opening import open_header
 from tahes.files.tables.schemas import CHANNELS
@@ -17,6 +18,7 @@ from tahes.files.tables.units import MEGAHERTZ
 from tahes.market.geography import ChannelFacts
 
 _SPAN = "frequency_range_mhz"
+_GIVES_CONFLICTS = ("frequency_mhz", "low_mhz", "high_mhz", _SPAN, "range_m", "conflict_graph")
 
 
 def read_channels(
@@ -39,6 +41,8 @@ def open_channels(file: Readable, options: ReadOptions, problems: Problems) -> T
 
 
 def channel_ids(table: Table) -> list[str]:
+    settle_frequency_column(table)
+    table.warn_of_near_misses()
     ids = table.ids()
     table.check_unique(ids, "id")
     return ids
@@ -46,6 +50,8 @@ def channel_ids(table: Table) -> list[str]:
 
 def channel_values(table: Table, numbers: Numbers) -> dict[str, list[Any]]:
     """A column for each field of ChannelFacts."""
+    if len(table) and not table.columns.keys() & {*_GIVES_CONFLICTS}:
+        table.require("frequency_mhz")
     bands = _bands(table, numbers)
     return {
         "seller": table.owners("seller"),
@@ -60,18 +66,23 @@ def channel_values(table: Table, numbers: Numbers) -> dict[str, list[Any]]:
 
 def _bands(table: Table, numbers: Numbers) -> list[tuple[Decimal | None, Decimal | None]]:
     columns = [numbers.digits(name) for name in ("frequency_mhz", "bandwidth_mhz", "low_mhz", "high_mhz")]
+    units = (
+        _SPAN in table.columns and notes_beside(table, table.columns[_SPAN], CHANNELS["frequency_mhz"]).units
+    )
     bands = []
     for row, (span, *cells) in enumerate(zip(table.texts(_SPAN), *columns, strict=True)):
         centre, width, low, high = (Decimal(cell) if cell else None for cell in cells)
         if span and low is None and high is None:
-            low, high = _edges(table, row, span)
+            low, high = _edges(table, row, span, units[row] if units else "")
         bands.append(_band(table, row, centre, width, low, high))
     return bands
 
 
-def _edges(table: Table, row: int, span: str) -> tuple[Decimal, Decimal] | tuple[None, None]:
+def _edges(table: Table, row: int, span: str, unit: str) -> tuple[Decimal, Decimal] | tuple[None, None]:
     column = table.columns[_SPAN]
-    edges = edges_of(span, next((word for word in column.words if word in MEGAHERTZ), column.unit or "mhz"))
+    edges = edges_of(
+        span, next((word for word in column.words if word in MEGAHERTZ), column.unit or unit or "mhz")
+    )
     if edges and edges[0] < edges[1]:
         return edges
     table.fault(row, _SPAN, "a frequency range is written as 3550-3560 MHz")

@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tahes.errors import printable
 from tahes.files.formats.systems import Floats
-from tahes.files.source import refusal, warn
-from tahes.files.tables.cells import text_of
+from tahes.files.source import warn
 from tahes.files.tables.table import Table
-from tahes.files.tables.units import key_of
-from tahes.files.tables.words import some
 from tahes.market.geography import ChannelFacts, SiteFacts
 from tahes.radio.sphere import points_in_space
 
@@ -20,49 +18,6 @@ from tahes.radio.sphere import points_in_space
 _LIKELY = {"eirp_dbm": (-30, 100, "dBm"), "height_m": (0, 650, "m")}
 _FAR_M, _TIMES_THE_SPREAD = 500_000, 5
 _POLAR = (-60, 80)
-# The United States reach across the date line, as far as Guam.
-_WESTERN_COUNTRIES = some(
-    "us usa unitedstates unitedstatesofamerica ca can canada mx mex mexico méxico br bra brazil brasil ar "
-    "arg argentina cl chl chile co col colombia pe per peru ec ecuador ve venezuela uy uruguay py paraguay "
-    "bo bolivia cr costarica pa panama gt guatemala cu cuba jm jamaica pr puertorico ie irl ireland pt prt "
-    "portugal is isl iceland"
-)
-_WESTERN_STATES = some(
-    "al ak az ar ca co ct de dc fl ga hi id il in ia ks ky la me md ma mi mn ms mo mt ne nv nh nj nm ny nc "
-    "nd oh ok or pa pr ri sc sd tn tx ut vt va vi wa wv wi wy ab bc mb nb nl ns nt nu on pe qc sk yt "
-    "alabama alaska arizona arkansas california colorado connecticut delaware florida hawaii idaho illinois "
-    "indiana iowa kansas kentucky louisiana maine maryland massachusetts michigan minnesota mississippi "
-    "missouri montana nebraska nevada newhampshire newjersey newmexico newyork northcarolina northdakota "
-    "ohio oklahoma oregon pennsylvania rhodeisland southcarolina southdakota tennessee texas utah vermont "
-    "virginia washington westvirginia wisconsin wyoming alberta britishcolumbia manitoba newbrunswick "
-    "novascotia ontario quebec québec saskatchewan yukon"
-)
-
-
-def check_hemisphere(table: Table, lat: Floats, lon: Floats) -> None:
-    """Refuse longitudes that are east where the rows' countries or states are west."""
-    west = _rows_naming(table, "country", _WESTERN_COUNTRIES) & ~np.isnan(lon)
-    # Other countries' states share these codes, so the place must also fit North America.
-    by_state = _rows_naming(table, "state", _WESTERN_STATES) & (lat > 17) & (np.abs(lon) > 52)
-    if "country" not in table.columns and 2 * by_state.sum() > len(table):
-        west = by_state
-    east = west & (lon > 0) & ~((lon > 144) & (lat < 21)) & ~((lon > 172) & (lat > 51))
-    if 2 * east.sum() > west.sum():
-        field = "country" if "country" in table.columns else "state"
-        remedy = "leave out" if table.options.west_positive else "give"
-        cause = f"the longitude is east, but the {field} is west; {remedy} --west-positive"
-        raise refusal(
-            table.place(int(east.argmax()), "lon"), f"{cause}, or give --column {field}= if it is right"
-        )
-    _warn_of_rows(table, east, "lon", "the longitude is east, but the row's state or country is west")
-
-
-def _rows_naming(table: Table, field: str, names: frozenset[str]) -> NDArray[np.bool_]:
-    if field not in table.columns:
-        return np.zeros(len(table), dtype=bool)
-    cells = table.cells(table.columns[field])
-    named = {cell for cell in set(cells) if key_of(text_of(cell)[:40]) in names}
-    return np.array(list(map(named.__contains__, cells)), dtype=bool)
 
 
 def warn_of_odd_values(table: Table, values: dict[str, Floats]) -> None:
@@ -71,18 +26,21 @@ def warn_of_odd_values(table: Table, values: dict[str, Floats]) -> None:
         odd = (values[name] > high) | ((values[name] < low) & (name == "eirp_dbm"))
         if odd.any():
             value = f"{values[name][odd.argmax()]:,.0f} {unit}"
-            _warn_of_rows(
+            warn_of_rows(
                 table, odd, name, f"no transmitter has {value}; check the unit, and what it measures"
             )
     lat, lon = values["lat"], values["lon"]
     # Databases write an unknown place so, and a site out at sea would conflict with nobody.
     at_zero = (lat == 0) & (lon == 0)
-    _warn_of_rows(table, at_zero, "lat", "0, 0 is read as a place in the Atlantic, not as an unknown one")
+    warn_of_rows(table, at_zero, "lat", "0, 0 is read as a place in the Atlantic, not as an unknown one")
     is_placed = (np.abs(lat) <= 180) & (np.abs(lon) <= 180) & ~at_zero
     is_polar = ((lat < _POLAR[0]) | (lat > _POLAR[1])) & (_POLAR[0] < lon) & (lon < _POLAR[1])
     if 2 * (is_polar & is_placed).sum() > is_placed.sum():
-        cause = "latitude and longitude look swapped; if they are, give --column lat=HEADER and lon=HEADER"
-        warn(table.place(None, "lat"), cause)
+        lat_title, lon_title = (printable(table.title(table.columns[name])) for name in ("lat", "lon"))
+        options = f"--column 'lat={lon_title}' --column 'lon={lat_title}'"
+        if lat_title == lon_title:
+            options = f"--column 'position={lat_title} (lon lat)'"
+        warn(table.place(None, "lat"), f"latitude and longitude look swapped; if they are, give {options}")
     elif (is_placed := is_placed & (np.abs(lat) <= 90)).sum() > 2:
         _warn_of_far_sites(table, np.where(is_placed, lat, np.nan), np.where(is_placed, lon, np.nan))
 
@@ -101,10 +59,10 @@ def _warn_of_far_sites(table: Table, lat: Floats, lon: Floats) -> None:
         }
         gaps_m = np.linalg.norm(points_in_space(*np.array(list(slips.values())).T) - middle, axis=1)
         hint = f"; {list(slips)[gaps_m.argmin()]}" if gaps_m.min() < min(usual_m, away_m[row] / 2) else ""
-        _warn_of_rows(table, far, "lat", f"the site is far from the rest{hint}")
+        warn_of_rows(table, far, "lat", f"the site is far from the rest{hint}")
 
 
-def _warn_of_rows(table: Table, rows: NDArray[np.bool_], field: str, cause: str) -> None:
+def warn_of_rows(table: Table, rows: NDArray[np.bool_], field: str, cause: str) -> None:
     if count := int(rows.sum()):
         warn(table.place(int(rows.argmax()), field), cause + f" (and {count - 1:,} more rows)" * (count > 1))
 
@@ -126,7 +84,7 @@ def warn_of_uncovered_sites(
     for area in set(coverages_of(by_id).values()):
         outside[rows[area.sites_inside(site_table)]] = False
     hint = "; are latitude and longitude swapped, or has one the wrong sign?" * bool(outside[rows].all())
-    _warn_of_rows(table, outside, "lat", f"the site is outside every channel's coverage{hint}")
+    warn_of_rows(table, outside, "lat", f"the site is outside every channel's coverage{hint}")
 
 
 def warn_of_long_edges(place: str, geometry: Any) -> None:

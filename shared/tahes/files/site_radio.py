@@ -11,11 +11,11 @@ from tahes.files.formats.systems import Floats
 from tahes.files.site_records import REQUEST
 from tahes.files.source import warn
 from tahes.files.tables.beside import notes_beside
-from tahes.files.tables.matching import Column
+from tahes.files.tables.matching import Column, unit_in
 from tahes.files.tables.numbers import Numbers
 from tahes.files.tables.schemas import SITES
 from tahes.files.tables.table import Table
-from tahes.files.tables.words import ABOVE_GROUND, ABOVE_SEA, EIRP, ERP
+from tahes.files.tables.words import ABOVE_GROUND, ABOVE_SEA, EIRP, ERP, KIND, POWER, UNIT
 from tahes.market.geography import ChannelFacts
 
 ANTENNA_FIELDS = ("azimuth_deg", "beamwidth_deg", "front_to_back_db")
@@ -35,7 +35,11 @@ def settle_radio_columns(table: Table) -> None:
             columns.pop(name, None)
     elif "azimuth_deg" in columns and "beamwidth_deg" not in columns:
         warn(table.grid.name, "no column gives beamwidth_deg, so each antenna still sends in all directions")
+    if "eirp_dbm" not in columns and "eirp_dbm" not in table.chosen:
+        _find_a_radiated_power(table)
     power = columns.get("eirp_dbm")
+    if power and "gain_dbi" not in columns and "gain_dbi" not in table.chosen:
+        _warn_of_a_gain(table, power)
     if power and ERP.intersection(power.words) and not power.unit and not table.chosen.get("eirp_dbm"):
         has_units = any(text[-1].isalpha() for text in table.sample(power, 20))
         if not has_units and not notes_beside(table, power, SITES["eirp_dbm"]).units:
@@ -45,6 +49,26 @@ def settle_radio_columns(table: Table) -> None:
                 table.grid.name,
                 f"the column '{title}' is ignored, because it has no unit; give one as in {option}",
             )
+
+
+def _find_a_radiated_power(table: Table) -> None:
+    """A bare `Power` may be the transmitter's own, unless its cells or a column beside it say ERP or EIRP."""
+    for column in map(table.titled, table.unused):
+        if POWER & {*column.words} and (UNIT | KIND).isdisjoint(column.words):
+            column = column._replace(unit=unit_in(table.title(column), SITES["eirp_dbm"]))
+            if any(
+                note & (ERP | EIRP) for note in notes_beside(table, column, SITES["eirp_dbm"]).bases or ()
+            ):
+                table.columns["eirp_dbm"] = column
+                return
+            table.qualifiers.clear()
+
+
+def _warn_of_a_gain(table: Table, power: Column) -> None:
+    gain = next((one for one in map(table.titled, table.unused) if "gain" in one.words), None)
+    if gain and table.chosen.get("eirp_dbm") and (ERP | EIRP).isdisjoint(power.words):
+        option = f"--column 'gain_dbi={printable(table.title(gain))}'"
+        warn(table.place(None, power), f"it is read as EIRP; to add the antenna's gain, give {option}")
 
 
 def powers_dbm(table: Table, numbers: Numbers, channels: Iterable[ChannelFacts]) -> Floats:
@@ -61,8 +85,12 @@ def powers_dbm(table: Table, numbers: Numbers, channels: Iterable[ChannelFacts])
         if is_erp.any():
             table.units["eirp_dbm"] += f" of ERP, plus {_DIPOLE_GAIN_DB} dB"
         powers = np.fmax(powers, dbm + _DIPOLE_GAIN_DB * is_erp)
-        if column.words[-2:] == ("eirp", "capability"):
+        if "mhz" in column.words:
+            warn(table.place(None, column), "it is read as the whole power, and not as a density")
+        if "capability" in column.words:
             powers += _gain_of_the_widest_channel_db(table, channels)
+    if "gain_dbi" in table.columns:
+        powers += np.nan_to_num(numbers.array(table.columns["gain_dbi"], SITES["gain_dbi"]))
     return powers
 
 
@@ -71,6 +99,10 @@ def heights_m(table: Table, numbers: Numbers) -> Floats:
     heights = np.full(len(table), np.nan)
     for column in _columns(table, "height_m"):
         metres = numbers.array(column, SITES["height_m"])
+        if "haat" in column.words:
+            warn(
+                table.place(None, column), "it is read as above the ground, and not above the average terrain"
+            )
         above_sea = _rows_measured(table, column, "height_m", ABOVE_SEA, ABOVE_GROUND) & ~np.isnan(metres)
         if above_sea.any():
             cause = f"heights above sea level (AMSL) are left out, in {above_sea.sum():,} of the rows"
@@ -89,7 +121,7 @@ def _columns(table: Table, field: str) -> list[Column]:
     """Registers give one column for each polarisation."""
     if field not in table.columns:
         return []
-    others = [table.with_its_unit(column) for column in table.header.matches[field][1:]]
+    others = [table.with_its_unit(column) for column in table.header.matches.get(field, [])[1:]]
     table.other_columns |= {column.at: field for column in others}
     return [table.columns[field], *others]
 

@@ -16,6 +16,7 @@ from tahes.files.tables.units import key_of
 REQUEST = "request"
 _LISTS_OF_REQUESTS = ("registrationRequest", "registrationRequests")
 _CBRS_KEYS = {"installationParam", "cbsdSerialNumber", "fccId", "cpiSignatureData"}
+_NOT_A_POINT = Unreadable("a site's geometry must be a Point")
 # In dBm per 10 MHz: the most that each category of device may radiate.
 _CBRS_LIMIT_OF_CATEGORY = {"A": 30, "B": 47}
 
@@ -25,6 +26,8 @@ def grid_of_sites(name: str, records: Json | Layer) -> Grid:
         if len(records.features) > (SITES.max_rows or 0):
             raise SITES.too_many(name)
         points = [_point(feature) for feature in records.features]
+        if records.word == "placemark":
+            points = _without_drawings(name, points)
         has_points = any(
             one is not feature.properties and "lat" in one and "lon" in one
             for one, feature in zip(points, records.features, strict=True)
@@ -36,13 +39,29 @@ def grid_of_sites(name: str, records: Json | Layer) -> Grid:
     document = records.document
     if isinstance(document, dict):
         listed = next((document[key] for key in _LISTS_OF_REQUESTS if key in document), None)
-        if listed is None and not _CBRS_KEYS & document.keys():
+        if listed is not None or _CBRS_KEYS & document.keys():
+            return _grid_of_requests(
+                name, objects_in(name, REQUEST, [document] if listed is None else listed)
+            )
+        lists = [value for value in document.values() if isinstance(value, list) and value]
+        if len(lists) != 1:  # An API wraps its one list in an object.
             raise refusal(name, "expected GeoJSON points, CBRS registration requests or a list of sites")
-        return _grid_of_requests(name, objects_in(name, REQUEST, [document] if listed is None else listed))
+        document = lists[0]
     items = objects_in(name, "item", document)
+    items = [inner if isinstance(inner := item.get("registration"), dict) else item for item in items]
     if any("installationParam" in item or "cpiSignatureData" in item for item in items):
         return _grid_of_requests(name, items)
     return grid_of_records(name, "item", items)
+
+
+def _without_drawings(name: str, points: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Google Earth keeps paths and outlines among the pins. An empty record keeps the others' numbers."""
+    drawn = [number for number, point in enumerate(points, 1) if point.get("lat") is _NOT_A_POINT]
+    if len(drawn) in (0, len(points)):
+        return points
+    more = f", with {len(drawn) - 1:,} more" * bool(drawn[1:])
+    warn(f"{name}, placemark {drawn[0]}", f"left out because it is not a pin{more}")
+    return [{} if point.get("lat") is _NOT_A_POINT else point for point in points]
 
 
 def _point(feature: Feature) -> dict[str, Any]:
@@ -63,7 +82,7 @@ def _point(feature: Feature) -> dict[str, Any]:
         case {"type": "MultiPoint", "coordinates": [[lon, lat, *_]]}:
             pass
         case _:
-            lon, lat = Unreadable(""), Unreadable("a site's geometry must be a Point")
+            lon, lat = Unreadable(""), _NOT_A_POINT
     others = {key: value for key, value in record.items() if key_of(key) not in ("lat", "lon")}
     return {**others, "lat": lat, "lon": lon}
 

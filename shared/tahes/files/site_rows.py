@@ -42,9 +42,20 @@ def leave_out_receivers(table: Table) -> None:
     elif receivers:
         kept = [row for row, cell in enumerate(cells) if cell not in receivers]
         first_row = next(row for row, cell in enumerate(cells) if cell in receivers)
-        cause = f"left out as a receiver, with {len(cells) - len(kept) - 1:,} more"
+        more = len(cells) - len(kept) - 1
+        cause = "left out as a receiver" + f", with {more:,} more" * bool(more)
         warn(table.place(first_row, "role"), f"{cause}; --column role= reads every row")
         table.keep(kept, "receivers")
+
+
+def name_personal_buyers(table: Table) -> None:
+    """A register leaves the company empty where the licensee is a person."""
+    parts = [table.columns.pop(name) for name in ("first_name", "surname") if name in table.columns]
+    if parts and "buyer" in table.columns:
+        rows = enumerate(zip(*map(table.cells, (table.columns["buyer"], *parts)), strict=True))
+        names = {row: " ".join(map(text_of, name)) for row, (buyer, *name) in rows if buyer == ""}
+        table.rewrite(table.columns["buyer"], names)
+        table.other_columns |= {part.at: "buyer" for part in parts if names}
 
 
 def made_ids(table: Table, values: Values) -> list[str]:

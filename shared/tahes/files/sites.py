@@ -11,16 +11,18 @@ from tahes.errors import InputError
 from tahes.files.formats.contents import contents_of
 from tahes.files.formats.json_text import parse_json
 from tahes.files.formats.systems import Floats
-from tahes.files.plausibility import check_hemisphere, warn_of_odd_values, warn_of_uncovered_sites
+from tahes.files.hemispheres import check_hemispheres
+from tahes.files.plausibility import warn_of_odd_values, warn_of_uncovered_sites
 from tahes.files.problems import Problems
 from tahes.files.site_radio import ANTENNA_FIELDS, heights_m, powers_dbm, settle_radio_columns
 from tahes.files.site_records import grid_of_sites
-from tahes.files.site_rows import Values, leave_out_receivers, made_ids, merged
+from tahes.files.site_rows import Values, leave_out_receivers, made_ids, merged, name_personal_buyers
 from tahes.files.source import Readable, ReadOptions, load
 from tahes.files.tables.cells import one_line
 from tahes.files.tables.numbers import Numbers
 from tahes.files.tables.opening import header_in
-from tahes.files.tables.positions import positions_in, settle_position_columns
+from tahes.files.tables.position_cells import settle_position_columns
+from tahes.files.tables.positions import positions_in
 from tahes.files.tables.references import KnownIds
 from tahes.files.tables.schemas import SITES
 from tahes.files.tables.table import Table
@@ -66,6 +68,8 @@ def settle_columns(table: Table, channels: Collection[ChannelFacts]) -> None:
         del table.columns["name"]
     settle_radio_columns(table)
     leave_out_receivers(table)
+    name_personal_buyers(table)
+    table.warn_of_near_misses()
 
 
 def site_values(
@@ -75,7 +79,7 @@ def site_values(
     values: Values = {"id": table.ids()} if "id" in table.columns else {}
     values |= {"buyer": table.owners("buyer"), "channels": _channel_lists(table, known), **more}
     lat, lon = positions_in(table, numbers)
-    check_hemisphere(table, lat, lon)
+    check_hemispheres(table, lat, lon)
     measures = {"lat": lat, "lon": lon}
     measures |= {"eirp_dbm": powers_dbm(table, numbers, channels), "height_m": heights_m(table, numbers)}
     warn_of_odd_values(table, measures)

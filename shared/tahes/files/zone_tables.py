@@ -9,10 +9,13 @@ from tahes.files.formats.geojson import Feature, Layer
 from tahes.files.formats.json_text import parse_json
 from tahes.files.formats.systems import WGS84, required_system
 from tahes.files.formats.well_known import geometries_of
+from tahes.files.hemispheres import check_hemispheres
 from tahes.files.source import refusal
+from tahes.files.tables.beside import settle_frequency_column
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.numbers import Numbers
-from tahes.files.tables.positions import positions_in, settle_position_columns
+from tahes.files.tables.position_cells import settle_position_columns
+from tahes.files.tables.positions import positions_in
 from tahes.files.tables.table import Table
 from tahes.files.zone_attributes import LIKELY_MHZ
 
@@ -26,6 +29,8 @@ def layer_of_table(table: Table) -> Layer:
     settle_position_columns(table)
     if not table.columns.keys() & {"lat", "position", "easting"}:
         raise refusal(table.place(None), table.header.lacking("lat"))
+    settle_frequency_column(table)
+    table.warn_of_near_misses()
     numbers = Numbers(table, None)
     shapes = table.texts("position")
     if any(map(_holds_an_area, shapes)):
@@ -35,7 +40,9 @@ def layer_of_table(table: Table) -> Layer:
     else:
         if table.options.pin_radius_m is None:
             table.require("radius_m")
-        lats, lons = (axis.tolist() for axis in positions_in(table, numbers))
+        positions = positions_in(table, numbers)
+        check_hemispheres(table, *positions)
+        lats, lons = (axis.tolist() for axis in positions)
         geometries = [
             None if math.isnan(lat + lon) else {"type": "Point", "coordinates": [lon, lat]}
             for lat, lon in zip(lats, lons, strict=True)

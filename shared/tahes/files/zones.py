@@ -104,10 +104,13 @@ def _convert(name: str, layer: Layer, options: ReadOptions) -> None:
         raise refusal(name, f"zones can have at most {MAX_EXCLUSION_VERTICES:,} vertices")
     x, y = (np.array([position[axis] for position in positions], dtype=np.float64) for axis in (0, 1))
     system = layer.system
-    if system is None and positions and np.median(np.abs(y)) > 360:
-        if options.crs is None:
+    if system is None and positions:
+        given = None if options.crs is None else required_system("--crs", options.crs)
+        is_a_grid = bool(np.median(np.hypot(x, y)) > 1000)
+        if given and given.is_a_grid == is_a_grid:  # Else it is meant for another file of the command.
+            system = given
+        elif is_a_grid:
             raise refusal(name, UNNAMED_GRID)
-        system = required_system("--crs", options.crs)
     if system is not None and system.crs is not None:
         lon, lat = in_degrees(name, system, x, y)
         for position, *converted in zip(positions, lon.tolist(), lat.tolist(), strict=True):

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 import tahes
-from tahes.files import inspect_file, read_exclusions
+from tahes.files import inspect_file, read_exclusions, read_sites
 from tests.tahes.files.containers import geopackage, ods, ods_parts, shapefile_parts, xls
 from tests.tahes.files.saved import (
     bids_of,
@@ -57,6 +57,7 @@ SAME = {
     "zipped json": lambda: zipped(
         {"t.json": str([{**one, "lat": 0, "lon": -81} for one in RECORDS]).replace("'", '"')}
     ),
+    "json from an api": lambda: {"count": 2, "items": [{**one, "lat": 0, "lon": -81} for one in RECORDS]},
     "shapefile": lambda: zipped(shapefile_parts(ROWS, POINTS)),
     "shapefile in a grid": lambda: zipped(
         shapefile_parts(ROWS, IN_UTM, 26917, "cp1252") | {"map/layer.cpg": "1252"}
@@ -85,6 +86,13 @@ def test_every_format_gives_the_same_sites(form):
         (id_, one.buyer, one.height_m, (one.lat, one.lon)) for id_, one in sites_of(SAME[form]()).items()
     ]
     assert found == [(*row, near(0, -81)) for row in ROWS[1:]]
+
+
+def test_a_path_among_the_pins_is_left_out_with_a_warning():
+    path = "<Placemark><LineString><coordinates>1,1 2,2</coordinates></LineString></Placemark>"
+    content = SAME["kml from arcgis"]().replace("<Document>", f"<Document>{path}")
+    sites, said = noting(read_sites, content)
+    assert (list(sites), said) == (["a", "b"], "file, placemark 1: left out because it is not a pin")
 
 
 def test_a_choice_of_files_or_layers_is_not_guessed():

@@ -71,6 +71,21 @@ def table(header, row):
         ("geom", "SRID=4326;MULTIPOINT ((-0.130167 -12.51))"),
         ("geo_shape", '{"coordinates": [-0.130167, -12.51], "type": "Point"}'),
         ("X|Y", "-0.130167|-12.51"),
+        ("LatS|LatM|LatD|Lat H|LonS|LonM|LonD|Lon H", "36|30|12|S|48.6|7|0|W"),
+        ("Latitude||||Longitude|||", "12|30|36|S|0|7|48.6|W"),
+        ("Latitude|A|Longitude|B", "12.51|S|0.130167|W"),
+        ("lat|lon|Hemisphere", "12.51|0.130167|SW"),
+        ("Latitud|Longitud", "12°30'36\" S|0°07'48.6\" O"),
+        ("Lat S|Longitude (W+/E-)", "12.51|0.130167"),
+        ("Lat (DDMM.mmm)|Lon (DDDMM.mmm)", "-1230.6|-7.81"),
+        ("Lat DD.MMSS|Lon DD.MMSS", "-12.3036|-0.07486"),
+        ("Latitude|Longitude", "-123036|-748.6"),
+        ("lat|lon", "12.30.36S|0.07.48.6W"),
+        ("lat|lon", "-12d30m36s|0°07\u00b448.6\u00b4\u00b4 Ouest"),
+        ("lat|lon", "12S303600|00W074860"),
+        ("Where", "-12.51-000.130167/"),
+        ("Where", '"4 Quay Street\n(-12.51, -0.130167)"'),
+        ("lat|lon|City", "-12.51|-0.130167|Tokyo"),
     ],
 )
 def test_every_layout_gives_the_same_place(header, row):
@@ -92,7 +107,9 @@ def test_choosing_the_degrees_brings_their_minutes_along():
 def test_a_table_with_no_header_is_read_by_numbers():
     text = "LO|K1|Acme|12|30|36|S|0|7|48.6|W|2\n"
     columns = {"id": "2", "buyer": "3", "lat": "4", "lon": "8"}
-    assert "these are whole degrees" in noting(read_sites, text, columns=columns)[1]
+    assert place_of(text, columns=columns) == SOUTH_WEST
+    assert "'5' and '9' are read as lat_min and lon_min" in noting(read_sites, text, columns=columns)[1]
+    assert "these are whole degrees" in noting(read_sites, text.replace("|7|", "|x|"), columns=columns)[1]
     columns |= {
         "lat_min": "5",
         "lat_sec": "6",
@@ -121,7 +138,13 @@ def test_a_number_also_picks_a_column_under_a_header():
             "column lat_min: minutes and seconds run from 0 to 60",
         ),
         ("lat|lat_dir|lon|lon_dir", "1||2|W", "column lat_dir: the hemisphere is N or S"),
-        ("lat|lat_dir|lon|lon_dir", "1|N|2|O", "column lon_dir: the hemisphere is E or W"),
+        (
+            "lat|lat_dir|lon|lon_dir",
+            "1|N|2|O",
+            "column lon_dir: the hemisphere O may be the east or the west",
+        ),
+        ("lat|lon|Country", "33.9|151.2|Australia", "give --column 'lat=lat (S)'"),
+        ("Lat (NAD83)|Long (NAD83)", "37.5|77.4", "give --west-positive"),
         ("lat|lat_dir|lon|lon_dir", "-1|N|2|W", "but the degrees are negative"),
         ("coordinates", "1.5, 2.5\nc|b|unknown", "row 3, column coordinates: not a position"),
         ("Latitude (rad)|Longitude (rad)", "0.7|0.1", "known unit"),
@@ -137,7 +160,17 @@ def test_a_position_in_doubt_is_refused(header, row, expected):
     assert expected in refused(table(header, row))
 
 
-@pytest.mark.parametrize("evidence", ["State|VA", "fac_state|Virginia", "Country|USA"])
+@pytest.mark.parametrize(
+    "evidence",
+    [
+        "State|VA",
+        "fac_state|Virginia",
+        "Country|USA",
+        "SITE_COUNTRY|Canada",
+        "Region|Quebec",
+        "Town|Salem, VA 24153",
+    ],
+)
 def test_west_positive_longitudes_are_refused_until_the_flag_is_given(evidence):
     title, value = evidence.split("|")
     text = table(f"lat|lon|{title}", f"37.5|77.25|{value}")
@@ -150,6 +183,29 @@ def test_west_positive_longitudes_are_refused_until_the_flag_is_given(evidence):
 def test_a_state_in_the_east_stays_there(row):
     header = "lat|lon|state|" + "country" * (not row.endswith("|"))
     assert place_of(table(header, row))[1] > 0
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("lat|lon|Status", "28.6|77.2|OK"),
+        ("lat|lon|Town", "28.6|77.2|Delhi, IN"),
+        ("lat|lon|Facing", "28.6|77.2|W"),
+        ("lat|lon|Facing", "28.6|77.2|SW"),
+        ("lat|Source|lon", "28.6|S|77.2"),
+        ("Lat (S negative)|Lon (E+/W-)", "28.6|77.2"),
+        ("Lat|Longitude West Negative", "28.6|77.2"),
+        ("Breite|Länge", "28.6 N|77.2 O"),
+    ],
+)
+def test_what_only_looks_like_a_side_moves_nothing(header, row):
+    assert place_of(table(header, row)) == (28.6, 77.2)
+
+
+def test_the_letter_o_is_the_side_that_the_other_rows_do_not_name():
+    for other, lons in (("E", [-4, 5]), ("W", [4, -5])):
+        sites = sites_of(table("lat|lon|E/W", f"48|4|O\nc|b|48|5|{other}"))
+        assert [site.lon for site in sites.values()] == lons
 
 
 def test_the_flag_spares_a_longitude_that_gives_its_own_side():
@@ -174,6 +230,7 @@ CAISTER = pytest.approx((52.65798, 1.71605), abs=5e-5)
         ("E|N", "651409.9|313177.3", {"crs": "27700", "columns": {"lon": "E", "lat": "N"}}),
         ("geometry", "SRID=27700;POINT(651409.9 313177.3)", {}),
         ("lat|lon|Datum", "52 39 27.2531 N|1 43 4.5177 E|OSGB 36", {}),
+        ("Easting|Northing|Georef Type", "651409.9|313177.3|OSGB36", {}),
         ("lat|lon|Easting|Northing", "52.65798|1.71605|1|2", {"crs": "EPSG:27700"}),
     ],
 )
@@ -187,6 +244,8 @@ def test_a_named_system_is_converted_with_its_datum(header, row, options):
         ("UTM_E|UTM_N|UTM Zone", "500000|0|17N", -81),
         ("Easting|Northing|Zone|Datum", "500000|10000000|55|GDA94", 147),
         ("Easting (UTM 33N)|Northing (UTM 33N)", "500000|0", 15),
+        ("MGA Zone|Easting|Northing", "55|500000|10000000", 147),
+        ("Where", "17N 500000 0000000", -81),
     ],
 )
 def test_the_middle_of_a_utm_zone_on_the_equator(header, row, lon):

@@ -32,6 +32,14 @@ def site(header, row, **options):
         ("POWER|POWER_UNIT|EIRP|EIRP_UNIT", "5|kW|10|mW", 10),
         ("EIRP|EIRP_UNIT|eirp_dbm", "1|kW|44", 44),
         ("ERP (W)|EIRP (W)", "6|10", 40),
+        ("Max e.r.p. (kW)", "1", 62.15),
+        ("PAR_W", "1000", 62.15),
+        ("ERP H|ERP V", "1 kW|- kW", 62.15),
+        ("Power", "10 W ERP", 42.15),
+        ("Power (W)|Power Type", "10|EIRP", 40),
+        ("Power (W)|Power Type", "10|mean", 30),
+        ("Unit|EIRP", "W|10", 40),
+        ("EIRP (dBm/10MHz)", "47", 47),
     ],
 )
 def test_a_power_is_eirp_in_dbm(header, row, dbm):
@@ -50,6 +58,9 @@ def test_a_power_is_eirp_in_dbm(header, row, dbm):
         ("Height above ground (m)|Ground height (m)", "40|300", 40),
         ("Ground height (m)|Antenna elevation (m)", "300|340", None),
         ("height_m|Height Reference", "-3|AGL", 1),
+        ("Height", "100 ft AGL", 30.48),
+        ("EIRP|in|Height|in", "3|dBW|100|ft", 30.48),
+        ("Höhe über NN (m)|Antennenhöhe über Grund (m)", "300|40", 40),
     ],
 )
 def test_a_height_is_metres_above_the_ground(header, row, metres):
@@ -63,12 +74,33 @@ def test_a_height_is_metres_above_the_ground(header, row, metres):
         ("Antenna height above sea level\na|b|900", {}),
         ("RCAMSL\na|b|900", {"height_m": "RCAMSL"}),
         ("height|heightType\na|b|900|amsl", {}),
+        ("height\na|b|900 m AMSL", {}),
+        ("Height a.s.l. (m)\na|b|900", {"height_m": "Height a.s.l. (m)"}),
     ],
 )
 def test_a_height_above_sea_level_is_left_out_with_a_warning(columns, chosen):
     sites, said = noting(read_sites, f"id|buyer|{columns}", columns=chosen)
     assert sites["a"].height_m is None
     assert "sea level" in said
+
+
+def test_a_chosen_column_keeps_its_unit_or_is_said_to_have_none():
+    chosen = {"eirp_dbm": "OUTKW", "height_m": "MASTFT"}
+    found = site("OUTKW|MASTFT", "1|100", columns=chosen)
+    assert (found.eirp_dbm, found.height_m) == pytest.approx((60, 30.48))
+    sites, said = noting(read_sites, "id,buyer,Loft\na,b,9", columns={"height_m": "Loft"})
+    assert (sites["a"].height_m, "no unit is given" in said) == (9, True)
+
+
+def test_a_transmitters_power_is_offered_its_antennas_gain():
+    text, chosen = "id,buyer,Tx Power (W),Gain (dBd)\na,b,10,6", {"eirp_dbm": "Tx Power (W)"}
+    assert "--column 'gain_dbi=Gain (dBd)'" in noting(read_sites, text, columns=chosen)[1]
+    assert sites_of(text, columns=chosen | {"gain_dbi": "Gain (dBd)"})["a"].eirp_dbm == pytest.approx(48.15)
+
+
+def test_a_person_is_the_buyer_where_no_company_is():
+    text = "id,Licencee Surname,Licencee First Name,Licencee Company\na,Ng,Jo,\nc,Ito,Al,Acme"
+    assert [one.buyer for one in sites_of(text).values()] == ["Jo Ng", "Acme"]
 
 
 def test_a_unit_is_not_guessed():
@@ -89,10 +121,13 @@ def test_a_unit_is_not_guessed():
         "Frequency,Frequency Type,Channel Width,Channel Width type\nc,s,3555000,kHz,10,MHz",
         "FREQ_MIN_HZ,FREQ_MAX_HZ\nc,s,3550000000,3560000000",
         "freqRangeGHz\nc,s,3.55-3.56",
+        "Frequency,Units\nc,s,3.55-3.56,GHz",
+        "Low,High,Unit\nc,s,3.55,3.56,GHz",
+        "Frequency,Unit,Bandwidth\nc,s,3.555,GHz,10",
     ],
 )
 def test_a_channel_in_any_unit(columns):
-    channel = read_channels(file(f"id,seller,{columns}"))["c"]
+    channel = noting(read_channels, f"id,seller,{columns}")[0]["c"]
     assert (channel.frequency_mhz, channel.bandwidth_mhz) == (3555, 10)
 
 
@@ -170,7 +205,13 @@ def test_a_name_is_read_unless_it_is_the_id_and_a_network_only_on_request():
 
 
 @pytest.mark.parametrize(
-    ("title", "values"), [("DEVICE_TYPE", "T R"), ("Station Type", "TX RX"), ("Use", "Transmitter Receiver")]
+    ("title", "values"),
+    [
+        ("DEVICE_TYPE", "T R"),
+        ("Station Type", "TX RX"),
+        ("Use", "Transmitter Receiver"),
+        ("TX_RX_IND", "T R"),
+    ],
 )
 def test_receivers_are_left_out_with_a_warning(title, values):
     sends, receives = values.split()
@@ -190,6 +231,8 @@ def test_a_rooftop_is_not_a_receiver():
         "\n* Heights are estimates, not surveys, and may, at times, be old,,,",
         "All positions were taken from the map,,,\n© 2030 The Agency,,,",
         "(2 rows affected)",
+        "Total records: 2",
+        "\nCrown copyright",
     ],
 )
 def test_a_note_under_a_table_is_left_out(note):

@@ -177,10 +177,17 @@ def described(text):
             "<table><tr><td>FID</td><td>0</td></tr><tr><td>freqRangeMHz</td><td>3550-3650</td></tr></table>"
         ),
         described("Owner: Navy<br><b>Frequency range (GHz):</b> 3.55-3.65"),
+        kml(placemark(min_freq="3.55", max_freq="3.65", freq_unit="GHz")),
+        kml(placemark(Spectrum="3550-3650 MHz")),
+        {**FEATURE, "properties": {"frequencyRange": {"lowFrequency": 3.55e9, "highFrequency": 3.65e9}}},
+        described("<tr><th>Name</th><th>Low MHz</th><th>High MHz</th></tr><tr><td>A<td>3550<td>3650</tr>"),
+        described("It listens between 3550 and 3650 MHz."),
+        described("Schutz 3,55-3,65 GHz"),
+        "Site,Lat,Lon,Radius,Units,Frequency (GHz)\nA,1,2,5,mi,3.55-3.65",
         described("A radar, in use 2019-2024, that needs 3550 - 3650 MHz."),
         {**FEATURE, "properties": {"Description": "<tr><td>freqRangeMHz</td><td>3550-3650</td></tr>"}},
     ],
-    ids=range(11),
+    ids=range(18),
 )
 def test_a_range_in_any_unit_and_any_place(content):
     assert closed(content) == [[(3550, 3650)]]
@@ -188,6 +195,20 @@ def test_a_range_in_any_unit_and_any_place(content):
 
 def test_a_range_whose_unit_is_in_doubt_closes_every_channel():
     assert closed(kml(placemark(frequency="3.55-3.65"))) == [None]
+
+
+def test_a_zone_is_never_narrowed_to_part_of_what_it_names():
+    both = [[(3550, 3600), (3650, 3700)]]
+    assert closed(described("It needs 3550-3600, 3650-3700 MHz.")) == both
+    assert closed(kml(placemark(Uplink_MHz="3550-3600", Downlink="3650-3700 MHz"))) == both
+    assert closed(described("It needs 3550-3600 MHz, and also 3700 MHz.")) == [None]
+
+
+def test_zones_are_placed_by_the_same_rules_as_sites():
+    assert "--west-positive" in refused("Name,State,Lat,Lon,Radius_km\nA,VA,38,77,5", read_exclusions)
+    pin = {"type": "Point", "coordinates": [-98.5, 39.2], "radius_m": 9}
+    (zone,), _ = noting(read_exclusions, pin, crs="NAD27")
+    assert zone.geometry.coordinates == pytest.approx([-98.50036, 39.2], abs=5e-5)
 
 
 FAR = [[lon + 10, lat] for lon, lat in SQUARE]

@@ -26,9 +26,12 @@ def lines_of(description: str) -> list[list[str]]:
 
 
 def attributes_in(description: str) -> dict[str, str]:
-    """From table rows of two cells, and from lines such as `Band: 3550-3650 MHz`."""
+    """From rows of two cells, a header over one row, and lines such as `Band: 3550-3650 MHz`."""
     attributes = {}
-    for cells in lines_of(description):
+    lines = lines_of(description)
+    if len(rows := [cells for cells in lines if len(cells) > 2]) == 2 and len(rows[0]) == len(rows[1]):
+        lines += map(list, zip(*rows, strict=True))
+    for cells in lines:
         if len(cells) == 1 and (labelled := _is_labelled(cells[0])):
             cells = [labelled[1].strip(), labelled[2].strip()]
         if len(cells) == 2 and cells[0]:

@@ -21,7 +21,9 @@ DATUMS = {
     "nad1927": 4267, "etrs89": 4258, "ed50": 4230, "osgb36": 4277, "osgb1936": 4277, "gda94": 4283,
     "gda2020": 7844, "agd66": 4202, "agd84": 4203, "nzgd2000": 4167, "nzgd49": 4272, "nzgd1949": 4272,
     "rgf93": 4171, "ntf": 4275, "sirgas2000": 4674, "sad69": 4618, "jgd2000": 4612, "jgd2011": 6668,
-    "wgs72": 4322,
+    "wgs72": 4322, "northamericandatum1927": 4267, "northamericandatum1983": 4269, "nad27conus": 4267,
+    "nad832011": 4269, "nad83harn": 4269, "nad83csrs": 4269, "tokyo": 4301, "dhdn": 4314, "mga94": 4283,
+    "mga2020": 7844,
 }  # fmt: skip
 GRIDS = {
     "bng": 27700, "britishnationalgrid": 27700, "osgb": 27700, "irishgrid": 29903, "itm": 2157,

@@ -1,17 +1,20 @@
 """Columns that qualify another, row by row: `EIRP_UNIT` beside `EIRP`, or `heightType` beside `height`."""
 
+import re
 from typing import NamedTuple
 
 from tahes.files.tables import words as w
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.matching import Column
 from tahes.files.tables.schemas import Field
+from tahes.files.tables.spelling import edges_of
 from tahes.files.tables.table import Table
 from tahes.files.tables.units import unit_key
 from tahes.files.tables.words import words_of
 
 _LONGEST_NOTE = 60
-_BASES = w.EIRP | w.ERP | w.ABOVE_GROUND | w.ABOVE_SEA
+_EDGES = ("low_mhz", "high_mhz")
+_names_a_basis = re.compile(rf"(?<![a-z])(?:{'|'.join(sorted(w.BASES))})\b", re.IGNORECASE)
 _NOTHING = ("", "na", "null", "none")
 
 
@@ -31,17 +34,33 @@ def notes_beside(table: Table, column: Column, field: Field) -> Notes:
         if any(said.values()) and units is None and not column.unit:
             units = list(map(said.__getitem__, cells))
             table.qualifiers[at] = field.name
-        based = {cell: _BASES.intersection(words_of(text)) for cell, text in texts.items()}
+        based = {cell: w.BASES.intersection(words_of(text)) for cell, text in texts.items()}
         if any(based.values()) and bases is None:
             bases = list(map(based.__getitem__, cells))
             table.qualifiers[at] = field.name
+    cells = table.cells(column)
+    if _names_a_basis.search(" ".join(cell for cell in set(cells) if isinstance(cell, str))):  # `10 W ERP`
+        own = {cell: w.BASES.intersection(words_of(text_of(cell)[:_LONGEST_NOTE])) for cell in set(cells)}
+        others = bases or [frozenset()] * len(cells)
+        bases = [own[cell] or other for cell, other in zip(cells, others, strict=True)]
     return Notes(units, bases)
+
+
+def without_its_basis(unit: str) -> str:
+    return _names_a_basis.sub("", unit).strip("() ") if unit.lower() != "magl" else unit
+
+
+def settle_frequency_column(table: Table) -> None:
+    """A column that is headed as a frequency may hold ranges."""
+    column = table.columns.get("frequency_mhz")
+    if column and any(edges_of(text, "mhz") for text in table.sample(column, 1)):
+        table.columns.setdefault("frequency_range_mhz", table.columns.pop("frequency_mhz"))
 
 
 def _unit(text: str, field: Field, names_units: bool) -> str:
     """A column that is headed as units must hold known ones, so any other text is passed on to be refused."""
     key = unit_key(text)
-    words = [word for word in words_of(text) if word not in _BASES]
+    words = [word for word in words_of(text) if word not in w.BASES]
     if field.has_unit(key):
         return key
     if len(words) == 1 and field.has_unit(words[0]):
@@ -56,14 +75,31 @@ def _qualifying(table: Table, column: Column, field: Field) -> list[tuple[int, b
     for at, title in table.header.spare.items():
         words = set(words_of(title)) - {"of", "measure", "code"}
         subject = words - w.UNIT - w.KIND
-        if subject == words:
-            continue
         is_next = at == column.at + 1
-        if subject and (subject == own or subject <= own):
+        is_bare = all(map(str.isdigit, subject))
+        if (is_bare or abs(at - column.at) == 1) and _holds_its_units(table, at, column, field, is_bare):
+            found.append((subject != own, not is_next, at, True))
+        elif subject == words:
+            continue
+        elif subject and subject <= own:
             found.append((subject != own, not is_next, at, bool(words & w.UNIT)))
         elif subject <= field.subjects and (is_next or (subject and not _has_its_own(table, subject))):
             found.append((True, not is_next, at, bool(subject and words & w.UNIT)))
     return [(at, names_units) for *_, at, names_units in sorted(found)]
+
+
+def _holds_its_units(table: Table, at: int, column: Column, field: Field, is_bare: bool) -> bool:
+    """Units belong to the column before them, else to the one after, else to each that they fit."""
+    units = [unit_key(text[:_LONGEST_NOTE]) for text in table.sample(Column(at), 5)]
+    if not units or not all(map(field.has_unit, units)) or not (is_bare or max(map(len, units)) > 1):
+        return False
+    fitting = {
+        other.at: name
+        for name, other in table.columns.items()
+        if table.header.schema[name].has_unit(units[0])
+    } | {column.at: field.name}
+    owner = next((side for side in (at - 1, at + 1) if side in fitting), column.at)
+    return owner == column.at or (fitting[owner] in _EDGES and field.name in _EDGES)
 
 
 def _has_its_own(table: Table, subject: set[str]) -> bool:

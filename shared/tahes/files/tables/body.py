@@ -22,6 +22,7 @@ _has_content = re.compile(
 _starts_a_note = re.compile(
     r"[*#©†‡¹²³]+ ?\w.* |\(?[0-9a-z]\) |\[[0-9]\] |\(?[0-9]+ (rows?|records?)\b"
     r"|(sources?|notes?|quelle|fuente|nb|n\.b\.|legend|disclaimer) ?(:|[0-9] ?[:.]|$)"
+    r"|(total (number of )?(records|rows|count)|(record|row) count)\b"
     r"|(copyright|generated|exported|extracted|last updated|end of|data as of|contains) ",
     re.IGNORECASE,
 ).match
@@ -86,10 +87,15 @@ def drop_footnotes(header: Header, rows: dict[int, Sequence[Cell]], ids: Contain
         row = rows[number]
         texts = [text for text in map(text_of, row) if text] or [""]
         has_a_number = any(at and at < len(row) and spelling_of(row[at]) for at in numeric)
-        is_prose = len(texts[0].split()) > 3 and (len(texts) == 1 or len(row) < len(header.titles) - 1)
+        is_set_apart = number - 1 not in rows and len(texts) == 1
+        is_prose = len(texts[0].split()) > (1 if is_set_apart else 3) and (
+            len(texts) == 1 or len(row) < len(header.titles) - 1
+        )
         if has_a_number or (ids is not None and texts[0] in ids):
             break
-        is_sparse = len(texts) == 1 or len(texts) < sum(map(bool, header.titles))
+        is_sparse = (
+            len(texts) == 1 or len(texts) < sum(map(bool, header.titles)) or len(row) > len(header.titles)
+        )
         if not (is_sparse and _starts_a_note(texts[0][:200])) and not (is_prose and is_never_alone):
             break
         notes.append(number)

@@ -1,7 +1,7 @@
 """Which row is the header, and which column holds each field."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
@@ -13,7 +13,7 @@ from tahes.files.tables.matching import LONGEST_TITLE, Column, columns_titled, i
 from tahes.files.tables.position_columns import with_the_row_above
 from tahes.files.tables.schemas import BIDS, SCHEMAS, Field, Schema
 from tahes.files.tables.units import key_of
-from tahes.files.tables.words import ABOVE_SEA, words_of
+from tahes.files.tables.words import ABOVE_SEA, UNIT, words_of
 
 ROWS_SEARCHED = 50
 NO_ROW = -1
@@ -159,12 +159,13 @@ def warn_of_near_misses(header: Header, chosen: Mapping[str, str]) -> None:
 
 def _resembling(field: Field, spare: Mapping[int, str]) -> str:
     """The title that is most like the field's name, if one is."""
-    titles: Sequence[str] = [title for title in spare.values() if any(map(str.isalpha, title))]
+    titles = [one for one in spare.values() if any(map(str.isalpha, one)) and UNIT.isdisjoint(words_of(one))]
     by_key = {key_of(title): title for title in titles}
     stem = field.name.partition("_")[0]
     near = [title for title in titles if not set(field.hints).isdisjoint(words_of(title))]
     if not field.is_extra:
-        near[:0] = [by_key[key] for key in get_close_matches(key_of(field.name), by_key, 1, 0.82)] + [
+        close = get_close_matches(key_of(field.name), by_key, 4, 0.82)
+        near[:0] = [title for key, title in by_key.items() if key in close] + [
             title for key, title in by_key.items() if field.units and len(stem) > 3 and stem in key
         ]
     return min(near, key=lambda title: not ABOVE_SEA.isdisjoint(words_of(title)), default="")

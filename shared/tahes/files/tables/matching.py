@@ -14,7 +14,8 @@ from tahes.files.tables.words import some, words_of
 
 LONGEST_TITLE = 200
 _RANK_OF_PHRASES = 100
-_QUALIFIERS = w.EIRP | w.ERP | w.ABOVE_GROUND | w.ABOVE_SEA | some("in above level mean max peak h v power")
+_QUALIFIERS = w.BASES | some("in above level mean max peak h v power capability")
+_ends_in_a_unit = re.compile("(db[mwk]|kw|watts|[kmg]hz|km|miles|feet|(?<![aeio])ft)$").search
 _ends_in_brackets = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]", re.DOTALL).fullmatch
 
 
@@ -77,13 +78,16 @@ def unit_in(title: str, field: Field) -> str:
     if extra or (bracketed and not words_of(title[len(stem) :])):
         return bracketed
     inside = [word for word in words_of(title[len(stem) :]) if field.has_unit(word)]
+    if words and (run_on := _ends_in_a_unit(words[-1])) and not any(map(field.has_unit, words)):
+        words = (run_on[1],)  # As in `MASTFT`.
     return "".join(dict.fromkeys(inside[:1] if "magl" in inside else inside or filter(field.has_unit, words)))
 
 
 def matches_in(titles: Sequence[str], schema: Schema, chosen: Mapping[str, str]) -> dict[str, list[Column]]:
     """Each field's best columns. More than one is a fault, unless the field takes the greatest."""
     picked = {name: columns_titled(titles, title, schema[name]) for name, title in chosen.items() if title}
-    taken = {column.at for found in picked.values() for column in found}
+    # A network is often the buyer's own column.
+    taken = {column.at for name, found in picked.items() if name != "network" for column in found}
     named = {at: title for at, title in enumerate(titles) if 0 < len(title) <= LONGEST_TITLE}
     named = {at: title for at, title in named.items() if re.search(r"[^\W\d]|[°'\"]", title)}
     ranked: dict[str, list[tuple[int, Column]]] = {}

@@ -9,7 +9,7 @@ from tahes.errors import printable
 from tahes.files.formats.grid import SPREADSHEET_ERROR, Cell, Unreadable
 from tahes.files.formats.systems import Floats
 from tahes.files.source import warn
-from tahes.files.tables.beside import notes_beside
+from tahes.files.tables.beside import notes_beside, without_its_basis
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.decimal_marks import DecimalMarks, spellings_in
 from tahes.files.tables.matching import Column
@@ -124,14 +124,24 @@ class Numbers:
                 return Decimal(repr(degrees))
         if spelling is None:
             text = in_ascii(text_of(cell)).lower()
-            return None if not text or text in MISSING else "not a number"
+            number, _, unit = text.partition(" ")  # As in `- kW`.
+            return (
+                None
+                if not text or (number in MISSING and (not unit or field.has_unit(unit)))
+                else "not a number"
+            )
         digits = spelling.digits(spelling.mark_if_decimal() if field.hemispheres else mark)
         if digits is None and mark is None:
             return _AMBIGUOUS.format(spelling.mark_if_decimal())
         if digits is None:
             source = "--decimal gives" if self._table.options.decimal else "the other numbers have"
             return f"{source} a decimal {_MARK_NAMES[mark or '.']}, and this number does not"
-        return self._in_own_unit(digits, list(map(unit_key, spelling.units)), column, field)
+        units = (
+            filter(None, map(without_its_basis, spelling.units))
+            if field.takes_the_greatest
+            else spelling.units
+        )
+        return self._in_own_unit(digits, list(map(unit_key, units)), column, field)
 
     def _in_own_unit(
         self, digits: str, units: list[str], column: Column, field: Field
@@ -185,5 +195,5 @@ class Numbers:
 
     def _warn_of_a_bare_number(self, column: Column, field: Field) -> None:
         unit = _UNIT_OF_ENDING.get(field.name.rpartition("_")[2])
-        if unit and not column.unit and field.name not in self._table.chosen:
+        if unit and not column.unit:
             warn(self._table.place(None, column), f"no unit is given, so it is read as {unit}")

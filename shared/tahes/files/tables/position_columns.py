@@ -10,16 +10,16 @@ from tahes.files.tables.words import some, words_of
 _AXES = {
     "lat": w.LATITUDE,
     "lon": w.LONGITUDE,
-    "easting": some("x easting eastings east rechtswert"),
-    "northing": some("y northing northings north hochwert"),
+    "easting": some("x easting eastings east ost rechtswert"),
+    "northing": some("y northing northings north nord hochwert"),
 }
 _ROLES = {"deg": w.DEGREE, "min": w.MINUTE, "sec": w.SECOND, "side": w.SIDE}
 _GRID = some("utm mga grid os ngr epsg").union(GRIDS)
 # These do not tell one position in a row from another.
 _NEUTRAL = some(
-    "dec decimal dms dm ddmmss dddmmss nb cd coord coords coordinate coordinates of in geo geogr gps "
-    "point pos position value positive"
-).union(w.SIDE_OF_WORD, *_AXES.values(), *_ROLES.values())
+    "dec decimal dm nb cd coord coords coordinate coordinates of in geo geogr gps "
+    "point pos position value positive negative"
+).union(w.PACKED, w.SIDE_OF_WORD, *_AXES.values(), *_ROLES.values())
 _OF_A_GRID = _GRID.union(DATUMS, w.TRANSMITTER, some("metres meters ft feet zone z"))
 _NOT_THE_SITES = w.RECEIVER | some("max total whole error accuracy precision rad radians offset delta")
 _OLD_DATUMS = some("27 nad27 agd66 agd84 ed50 osgb36")
@@ -75,9 +75,9 @@ def _parts(titles: Mapping[int, str]) -> dict[int, _Part]:
             if all(word in _OF_A_GRID or word.isdigit() for word in family):
                 parts[at] = _Part(axes[0], "", family)
         elif len(axes) == 1:
-            has_minutes = any(
-                part[:2] == (axes[0], "min") for part in map(parts.get, range(at - 4, at)) if part
-            )
+            near = (set(words_of(titles.get(other, ""))) for other in range(at - 4, at + 3))
+            has_minutes = any(other & w.MINUTE and other & _AXES[axes[0]] for other in near)
+            has_minutes |= before is not None and before[:2] == (axes[0], "min")
             role = "sec" if not roles and "s" in words and has_minutes else _role(roles)
             parts[at] = _Part(axes[0], role, family)
         elif not axes and before and all(map(str.isdigit, family)) and (roles or words == {"s"}):

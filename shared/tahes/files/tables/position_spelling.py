@@ -4,7 +4,9 @@ import re
 from typing import NamedTuple
 
 from tahes.files.tables.spelling import in_ascii
+from tahes.files.tables.words import SIDE_OF_WORD
 
+HEMISPHERES = {"lat": "NS", "lon": "EW"}
 _LONGEST = 120
 _PART = r"[0-9]{1,3}(?:[.,][0-9]+)?"
 _in_degrees = re.compile(
@@ -18,10 +20,14 @@ _RESPELLINGS = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in (
         (r"\s+", " "),
-        (r"\b(?:(n)orth|(s)outh|(e)ast|(w)est)\b", r"\1\2\3\4"),
+        (r"\b(?:(n)or(?:th|d|te)|(s)(?:outh|u[drl])|(e)(?:ast|ste?)|(w)est)\b", r"\1\2\3\4"),
+        (r"\b(?:ouest|oeste)\b", "W"),
+        (r"^([NSEW-]? ?[0-9]{1,3})([._/])([0-9]{1,2})\2([0-9]{1,2})(?![0-9])", r"\1 \3 \4"),  # 39.14.22N
+        (r"([0-9]) ?d(?:eg)? ?([0-9.,]+) ?m(?:in)? ?([0-9.,]+) ?(?-i:s)(?:ec)?$", r"\1°\2'\3"),
         (r"([0-9]) ?d(?:eg)? ?([0-9.,]+) ?m(?:in)? ?([0-9.,]+) ?s(?:ec)?(?= ?[NSEW]$)", r"\1°\2'\3"),
         (r"([0-9]) ?(?:deg|d) ?([0-9])", r"\1°\2"),
         (r"^([0-9]{1,3})([NSEW])([0-9]{2})([0-9]{2}(?:[.,][0-9]+)?)$", r"\1 \3 \4\2"),  # 084W4107
+        (r"^([0-9]{1,3})([NSEW])([0-9]{2})([0-9]{2})([0-9]{2})$", r"\1 \3 \4.\5\2"),  # 084W410750
         (r"^([0-9]{1,3}) ?°? ?([NSEW]) ?([0-9].*)", r"\1°\3\2"),  # 39N24'22"
         (r"^([NSEW]) ?([0-9]{4,7}(?:[.,][0-9]+)?)$", r"\2\1"),
         (r"^([0-9]{2,3})([0-9]{2})([0-9]{2}(?:[.,][0-9]+)?) ?([NSEW])$", r"\1 \2 \3\4"),  # 0843607W
@@ -50,6 +56,10 @@ _is_a_lettered_pair = re.compile(
     r"|([0-9]+[NSEW][^A-Z]*?)[ ,;/]+([0-9]+[NSEW][^A-Z]*)|(-?[0-9]+°[^,;]*?)(?: ?[,;] ?| )(-?[0-9]+°[^,;]*)"
 ).fullmatch
 _is_a_grid_reference = re.compile(r"([HNOST][A-HJ-Z]|I?[A-HJ-Z]) ?([0-9]{2,10})(?: ([0-9]{2,5}))?").fullmatch
+_is_in_utm = re.compile(
+    r"([1-9]|[1-5][0-9]|60) ?([C-X]) ([0-9]{6}(?:\.[0-9]+)?)(?: ?M?E)?,? ([0-9]{6,7}(?:\.[0-9]+)?)(?: ?M?N)?"
+).fullmatch
+_is_iso_6709 = re.compile(r"([+-][0-9]{2}\.[0-9]+)([+-][0-9]{3}\.[0-9]+)(?:[+-][0-9.]+)?/?").fullmatch
 _SQUARES = "VWXYZQRSTULMNOPFGHJKABCDE"  # Five rows of five, from the south-west.
 
 
@@ -85,6 +95,13 @@ def degrees_of(text: str, hemispheres: str) -> float | None:
     return -degrees if side in ("-", hemispheres[1]) else degrees
 
 
+def sign_of(text: str, hemispheres: str) -> int:
+    """1 for `N` or `north`, -1 for `S` or `SW`, and 0 for a text that names neither hemisphere."""
+    word = text.lower().rstrip(".")
+    letters = word.upper() if word in ("ne", "nw", "se", "sw") else SIDE_OF_WORD.get(word, "")
+    return (hemispheres[0] in letters) - (hemispheres[1] in letters)
+
+
 def place_in(text: str) -> Place | None:
     """A pair is latitude first, unless its letters say otherwise. WKT and GeoJSON are longitude first."""
     if len(text) > _LONGEST:
@@ -93,7 +110,13 @@ def place_in(text: str) -> Place | None:
         return Place(float(found[2]), float(found[3]), found[1] or "")
     if text.startswith("{"):
         return (found := _geojson_point(text)) and Place(float(found[1]), float(found[2]))
+    if text.endswith(")"):  # Open data portals write the address first.
+        text = text.rpartition("\n")[2]
     text = " ".join(in_ascii(text).strip("()[]").upper().split())
+    if found := _is_iso_6709(text):
+        return Place(float(found[2]), float(found[1]))
+    if (found := _is_in_utm(text)) and (is_south := south_of_utm(found[2], float(found[4]))) is not None:
+        return Place(float(found[3]), float(found[4]), f"EPSG:{32600 + 100 * is_south + int(found[1])}")
     if found := _is_a_bare_pair(text):
         lat, lon = (part.replace(",", ".") for part in found.groups() if part)
         is_sure = all(re.search(r"^[+-]?[0-9]{1,3}\.[0-9]", part) for part in (lat, lon))
@@ -107,6 +130,13 @@ def place_in(text: str) -> Place | None:
             if y is not None and x is not None:
                 return Place(x, y, is_sure=len(re.findall("[0-9]", text)) > 5)
     return None
+
+
+def south_of_utm(letter: str, northing: float) -> bool | None:
+    """None if in doubt: `S` may be the south, or the band of latitude from 32 to 40 degrees north."""
+    if letter == "S":
+        return None if 3_530_000 < northing < 4_440_000 else True
+    return letter < "N"
 
 
 def _grid_reference(letters: str, digits: str, more: str) -> Place | None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,7 @@ from tahes.files.limits import MAX_SYSTEMS
 from tahes.files.source import refusal, warn
 from tahes.files.tables.matching import Column
 from tahes.files.tables.numbers import MISSING
+from tahes.files.tables.position_spelling import south_of_utm
 from tahes.files.tables.table import Table
 
 Rows = NDArray[np.bool_]
@@ -39,8 +41,6 @@ _SIDE_OF_DATUM = {
     "GDA": "C",
     "AGD": "C",
 }
-# `S` may be the south, or the band of latitude from 32 to 40 degrees north.
-_NORTHINGS_OF_BAND_S = (3_530_000, 4_440_000)
 _looks_like_a_date = re.compile(r"[0-9]+[-./ ]+\w+[-./ ]+[0-9]|[0-9]{8}").match
 _zone_in = re.compile(
     r"(?:(?:utm|mga|zone|z) ?)*0?([1-9]|[1-5][0-9]|60)(?![0-9]) ?([c-x]|north|south)?\b", re.I
@@ -73,7 +73,7 @@ def systems_of(
             yield _of_degrees(table, system, given), own
         elif grid := _grid(system, given, zone or _zone_in_header(main[0]), y[own]):
             yield grid, own
-        elif "lat" in table.columns and np.median(np.abs(y[own])) < 1000:
+        elif "lat" in table.columns and np.median(np.hypot(x[own], y[own])) < 1000:
             yield WGS84, own  # A slip in a few rows, which the check of each will name.
         else:
             raise refusal(table.place(None, main[0]), UNNAMED_GRID)
@@ -100,8 +100,7 @@ def _grid(named: System | None, given: System | None, zone: str, northings: Floa
         implied = next((side for start, side in _SIDE_OF_DATUM.items() if datum.name.startswith(start)), "")
         letter = {"NORTH": "N", "SOUTH": "C"}.get(written := (found[2] or "").upper(), written) or implied
         if letter == "S":
-            low, high = _NORTHINGS_OF_BAND_S
-            letter = implied if ((low < northings) & (northings < high)).any() else "C"
+            letter = "C" if all(map(south_of_utm, repeat(letter), northings.tolist())) else implied
         return _utm_zone(int(found[1]), letter < "N", datum) if letter else None
     return system_named(_GRID_OF_DATUM[datum.name]) if datum.name in _GRID_OF_DATUM else None
 
@@ -112,6 +111,8 @@ def _in_header(table: Table, main: tuple[Column, Column]) -> System | None:
         return required_system(table.place(None, main[0]), code[1])
     names = [_SHORT_NAMES.get(word, word) if "lat" in table.columns else word for word in words]
     found = [name for name in names if name in GRIDS] or [name for name in names if name in DATUMS]
+    zone = table.columns.get("utm_zone", main[0])
+    found += ["gda94"] * ("mga" in (*words, *zone.words))  # GDA2020 is within two metres of it.
     return system_named(found[0]) if found else None
 
 

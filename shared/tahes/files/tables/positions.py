@@ -1,7 +1,5 @@
 """Each row's position in WGS 84 degrees, from whichever columns hold it."""
 
-import re
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +11,11 @@ from tahes.files.source import warn
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.matching import Column
 from tahes.files.tables.numbers import MISSING, Numbers
-from tahes.files.tables.position_spelling import Place, degrees_of, has_a_hemisphere, place_in
+from tahes.files.tables.position_spelling import HEMISPHERES, Place, has_a_hemisphere, place_in, sign_of
 from tahes.files.tables.position_systems import named_system, systems_of
-from tahes.files.tables.schemas import POSITION
 from tahes.files.tables.table import Table
-from tahes.files.tables.words import LATITUDE, LONGITUDE, RECEIVER, SIDE_OF_WORD, some
+from tahes.files.tables.words import LATITUDE, LONGITUDE, PACKED, SIDE_OF_WORD
 
-_SAMPLE = 20
-_AXES = {"lat": "NS", "lon": "EW"}
-_PACKED = some("dms ddmmss dddmmss")
-_NAMES_A_GRID_REFERENCE = some("ngr grid gridref osgr osgb os")
 _NOT_A_POSITION = "not a position such as 45.73, 3.20 or POINT (3.20 45.73)"
 
 
@@ -31,89 +24,6 @@ class Positions(NamedTuple):
 
     lat: Floats
     lon: Floats
-
-
-def settle_position_columns(table: Table, *, are_needed: bool = True) -> None:
-    """Keep the one way of giving positions that will be read, looking at the cells where the headers fail."""
-    columns, chosen = table.columns, table.chosen
-    if table.grid.has_points and not any(chosen.get(field.name) for field in POSITION):
-        for field in POSITION:  # The attributes may repeat the position, in parts or in another system.
-            columns.pop(field.name, None)
-        columns |= {name: Column(table.header.titles.index(name)) for name in _AXES if name not in chosen}
-    ways = {
-        "lat": [name for name in columns if name.startswith(("lat", "lon"))],
-        "position": ["position"] if "position" in columns else [],
-        "easting": [name for name in ("easting", "northing") if name in columns],
-    }
-    if (
-        not chosen.get("position")
-        and ways["position"]
-        and not _holds(table, columns["position"], _is_a_place)
-    ):
-        del columns["position"]
-        ways["position"] = []
-    asked = [way for way, names in ways.items() if any(chosen.get(name) for name in names)]
-    is_refused = chosen.get("lat") == "" or chosen.get("position") == ""
-    if not ways["position"] and not (ways["lat"] or asked or is_refused):
-        _find_by_content(table)
-        ways["position"] = ["position"] if "position" in columns else []
-        ways["lat"] = [name for name in _AXES if name in columns]
-    usable = [way for way, names in ways.items() if names and (way == "lat" or not is_refused)]
-    if not are_needed and table.options.crs is None:  # X and Y may then be a plane of the user's own.
-        usable = [way for way in usable if way != "easting"]
-    kept = next(iter(asked or usable), None)
-    for name in [name for way, names in ways.items() if way != kept for name in names]:
-        del columns[name]
-    if kept is None:
-        for name in ("datum", "utm_zone"):
-            columns.pop(name, None)
-    elif kept == "easting":
-        table.require("easting")
-        table.require("northing")
-
-
-def _find_by_content(table: Table) -> None:
-    spare = {at: table.titled(at) for at in table.unused if RECEIVER.isdisjoint(table.titled(at).words)}
-    places = [column for column in spare.values() if _holds(table, column, _is_a_place)]
-    axes = {
-        name: [column for column in spare.values() if _holds(table, column, _is_in(letters))]
-        for name, letters in _AXES.items()
-    }
-    for name, found in (axes if all(axes.values()) else {"position": places}).items():
-        if found:
-            table.columns[name] = found[0]
-        if found[1:]:
-            warn(
-                table.place(None, found[0]),
-                f"it is read as {name}; choose another with --column {name}=HEADER",
-            )
-
-
-def _holds(table: Table, column: Column, test: Callable[[str, Column], bool]) -> bool:
-    """Most of the first cells pass, so that one bad cell is a fault and not a reason to lose them all."""
-    texts = [text for text in table.sample(column, _SAMPLE) if text.lower() not in MISSING]
-    if not any(test(text, column) for text in texts[:3]):
-        return False
-    return 2 * sum(test(text, column) for text in texts) >= len(texts)
-
-
-def _is_a_place(text: str, column: Column) -> bool:
-    place = place_in(text)
-    if place is None:
-        return (
-            re.match(r"(SRID=\d+;)?(MULTI)?(POLYGON|POINT) ?(Z ?)?\(|\{.*\"coordinates\"", text, re.I)
-            is not None
-        )
-    # A serial number can look like a grid reference, but has no spaces in it.
-    return place.is_sure or not _NAMES_A_GRID_REFERENCE.isdisjoint(column.words)
-
-
-def _is_in(hemispheres: str) -> Callable[[str, Column], bool]:
-    def test(text: str, _column: Column) -> bool:
-        is_detailed = len(re.findall("[0-9]", text)) > 4
-        return is_detailed and has_a_hemisphere(text) and degrees_of(text, hemispheres) is not None
-
-    return test
 
 
 def positions_in(table: Table, numbers: Numbers) -> Positions:
@@ -126,7 +36,9 @@ def positions_in(table: Table, numbers: Numbers) -> Positions:
         x, y = _array(numbers, "easting"), _array(numbers, "northing")
         main = (columns["easting"], columns["northing"])
     elif "lat" in columns and "lon" in columns:
-        x, y = _axis(table, numbers, "lon"), _axis(table, numbers, "lat")
+        x, y = _array(numbers, "lon"), _array(numbers, "lat")
+        _note_packed_degrees(table, y, x)
+        x, y = _axis(table, numbers, "lon", x), _axis(table, numbers, "lat", y)
         main = (columns["lon"], columns["lat"])
     else:
         return Positions(_array(numbers, "lat"), _array(numbers, "lon"))
@@ -177,15 +89,15 @@ def _from_one_cell(table: Table) -> tuple[Floats, Floats, dict[str, NDArray[np.b
     return x, y, {name: systems == name for name in dict.fromkeys(systems.tolist()) if name}
 
 
-def _axis(table: Table, numbers: Numbers, name: str) -> Floats:
-    column, degrees = table.columns[name], _array(numbers, name)
+def _axis(table: Table, numbers: Numbers, name: str, degrees: Floats) -> Floats:
+    column = table.columns[name]
     if f"{name}_min" in table.columns and np.nansum(degrees % 1):
         warn(table.place(None, f"{name}_min"), f"the column is ignored, because {name} has decimals already")
         for part in ("min", "sec"):
             table.columns.pop(f"{name}_{part}", None)
     if f"{name}_min" in table.columns:
         degrees = _joined(table, numbers, name, degrees)
-    elif not _PACKED.isdisjoint(column.words):
+    elif not PACKED.isdisjoint(column.words):
         degrees = _unpacked(table, column, degrees)
     elif name in table.chosen:
         _warn_of_whole_degrees(table, name, degrees)
@@ -209,18 +121,37 @@ def _joined(table: Table, numbers: Numbers, name: str, degrees: Floats) -> Float
 
 
 def _unpacked(table: Table, column: Column, packed: Floats) -> Floats:
-    """`391422.5` under a header that says DMS."""
+    """`391422.5`, or under a header that says so, `3914.375` or `39.14225`."""
     size = np.abs(packed)
-    if not (size > 180).any():
+    if "mmss" in column.words:
+        size = np.round(size * 10_000, 6)
+    elif "ddmm" in column.words or "dddmm" in column.words:
+        return np.copysign(size // 100 + size % 100 / 60, packed)
+    elif not (size > 180).any():
         if table.matching(column, r"-?[0-9]+\.[0-9]+|"):
             warn(
                 table.place(None, column), "the header says DMS, but the numbers are read as decimal degrees"
             )
         return packed
-    minutes, seconds = size // 100 % 100, size % 100
-    for row in np.flatnonzero((minutes > 60) | (seconds > 60)).tolist():
+    for row in np.flatnonzero(_is_past_sixty(size)).tolist():
         table.fault(row, column, "minutes and seconds run from 0 to 60")
-    return np.copysign(size // 10_000 + minutes / 60 + seconds / 3600, packed)
+    return np.copysign(size // 10_000 + size // 100 % 100 / 60 + size % 100 / 3600, packed)
+
+
+def _is_past_sixty(size: Floats) -> NDArray[np.bool_]:
+    return (size // 100 % 100 > 60) | (size % 100 > 60)
+
+
+def _note_packed_degrees(table: Table, lat: Floats, lon: Floats) -> None:
+    """Large numbers under `Latitude` and `Longitude` that all fit DDMMSS are that, and not a grid."""
+    columns, lat, lon = table.columns, np.abs(lat), np.abs(lon)
+    are_named = LATITUDE & {*columns["lat"].words} and LONGITUDE & {*columns["lon"].words}
+    if not are_named or table.options.crs or table.grid.has_points or PACKED & {*columns["lat"].words}:
+        return
+    misfits = (lat < 10_000) | (lat > 900_000) | (lon > 1_800_000) | _is_past_sixty(lat) | _is_past_sixty(lon)
+    if (lat > 0).any() and not misfits.any():
+        warn(table.place(None, "lat"), "the numbers are read as degrees, minutes and seconds: DDMMSS")
+        columns |= {name: columns[name]._replace(words=(*columns[name].words, "dms")) for name in HEMISPHERES}
 
 
 def _warn_of_whole_degrees(table: Table, name: str, degrees: Floats) -> None:
@@ -235,12 +166,9 @@ def _warn_of_whole_degrees(table: Table, name: str, degrees: Floats) -> None:
 
 
 def _on_its_side(table: Table, name: str, degrees: Floats) -> Floats:
-    field, (positive, negative) = f"{name}_side", _AXES[name]
+    field, (positive, negative) = f"{name}_side", HEMISPHERES[name]
     texts = table.texts(field)
-    letters = {text: SIDE_OF_WORD.get(text.lower().rstrip("."), text) for text in set(texts)}
-    signs = {
-        text: {positive: 1, "+": 1, negative: -1, "-": -1}.get(letter, 0) for text, letter in letters.items()
-    }
+    signs = {text: sign_of(text, HEMISPHERES[name]) for text in set(texts)} | {"+": 1, "-": -1}
     sign = np.array(list(map(signs.__getitem__, texts)))
     is_negative = degrees < 0
     for row in np.flatnonzero((sign == 0) & ~np.isnan(degrees) & ~is_negative).tolist():
@@ -258,6 +186,8 @@ def _turn_westwards(table: Table, column: Column, lon: Floats) -> None:
 
 def _negate(table: Table, column: Column, degrees: Floats, side: str) -> None:
     """A cell that names its hemisphere keeps it."""
+    if "negative" in column.words:  # As in `Longitude West Negative`.
+        return
     cells = table.cells(column)
     lettered = {cell for cell in set(cells) if has_a_hemisphere(text_of(cell))}
     is_bare = ~np.array([cell in lettered for cell in cells], dtype=bool)

@@ -12,6 +12,7 @@ from tahes.files.tables.units import (
     DBM,
     DECIBELS,
     DEGREES,
+    GAIN,
     GRID_UNITS,
     MEGAHERTZ,
     METRES,
@@ -106,10 +107,20 @@ POSITION = (
     Field(
         "datum",
         "crs, srs, srid, epsg, epsg code, coordinate system, spatial reference, horizontal datum, "
-        "geodetic datum, coordinate datum, coord datum, map datum, datum code, nad",
+        "coord sys, geodetic datum, coordinate datum, coord datum, map datum, datum code, nad",
         is_extra=True,
     ),
     Field("utm_zone", "mga zone, grid zone > zone", is_extra=True),
+)
+_OF_A_PLACE = w.TRANSMITTER | some("code abbr abbrev name iso location loc fac facility or territory")
+_REGION = (
+    Field(
+        "country",
+        "cntry, ctry, iso2, iso3",
+        phrases=(Phrase((some("country"),), _OF_A_PLACE),),
+        is_extra=True,
+    ),
+    Field("state", "st", phrases=(Phrase((some("state province prov"),), _OF_A_PLACE),), is_extra=True),
 )
 _POWER = some("antenna ant maximum total radiated output horiz vert horizontal vertical capability")
 _NOT_POWER = _OF_ANOTHER | frozenset(MEGAHERTZ) | some("min minimum density psd per limit")
@@ -128,7 +139,8 @@ SITES = Schema(
             "site code > site number, site no > site ref > station id > facility id, fac id > "
             "call sign, fac callsign > licence number, license number, licence no, license no > "
             "registration number, asr number > tower id > cbsd id > location id > cell id > "
-            "station > station name > fid",
+            "station code, station number, station no > call > serial number > "
+            "licence id, license id > station > station name > fid",
             is_required=True,
             hints=("id", "callsign", "code", "number", "no", "ref"),
         ),
@@ -136,11 +148,14 @@ SITES = Schema(
             "buyer",
             "buyer id > bidder, buyer name > operator, owner, provider > userId > licensee, licencee > "
             "licensee name, licencee name > licensee company, licencee company > "
-            "licence holder, license holder > operator name > owner name > entity name > carrier > "
-            "company, company name > organisation, organization",
+            "licence holder, license holder > lic name > operator name > owner name > entity name > "
+            "carrier > company, company name > organisation, organization > client name > "
+            "opérateur, operateur, operador, operatore, betreiber, titulaire, exploitant",
             is_required=True,
             hints=("licensee", "licencee", "operator", "owner", "holder", "client", "entity", "net", "mnc"),
         ),
+        Field("first_name", "licencee first name, licensee first name", is_extra=True),
+        Field("surname", "licencee surname, licensee surname, last name", is_extra=True),
         *POSITION,
         Field(
             "eirp_dbm",
@@ -154,6 +169,7 @@ SITES = Schema(
             subjects=w.POWER | w.EIRP | w.ERP,
             takes_the_greatest=True,
         ),
+        Field("gain_dbi", units=GAIN, is_extra=True, is_by_request=True),
         Field(
             "height_m",
             "antenna height, height agl, installationParam.height > height",
@@ -195,16 +211,12 @@ SITES = Schema(
         ),
         Field(
             "role",
-            "tx rx, rx tx, t/r, station type, device type, antenna type code, station function",
+            "tx rx, rx tx, t/r, station type, device type, antenna type code, station function, "
+            "location class code",
+            phrases=(Phrase((some("tx"), some("rx")), some("ind indicator flag code mode type")),),
             is_extra=True,
         ),
-        Field("country", "country code, fac country", is_extra=True),
-        Field(
-            "state",
-            "state code, province, province code, prov, st",
-            phrases=(Phrase((some("state province"),), some("code site location")),),
-            is_extra=True,
-        ),
+        *_REGION,
         _BID,
         _CURRENCY,
     ),
@@ -260,7 +272,12 @@ _BAND = (
 CHANNELS = Schema(
     "channels",
     (
-        Field("id", "channel id > channel > channel name > name", is_required=True, hints=("id", "channel")),
+        Field(
+            "id",
+            "channel id > channel > channel name > name > channel number, channel no > block, lot",
+            is_required=True,
+            hints=("id", "channel"),
+        ),
         Field(
             "seller",
             "seller id > seller name > owner, licensee, holder > licencee > licensee name > licence holder",
@@ -270,7 +287,7 @@ CHANNELS = Schema(
         Field("ask", "ask price, asking price > reserve, reserve price", is_money=True),
         Field("guide_price", is_money=True),
         *_BAND,
-        Field("range_m", "range", units=METRES),
+        Field("range_m", "range", units=METRES, subjects=some("range distance")),
         Field("conflict_graph"),
         Field("coverage"),
         _CURRENCY,
@@ -278,6 +295,7 @@ CHANNELS = Schema(
     MAX_CHANNELS,
     MAX_CHANNELS,
 )
+_OF_A_ZONE = some("zone protection exclusion coordination buffer")
 ZONES = Schema(
     "zones",
     (
@@ -287,12 +305,16 @@ ZONES = Schema(
             is_extra=True,
         ),
         *POSITION,
+        *_REGION,
         Field(
             "radius_m",
             "radius",
             units=RADIUS,
             hints=("distance", "buffer", "range"),
-            phrases=(Phrase((some("radius"),), some("zone protection exclusion coordination"), _OF_ANOTHER),),
+            phrases=(
+                Phrase((some("radius"),), _OF_A_ZONE, _OF_ANOTHER),
+                Phrase((some("distance"), _OF_A_ZONE), never=_OF_ANOTHER),
+            ),
             subjects=some("radius distance"),
         ),
         *_BAND,

@@ -12,7 +12,7 @@ from tahes.files.tables.units import MEGAHERTZ
 _AS_ASCII = (
     {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # Full-width forms.
     | dict.fromkeys(map(ord, "\u2212\u2013\u2014"), ord("-"))
-    | dict.fromkeys(map(ord, "\u2019\u2032"), ord("'"))
+    | dict.fromkeys(map(ord, "\u2019\u2032\u00b4"), ord("'"))
     | {0x2033: ord('"'), 0xFFE5: ord("¥"), 0xFFE6: ord("₩"), ord("º"): ord("°")}
     | {0x201D: ord('"'), 0x02DA: ord("°")}
 )

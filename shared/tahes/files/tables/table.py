@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 from operator import itemgetter
 from typing import Any, TypeVar, cast
@@ -45,7 +46,6 @@ class Table:
         self.chosen = chosen_headers(header.schema, options.columns)
         if faults := list(self._header_faults(options)):
             raise InputError(*(Problem(self.grid.place(header.row), cause) for cause in faults))
-        warn_of_near_misses(header, self.chosen)
         body.check_title(header, problems)
         rows = body.filled_rows(header)
         counts = [len(rows)]
@@ -87,6 +87,12 @@ class Table:
             ):
                 titles = " or ".join(f"'{printable(header.titles[column.at])}'" for column in found[:4])
                 yield f"{field.name} could be the column {titles}; rename one, or choose with --column"
+
+    def warn_of_near_misses(self) -> None:
+        """Called once the columns are settled, so that none that is read is said to be ignored."""
+        matches = self.header.matches | {name: [column] for name, column in self.columns.items()}
+        others = {name: found for name, found in self.header.matches.items() if found[1:]}
+        warn_of_near_misses(replace(self.header, matches=matches | others), self.chosen)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -196,6 +202,11 @@ class Table:
         names = self.texts(role, is_required=True)
         warn_of_lookalikes(role, names, lambda row: self.place(row, role))
         return names
+
+    def rewrite(self, column: Column, texts: Mapping[int, str]) -> None:
+        """Give the column's cell in each of these rows a new text."""
+        for row, text in texts.items():
+            self._rows[row] = [*self._rows[row][: column.at], text, *self._rows[row][column.at + 1 :]]
 
     def check_unique(self, ids: Sequence[str], field: str) -> None:
         rows: dict[str, int] = {}

@@ -35,14 +35,15 @@ def _dbm_of_watts(watts: Decimal) -> Decimal:
 
 DEGREES = _multiples(("deg degrees dd dec decimal decimaldegrees wgs84", "1"))
 METRES = _multiples(
-    ("m metres meters metre meter magl", "1"),
+    ("m metres meters metre meter metros mtrs magl", "1"),
     ("km kilometres kilometers", "1000"),
-    ("ft feet foot", "0.3048"),
+    ("ft feet foot pieds", "0.3048"),
     ("mi miles", "1609.344"),
 )
 RADIUS = {**METRES, **_multiples(("nm nmi", "1852"))}
 GRID_UNITS = _multiples(("m", "1"))
 DECIBELS = _multiples(("db", "1"))
+GAIN: Units = {"dbi": lambda dbi: dbi, "db": lambda db: db, "dbd": lambda dbd: dbd + Decimal("2.15")}
 COUNT = _multiples(("channels", "1"))
 MEGAHERTZ = _multiples(("mhz", "1"), ("ghz", "1000"), ("khz", "0.001"), ("hz", "0.000001"))
 DBM: Units = {

@@ -15,23 +15,32 @@ def some(words: str) -> frozenset[str]:
 
 LATITUDE = some("lat latitude latitud latitudine breite breitengrad breedtegraad szerokosc")
 LONGITUDE = some("lon long lng longitude longitud longitudine lange laenge langengrad lengtegraad dlugosc")
-DEGREE = some("deg degs degree degrees dg d dd grad grados graus degres")
-MINUTE = some("min mins minute minutes mn mm m minuten minutos")
-SECOND = some("sec secs second seconds sc ss seg sek sekunden secondes segundos")
+DEGREE = some("deg degs degree degrees dg d dd grad gradi grados graus degres")
+MINUTE = some("min mins minute minutes mn mm m minuten minutos primi")
+SECOND = some("sec secs second seconds sc ss seg sek sekunden secondes segundos secondi")
 SIDE = some("dir direction hem hemi hemis hemisphere ns ew side ref sign indicator ind cardinal")
-SIDE_OF_WORD = {word: word[0].upper() for word in some("n s e w north south east west")} | {"ouest": "W"}
+# `O` is left out: it is the east in German, and the west in French and Spanish.
+_SIDES = {
+    "N": "n north nord norte",
+    "S": "s south sud sur sul",
+    "E": "e east est este ost",
+    "W": "w west ouest oeste ovest",
+}
+SIDE_OF_WORD = {word: side for side, words in _SIDES.items() for word in words.split()}
+PACKED = some("dms ddmmss dddmmss ddmm dddmm mmss")
 
 EIRP, ERP = some("eirp pire"), some("erp")
 POWER = some("power pwr")
 HEIGHT = some("height ht hgt hght hauteur altura hohe hoehe")
 ABOVE_GROUND = some("agl hag hagl magl")
-ABOVE_SEA = some("amsl asl msl masl mamsl sealevel hae")
-ANTENNA = some("ant antenna antennas antenne antena aerial rc centerline centreline")
+ABOVE_SEA = some("amsl asl msl masl mamsl sealevel hae aod nn nhn ngf snm msnm slm")
+BASES = EIRP | ERP | ABOVE_GROUND | ABOVE_SEA
+ANTENNA = some("ant antenna antennas antenne antennen antena aerial rc raat centerline centreline")
 TRANSMITTER = some("tx transmit transmitter transmitting site station")
 RECEIVER = some("rx receive receiver receiving")
 FREQUENCY = some("freq freqs frequency frequencies frequence")
 LOW, HIGH = some("low lower lowest start min minimum from begin"), some("high higher upper end stop max to")
-UNIT, KIND = some("unit units uom"), some("type ref reference datum basis")
+UNIT, KIND = some("unit units uom einheit unite unidad"), some("type ref reference datum basis")
 
 _JOINED = {
     ("n", "s"): "ns", ("e", "w"): "ew", ("w", "e"): "ew", ("north", "south"): "ns", ("east", "west"): "ew",
@@ -39,6 +48,7 @@ _JOINED = {
     ("beam", "width"): "beamwidth", ("band", "width"): "bandwidth", ("rad", "center"): "rc",
     ("radiation", "center"): "rc", ("radiation", "centre"): "rc", ("effective", "radiated"): "erp",
     ("isotropic", "radiated"): "eirp", ("isotropically", "radiated"): "eirp", ("nautical", "miles"): "nmi",
+    ("uber", "grund"): "agl",
 }  # fmt: skip
 # A run of letters is split only if it holds one of the first, and all its pieces are known.
 _STEMS = LATITUDE | LONGITUDE | EIRP | ERP | POWER | HEIGHT | FREQUENCY | some("agl amsl bw radius coord")
@@ -48,8 +58,20 @@ _PIECES = _STEMS.union(
 )  # fmt: skip
 _MOST_PIECES = 4
 _SIGNS = str.maketrans({"°": " deg ", "º": " deg ", "'": " min ", '"': " sec ", "ß": "ss", "ł": "l"})
-_megawatts = re.compile(r"(?<=[(\[])MW\b")
-_cased_units = re.compile(r"(?:dB[mWk]|[kKMG]Hz|(?:(?<![a-z])|(?<=rp|er|wr))[km]W)(?![a-z])")
+_RESPELLINGS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (r"(?<=[(\[])MW\b", "megawatts"),
+        (r"(?<=\b[A-Za-z])\.(?=[A-Za-z]\b)", ""),  # e.r.p.
+        (r"\bPAR(?=[ _(\[]+(?:k|dB)?W)", "ERP"),
+        (r"(?i)dBm[ _]?(?:/|per)[ _]?10[ _]?MHz", "dBm capability"),  # As CBRS gives a power.
+        (r"(?i)[(\[][^()]*(?:\bW(?:est)?(?: ?\+| pos)|(?:\+|positive) ?W)[^()]*[)\]]", " W "),
+        (r"(?i)[(\[][^()]*(?:\bneg|\b[SW][a-z]*(?: is| ?=)? ?-(?!\w)|\B- ?[SW])[^()]*[)\]]", ""),
+        (r"(?i)\b(D?DDMM)\.M+\b", r"\1"),
+        (r"(?i)\bD?DD\.(MMSS)S*\b", r"\1"),
+    )
+]
+_cased_units = re.compile(r"(?:dB[mWkid]|[kKMG]Hz|(?:(?<![a-z])|(?<=rp|er|wr))[km]W)(?![a-z])")
 _words_in = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+|[^\W\d_a-zA-Z]+").findall
 
 
@@ -71,7 +93,9 @@ class Phrase(NamedTuple):
 def words_of(title: str) -> tuple[str, ...]:
     """`MaxEirpW`, `MAXEIRPW` and `Max. EIRP (W)` all give max, eirp and w."""
     text = unicodedata.normalize("NFKD", title.translate(_SIGNS))
-    text = _megawatts.sub("megawatts", "".join(c for c in text if not unicodedata.combining(c)))
+    text = "".join(c for c in text if not unicodedata.combining(c))
+    for pattern, replacement in _RESPELLINGS:
+        text = pattern.sub(replacement, text)
     words: list[str] = []
     for run in _words_in(_cased_units.sub(lambda unit: f" {unit[0].lower()} ", text)):
         for word in _split(run.lower()):
