@@ -61,7 +61,8 @@ class Reading:
         from tahes.files import ReadOptions
 
         given = {field.name: getattr(self, field.name) for field in fields(Reading)}
-        return ReadOptions(**given | {"columns": settings_of("--column", self.columns or ())})
+        given["columns"] = settings_of("--column", self.columns or ())
+        return ReadOptions(**given)
 
 
 @dataclass(frozen=True)

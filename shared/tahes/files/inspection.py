@@ -106,7 +106,7 @@ class Inspection:
 
     def table(self, limit: int | None = None) -> Sheet:
         """A header and rows that are read back as the same sites, channels or zones."""
-        rows = list(map(_flat_zone if self.kind == "zones" else dict, self.rows(limit)))
+        rows = [_flat_zone(row) if self.kind == "zones" else row for row in self.rows(limit)]
         used = {name for row in rows for name in row} or {"id", "buyer" if self.kind == "sites" else "seller"}
         order = (
             ["id", *SiteFacts.model_fields] if self.kind == "sites" else ["id", *ChannelFacts.model_fields]

@@ -175,7 +175,7 @@ def _all_bids(rows: Sequence[dict[str, str]]) -> dict[str, str]:
 _COMBINED: dict[str, Callable[[Sequence[Any]], Any]] = {
     "eirp_dbm": lambda powers: max(_given(powers), default=None),
     "height_m": lambda heights: max(_given(heights), default=None),
-    "beamwidth_deg": lambda widths: max(widths) if all(widths) else None,
+    "beamwidth_deg": lambda widths: max(_given(widths)) if all(widths) else None,
     "front_to_back_db": lambda losses: (
         min(_given(losses) + [20] * (None in losses)) if _given(losses) else None
     ),

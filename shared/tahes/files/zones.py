@@ -39,7 +39,8 @@ def read_exclusions(file: Readable, options: ReadOptions | None = None) -> list[
     contents = contents_of(load(file), options, ZONES.name)
     with Problems() as problems:
         header = zone_header(contents, options)
-        return zones_in(contents, header and Table(header, options, problems), options, problems)
+        table = None if header is None else Table(header, options, problems)
+        return zones_in(contents, table, options, problems)
 
 
 def zone_header(contents: Contents, options: ReadOptions) -> Header | None:

@@ -13,7 +13,8 @@ _MOST_PAIRS = 1_000_000
 
 def polygons_by_winding(name: str, rings: list[Any]) -> dict[str, Any]:
     """Esri's formats draw an outline clockwise, and a hole the other way."""
-    outlines, holes = [], []
+    outlines: list[Any] = []
+    holes: list[Any] = []
     for ring in rings:
         x, y = _corners(ring).T
         with np.errstate(all="ignore"):

@@ -25,7 +25,7 @@ _POINT, _LINE, _POINTS = 1, 3, 8  # The last digit of a type: the tens say wheth
 
 def shapefile_layer(name: str, parts: Mapping[str, bytes], encoding: str | None) -> Layer:
     """`parts` holds each file by its ending."""
-    import shapefile
+    import shapefile  # type: ignore[import-untyped]
 
     if "dbf" not in parts:
         raise refusal(name, "the shapefile has no .dbf file beside it")

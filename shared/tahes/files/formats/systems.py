@@ -103,18 +103,19 @@ def in_degrees(place: str, system: System, x: Floats, y: Floats) -> tuple[Floats
     """Longitudes and latitudes. A point that cannot be converted is infinite."""
     if system.crs is None:
         return x, y
-    from pyproj import Transformer, network
+    from pyproj import Transformer
     from pyproj.exceptions import ProjError
+    from pyproj.network import is_network_enabled, set_network_enabled  # type: ignore[attr-defined]
 
-    was_enabled = network.is_network_enabled()  # type: ignore[attr-defined]
-    network.set_network_enabled(False)  # Else PROJ_NETWORK=ON would have it download grids.
+    was_enabled = is_network_enabled()
+    set_network_enabled(False)  # Else PROJ_NETWORK=ON would have it download grids.
     try:
         transformer = Transformer.from_crs(system.crs, "EPSG:4326", always_xy=True, allow_ballpark=False)
         lon, lat = (np.array(axis) for axis in transformer.transform(x.tolist(), y.tolist()))
     except ProjError:
         raise refusal(place, f"{system.name} cannot be converted; export the file in EPSG:4326") from None
     finally:
-        network.set_network_enabled(was_enabled)
+        set_network_enabled(was_enabled)
     _warn_of_points_outside(place, system, lon[np.isfinite(lon)], lat[np.isfinite(lon)])
     return lon, lat
 

@@ -33,7 +33,7 @@ def settle_position_columns(table: Table, *, are_needed: bool = True) -> None:
         columns |= {
             name: Column(table.header.titles.index(name)) for name in HEMISPHERES if name not in chosen
         }
-    ways = {
+    ways: dict[str, list[str]] = {
         "lat": [name for name in columns if name.startswith(("lat", "lon"))],
         "position": ["position"] if "position" in columns else [],
         "easting": [name for name in ("easting", "northing") if name in columns],
@@ -179,6 +179,6 @@ def _is_a_place(text: str, column: Column) -> bool:
 def _is_in(hemispheres: str) -> Callable[[str, Column], bool]:
     def test(text: str, _column: Column) -> bool:
         is_detailed = len(re.findall("[0-9]", text)) > 4
-        return is_detailed and has_a_hemisphere(text) and degrees_of(text, hemispheres) is not None
+        return is_detailed and bool(has_a_hemisphere(text)) and degrees_of(text, hemispheres) is not None
 
     return test

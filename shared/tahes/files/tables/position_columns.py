@@ -108,7 +108,7 @@ def _best_pair(
     """The two columns of the plainest family that has both. Two equally plain families give none."""
     families: dict[frozenset[str], dict[str, int]] = {}
     known = {at: parts[at] for axis in pair for at in found[axis] if at in parts}
-    for at, part in (known | free).items():
+    for at, part in {**known, **free}.items():
         if part.axis in pair and part.role in ("", "deg") and not part.family & _NOT_THE_SITES:
             families.setdefault(part.family, {}).setdefault(part.axis, at)
     ranked = sorted(

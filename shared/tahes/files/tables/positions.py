@@ -126,7 +126,7 @@ def _unpacked(table: Table, column: Column, packed: Floats) -> Floats:
     if "mmss" in column.words:
         size = np.round(size * 10_000, 6)
     elif "ddmm" in column.words or "dddmm" in column.words:
-        return np.copysign(size // 100 + size % 100 / 60, packed)
+        return np.where(packed < 0, -1, 1) * (size // 100 + size % 100 / 60)
     elif not (size > 180).any():
         if table.matching(column, r"-?[0-9]+\.[0-9]+|"):
             warn(
@@ -135,7 +135,7 @@ def _unpacked(table: Table, column: Column, packed: Floats) -> Floats:
         return packed
     for row in np.flatnonzero(_is_past_sixty(size)).tolist():
         table.fault(row, column, "minutes and seconds run from 0 to 60")
-    return np.copysign(size // 10_000 + size // 100 % 100 / 60 + size % 100 / 3600, packed)
+    return np.where(packed < 0, -1, 1) * (size // 10_000 + size // 100 % 100 / 60 + size % 100 / 3600)
 
 
 def _is_past_sixty(size: Floats) -> NDArray[np.bool_]:
@@ -166,7 +166,7 @@ def _warn_of_whole_degrees(table: Table, name: str, degrees: Floats) -> None:
 
 
 def _on_its_side(table: Table, name: str, degrees: Floats) -> Floats:
-    field, (positive, negative) = f"{name}_side", HEMISPHERES[name]
+    field, (positive, negative) = f"{name}_side", tuple(HEMISPHERES[name])
     texts = table.texts(field)
     signs = {text: sign_of(text, HEMISPHERES[name]) for text in set(texts)} | {"+": 1, "-": -1}
     sign = np.array(list(map(signs.__getitem__, texts)))
