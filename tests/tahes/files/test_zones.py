@@ -256,8 +256,8 @@ def test_a_pin_is_named_when_left_out_and_may_be_given_a_radius():
 @pytest.mark.parametrize(
     "content",
     [
-        "Name,Latitude,Longitude,Radius (km),Lower Frequency (MHz),Upper Frequency (MHz)\nA,2.5,1,1.852,3625,3700",
-        "Station;LatDeg;LatMin;LonDeg;LonMin;Protection radius;Radius unit;Band\nA;2;30;1;0;1;NM;3.625-3.7 GHz",
+        "Name,Lat,Lon,Radius (km),Lower Frequency (MHz),Upper Frequency (MHz)\nA,2.5,1,1.852,3625,3700",
+        "Site;LatDeg;LatMin;LonDeg;LonMin;Protection radius;Unit;Band\nA;2;30;1;0;1;NM;3.625-3.7 GHz",
         "id|geom|RADIUS_M|FreqMinGHz|FreqMaxGHz\nA|POINT (1 2.5)|1852,0|3,625|3,7",
         [{"name": "A", "lat": 2.5, "lon": 1, "radius_m": 1852, "freqRangeMhz": "3625-3700"}],
     ],
