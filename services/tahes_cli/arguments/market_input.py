@@ -25,7 +25,7 @@ def option(name: str, metavar: str, help_: str) -> Any:
 
 ColumnChoices = Annotated[
     list[str] | None,
-    option("--column", "FIELD=HEADER", "Read a field from this column, as in id=OBJECTID or id=3. Repeatable."),
+    option("--column", "FIELD=HEADER", "Read a field from this column, as in id=SITE or id=3. Repeatable."),
 ]
 DecimalMark = Annotated[
     str | None, option("--decimal", ".|,", "The decimal mark, where a table leaves it in doubt.")
@@ -53,9 +53,7 @@ class Reading:
     pin_radius_m: Annotated[
         float | None, option("--pin-radius", "METRES", "The radius of each zone that is only a point.")
     ] = None
-    antennas: Annotated[
-        bool, typer.Option("--antennas", help="Read the sites' azimuths and beamwidths.")
-    ] = False
+    antennas: Annotated[bool, typer.Option("--antennas", help="Read azimuths and beamwidths.")] = False
 
     def read_options(self) -> "ReadOptions":
         from tahes.files import ReadOptions
@@ -74,7 +72,8 @@ class TableInput(Reading):
     ] = None
     channels: Annotated[str | None, option("--channels", "FILE", "Channels: CSV, TSV or a workbook.")] = None
     exclusions: Annotated[
-        list[str] | None, option("--exclusions", "FILE", "Protected zones: a map, or a table of circles. Repeatable.")
+        list[str] | None,
+        option("--exclusions", "FILE", "Protected zones: a map, or a table of circles. Repeatable."),
     ] = None
     currency: Annotated[
         str | None, option("--currency", "CODE", "The currency of the tables' amounts. [default: USD]")

@@ -59,10 +59,11 @@ def ods_parts(rows, more=""):
 
     body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
     sheet = f'<office:spreadsheet><table:table table:name="S">{body}{more}</table:table></office:spreadsheet>'
+    content = f"<office:document-content><office:body>{sheet}</office:body></office:document-content>"
     return {
         "mimetype": b"application/vnd.oasis.opendocument.spreadsheet",
         "META-INF/manifest.xml": b"<manifest:manifest/>",
-        "content.xml": f"<office:document-content><office:body>{sheet}</office:body></office:document-content>".encode(),
+        "content.xml": content.encode(),
     }
 
 

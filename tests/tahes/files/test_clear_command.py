@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import openpyxl
@@ -181,7 +182,7 @@ def test_names_and_each_of_several_leases_reach_the_summary_and_every_file(run):
     done = run("clear - -m vickrey -o o.csv -o o.xlsx -o o.geojson", json.dumps(market).encode())
     assert "1 of 2 sites won 2 leases" in done.out
     assert done.out.count("a (Old mill)") == 2
-    with open("o.csv", encoding="utf-8-sig") as text, open("o.geojson") as map_:
+    with Path("o.csv").open(encoding="utf-8-sig") as text, Path("o.geojson").open() as map_:
         table = [row for row in csv.DictReader(text) if row["kind"] == "lease"]
         points = [point["properties"] for point in json.load(map_)["features"]][:2]
     header, *cells = openpyxl.load_workbook("o.xlsx")["Leases"].values
