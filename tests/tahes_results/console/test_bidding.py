@@ -28,7 +28,7 @@ def test_sign_in_bid_close_and_read_the_result(api, signed_in):
     bidder.sees("1 of 1 site in force")
 
     operator = signed_in(None, f"rounds/{round_id}")
-    expect(operator.figure("Sites with a bid")).to_have_text("4")
+    expect(operator.figure("Sites with a bid")).to_have_text("4 of 4")
     operator.press("Close now", "Close the round")
     outcome = api.outcome(round_id)
     (lease,) = [lease for lease in outcome["leases"] if lease["site"] == MARKUP]
@@ -85,6 +85,9 @@ def test_files_of_bids_and_asks(api, signed_in):
     ok(api.participant("north").put(f"/v1/rounds/{round_id}/bids/hill", json={"bids": {"c2": "7.00"}}))
     tab = signed_in("north", f"rounds/{round_id}")
 
+    expect(tab.page.get_by_role("grid")).to_have_count(2)
+    bids, asks = (grid.bounding_box() for grid in tab.page.get_by_role("grid").all())
+    assert bids["y"] + bids["height"] < asks["y"]
     tab.press("Upload bids")
     blank = tab.download("Download a table to fill in").read_text(encoding="utf-8-sig")
     assert blank.splitlines() == ["site,*,c1,c2", "'=depot,,,", "hill,,,"]

@@ -138,7 +138,7 @@ export function sheetCard(signal, venue, money, side) {
   );
   const whole = h(
     "div",
-    { class: `sheet ${kind}s` },
+    { class: "entries" },
     h("div", { class: "table-tools" }, rows.length > FEW_ROWS && [query, filter], canEdit && tools),
     grid.element,
     nothing,
