@@ -188,7 +188,7 @@ def test_empty_pages_a_lost_connection_and_a_revoked_key(api, signed_in):
     tab.page.route("**/v1/**", lambda route: route.abort())
     tab.sees("This is as of")
     tab.go("leases")
-    expect(tab.page.get_by_role("alert")).to_contain_text("The server did not answer")
+    expect(tab.page.get_by_role("alert").last).to_contain_text("The server did not answer.Try again")
     tab.page.unroute("**/v1/**")
     tab.press("Try again")
     tab.sees("No leases or sales yet")

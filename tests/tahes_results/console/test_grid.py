@@ -178,11 +178,25 @@ def test_a_long_grid_filters_and_keeps_its_place(api, signed_in):
 
     before = place()
     sheet.press("Control+Enter", "Enter")
+    expect(tab.dialog.locator(".primary")).not_to_be_focused()
+    tab.press("Send")
     tab.sees("14 of 300 sites in force")
     expect(sheet.grid).to_be_focused()
     assert place() == before and before[0][0] > 0
     tab.page.get_by_label("Filter sites").select_option("No bid yet")
     expect(sheet.grid).to_have_attribute("aria-rowcount", "287")
+
+
+def test_a_tap_edits_a_cell_on_a_phone(api, venue, signed_in):
+    phone = {"has_touch": True, "is_mobile": True, "viewport": {"width": 390, "height": 780}}
+    tab = signed_in("north", f"rounds/{venue.round}", **phone)
+    sheet = Sheet(tab)
+    sheet.row("hill").get_by_role("gridcell").first.tap()
+    expect(tab.page.get_by_label("Amount")).to_be_focused()
+    sheet.keyboard.insert_text("12,5")
+    tab.button("Review bids").tap(force=True)
+    expect(tab.rows("Changes")).to_contain_text(["12.50"])
+    assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
 
 
 def test_a_batch_of_changes_is_all_or_none(api):

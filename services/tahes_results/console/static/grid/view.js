@@ -16,6 +16,7 @@ export class GridView {
     const titles = source.columns.map(({ title, hint }, column) =>
       h("div", { role: "columnheader", "data-column": column }, h("div", null, title), h("small", null, hint)),
     );
+    for (const title of titles) title.title = title.firstChild.textContent;
     this.head = h("div", { class: "grid-head", role: "row", "aria-rowindex": 1 }, titles);
     const roles = { role: "grid", "aria-label": label, "aria-multiselectable": "true", tabindex: 0 };
     this.frame = h("div", { class: "grid", ...roles, onscroll: () => this.#drawNew() }, this.head, this.#body);
@@ -51,6 +52,7 @@ export class GridView {
   }
 
   reveal(place) {
+    this.frame.style.scrollPaddingTop = `${this.head.offsetHeight}px`;
     this.elementAt(place)?.scrollIntoView({ block: "nearest", inline: "nearest" });
     this.#drawNew();
   }

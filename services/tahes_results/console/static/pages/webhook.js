@@ -104,15 +104,14 @@ function controls(hook, url, refresh) {
 async function showMessage(url, { message, type }, refresh) {
   const address = url + path`/messages/${message}`;
   const payload = JSON.stringify(await get(`${address}/payload`), null, 2);
-  const content = [
-    facts(["Message id", h("code", null, message)]),
-    h("pre", { class: "payload", tabindex: 0, role: "region", "aria-label": "Payload" }, h("code", null, payload)),
-  ];
+  const body = h("pre", { class: "payload", tabindex: 0, role: "region", "aria-label": "Payload" }, h("code", null, payload));
+  const content = [facts(["Message id", h("code", null, message)]), body];
   async function submit() {
     await send("POST", `${address}/replay`);
     refresh();
   }
   openDialog({ title: type, content, leave: "Close", ...(may("administer") && { verb: "Send it again", submit }) });
+  body.focus();
 }
 
 function attemptTable(show) {

@@ -28,7 +28,7 @@ export function nameCell(sheet, kind, row) {
   const [tone, word, note] = stateOf(sheet, kind, row);
   const sign = tone && h("span", { class: `badge ${tone}` }, icon(tone === "busy" ? "note" : tone), h("span", null, word));
   const shown = [h("span", { class: "row-name" }, rowName(row)), sign];
-  return { typed: row.id, shown, note: `${note} ${row.about}`.trim(), isLocked: true };
+  return { typed: row.id, shown, note: `${row.name ? `${row.name} (${row.id})` : row.id}: ${note} ${row.about}`.trim(), isLocked: true };
 }
 
 export function amountCell(sheet, row, key) {

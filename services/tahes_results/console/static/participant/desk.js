@@ -2,6 +2,7 @@
 import { get, path, withQuery } from "../base/api.js";
 import { h } from "../base/dom.js";
 import { may, session } from "../base/session.js";
+import { number } from "../base/words.js";
 import { channelColumns, loadInOrder } from "../pages/catalog.js";
 import { regionLink } from "../pages/round-parts.js";
 import { canCheck } from "../receipts/proof.js";
@@ -50,6 +51,7 @@ export function desk(venue, signal) {
     const withdraw = may("trade") && button("Withdraw all", () => withdrawAll(venue, sheets));
     return [
       !canCheck && notice("note", "This address is not HTTPS, so the browser cannot check receipts or show amounts again."),
+      sites.isCut && notice("note", `Only your first ${number(sites.length)} sites are shown. The tahes command takes them all.`),
       sheets.map(({ element }) => element),
       actions(withdraw, venue.round && standingLink(venue.region)),
       sites.length > 0 && channelCard(venue, channels),

@@ -56,15 +56,16 @@ export async function pasted(desk, grid, lines, text) {
     return { edits: tableEdits(desk, reply), warnings: reply.warnings };
   }
   const from = Math.max(columns[0] - 1, 0);
+  if (lines.length === 1 && lines[0].length === 1) {
+    const cells = columns.filter(Boolean).map(() => corner);
+    return { edits: rows.flatMap((row) => across(grid.rows[row], cells, from)) };
+  }
   // An id may look like an amount, and then only the cursor can tell them apart.
   if (columns[0] === 0 || (lines[0].length > 1 && isLabel(corner))) {
     const named = lines.filter((line) => line.some(Boolean));
     const unknown = named.map(([name]) => name).filter((name) => !find(name));
     if (unknown.length) throw new Error(`You have no ${side.thing} here called ${some(unknown.map((name) => `'${name}'`))}.`);
     return { edits: named.flatMap(([name, ...cells]) => across(find(name), cells, from)) };
-  }
-  if (lines.length === 1 && lines[0].length === 1) {
-    return { edits: rows.flatMap((row) => across(grid.rows[row], columns.map(() => corner), from)) };
   }
   if (rows[0] + lines.length > grid.rows.length) {
     throw new Error(`That has ${count(lines.length, "row")}, and there is room for ${grid.rows.length - rows[0]} from here.`);

@@ -31,15 +31,16 @@ export function review({ venue, side, sheet, money }, submit) {
     replacesUnseen > 0 && `This replaces the whole of ${count(replacesUnseen, side.kind)} whose amounts you cannot see here.`,
     ...side.warnings(entered),
   ];
+  const summary = figures(
+    [side.kind === "bid" ? "Sites" : "Channels", tally.filter(([, n]) => n).map(([what, n]) => `${number(n)} ${what}`).join(", ")],
+    [side.totalName + (venue.round ? "" : " in a round"), total],
+  );
   const content = [
     venue.isPractice && practiceNotice(),
     !venue.round && notice("note", h("p", null, STANDING)),
-    figures(
-      [`${side.kind === "bid" ? "Sites" : "Channels"}`, tally.filter(([, n]) => n).map(([what, n]) => `${number(n)} ${what}`).join(", ")],
-      [side.totalName + (venue.round ? "" : " in a round"), total],
-    ),
+    summary,
     muted(
-      `It counts all your ${side.kind}s here`,
+      `The sum has all your ${side.kind}s here`,
       unseen > 0 ? `, except ${number(unseen)} whose amounts you cannot see. ` : ". ",
       side.totalHelp,
     ),
@@ -50,6 +51,9 @@ export function review({ venue, side, sheet, money }, submit) {
   const changes = Object.fromEntries(changed.map((row) => [row.id, amountsOf(row)]));
   const title = `Review your ${venue.round ? "" : "standing "}${side.kind}s`;
   openDialog({ title, content, verb: "Send", leave: "Go back", submit: () => submit(changes) });
+  // A key that is still held down must not send what nobody has read.
+  summary.tabIndex = 0;
+  summary.focus();
 }
 
 function linesOf(sheet, side, row) {
@@ -75,15 +79,11 @@ function markFar(lines, after) {
   return marked.sort((one, other) => other.times - one.times);
 }
 
-function channelName(key) {
-  return key === ANY ? "any channel" : named(key);
-}
-
 function farNotes(lines, side) {
   const far = lines.filter(({ times }) => times);
   const note = ({ row, key, text, usual, isHigh }) => [
     named(row.label),
-    side.kind === "bid" && [" on ", channelName(key)],
+    side.kind === "bid" && [" on ", key === ANY ? "any channel" : named(key)],
     `: ${amount(text)} is far ${isHigh ? "above" : "below"} your other amounts, whose middle is ${amount(usual)}.`,
   ];
   const rest = far.length > MOST_NAMED && `And ${number(far.length - MOST_NAMED)} more, which come first in the table.`;
@@ -95,7 +95,7 @@ function lineTable(lines, side, currency) {
     text ? h("span", { class: times > 0 && "alarm" }, amount(text)) : muted(isWithdrawn ? "withdrawn" : "none");
   const columns = [
     { title: side.kind === "bid" ? "Site" : "Channel", cell: ({ row }) => rowName(row) },
-    side.kind === "bid" && { title: "Channel", cell: ({ key }) => key && channelName(key) },
+    side.kind === "bid" && { title: "Channel", style: "tight", cell: ({ key }) => key && (key === ANY ? "Any" : named(key)) },
     { title: "In force", style: "number", cell: ({ was, isSealed }) => (was ? amount(was) : muted(isSealed ? "sealed" : "none")) },
     { title: `New (${currency})`, style: "number", value: ({ text }) => amountOrder(text), cell: now },
   ];

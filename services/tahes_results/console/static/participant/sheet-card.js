@@ -129,12 +129,12 @@ export function sheetCard(signal, venue, money, side) {
     grid.fillDown();
     grid.focus();
   });
-  const showKeys = () => openDialog({ title: "Keys", content: facts(...KEYS), leave: "Close" });
+  const showKeys = () => openDialog({ title: "Shortcuts", content: facts(...KEYS), leave: "Close" });
   const tools = actions(
     rows.length > 1 && button("Fill down", fillDown, "small"),
     undoButton,
     button([icon("upload"), `Upload ${kind}s`], () => upload(desk, put), "small"),
-    button("Keys", showKeys, "small for-keyboard"),
+    button("Shortcuts", showKeys, "small for-keyboard"),
   );
   const whole = h(
     "div",

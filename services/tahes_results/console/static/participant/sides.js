@@ -53,7 +53,7 @@ export function bidSide(venue, money, sites, channels) {
   return {
     kind: "bid",
     thing: "site",
-    help: `Enter the most that a lease is worth to each site, in ${money.currency}. Bidding less cannot lower its price, and may lose it the lease.${limit}`,
+    help: `Enter the most that a lease is worth to each site, in ${money.currency}. Its price is never above that.${limit}`,
     fileHint: "CSV or Excel, with the columns site, channel and bid, or site and one for each channel. * stands for any other channel.",
     columns: [
       { key: ANY, title: "Any channel", hint: "unless given" },
@@ -73,7 +73,7 @@ export function bidSide(venue, money, sites, channels) {
     toCells: Object.entries,
     toAmounts: Object.fromEntries,
     totalName: venue.isPractice ? "The most that these bids come to" : "The most that you could pay",
-    totalHelp: `That is if each site won its highest bid${sites.some((site) => wants(site) > 1) ? "s" : ""} at the full amount. A price is never above the bid, and is often below it.`,
+    totalHelp: "It supposes that each site wins all that it can, at its full bid. Prices are often lower.",
     counted: (row, cells) => bidsOf(row, cells).filter(amountOrder).sort(highestFirst).slice(0, wants(row.site)),
   };
 }

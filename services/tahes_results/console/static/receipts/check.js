@@ -3,7 +3,7 @@ import { get, path } from "../base/api.js";
 import { download, h, named } from "../base/dom.js";
 import { amount } from "../base/money.js";
 import { compareNames, count, number } from "../base/words.js";
-import { acting } from "../ui/dialog.js";
+import { acting, toast } from "../ui/dialog.js";
 import { live } from "../ui/live.js";
 import { actions, badge, button, card, empty, icon, muted, notice } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
@@ -68,6 +68,8 @@ function amountsInWords({ amounts, tone }) {
 function draw(found, round, names) {
   const { list, receipts, rows, faults } = found;
   if (!rows.length && !faults.length) return empty("Nothing to check", "You had no bid or ask in this round.");
+  // This card is at the foot of a long page.
+  if (faults.length) toast("This round does not agree with your receipts: see the end of the page.", "bad");
   const nameOf = (row) => (row.kind === "bid" && names.get(row.id)) || row.id;
   const rank = (row) => WORST_FIRST.indexOf(row.tone);
   rows.sort((one, other) => rank(one) - rank(other) || compareNames(one.id, other.id));

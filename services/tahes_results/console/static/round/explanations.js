@@ -4,11 +4,11 @@ import { facts, notice } from "../ui/parts.js";
 
 const PRICES = {
   vickrey:
-    "A winner's price is a minimum for the channel, plus what its win took away from other buyers. Its own bid only caps it.",
+    "A buyer's prices come to a minimum for each lease, plus what its wins took away from other buyers. None is above its bid.",
   clock:
     "Prices rise until the sites that are left can share a channel and cover its seller. A winner's price is where the rise stopped, not its bid.",
   tahes:
-    "Sites that can share a channel bid as a group. Each winning group's price is the best bid that lost, split equally among its sites.",
+    "Sites that can share a channel bid as a group. Each winning group's price is the bid of a group that just missed out, split equally among its sites.",
 };
 const WORDS = [
   ["Reserve", "The lowest price at which a site can have the channel."],

@@ -71,7 +71,7 @@ export function interferenceCard(round, choose) {
     card(
       "Interference",
       null,
-      h("p", { class: "muted side-note" }, total, notes),
+      h("p", { class: "muted" }, total, notes),
       rows.length > 0 && new Table({ label: "Interference", columns, search }, rows).element,
     )
   );

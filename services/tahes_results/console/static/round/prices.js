@@ -36,7 +36,7 @@ function draw(all) {
   const channels = [...new Set(rows.map((row) => row.channel))].sort(compareNames);
   const options = ["Every channel", ...channels].map((words) => h("option", null, words));
   const picker = h("select", { "aria-label": "Channel", onchange: redraw }, options);
-  const plot = h("div", { class: "charts" });
+  const plot = h("div", { class: "charts prices" });
 
   function redraw() {
     fill(plot, priceChart(rows, channels, channels[picker.selectedIndex - 1]));

@@ -45,7 +45,7 @@ export class Table {
     const choices = filters?.map(([text]) => h("option", null, text));
     this.#filter = filters && h("select", { "aria-label": `Filter ${label.toLowerCase()}`, onchange: refind }, choices);
     this.#tools = h("div", { class: "table-tools" }, this.#query, this.#filter);
-    this.element = h("div", { class: "table" }, this.#tools, this.#body);
+    this.element = h("div", { class: "table" }, options.search && this.#tools, this.#body);
     this.show(rows);
   }
 
