@@ -225,6 +225,7 @@ def _describe(found: Inspection, header: Header, table: Table | None) -> None:
         ]
         found.rows_left_out = table.rows_left_out
     order = [one.name for one in header.schema.fields]
+    order.sort(key=lambda name: (name not in ("id", "buyer", "name"), name[:3] != "lat", name[:3] != "lon"))
     found.fields.sort(key=lambda reading: order.index(reading.field))
     found.headers = [title(Column(at)) for at in range(len(header.titles))]
     read = {reading.column for reading in found.fields}

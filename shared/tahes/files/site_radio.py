@@ -82,7 +82,7 @@ def powers_dbm(table: Table, numbers: Numbers, channels: Iterable[ChannelFacts])
             )
             dbm[np.isneginf(dbm)] = np.nan
         is_erp = _rows_measured(table, column, "eirp_dbm", ERP, EIRP)
-        if is_erp.any():
+        if is_erp.any() and "eirp_dbm" in table.units:
             table.units["eirp_dbm"] += f" of ERP, plus {_DIPOLE_GAIN_DB} dB"
         powers = np.fmax(powers, dbm + _DIPOLE_GAIN_DB * is_erp)
         if "mhz" in column.words:

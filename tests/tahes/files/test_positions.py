@@ -92,6 +92,11 @@ def test_every_layout_gives_the_same_place(header, row):
     assert place_of(table(header, row)) == SOUTH_WEST
 
 
+def test_a_row_of_units_under_degrees_in_parts():
+    rows = "id,buyer,LatD,LatM,LatS,LonD,LonM,LonS\n,,deg,min,s,deg,min,s\na,b,-12,30,36,-0,7,48.6"
+    assert place_of(rows) == SOUTH_WEST
+
+
 def test_a_header_of_two_rows():
     text = "Site,Owner,Latitude,,,,Longitude,,,\n,,Deg,Min,Sec,N/S,Deg,Min,Sec,E/W\na,b,12,30,36,S,0,7,48.6,W"
     assert place_of(text) == SOUTH_WEST
@@ -147,6 +152,7 @@ def test_a_number_also_picks_a_column_under_a_header():
         ("Lat (NAD83)|Long (NAD83)", "37.5|77.4", "give --west-positive"),
         ("lat|lat_dir|lon|lon_dir", "-1|N|2|W", "but the degrees are negative"),
         ("coordinates", "1.5, 2.5\nc|b|unknown", "row 3, column coordinates: not a position"),
+        ("lat|lon", "1e999|2", "column lat"),
         ("Latitude (rad)|Longitude (rad)", "0.7|0.1", "known unit"),
         ("Easting|Northing", "412350|5621480", "EPSG"),
         ("POINT_X|POINT_Y|Datum", "412350|5621480|NAD83", "EPSG"),

@@ -103,6 +103,11 @@ def test_a_person_is_the_buyer_where_no_company_is():
     assert [one.buyer for one in sites_of(text).values()] == ["Jo Ng", "Acme"]
 
 
+def test_a_column_that_serves_two_fields_or_has_an_unknown_unit_is_refused_plainly():
+    assert "not a number" in refused("id,buyer,lat,lon\na,b,x,2", columns={"network": "lat"})
+    assert "known unit" in refused("id,buyer,ERP\n,,hp\na,b,1")
+
+
 def test_a_unit_is_not_guessed():
     sites, said = noting(read_sites, "id,buyer,power_erp\na,b,100")
     assert (sites["a"].eirp_dbm, "--column 'eirp_dbm=power_erp (W)'" in said) == (30, True)

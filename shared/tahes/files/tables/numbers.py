@@ -38,8 +38,8 @@ class Numbers:
         self, table: Table, money: Currency | None, extra: Mapping[Column, Field] | None = None
     ) -> None:
         self._table, self._money = table, money
-        fields = {column: table.header.schema[name] for name, column in table.columns.items()}
-        numeric = {column: field for column, field in fields.items() if not field.is_text}
+        fields = ((column, table.header.schema[name]) for name, column in table.columns.items())
+        numeric = {column: field for column, field in fields if not field.is_text}
         numeric |= {
             table.with_its_unit(column): field
             for field in numeric.values()

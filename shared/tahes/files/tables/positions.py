@@ -16,6 +16,7 @@ from tahes.files.tables.position_systems import named_system, systems_of
 from tahes.files.tables.table import Table
 from tahes.files.tables.words import LATITUDE, LONGITUDE, PACKED, SIDE_OF_WORD
 
+_HUGE = 1e100  # Keeps `1e999` finite, until the check of its row refuses it.
 _NOT_A_POSITION = "not a position such as 45.73, 3.20 or POINT (3.20 45.73)"
 
 
@@ -63,7 +64,7 @@ def positions_in(table: Table, numbers: Numbers) -> Positions:
 
 
 def _array(numbers: Numbers, name: str) -> Floats:
-    return np.array(numbers.measures(name), dtype=np.float64)
+    return np.array(numbers.measures(name), dtype=np.float64).clip(-_HUGE, _HUGE)
 
 
 def _from_one_cell(table: Table) -> tuple[Floats, Floats, dict[str, NDArray[np.bool_]]]:

@@ -16,7 +16,9 @@ from tahes.files.tables.units import (
     GRID_UNITS,
     MEGAHERTZ,
     METRES,
+    MINUTES,
     RADIUS,
+    SECONDS,
     Units,
     currencies_of,
     key_of,
@@ -91,8 +93,8 @@ POSITION = (
         field
         for axis in ("lat", "lon")
         for field in (
-            Field(f"{axis}_min", units=DEGREES, hemispheres="+-", is_extra=True, is_by_request=True),
-            Field(f"{axis}_sec", units=DEGREES, hemispheres="+-", is_extra=True, is_by_request=True),
+            Field(f"{axis}_min", units=MINUTES, hemispheres="+-", is_extra=True, is_by_request=True),
+            Field(f"{axis}_sec", units=SECONDS, hemispheres="+-", is_extra=True, is_by_request=True),
             Field(f"{axis}_side", is_extra=True, is_by_request=True),
         )
     ),

@@ -34,6 +34,8 @@ def _dbm_of_watts(watts: Decimal) -> Decimal:
 
 
 DEGREES = _multiples(("deg degrees dd dec decimal decimaldegrees wgs84", "1"))
+MINUTES = _multiples(("min mins minutes", "1"))
+SECONDS = _multiples(("sec s secs seconds", "1"))
 METRES = _multiples(
     ("m metres meters metre meter metros mtrs magl", "1"),
     ("km kilometres kilometers", "1000"),
