@@ -1,4 +1,4 @@
-"""100,000 sites from CSV, tested against a regulator's zones."""
+"""100,000 sites from CSV: tested against a regulator's zones, and in the layouts of registers."""
 
 import csv
 import math
@@ -6,12 +6,12 @@ import os
 import random
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import tahes
 from bench.report import Row, own_peak_mb
-from tahes.files import read_exclusions
+from tahes.files import ReadOptions, Source, read_exclusions, read_sites
 from tahes.market.areas import Circle, polygons_of, vertex_count
 from tahes.market.market import geography_of
 from tahes.radio.build import build_layout
@@ -59,6 +59,38 @@ def run() -> Iterator[Row]:
         total_s < TARGET_S and stopped > 0,
         own_peak_mb(),
     )
+    yield from _layouts(rng)
+
+
+def _layouts(rng: random.Random) -> Iterator[Row]:
+    def split(degrees: float) -> str:
+        minutes, seconds = divmod(round(abs(degrees) * 36_000), 600)
+        return f"{minutes // 60},{minutes % 60},{seconds / 10}"
+
+    def reading_s(header: str, cells: Iterable[str], crs: str | None = None) -> float:
+        rows = "".join(f"s{number},buyer{number % 500},{row}\n" for number, row in enumerate(cells))
+        source, times = Source("sites", f"id,buyer,{header}\n{rows}".encode()), []
+        for _ in range(2):
+            started = time.process_time()
+            read_sites(source, ReadOptions(crs=crs))
+            times.append(time.process_time() - started)
+        return min(times)
+
+    places = [(rng.uniform(51, 55), rng.uniform(-4, -1)) for _ in range(SITES)]
+    plain_s = reading_s("lat,lon", (f"{lat:.6f},{lon:.6f}" for lat, lon in places))
+    parts = "lat_deg,lat_min,lat_sec,lat_dir,lon_deg,lon_min,lon_sec,lon_dir"
+    in_a_grid = (f"{rng.uniform(2e5, 5e5):.1f},{rng.uniform(1e5, 6e5):.1f}" for _ in places)
+    for layout, seconds in {
+        "split degrees": reading_s(parts, (f"{split(lat)},N,{split(lon)},W" for lat, lon in places)),
+        "the British National Grid": reading_s("easting,northing", in_a_grid, "EPSG:27700"),
+    }.items():
+        yield Row(
+            f"Reading {SITES:,} synthetic sites in {layout}",
+            f"{seconds:.2f} s of CPU, {seconds / plain_s:.1f} times the baseline",
+            f"{plain_s:.2f} s in decimal degrees",
+            "2 times",
+            seconds <= 2 * plain_s,
+        )
 
 
 def _synthetic_zones(rng: random.Random, zones: int = 34, vertices: int = 490) -> str:

@@ -36,6 +36,19 @@ def held(operator, region, owner):
     return found.site_count, found.channel_count, len(found.exclusions), is_known
 
 
+def test_a_registers_own_files_load_with_the_options_of_clear(tahes, operator, region, owner):
+    rows = "".join(f"K1,{owner},37.5,77.25,{azimuth},65\n" for azimuth in (0, 180))
+    Path("sites.csv").write_text(f"Call Sign,Licensee,Lat,Long,Azimuth,Beamwidth\n{rows}")
+    Path("pins.csv").write_text("Name,Easting,Northing\nDish,500000,0\n")
+    options = ["--west-positive", "--antennas", "--crs", "EPSG:32617", "--pin-radius", "80", "--json"]
+    tahes(
+        "import", region, "--sites", "sites.csv", "--exclusions", "pins.csv", "--add-participants", *options
+    )
+    sites = [(site.id, site.lon, site.network) for site in operator.sites(region)]
+    assert sites == [("K1/0", -77.25, "K1"), ("K1/180", -77.25, "K1")]
+    assert operator.region(region).exclusions[0].geometry.radius_m == 80
+
+
 def test_a_dry_run_counts_what_the_real_one_then_does(tahes, operator, region, owner):
     dry = load(tahes, region, "--add-participants", "--dry-run").json()
     assert held(operator, region, owner) == (0, 0, 0, False)

@@ -73,7 +73,7 @@ def _show(found: "Inspection") -> None:
         parts.append("\n".join(aligned([list(map(as_text, row)) for row in rows], [False] * 3)))
     facts = {
         "Columns left out": cell(found.columns_left_out),
-        "Rows left out": ", ".join(f"{count:,} {reason}" for reason, count in found.rows_left_out.items()),
+        "Rows left out": ", ".join(f"{reason} ({count:,})" for reason, count in found.rows_left_out.items()),
     }
     if extent := found.extent():
         facts["Extent"] = (

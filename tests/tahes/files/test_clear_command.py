@@ -1,47 +1,21 @@
 import csv
-import io
 import json
 import os
 import re
-import shlex
-import shutil
 import subprocess
 import sys
 from pathlib import Path
-from typing import NamedTuple
 
 import openpyxl
 import pytest
 
 import tahes
 from tahes_cli.arguments.market_input import TableInput
-from tahes_cli.main import main
 from tests.tahes.auction.markets import market_of
 from tests.tahes.files.saved import EXAMPLES
 
 TABLES = "--sites examples/sites.csv --channels examples/channels.csv --bids examples/bids.csv"
 MANUAL = (EXAMPLES.parent / "docs/reference/files.md").read_text(encoding="utf-8")
-
-
-class Run(NamedTuple):
-    code: int
-    out: str
-    err: str
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    shutil.copytree(EXAMPLES, tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-
-    def run(command, stdin=b""):
-        monkeypatch.setattr(sys, "argv", ["tahes", *shlex.split(command)])
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
-        with pytest.raises(SystemExit) as end:
-            main()
-        return Run(end.value.code, *capsys.readouterr())
-
-    return run
 
 
 def test_json_is_the_librarys_outcome_from_a_file_or_standard_input(run):

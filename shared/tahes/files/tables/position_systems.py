@@ -69,11 +69,12 @@ def systems_of(
     for (system, zone), own in _by_cells(table, zones, rows):
         system = system or table.grid.system or in_header
         are_degrees = bool((np.abs(x[own]) <= 360).all() and (np.abs(y[own]) <= 360).all())
+        size = np.hypot(x[own], y[own]) if table.grid.has_points else np.abs([x[own], y[own]]).min(axis=0)
         if are_degrees:
             yield _of_degrees(table, system, given), own
         elif grid := _grid(system, given, zone or _zone_in_header(main[0]), y[own]):
             yield grid, own
-        elif "lat" in table.columns and np.median(np.hypot(x[own], y[own])) < 1000:
+        elif "lat" in table.columns and np.median(size) < 1000:
             yield WGS84, own  # A slip in a few rows, which the check of each will name.
         else:
             raise refusal(table.place(None, main[0]), UNNAMED_GRID)

@@ -34,7 +34,7 @@ function span(low, high, [plus, minus]) {
 
 export function readingOf({ format, fields, columns_left_out, rows_left_out, extent, rows }) {
   const names = [...new Set(rows.flatMap(Object.keys))];
-  const skipped = Object.entries(rows_left_out).map(([reason, count]) => `${number(count)} ${reason}`);
+  const skipped = Object.entries(rows_left_out).map(([reason, count]) => `${reason} (${number(count)})`);
   const behind = fields.map(({ field, column, unit }) => [field, column, unit]);
   const first = rows.map((row) => names.map((name) => shown(row[name])));
   return [
