@@ -3,9 +3,11 @@
 import json
 import time
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 
+from tahes_api.client import _connection
 from tahes_cli import Client, ConflictError, InvalidError, UnavailableError, UncertainError
 from tests.support.api import unique
 from tests.support.proxy import Reply, do_then_refuse, lose_reply, lose_request, refuse
@@ -105,11 +107,12 @@ def test_giving_up_says_whether_anything_may_have_changed(venue, proxy, connect)
         desk.bid("depot", {"*": 2})
 
 
-def test_retry_after_is_obeyed(proxy, connect):
+def test_retry_after_is_obeyed(proxy, connect, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(_connection, "time", SimpleNamespace(monotonic=time.monotonic, sleep=pauses.append))
     proxy.once("GET", "/v1/me", lambda _: Reply(429, headers=[("Retry-After", "1")]))
-    started = time.monotonic()
     assert connect().identity().role == "operator"
-    assert time.monotonic() - started >= 1
+    assert pauses == [1]
 
 
 def test_a_refusal_is_not_sent_again(venue, proxy, connect):

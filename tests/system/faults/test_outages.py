@@ -84,15 +84,13 @@ def test_callers_are_told_to_come_back_and_everything_recovers(deployment, api, 
         api.close_round(working)
         deployment.rig.started(working, "matching")
         with outage(deployment):
-            # Only a silent Redis keeps a caller waiting, and only the first.
-            assert_unavailable(bid())
             for response in (
+                bid(),
                 bid(),
                 api.operator.post(f"/v1/rounds/{still_open}/close"),
                 api.anyone.get("/readyz"),
             ):
                 assert_unavailable(response)
-                assert response.elapsed.total_seconds() < deployment.settings().redis_timeout_seconds
             assert response.json()["detail"].startswith("Redis")
             assert str(deployment.redis_port) not in response.text
             ok(api.anyone.get("/healthz"))

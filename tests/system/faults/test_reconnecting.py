@@ -9,6 +9,8 @@ from kombu.exceptions import OperationalError
 
 from tahes_platform.config.settings import Settings
 from tahes_platform.running.chain import Chains, celery_app
+from tahes_platform.store.base.database import Database
+from tahes_platform.store.base.errors import StoreUnavailableError
 from tahes_worker.consumer import PromptConsumer
 
 
@@ -41,3 +43,24 @@ def test_no_failure_to_send_a_message_fails_the_close_of_a_round(monkeypatch, er
     chains = Chains(Settings(redis_url="unix:///never-opened"))
     asyncio.run(chains.start([SimpleNamespace(id="round", queue="rounds")]))
     assert tried == ["tahes.grouping"]
+
+
+def test_only_the_first_caller_waits_for_a_silent_redis(monkeypatch):
+    sent = []
+
+    async def exchange(_database, packed, *_):
+        sent.append(packed.split()[2])
+        if len(sent) == 1:
+            raise TimeoutError
+        await asyncio.Future()
+
+    async def read_thrice():
+        database = Database(Settings(redis_url="unix:///never-opened", redis_timeout_seconds=60))
+        for _ in range(3):
+            with pytest.raises(StoreUnavailableError):
+                await database.read(("TIME",))
+        await database.close()
+
+    monkeypatch.setattr(Database, "_exchange", exchange)
+    asyncio.run(read_thrice())
+    assert sent == [b"TIME", b"PING"]
