@@ -56,7 +56,9 @@ def test_an_invitation_ends_when_it_expires_or_is_taken_back_or_its_maker_or_par
     ok(api.operator.delete(f"/v1/operator/keys/{staff.key_id}"))
     eventually(lambda: "expired" in north.get(_KEYS, params={"all": True}).text)
     assert [accept(api, one["token"]).status_code for one in (brief, taken_back, orphan)] == [404] * 3
+    robot = api.new_key("north", "trader")
     ok(api.operator.delete("/v1/participants/north"))
+    assert robot.get("/v1/me").status_code == 401
     assert accept(api, last["token"]).status_code == 404
     assert api.operator.post(_INVITATIONS, json={"name": "ann", "role": "admin"}).status_code == 409
 
@@ -102,6 +104,15 @@ def test_a_rotation_replaces_one_key_and_keeps_its_name(by_hand):
     assert (main.get("/v1/me").status_code, ok(heir.get("/v1/me"))["key_name"]) == (401, "ann")
 
 
+def test_a_rotation_gives_no_higher_role_and_revives_no_key(by_hand):
+    north, robot = by_hand.api.participant("north"), by_hand.api.new_key("north", "trader")
+    heir = ok(north.post(f"{_KEYS}/{robot.key_id}/rotate"))
+    assert heir["role"] == "trader"
+    ok(north.delete(f"{_KEYS}/{heir['id']}"))
+    for ended in (robot.key_id, heir["id"], invite(north)["id"]):
+        assert north.post(f"{_KEYS}/{ended}/rotate").status_code == 404
+
+
 def test_a_participant_has_only_so_many_keys_and_they_come_in_pages(by_hand):
     north = by_hand.api.participant("north")
     statuses = [north.post(_KEYS, json={"name": f"k{n}", "role": "viewer"}).status_code for n in range(100)]
@@ -109,6 +120,9 @@ def test_a_participant_has_only_so_many_keys_and_they_come_in_pages(by_hand):
     first = ok(north.get(_KEYS, params={"limit": 60}))
     rest = ok(north.get(_KEYS, params={"cursor": first["next_cursor"]}))
     assert [key["name"] for key in first["items"] + rest["items"]] == ["main", *(f"k{n}" for n in range(99))]
+    assert north.post(_INVITATIONS, json={"name": "ann", "role": "viewer"}).status_code == 409
+    ok(north.delete(f"{_KEYS}/{rest['items'][0]['id']}"))
+    invite(north)
 
 
 def test_the_commands_take_a_participant_from_an_invitation_to_a_revoked_key(tahes, api, monkeypatch):

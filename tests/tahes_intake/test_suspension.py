@@ -29,6 +29,7 @@ def test_a_suspended_participant_only_reads_and_resuming_restores_nothing(by_han
     for path, body in writes.items():
         refused = north.put(path, json=body).json()
         assert (refused["code"], "Invoice 7" in refused["detail"]) == ("participant_suspended", True)
+    ok(north.delete(f"{round_}/bids/hill"))
     for path in ("/v1/me", "/v1/participants/north"):
         assert ok(north.get(path))["suspension_reason"] == "Invoice 7 is unpaid."
 

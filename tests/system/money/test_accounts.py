@@ -47,6 +47,8 @@ def test_a_posting_that_is_sent_again_counts_once(api):
         again = post(api, **{"kind": "payment", "amount": "5", "request_id": "a"} | other)
         assert refusal(again) == (409, "request_id_reused")
     assert account(api)["balance"] == "-10.00"
+    api.participant("south")
+    assert ok(post(api, "payment", "6", "south", request_id="a"))["balance"] == "-6.00"
 
 
 @pytest.mark.parametrize("amount", ["0", "-1", "1.001", "1" + "0" * 19])
@@ -120,9 +122,19 @@ def test_a_refund_is_rounded_for_the_buyer_made_once_and_never_passes_the_price(
     assert account(api, "acme")["balance"] == "-20.00"
 
 
-def test_a_refund_of_a_lease_in_force_runs_from_its_end(api, by_hand):
+def test_each_round_is_billed_and_refunded_in_its_own_currency(api, by_hand):
+    for start, (code, balance) in enumerate((("KWD", "26.666"), ("JPY", "26"))):
+        round_id = lease(by_hand, winning(currency=code), **term(9 * start, 9 * start + 9))["id"]
+        ok(end_lease(api, round_id, ends_at=hour(9 * start + 6), refund="pro_rata"))
+        assert account(api, currency=code)["balance"] == balance
+
+
+@pytest.mark.parametrize("is_asked_later", [False, True])
+def test_a_refund_of_a_lease_in_force_runs_from_its_end(api, by_hand, is_asked_later):
     starts_at, bid = "2020-01-01T00:00:00Z", "8999999999.99"
     round_id = lease(by_hand, winning(bid=bid), lease_starts_at=starts_at, lease_ends_at=hour(0))["id"]
+    if is_asked_later:
+        ok(end_lease(api, round_id))
     ended = ok(end_lease(api, round_id, refund="pro_rata"))
     start, early, end = map(datetime.fromisoformat, (starts_at, ended["ends_at"], hour(0)))
     micro = timedelta(microseconds=1)

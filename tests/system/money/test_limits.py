@@ -72,6 +72,7 @@ def test_a_bid_above_the_limit_in_force_is_refused_and_its_amount_is_not_repeate
     ok(limit(api, max_bid="50"))
     assert refusal(bid(api, binding, "s1", amount="51")) == (422, "over_max_bid")
     ok(limit(api))
+    assert refusal(bid(api, binding, "s1", amount="61")) == (422, "over_max_bid")
     ok(limit(api, north))
     ok(limit(api, currency="EUR", max_bid="1"))
     ok(bid(api, binding, "s1", amount="5000"))
@@ -84,6 +85,8 @@ def test_a_participant_can_only_tighten_its_own_limit(api):
     assert refusal(limit(api, north, max_bid="1", credit_limit="900")) == (403, "not_allowed")
     assert refusal(limit(api, api.participant("south"), max_bid="1")) == (403, "not_yours")
     assert refusal(limit(api, credit_limit="900")) == refusal(limit(api, max_bid="0.001")) == (422, "invalid")
+    assert refusal(limit(api, max_bid=str(10**12))) == (422, "invalid")
+    ok(limit(api, north, max_bid="100"))
     found = ok(limit(api, north))
     assert (found["max_bid"], found["credit_limit"]) == ("100.00", "500.00")
 
@@ -117,6 +120,7 @@ def test_a_bid_counts_at_the_limit_under_which_it_came_or_the_first_one_since(ap
     ok(api.participant("north").delete(f"/v1/rounds/{rounds[0]}/bids/s4"))
     ok(bid(api, rounds[0], "s0", "s3"))
     api.open(region)
+    ok(api.operator.post(f"/v1/rounds/{api.open(region, **term())}/cancel"))
     api.close_round(rounds[1])
     fail(api, by_hand, rounds[2])
 
@@ -129,6 +133,38 @@ def test_a_bid_counts_at_the_limit_under_which_it_came_or_the_first_one_since(ap
     assert ok(limit(api, max_bid="7"))["exposure"] == "57.00"
     api.open(region, **term())
     assert exposure(api) == "77.00"
+
+
+def test_each_currency_has_its_own_limits_and_exposure(api):
+    in_yen = api.region(towns() | {"currency": "JPY"})
+    ok(stand(api, in_yen, "s0"))
+    round_id = api.open(in_yen, **term())
+    assert ok(limit(api, max_bid="3"))["exposure"] == "0.00"
+    assert ok(limit(api, currency="JPY", max_bid="100"))["exposure"] == "100"
+    ok(bid(api, round_id, "s1", amount="100"))
+    api.open(in_yen, **term())
+    assert (exposure(api), account(api, currency="JPY")["exposure"]) == ("0.00", "300")
+
+
+def test_a_trial_does_not_free_a_standing_bid_from_the_limit(api, region):
+    ok(limit(api, max_bid="100", credit_limit="0"))
+    ok(stand(api, region, "s0"))
+    trial = {"sites": {"s0": {"c1": "6"}}}
+    ok(api.participant("north").post(f"/v1/regions/{region}/standing-bid-trials", json=trial))
+    assert live(api, api.open(region, **term())) == []
+
+
+def test_an_ask_neither_counts_nor_frees_the_site_that_has_its_channels_id(api):
+    round_id = api.open(
+        api.region(towns() | {"channels": [{"id": "s0", "seller": "acme", **radio()}]}), **term()
+    )
+    ok(limit(api, max_bid="100"))
+    ok(api.operator.put("/v1/participants/acme/limits/USD", json={"max_bid": "1", "credit_limit": "0"}))
+    ok(bid(api, round_id, "s0"))
+    ok(api.participant("acme").put(f"/v1/rounds/{round_id}/asks/s0", json={"ask": "5"}))
+    ok(api.operator.post("/v1/participants/acme/suspend", json={"reason": "Unpaid."}))
+    ok(api.operator.delete(f"/v1/rounds/{round_id}/channels/s0"))
+    assert (exposure(api), account(api, "acme")["exposure"]) == ("100.00", "0.00")
 
 
 def fail(api, by_hand, round_id):
@@ -162,6 +198,8 @@ def test_a_bid_that_can_no_longer_win_counts_no_more(api, region, way):
 
 def test_a_failed_round_counts_until_its_retry_turns_exposure_into_balance(api, by_hand):
     ok(limit(api, max_bid="9000000000"))
+    api.participant("south")
+    ok(api.operator.put("/v1/participants/south/limits/USD", json={"max_bid": "40"}))
     round_id = api.open(api.region(winning()), **term())
     api.enter(round_id, winning())
     fail(api, by_hand, round_id)
@@ -169,11 +207,13 @@ def test_a_failed_round_counts_until_its_retry_turns_exposure_into_balance(api, 
     ok(api.operator.post(f"/v1/rounds/{round_id}/retry"))
     by_hand.outcome(round_id)
     assert (exposure(api), account(api)["balance"]) == ("0.00", "40.00")
+    assert account(api, "south")["exposure"] == "0.00"
 
 
 def test_a_standing_bid_past_the_limit_stays_out_of_that_round_and_only_its_owner_hears(api, region):
     ok(limit(api, max_bid="100", credit_limit="250"))
-    receipt = ok(stand(api, region, "s0", "s1", "s2", "s3", "s4"))
+    receipt = ok(stand(api, region, "s3", "s4"))
+    ok(stand(api, region, "s0", "s1", "s2"))
     ok(api.participant("north").delete(f"/v1/regions/{region}/standing-bids/s0"))
     round_id = api.open(region, **term())
     assert (live(api, round_id), exposure(api)) == (["s1", "s2"], "200.00")

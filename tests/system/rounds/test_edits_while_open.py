@@ -92,6 +92,8 @@ def test_only_what_an_open_round_has_can_be_taken_out(by_hand):
     for missing in (f"{path}/sites/c1", f"{path}/channels/depot", "/v1/rounds/none/sites/depot"):
         assert api.operator.delete(missing).status_code == 404
     ok(api.operator.delete(f"{path}/sites/depot"))
+    closed = api.play(small_market())
+    assert api.operator.delete(f"/v1/rounds/{closed}/sites/dock").json()["code"] == "round_closed"
     # The deadline decides, though no scheduler has closed the round.
     by_hand.redis.hset(f"tahes:round:{round_id}", "closes_at", 1)
     assert api.operator.delete(f"{path}/sites/dock").json()["code"] == "round_closed"

@@ -46,6 +46,7 @@ def test_a_refused_request_does_not_use_up_its_id(by_hand):
     api, region = by_hand.api, by_hand.api.region(winning())
     assert opening(api, region, closes_at="2020-01-01T00:00:00Z", request_id="once").status_code == 422
     ok(opening(api, region, closes_at=hour(1), request_id="once"))
+    assert opening(api, region, closes_at=hour(2), request_id="once").status_code == 409
 
 
 def end_the_term(by_hand, round_id):

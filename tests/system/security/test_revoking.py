@@ -6,6 +6,13 @@ from contextlib import closing
 
 import pytest
 
+from tahes.proof.commitments import Scope
+from tahes_api.models.keys import NewKey
+from tahes_api.models.rounds import NewRound
+from tahes_platform.store.access.api_keys import SETTINGS_KEY
+from tahes_platform.store.base.errors import KeyEndedError
+from tahes_platform.store.base.scripts import acting_with
+from tahes_platform.store.rounds.entries import MaxBidCheck, RegionChangedError, Submission
 from tests.support.api import in_seconds, ok, small_market
 from tests.support.deployment import Deployment
 from tests.system.security.callers import ALLOWED
@@ -16,16 +23,17 @@ _BID = {"bids": {"*": "90.00"}}
 
 
 class HeldRequest:
-    """The service has let this request in, and waits for its body."""
+    """The service has let this request in, and waits for its body. None is an empty one, in chunks."""
 
     def __init__(self, deployment, key, method, path, body):
         self._body = json.dumps(body).encode()
+        framing = f"Content-Length: {len(self._body)}"
+        if body is None:
+            self._body, framing = b"0\r\n\r\n", "Transfer-Encoding: chunked"
         self._socket = socket.create_connection(("127.0.0.1", deployment.port), timeout=30)
         self._reply = self._socket.makefile("rb")
         head = f"{method} {path} HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {key}\r\n"
-        self._socket.sendall(
-            f"{head}Expect: 100-continue\r\nContent-Length: {len(self._body)}\r\n\r\n".encode()
-        )
+        self._socket.sendall(f"{head}Expect: 100-continue\r\n{framing}\r\n\r\n".encode())
         assert (self.status(), self._reply.readline()) == (100, b"\r\n")
 
     def status(self):
@@ -62,6 +70,7 @@ def test_a_request_that_began_before_its_key_ended_does_nothing(by_hand, world, 
         ("PATCH", "/v1/webhooks/{webhook}", {"enabled": True}),
         ("POST", "/v1/webhooks/{webhook}/secret", {}),
         ("GET", "/v1/rounds/{cleared}/result", {}),
+        ("GET", "/v1/rounds/{cleared}/result", None),
         ("POST", "/v1/participants/{participant}/key", {}),
     ]
     key = by_hand.api.keys[OWNER]
@@ -73,12 +82,6 @@ def test_a_request_that_began_before_its_key_ended_does_nothing(by_hand, world, 
 
 
 def test_every_change_checks_its_key_in_its_own_step(by_hand, world):
-    from tahes_api.models.keys import NewKey
-    from tahes_api.models.rounds import NewRound
-    from tahes_platform.store.access.api_keys import SETTINGS_KEY
-    from tahes_platform.store.base.errors import KeyEndedError
-    from tahes_platform.store.base.scripts import acting_with
-
     staff = by_hand.api.new_key(None, "admin")
     ok(by_hand.api.operator.delete(f"/v1/operator/keys/{staff.key_id}"))
 
@@ -97,12 +100,38 @@ def test_every_change_checks_its_key_in_its_own_step(by_hand, world):
     assert ok(by_hand.api.participant(OWNER).get(f"/v1/webhooks/{world['webhook']}"))
 
 
-def test_a_route_hands_its_key_to_the_script_that_makes_the_change(by_hand):
-    staff = by_hand.api.new_key(None, "admin")
+def test_an_entry_is_stored_only_if_its_key_and_its_region_are_still_as_they_were_checked(by_hand):
+    api = by_hand.api
+    region = api.region(small_market())
+    working, revoked = (api.new_key("north", "trader").key_id for _ in range(2))
+    ok(api.operator.delete(f"/v1/participants/north/keys/{revoked}"))
+    standing, version = Scope("region", region), int(by_hand.redis.hget(f"tahes:region:{region}", "version"))
+
+    def submit(scope, version, key_id):
+        entries, check = [("bid", "depot", "0" * 64, b"sealed")], MaxBidCheck("USD", None, is_over=False)
+        submission = Submission(scope, version, "north", key_id, None, "digest", entries, check)
+
+        async def store_it(store):
+            await store.entries.submit(submission)
+
+        by_hand.with_store(store_it)
+
+    for scope in (standing, Scope("round", api.open(region))):
+        with pytest.raises(KeyEndedError):
+            submit(scope, version, revoked)
+    with pytest.raises(RegionChangedError):
+        submit(standing, version - 1, working)
+    submit(standing, version, working)
+
+
+@pytest.mark.parametrize("owner", [None, "north"])
+def test_a_route_hands_its_key_to_the_script_that_makes_the_change(by_hand, owner):
+    by_hand.api.participant("north")
+    admin = by_hand.api.new_key(owner, "admin")
     with by_hand.redis.monitor() as monitor:
-        ok(staff.put("/v1/regions/east", json={"currency": "USD"}))
-        script = next(one["command"] for one in monitor.listen() if "has_standing_entries" in one["command"])
-    assert f'"acting_key":"{staff.key_id}"' in script
+        by_hand.api.new_key("north", "viewer", by=admin)
+        script = next(one["command"] for one in monitor.listen() if '"action":"issue"' in one["command"])
+    assert f'"acting_key":"{admin.key_id}"' in script
 
 
 def test_a_body_that_never_comes_is_given_up(tmp_path):
@@ -167,8 +196,10 @@ def test_revoking_one_key_leaves_what_the_others_made(by_hand, receiver_url):
     )
     ok(leaked.patch(f"/v1/webhooks/{moved}", json={"url": f"{receiver_url}x"}))
     ok(staff.patch(f"/v1/webhooks/{moved_by_staff}", json={"url": f"{receiver_url}x"}))
-    ok(north.put(f"{standing}/depot", json=_BID))
-    ok(leaked.put(f"{standing}/hill", json=_BID))
+    colleague = api.new_key("north", "trader")
+    for key, site in ((leaked, "depot"), (colleague, "depot"), (colleague, "hill"), (leaked, "hill")):
+        ok(key.put(f"{standing}/{site}", json={**_BID, "sequence": 1}))
+    ok(north.post(f"/v1/participants/north/keys/{colleague.key_id}/rotate"))
     token = ok(leaked.post("/v1/participants/north/invitations", json={"name": "x", "role": "admin"}))[
         "token"
     ]
