@@ -8,6 +8,7 @@ from tests.support.api import in_seconds, in_url, ok, small_market, unique
 from tests.tahes_results.console.browsing import MARKUP
 
 READING = {"Skip to the page", "Sign out", "Statement", "CSV", "Excel", "Download", "Previous", "Next"}
+READING |= {"Payload", "Shortcuts", "Add receipts"}
 
 
 def with_own_buyer(api):
@@ -115,14 +116,15 @@ def test_the_operator_settles_an_account(api, signed_in):
     expect(tab.rows("Leases").first).to_be_visible()
     if (search := tab.page.get_by_label("Search leases")).is_visible():
         search.fill(round_id)
-    subject = f"depot on {lease['channel']}"
-    tab.press(f"End: {subject}")
+    row = tab.rows("Leases").filter(has_text=buyer)
+    row.get_by_role("button", name="End: depot").click()
     tab.fill("Reason", "The mast fell.")
     tab.dialog.get_by_label("Refund").check()
     tab.press("End the lease")
     expect(tab.dialog).to_have_count(0)
     assert stored()["balance"] == f"-{lease['price']}"
-    tab.press(f"Refund: {subject}", "Refund")
+    row.get_by_role("button", name="Refund: depot").click()
+    tab.press("Refund")
     tab.sees("has the refund, once")
     assert [line["kind"] for line in stored()["items"]] == ["refund", "payment", "round"]
 

@@ -70,6 +70,7 @@ def test_from_a_new_region_to_a_cancelled_round(api, signed_in):
     assert (found["closes_at"], found["lease_ends_at"]) == ("2190-01-01T07:15:00Z", "2190-01-02T06:15:00Z")
     tab.sees("The lease term starts before the round closes")
     tab.press("Cancel round")
+    expect(tab.button("Go back")).to_be_focused()  # Enter alone cancels nothing.
     tab.fill("Reason", MARKUP)
     tab.press("Cancel the round")
     tab.sees(f"{MARKUP} Nothing was traded")
@@ -193,7 +194,7 @@ def test_the_operator_sees_who_has_not_bid(api, venue, signed_in):
     ok(api.participant("acme").put(f"/v1/rounds/{venue.round}/asks/c1", json={"ask": "1"}))
     tab = signed_in(None, f"rounds/{venue.round}")
     expect(tab.rows("Turnout")).to_have_text(
-        ["boltNothing yet0 of 1", "southNothing yet0 of 2", "northIn part1 of 2", "acmeAll entered1 of 1"]
+        ["boltNone entered0 of 1", "southNone entered0 of 2", "northIn part1 of 2", "acmeAll entered1 of 1"]
     )
     tab.press("Close now")
     tab.sees("Nothing has come from 2 participants.")

@@ -24,8 +24,19 @@ import { brand, button, empty, loading, pageHead } from "./ui/parts.js";
 
 // A page is `(signal, id) => content`. The signal aborts when the page is left.
 const SECTIONS = [
-  { at: "", title: "Overview", page: overviewPage, below: { regions: regionPage, rounds: roundPage, standing: standingPage } },
-  { at: "participants", title: "Participants", page: participantsPage, role: "operator", below: { participants: participantPage } },
+  {
+    at: "",
+    title: "Overview",
+    page: overviewPage,
+    below: { regions: regionPage, rounds: roundPage, standing: standingPage },
+  },
+  {
+    at: "participants",
+    title: "Participants",
+    page: participantsPage,
+    role: "operator",
+    below: { participants: participantPage },
+  },
   { at: "accounts", title: "Accounts", page: accountsPage, role: "operator" },
   { at: "receipts", title: "Receipts", page: receiptsPage, role: "participant" },
   { at: "account", title: "Account", page: accountPage, role: "participant" },
@@ -74,7 +85,9 @@ function showPage() {
   if (takeInvitation() || !session.identity) return;
   leavePage();
   const [at, id] = address();
-  const sections = SECTIONS.filter(({ role, right }) => (!role || role === session.identity.role) && (!right || may(right)));
+  const sections = SECTIONS.filter(
+    ({ role, right }) => (!role || role === session.identity.role) && (!right || may(right)),
+  );
   const section = sections.find((one) => (id ? one.below && Object.hasOwn(one.below, at) : one.at === at));
   const page = (id ? section?.below[at] : section?.page) ?? missingPage;
   const main = h("main", { class: "stack", tabindex: -1 }, page(visit.signal, id));
@@ -124,7 +137,9 @@ function askForKey(error) {
   session.identity = null;
   leavePage();
   document.title = "Sign in · TAHES";
-  fill(document.body, signInPage(signIn, showInvitation, error)).querySelector("[type=password]").focus();
+  fill(document.body, signInPage(signIn, showInvitation, error))
+    .querySelector("[type=password]")
+    .focus();
 }
 
 function resume() {

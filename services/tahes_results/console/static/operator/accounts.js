@@ -49,8 +49,17 @@ export function accountsPage(signal) {
     ["Those who owe", (one) => amountOrder(one.balance) > 0],
     ["Those who are owed", (one) => amountOrder(one.balance) < 0],
   ];
-  const whenEmpty = empty("No accounts yet", "One opens when a binding round clears, or when you set a limit on a participant's page.");
-  const table = new Table({ label: "Accounts", columns, filters, whenEmpty, search: (one) => [one.participant, one.currency] });
+  const whenEmpty = empty(
+    "No accounts yet",
+    "One opens when a binding round clears, or when you set a limit on a participant's page.",
+  );
+  const table = new Table({
+    label: "Accounts",
+    columns,
+    filters,
+    whenEmpty,
+    search: (one) => [one.participant, one.currency],
+  });
   const rows = liveTable(signal, () => getAll("/v1/accounts"), table);
   const below = "A balance above zero is owed to you. TAHES keeps count, and moves no money.";
   return [pageHead({ title: "Accounts", below }), card("Balances and limits", null, rows.element)];
@@ -71,16 +80,26 @@ export function recordPayment({ participant, currency, balance }, refresh) {
     refresh();
   }
 
-  const about = h("p", null, named(participant), ` ${standing(balance, currency)}. A mistake is undone by the opposite entry.`);
-  const content = [about, row(fields.amount, fields.reference), fields.kind.element];
+  const about = h(
+    "p",
+    null,
+    named(participant),
+    ` ${standing(balance, currency)}. A mistake is undone by the opposite entry.`,
+  );
+  const content = [about, fields.kind.element, row(fields.amount, fields.reference)];
   openDialog({ title: "Record a payment", content, verb: "Record it", submit });
 }
 
 export function setLimits(account, refresh) {
   const { participant, currency } = account;
-  const limit = (label, value, hint) => optional(amountField(`${label} (${currency})`, { value }, `${hint} Empty: no limit.`));
+  const limit = (label, value, hint) =>
+    optional(amountField(`${label} (${currency})`, { value }, `${hint} Empty: no limit.`));
   const fields = {
-    max_bid: limit("Highest bid", account.operator_max_bid, "A higher one is refused, which catches a slipped decimal point."),
+    max_bid: limit(
+      "Highest bid",
+      account.operator_max_bid,
+      "A higher one is refused, which catches a slipped decimal point.",
+    ),
     credit_limit: limit(
       "Credit limit",
       account.credit_limit,

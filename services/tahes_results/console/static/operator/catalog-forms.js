@@ -9,7 +9,9 @@ import { afterEdit } from "./open-rounds.js";
 const MOST_SUGGESTED = 1000;
 
 function ownerField(label, value, hint) {
-  const names = getAll("/v1/participants", MOST_SUGGESTED).then((all) => all.filter((one) => !one.retired_at).map((one) => one.id));
+  const names = getAll("/v1/participants", MOST_SUGGESTED).then((all) =>
+    all.filter((one) => !one.retired_at).map((one) => one.id),
+  );
   return suggesting(field(label, { value, required: true }, hint), names);
 }
 
@@ -21,7 +23,10 @@ function listField(label, ids, hint) {
     // Left alone, it keeps an id that has a comma in it, and a list with nothing in it.
     get value() {
       if (input.value === shown) return ids ?? null;
-      const typed = input.value.split(",").map((id) => id.trim()).filter(Boolean);
+      const typed = input.value
+        .split(",")
+        .map((id) => id.trim())
+        .filter(Boolean);
       return typed.length > 0 ? typed : null;
     },
   };
@@ -34,18 +39,31 @@ const FORMS = {
       name: optional(field("Name", { value: site.name }, "For people to read.")),
       buyer: ownerField("Buyer", site.buyer, "A new one inherits no standing bid."),
     },
-    { lat: numberField("Latitude", site.lat, { min: -90, max: 90 }), lon: numberField("Longitude", site.lon, { min: -180, max: 180 }) },
+    {
+      lat: numberField("Latitude", site.lat, { min: -90, max: 90 }),
+      lon: numberField("Longitude", site.lon, { min: -180, max: 180 }),
+    },
     {
       eirp_dbm: numberField("Power (EIRP, dBm)", site.eirp_dbm ?? 30, { required: true }),
       height_m: numberField("Height (m)", site.height_m, { min: 0 }),
     },
     {
       network: optional(field("Network", { value: site.network }, "A buyer's sites in one never conflict.")),
-      max_channels: numberField("Max channels", site.max_channels, { min: 1, step: 1 }, "Empty: one in each round."),
+      max_channels: numberField("Max channels", site.max_channels, { min: 1, step: 1 }, "Empty: one."),
     },
     {
-      azimuth_deg: numberField("Antenna's azimuth (°)", site.azimuth_deg, { min: 0, max: 360 }, "Clockwise from true north."),
-      beamwidth_deg: numberField("Beamwidth (°)", site.beamwidth_deg, { min: 0, max: 360 }, "Empty: the same all round."),
+      azimuth_deg: numberField(
+        "Antenna's azimuth (°)",
+        site.azimuth_deg,
+        { min: 0, max: 360 },
+        "Clockwise from true north.",
+      ),
+      beamwidth_deg: numberField(
+        "Beamwidth (°)",
+        site.beamwidth_deg,
+        { min: 0, max: 360 },
+        "Empty: the same all round.",
+      ),
     },
     {
       front_to_back_db: numberField("Front to back (dB)", site.front_to_back_db, { min: 0, max: 100 }, "Empty: 20."),
@@ -60,11 +78,17 @@ const FORMS = {
     },
     {
       range_m: numberField("Range (m)", channel.range_m, { min: 0 }, "Empty: by the path-loss model."),
-      conflict_graph: optional(field("Conflict graph", { value: channel.conflict_graph }, "One of the region's, in place of a range.")),
+      conflict_graph: optional(
+        field("Conflict graph", { value: channel.conflict_graph }, "One of the region's, in place of a range."),
+      ),
     },
     {
       guide_price: optional(
-        amountField(`Guide price (${currency})`, { value: channel.guide_price }, "Your public estimate of its worth, which lets a thin market trade."),
+        amountField(
+          `Guide price (${currency})`,
+          { value: channel.guide_price },
+          "Your public estimate of its worth, which lets a thin market trade.",
+        ),
       ),
     },
   ],
@@ -74,7 +98,13 @@ const FORMS = {
 export function editColumn(thing, region, refresh) {
   const cell = (one) => {
     const id = one.site ?? one.id;
-    return actions(rowButton("Edit", id, acting(() => edit(thing, region, id, refresh))));
+    return actions(
+      rowButton(
+        "Edit",
+        id,
+        acting(() => edit(thing, region, id, refresh)),
+      ),
+    );
   };
   return { title: "", cell };
 }
@@ -95,7 +125,8 @@ function add(thing, region, refresh) {
   async function submit() {
     const body = { [`${thing}s`]: { [id.value]: form.read() } };
     const load = (query) => send("POST", path`/v1/regions/${region.id}/import` + query, body, { isBulk: true });
-    if ((await load("?dry_run=true"))[`${thing}s_replaced`]) throw new Error(`There is already a ${thing} with that id.`);
+    if ((await load("?dry_run=true"))[`${thing}s_replaced`])
+      throw new Error(`There is already a ${thing} with that id.`);
     const saved = await load("");
     refresh();
     return afterEdit(`The ${thing} is added`, saved.open_rounds);

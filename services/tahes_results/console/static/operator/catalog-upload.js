@@ -2,12 +2,12 @@
 import { path, send } from "../base/api.js";
 import { fill, h, named } from "../base/dom.js";
 import { count, number, some } from "../base/words.js";
-import { roundLink } from "../pages/round-parts.js";
 import { toast } from "../ui/dialog.js";
 import { checkbox, field, row } from "../ui/fields.js";
-import { button, facts, list, notice } from "../ui/parts.js";
+import { button, facts } from "../ui/parts.js";
 import { askForFile, warningsNotice } from "../ui/upload.js";
 import { columnChoices, readingOf } from "./file-reading.js";
+import { openRoundsNotice } from "./open-rounds.js";
 
 const TABLES = "CSV, Excel or OpenDocument";
 const MAPS = "GeoJSON, KML, KMZ, a zipped shapefile or a GeoPackage";
@@ -47,15 +47,6 @@ function waysToRead(kind) {
       fill(holder);
     },
   };
-}
-
-/** For the reply to any change in a region. */
-export function openRoundsNotice(ids) {
-  const remedy = "They keep what they fixed. On a round's page you can take a site or channel out of it.";
-  const links = ids?.map((id) => roundLink(id));
-  return (
-    links && notice("note", h("strong", null, "This does not reach the open rounds"), list(links), h("p", null, remedy))
-  );
 }
 
 export function uploadCatalog(region, kind, refresh) {

@@ -45,7 +45,11 @@ function stepsOf(region, keyless, refresh) {
       done: sites > 0 && channels > 0 && !uninvited.length && (waiting || "Each has a key."),
       run: uninvited.length > 0 && (() => inviteAll(uninvited, refresh)),
     },
-    { title: "Open a round", about: "They bid and ask until it closes, and then it clears by itself.", run: () => openRound(id) },
+    {
+      title: "Open a round",
+      about: "They bid and ask until it closes, and then it clears by itself.",
+      run: () => openRound(id),
+    },
   ];
 }
 

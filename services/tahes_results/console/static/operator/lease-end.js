@@ -28,10 +28,19 @@ export function leaseControls(lease, refresh) {
     const body = () => ({ reason: reason.value, ends_at: at.value, refund: refund.value ? "pro_rata" : null });
     openDialog({
       title: ["End the lease of ", which, "?"],
-      content: [h("p", null, "Its spectrum is then free. An end cannot be put back."), reason.element, at.element, refund.element],
+      content: [
+        h("p", null, "Its spectrum is then free. An end cannot be put back."),
+        reason.element,
+        at.element,
+        refund.element,
+      ],
       verb: "End the lease",
       isDangerous: true,
-      submit: () => end(body(), refund.value ? "The lease is cut short, and the buyer's account credited." : "The lease is cut short."),
+      submit: () =>
+        end(
+          body(),
+          refund.value ? "The lease is cut short, and the buyer's account credited." : "The lease is cut short.",
+        ),
     });
   }
 
@@ -40,9 +49,16 @@ export function leaseControls(lease, refresh) {
       title: ["Refund the lease of ", which, "?"],
       text: [named(buyer), ` is credited with ${share}, unless it already has been. ${COST}`],
       verb: "Refund",
-      run: () => end({ reason: earlyEnd.reason, ends_at: earlyEnd.ends_at, refund: "pro_rata" }, "The buyer's account has the refund, once."),
+      run: () =>
+        end(
+          { reason: earlyEnd.reason, ends_at: earlyEnd.ends_at, refund: "pro_rata" },
+          "The buyer's account has the refund, once.",
+        ),
     });
   const hasTimeLeft = Date.parse(lease.ends_at) > Math.max(now(), Date.parse(lease.starts_at));
   const subject = `${site} on ${channel}`;
-  return actions(earlyEnd && rowButton("Refund", subject, askToRefund), hasTimeLeft && rowButton("End", subject, askToEnd));
+  return actions(
+    earlyEnd && rowButton("Refund", subject, askToRefund),
+    hasTimeLeft && rowButton("End", subject, askToEnd),
+  );
 }

@@ -39,6 +39,17 @@ const ACTIONS = Object.entries({
   "POST participants/*/keys": "Make a key",
   "POST participants/*/keys/*/rotate": "Replace a key",
   "DELETE participants/*/keys/*": "Revoke a key",
+  "POST participants/*/key": "Replace the main key",
+  "DELETE participants/*/key": "Revoke every key",
+  "POST participant-batches": "Add participants",
+  "POST participant-batches/retire": "Retire participants",
+  "POST webhooks": "Add a webhook",
+  "PATCH webhooks/*": "Change a webhook",
+  "DELETE webhooks/*": "Delete a webhook",
+  "POST webhooks/*/test": "Test a webhook",
+  "POST webhooks/*/secret": "Replace a webhook's secret",
+  "POST webhooks/*/replay": "Send messages again",
+  "POST webhooks/*/messages/*/replay": "Send a message again",
   "POST operator/keys": "Make a staff key",
   "DELETE operator/keys/*": "Revoke a staff key",
   "DELETE participants/*": "Retire a participant",
@@ -72,7 +83,14 @@ export function logPage(signal) {
     ["Not done", (one) => outcome(one)[0] !== "good"],
   ];
   const search = (one) => [inWords(one), request(one), one.key_name, one.address];
-  const table = new Table({ label: "Log", columns, filters, search, pageSize: 25, whenEmpty: empty("Nothing has been changed yet") });
+  const table = new Table({
+    label: "Log",
+    columns,
+    filters,
+    search,
+    pageSize: 25,
+    whenEmpty: empty("Nothing has been changed yet"),
+  });
   const below = "Each change that a key of the operator's made or tried, the latest first.";
   const rows = liveTable(signal, () => getAll("/v1/operator-log", MOST_ROWS), table);
   return [pageHead({ title: "Log", below }), card("Actions", null, rows.element)];

@@ -21,7 +21,9 @@ export function openRoundsNotice(ids, row = null) {
     });
     return fill(item, roundLink(round), row && rowButton("Take it out", round, remove));
   }
-  const remedy = row ? `You can take the ${row.table.slice(0, -1)} out of one. ${TAKING_OUT}` : "On a round's page you can take a site or channel out of it.";
+  const remedy = row
+    ? `You can take the ${row.table.slice(0, -1)} out of one. ${TAKING_OUT}`
+    : "On a round's page you can take a site or channel out of it.";
   return (
     ids?.length > 0 &&
     notice(

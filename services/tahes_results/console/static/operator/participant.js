@@ -37,7 +37,9 @@ export function participantPage(signal, id) {
         below: ["Added ", time(one.created_at), one.retired_at && [" · Retired ", time(one.retired_at)]],
         controls: may("operate") && !one.retired_at && controls(one, head.refresh),
       }),
-      one.suspended_at && !one.retired_at && notice("note", h("p", null, "Suspended ", time(one.suspended_at), ": ", named(one.suspension_reason))),
+      one.suspended_at &&
+        !one.retired_at &&
+        notice("note", h("p", null, "Suspended ", time(one.suspended_at), ": ", named(one.suspension_reason))),
     ];
   }
 

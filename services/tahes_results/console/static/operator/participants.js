@@ -18,7 +18,10 @@ export function participantsPage(signal) {
     { title: "Added", value: (one) => Date.parse(one.created_at), cell: (one) => time(one.created_at) },
     { title: "Access", value: (one) => access(one)[1], cell: (one) => badge(...access(one)) },
   ];
-  const whenEmpty = empty("No participants yet", "Add a buyer or a seller here, or upload sites and channels that name them.");
+  const whenEmpty = empty(
+    "No participants yet",
+    "Add a buyer or a seller here, or upload sites and channels that name them.",
+  );
   const table = new Table({ label: "Participants", columns, whenEmpty, search: (one) => [one.id, access(one)[1]] });
   let uninvited = [];
   const inviteRest = button("Invite those with no key", () => inviteAll(uninvited, rows.refresh), "", { hidden: true });
@@ -71,7 +74,8 @@ export function inviteAll(participants, refresh) {
     }
   }
 
-  const about = "Each gets a link that gives it an admin's key, which you never see. It can then invite its colleagues.";
+  const about =
+    "Each gets a link that gives it an admin's key, which you never see. It can then invite its colleagues.";
   const content = [h("p", null, named(some(ids, 12))), h("p", { class: "muted" }, about)];
   openDialog({ title: `Invite ${count(ids.length, "participant")}`, content, verb: "Make the links", submit });
 }

@@ -8,7 +8,8 @@ import { notice } from "../ui/parts.js";
 import { afterEdit } from "./open-rounds.js";
 
 const MECHANISMS = {
-  vickrey: "For buyers with many sites: honest bids serve each best, and a site can win several channels. A thin market needs guide prices.",
+  vickrey:
+    "For buyers with many sites: honest bids serve each best, and a site can win several channels. A thin market needs guide prices.",
   clock: "The most trade when each site has its own owner. An owner of several can gain by lying.",
   tahes: "The published auction, for study. One low bid sinks a whole group, and a lone seller never trades.",
 };
@@ -26,7 +27,8 @@ const FIRST_SETTINGS = {
   mechanism: "vickrey",
   propagation: { model: "umi", threshold_dbm: -96, margin_db: 7 },
 };
-const SETTINGS = "currency mechanism mechanism_options timezone schedule queue publish_prices propagation exclusions conflict_graphs";
+const SETTINGS =
+  "currency mechanism mechanism_options timezone schedule queue publish_prices propagation exclusions conflict_graphs";
 
 /** The names that the server has, with those that are explained here first. */
 function inOrderOf(explained, names) {
@@ -35,22 +37,42 @@ function inOrderOf(explained, names) {
 
 function pathLoss(propagation) {
   if (Array.isArray(propagation)) {
-    const words = "This region has a path-loss model for each band. They stay as they are; tahes regions set changes them.";
+    const words =
+      "This region has a path-loss model for each band. They stay as they are; tahes regions set changes them.";
     return { element: notice("note", words), value: propagation };
   }
   const start = propagation ?? FIRST_SETTINGS.propagation;
   const named = (name) => [name, MODELS[name] ? `${name}: ${MODELS[name]}` : name];
-  const models = [...inOrderOf(MODELS, session.settings.propagation_models).map(named), ["", "None: each channel has a range"]];
-  const model = choice("Path-loss model", models, propagation?.model ?? "", "It says how far apart two sites on one frequency must be.");
+  const models = [
+    ...inOrderOf(MODELS, session.settings.propagation_models).map(named),
+    ["", "None: each channel has a range"],
+  ];
+  const model = choice(
+    "Path-loss model",
+    models,
+    propagation?.model ?? "",
+    "It says how far apart two sites on one frequency must be.",
+  );
   const levels = {
-    threshold_dbm: numberField("Threshold (dBm)", start.threshold_dbm, { required: true }, "The most that a site may hear of another."),
-    margin_db: numberField("Margin (dB)", start.margin_db ?? 0, { min: 0, max: 30, required: true }, "Room for many winners' signals adding up."),
+    threshold_dbm: numberField(
+      "Threshold (dBm)",
+      start.threshold_dbm,
+      { required: true },
+      "The most that a site may hear of another.",
+    ),
+    margin_db: numberField(
+      "Margin (dB)",
+      start.margin_db ?? 0,
+      { min: 0, max: 30, required: true },
+      "Room for many winners' signals adding up.",
+    ),
   };
   return {
     element: [model.element, onlyIf(model, () => model.value, row(...Object.values(levels)))],
     get value() {
       // One model's options are refused by another.
-      const kept = model.value === propagation?.model ? propagation : { frequency_range_mhz: propagation?.frequency_range_mhz };
+      const kept =
+        model.value === propagation?.model ? propagation : { frequency_range_mhz: propagation?.frequency_range_mhz };
       return model.value ? { ...kept, model: model.value, ...valuesOf(levels) } : null;
     },
   };
@@ -94,7 +116,9 @@ export function editRegion(region, refresh) {
 
   async function submit() {
     // Only what was changed here is sent, so that a colleague's change to the rest stays.
-    const changes = Object.entries(valuesOf(fields)).filter(([name, value]) => JSON.stringify(value) !== JSON.stringify(before[name]));
+    const changes = Object.entries(valuesOf(fields)).filter(
+      ([name, value]) => JSON.stringify(value) !== JSON.stringify(before[name]),
+    );
     const saved = await send("PATCH", url, Object.fromEntries(changes));
     refresh();
     return afterEdit("The settings are saved", saved.open_rounds);

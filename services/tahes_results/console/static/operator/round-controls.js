@@ -42,9 +42,13 @@ export function openRound(id) {
 function doubtsAbout(region, plan) {
   const lacking = ["channel", "site"].filter((thing) => !region[`${thing}_count`]);
   return [
-    lacking.length > 0 && `The region has no ${lacking.join(" and no ")}, so nothing can be traded. What you add later does not reach this round.`,
-    region.mechanism === "tahes" && region.channel_count === 1 && "Under the tahes mechanism, a lone channel is never traded.",
-    plan.lease_starts_at < plan.closes_at && "The leases start before the close, so winners pay for time that has passed.",
+    lacking.length > 0 &&
+      `The region has no ${lacking.join(" and no ")}, so nothing can be traded. What you add later does not reach this round.`,
+    region.mechanism === "tahes" &&
+      region.channel_count === 1 &&
+      "Under the tahes mechanism, a lone channel is never traded.",
+    plan.lease_starts_at < plan.closes_at &&
+      "The leases start before the close, so winners pay for time that has passed.",
   ].filter(Boolean);
 }
 
@@ -67,7 +71,9 @@ export function roundControls(round, refresh) {
       ["channels", "A channel"],
     ]);
     const idField = (label, route) => {
-      const ids = getAll(path`/v1/rounds/${round.id}/${route}`, MOST_SUGGESTED).then((all) => all.map((one) => one.site ?? one.id));
+      const ids = getAll(path`/v1/rounds/${round.id}/${route}`, MOST_SUGGESTED).then((all) =>
+        all.map((one) => one.site ?? one.id),
+      );
       return suggesting(field(label, { required: true }), ids);
     };
     const ids = { sites: idField("The site's id", "availability"), channels: idField("The channel's id", "channels") };
@@ -85,7 +91,10 @@ export function roundControls(round, refresh) {
     const reason = reasonField("Participants are told it.", false);
     openDialog({
       title: "Cancel the round?",
-      content: [h("p", null, "Nothing is traded, and its bids and asks are deleted. This cannot be undone."), reason.element],
+      content: [
+        h("p", null, "Nothing is traded, and its bids and asks are deleted. This cannot be undone."),
+        reason.element,
+      ],
       verb: "Cancel the round",
       leave: "Go back",
       isDangerous: true,
@@ -101,10 +110,19 @@ export function roundControls(round, refresh) {
     confirmFirst({ title: "Close the round now?", text, verb: "Close the round", run: () => steer("close") });
   }
 
-  const whileOpen = [button("Take out", askToTakeOut), button("Extend", extend), button("Close now", acting(close), "primary")];
+  const whileOpen = [
+    button("Take out", askToTakeOut),
+    button("Extend", extend),
+    button("Close now", acting(close), "primary"),
+  ];
   return [
     round.state !== "cancelled" && button("Cancel round", cancel),
     round.state === "open" && whileOpen,
-    round.state === "failed" && button("Retry", acting(() => steer("retry")), "primary"),
+    round.state === "failed" &&
+      button(
+        "Retry",
+        acting(() => steer("retry")),
+        "primary",
+      ),
   ];
 }

@@ -49,12 +49,29 @@ export function scheduleCard(signal, region, refresh) {
   ];
 
   async function load() {
-    const found = await get(`${url}?count=3`);
-    return { ...found, words: found.schedule && (await readCron(found.schedule.cron, found.timezone)).words };
+    const [found, { items }] = await Promise.all([get(`${url}?count=3`), get(`${url}/missed?limit=1`)]);
+    return {
+      ...found,
+      missed: items[0],
+      words: found.schedule && (await readCron(found.schedule.cron, found.timezone)).words,
+    };
   }
 
-  const draw = ({ words, timezone, schedule, paused, upcoming }) => [
-    h("p", { class: "card-note" }, paused && h("strong", null, "Paused. "), schedule ? inWords(words, timezone, schedule) : "None."),
+  const draw = ({ words, timezone, schedule, paused, upcoming, missed }) => [
+    h(
+      "p",
+      { class: "card-note" },
+      paused && h("strong", null, "Paused. "),
+      schedule ? inWords(words, timezone, schedule) : "None.",
+    ),
+    missed &&
+      h(
+        "p",
+        { class: "card-note muted" },
+        "An opening was last missed on ",
+        time(missed.last_at),
+        ", when no scheduler ran.",
+      ),
     new Table({ label: "Next rounds", columns }, upcoming).element,
   ];
   const steer = acting(() => send("POST", `${url}/${region.paused ? "resume" : "pause"}`).then(refresh));
@@ -94,10 +111,19 @@ function cronField(cron) {
   const interval = choice("Every", INTERVALS, start.repeat === "often" ? cron : "0 * * * *");
   const line = field("Cron line", { value: cron, required: true }, "Minute, hour, day of month, month, day of week.");
   const when = (kinds, content) => onlyIf(repeat, () => kinds.includes(repeat.value), content);
-  const week = h("fieldset", { class: "days" }, h("legend", null, "Days"), days.map((day) => day.element));
+  const week = h(
+    "fieldset",
+    { class: "days" },
+    h("legend", null, "Days"),
+    days.map((day) => day.element),
+  );
   const beside = [when(["week", "month"], at.element), when(["often"], interval.element), when(["cron"], line.element)];
   return {
-    element: [h("div", { class: "field-row" }, repeat.element, beside), when(["week"], week), when(["month"], date.element)],
+    element: [
+      h("div", { class: "field-row" }, repeat.element, beside),
+      when(["week"], week),
+      when(["month"], date.element),
+    ],
     get value() {
       if (repeat.value === "often") return interval.value;
       if (repeat.value === "cron" && line.value) return line.value;
@@ -113,11 +139,13 @@ function cronField(cron) {
 
 export function editSchedule(region, refresh) {
   const start = region.schedule ?? FIRST_SCHEDULE;
-  // A browser may know its zone by an old name, such as Asia/Calcutta. The server knows those too.
   const zone = region.schedule || region.timezone !== "UTC" ? region.timezone : timeZone();
   const fields = {
     cron: cronField(start.cron),
-    timezone: suggesting(field("Time zone", { value: zone, required: true }), ["UTC", ...Intl.supportedValuesOf("timeZone")]),
+    timezone: suggesting(field("Time zone", { value: zone, required: true }), [
+      "UTC",
+      ...Intl.supportedValuesOf("timeZone"),
+    ]),
     bidding_seconds: spanField("Bidding lasts", start.bidding_seconds),
   };
   const lease = {
@@ -135,7 +163,11 @@ export function editSchedule(region, refresh) {
     try {
       const now = plan();
       const { words, openings } = await readCron(now.cron, now.timezone);
-      content = [h("p", null, inWords(words, now.timezone, now)), muted(`The next, in ${timeZone()} time:`), list(openings.map(time))];
+      content = [
+        h("p", null, inWords(words, now.timezone, now)),
+        muted(`The next, in ${timeZone()} time:`),
+        list(openings.map(time)),
+      ];
     } catch (error) {
       content = error.message;
     }
@@ -151,12 +183,23 @@ export function editSchedule(region, refresh) {
     const { warnings } = await send("PUT", path`/v1/regions/${region.id}/schedule`, plan(), { isBulk: true });
     refresh();
     const lacks = ["site", "channel"].filter((thing) => !region[`${thing}_count`]);
-    const all = [...lacks.map((thing) => `The region has no ${thing}, so its rounds can trade nothing.`), ...(warnings ?? [])];
-    return all.length > 0 ? { title: "The schedule is saved", content: warningsNotice(all) } : toast("The schedule is saved.");
+    const all = [
+      ...lacks.map((thing) => `The region has no ${thing}, so its rounds can trade nothing.`),
+      ...(warnings ?? []),
+    ];
+    return all.length > 0
+      ? { title: "The schedule is saved", content: warningsNotice(all) }
+      : toast("The schedule is saved.");
   }
 
   const parts = [fields.cron.element, row(fields.timezone, fields.bidding_seconds), binds.element];
-  const content = h("div", { class: "group", oninput }, parts, onlyIf(binds, () => binds.value, row(...Object.values(lease))), preview);
+  const content = h(
+    "div",
+    { class: "group", oninput },
+    parts,
+    onlyIf(binds, () => binds.value, row(...Object.values(lease))),
+    preview,
+  );
   openDialog({ title: `Schedule of ${region.id}`, content, verb: "Save", submit });
   showPreview();
 }

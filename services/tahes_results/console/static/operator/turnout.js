@@ -8,7 +8,7 @@ import { Table } from "../ui/table.js";
 
 const REFRESH_MS = 4000;
 const STATES = [
-  ["off", "Nothing yet"],
+  ["off", "None entered"],
   ["open", "In part"],
   ["good", "All entered"],
 ];
@@ -49,7 +49,7 @@ export function turnout(round, signal) {
       figures(
         ["Sites with a bid", sum("sites_bidding"), `of ${sum("sites")}`],
         ["Channels with an ask", sum("channels_offered"), `of ${sum("channels")}`],
-        ["Participants with nothing in", number(rows.filter((one) => !progress(one)).length)],
+        ["Nothing from", number(rows.filter((one) => !progress(one)).length), `of ${number(rows.length)}`],
         ["Amounts", "Sealed"],
       ),
     );

@@ -1,6 +1,7 @@
 // Invitations: making them, and accepting one. A link holds its token after the "#", which no server is sent.
 import { path, send } from "../base/api.js";
 import { download, fill, h, named } from "../base/dom.js";
+import { keep } from "../base/session.js";
 import { dayAndTime } from "../base/words.js";
 import { acting, secretBox } from "../ui/dialog.js";
 import { actions, brand, button, icon, notice, problem } from "../ui/parts.js";
@@ -17,13 +18,23 @@ export async function invite(participant, plan) {
 
 /** A dialog's step that shows the links, which the server will not give again. */
 export function invitationsStep(all, trouble = null) {
-  const line = ({ name, link }) => h("li", null, h("strong", null, named(name)), secretBox(link, `the link for ${name}`));
+  const line = ({ name, link }) =>
+    h("li", null, h("strong", null, named(name)), secretBox(link, `the link for ${name}`));
   const text = all.map(({ name, link }) => `${name}\n${link}\n`).join("\n");
-  const save = button([icon("download"), "Download all"], () => download("invitations.txt", text, "text/plain"), "small");
+  const save = button(
+    [icon("download"), "Download all"],
+    () => download("invitations.txt", text, "text/plain"),
+    "small",
+  );
   const about = `TAHES sends no email: pass on ${all.length > 1 ? "each" : "this"} link yourself, in private. It is shown only now, and works once, until ${dayAndTime(all[0].expiresAt)}.`;
   return {
     title: all.length > 1 ? "The invitations" : "The invitation",
-    content: [trouble, h("p", null, about), all.length > 1 && actions(save), h("ul", { class: "lines" }, all.map(line))],
+    content: [
+      trouble,
+      h("p", null, about),
+      all.length > 1 && actions(save),
+      h("ul", { class: "lines" }, all.map(line)),
+    ],
   };
 }
 
@@ -32,17 +43,24 @@ export function invitationPage(token, signIn, leave) {
   const [card, trouble] = [h("div", { class: "card" }), h("div")];
   const show = (title, ...content) =>
     fill(card, h("span", { class: "brand" }, brand()), h("h1", null, title), content, trouble);
-  const attempt = (run) => acting(() => run().catch((error) => fill(trouble, problem(error))));
+  const report = (error) => fill(trouble, problem(error, error.status === 404 && "Ask its sender for a new one."));
+  const attempt = (run) => acting(() => run().catch(report));
 
   async function accept() {
     fill(trouble);
     const made = await send("POST", "/v1/invitations/accept", { token }, { key: "" });
+    // So that a reload does not lock its holder out.
+    keep("key", made.api_key);
     show(
       "Save your key",
       h("p", null, "You act for ", h("strong", null, named(made.participant)), `, as ${made.role}.`),
       notice("note", "This key is your password. It is shown only this once, so put it in a password manager now."),
       secretBox(made.api_key, "the key"),
-      button("I have saved it: sign in", attempt(() => signIn(made.api_key)), "primary"),
+      button(
+        "I have saved it: sign in",
+        attempt(() => signIn(made.api_key)),
+        "primary",
+      ),
     );
   }
 

@@ -32,7 +32,10 @@ const STATES = {
 
 export function keysPage(signal) {
   const below = "Give each person and program a key of its own, so that you can tell who did what.";
-  return [pageHead({ title: session.isOperator ? "Staff keys" : "Keys", below }), keysCard(signal, session.identity.id)];
+  return [
+    pageHead({ title: session.isOperator ? "Staff keys" : "Keys", below }),
+    keysCard(signal, session.identity.id),
+  ];
 }
 
 export function keysCard(signal, owner, onChange = () => {}) {
@@ -46,7 +49,11 @@ export function keysCard(signal, owner, onChange = () => {}) {
       rowButton(key.state === "active" ? "Revoke" : "Take back", key.name, () => revoke(url, key, keys, refresh)),
     );
   const columns = [
-    { title: "Held by", value: (key) => key.name, cell: (key) => [named(key.name), isOwn(key) && muted(" (this key)")] },
+    {
+      title: "Held by",
+      value: (key) => key.name,
+      cell: (key) => [named(key.name), isOwn(key) && muted(" (this key)")],
+    },
     { title: "Role", value: (key) => key.role },
     { title: "State", value: (key) => key.state, cell: state },
     { title: "Made", value: (key) => key.created_at, cell: (key) => [time(key.created_at), maker(key)] },
@@ -69,9 +76,13 @@ export function keysCard(signal, owner, onChange = () => {}) {
     openDialog({ title, content: [fields.name.element, fields.role.element], verb, submit });
   }
 
-  const inviteOne = () => ask("Invite somebody", "Make the link", async (plan) => invitationsStep([await invite(owner, plan)]));
+  const inviteOne = () =>
+    ask("Invite somebody", "Make the link", async (plan) => invitationsStep([await invite(owner, plan)]));
   const makeKey = () => ask("Make a key", "Make the key", async (plan) => keyStep(await send("POST", url, plan)));
-  const adding = [button("Make a key", makeKey, "small"), owner && button("Invite somebody", inviteOne, "small primary")];
+  const adding = [
+    button("Make a key", makeKey, "small"),
+    owner && button("Invite somebody", inviteOne, "small primary"),
+  ];
   return card(owner ? "Keys and invitations" : "Keys", adding, rows.element);
 }
 
@@ -132,7 +143,11 @@ function revoke(url, key, keys, refresh) {
   openDialog({
     title: [isKey ? "Revoke the key of " : "Take back the invitation of ", named(key.name), "?"],
     content: [
-      h("p", null, isKey ? `It stops working at once. ${losses} webhooks and invitations end.` : "Its link stops working."),
+      h(
+        "p",
+        null,
+        isKey ? `It stops working at once. ${losses} webhooks and invitations end.` : "Its link stops working.",
+      ),
       isLast && notice("note", "This is the last admin key. Only the operator can then invite another admin."),
       isOwn(key) && notice("note", "You signed in with this key, and will be signed out."),
     ],
@@ -144,10 +159,18 @@ function revoke(url, key, keys, refresh) {
 }
 
 function leftToJudge(entries, offspring) {
-  const inRound = ([id, all]) => [roundLink(id), `: ${number(all.length)}, for `, named(some(all.map((one) => one.id)))];
+  const inRound = ([id, all]) => [
+    roundLink(id),
+    `: ${number(all.length)}, for `,
+    named(some(all.map((one) => one.id))),
+  ];
   const content = [
     entries.length > 0 && [
-      h("p", null, "Bids and asks that revoked keys made in open rounds still count. Replace or withdraw any that are wrong."),
+      h(
+        "p",
+        null,
+        "Bids and asks that revoked keys made in open rounds still count. Replace or withdraw any that are wrong.",
+      ),
       list([...Map.groupBy(entries, (entry) => entry.round)].map(inRound)),
     ],
     offspring.length > 0 && [

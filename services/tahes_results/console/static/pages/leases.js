@@ -17,7 +17,11 @@ const MOST_ROWS = 5000;
 export function leasesPage(signal) {
   const tables = [leaseTable(() => lists.refresh()), saleTable()];
   const cards = [card("Leases", null, tables[0].element), card("Sales", null, tables[1].element)];
-  const none = h("div", { class: "card" }, empty("No leases or sales yet", "They appear here when a round with a lease term clears."));
+  const none = h(
+    "div",
+    { class: "card" },
+    empty("No leases or sales yet", "They appear here when a round with a lease term clears."),
+  );
   const whole = h("div", { class: "stack" }, none, cards);
 
   function draw(found) {
@@ -29,7 +33,11 @@ export function leasesPage(signal) {
     return whole;
   }
 
-  const lists = live(signal, () => Promise.all([getAll("/v1/leases", MOST_ROWS), getAll("/v1/sales", MOST_ROWS)]), draw);
+  const lists = live(
+    signal,
+    () => Promise.all([getAll("/v1/leases", MOST_ROWS), getAll("/v1/sales", MOST_ROWS)]),
+    draw,
+  );
   const below = "From every round that had a lease term, the latest first.";
   return [pageHead({ title: "Leases", below }), statementCard(signal), lists.element];
 }
@@ -67,7 +75,10 @@ function lastColumns(title, field) {
 }
 
 function leaseTable(refresh) {
-  const site = { ...text("Site", "site"), cell: (lease) => [named(lease.site), h("small", null, named(lease.site_name))] };
+  const site = {
+    ...text("Site", "site"),
+    cell: (lease) => [named(lease.site), h("small", null, named(lease.site_name))],
+  };
   const channel = {
     ...text("Channel", "channel"),
     cell: (lease) => [named(lease.channel), h("small", null, band(lease))],

@@ -117,12 +117,11 @@ function nextOpening({ next_opens_at: at, paused }) {
 }
 
 function nextStep(region) {
-  if (session.isOperator) return may("operate") && actions(rowButton("Open a round", region.id, () => openRound(region.id)));
+  if (session.isOperator)
+    return may("operate") && actions(rowButton("Open a round", region.id, () => openRound(region.id)));
   const [[round], verb] = [region.open, may("trade") ? "Take part" : "Look"];
   return (
     round &&
-    actions(
-      roundLink(round.id, verb, { class: "button small primary", "aria-label": `${verb}: ${region.id}` }),
-    )
+    actions(roundLink(round.id, verb, { class: "button small primary", "aria-label": `${verb}: ${region.id}` }))
   );
 }

@@ -48,13 +48,18 @@ export function regionPage(signal, id) {
 
   function fillBody() {
     const shown = nextBodySignal();
-    const upload = (kind) => button([icon("upload"), `Upload ${kind}`], () => uploadCatalog(id, kind, refresh), "small");
+    const upload = (kind) =>
+      button([icon("upload"), `Upload ${kind}`], () => uploadCatalog(id, kind, refresh), "small");
     const controls = (thing, ...kinds) => mayEdit(region) && [addButton(thing, region, refresh), kinds.map(upload)];
     const map = h("div");
     const [siteList, channelList] = (lists = [sites(shown, region, map, refresh), channels(shown, region, refresh)]);
     fill(
       body,
-      card("Rounds", null, liveTable(shown, () => getAll(`${url}/rounds`, MOST_ROUNDS), roundTable(5), REFRESH_MS).element),
+      card(
+        "Rounds",
+        null,
+        liveTable(shown, () => getAll(`${url}/rounds`, MOST_ROUNDS), roundTable(5), REFRESH_MS).element,
+      ),
       map,
       card(session.isOperator ? "Sites" : "Your sites", controls("site", "zones", "sites"), siteList.element),
       card("Channels", controls("channel", "channels"), channelList.element),
@@ -87,7 +92,10 @@ function head(region, refresh) {
     !schedule && button("Schedule", () => editSchedule(region, refresh)),
     button("Open a round", () => openRound(id), "primary"),
   ];
-  const revive = button("Bring it back", acting(() => bringBack(id).then(refresh)));
+  const revive = button(
+    "Bring it back",
+    acting(() => bringBack(id).then(refresh)),
+  );
   const models = [propagation ?? []].flat().map((one) => `${one.model} path loss, ${one.margin_db ?? 0} dB margin`);
   return pageHead({
     above: [h("a", { href: "#/" }, "Overview"), " / Region"],
@@ -113,20 +121,24 @@ function sites(signal, region, map, refresh) {
 }
 
 function channels(signal, region, refresh) {
-  const help = session.isOperator ? ["They come from a table with the columns id, seller, and frequency_mhz or range_m."] : [];
+  const help = session.isOperator
+    ? ["They come from a table with the columns id, seller, and frequency_mhz or range_m."]
+    : [];
   const options = {
     label: "Channels",
     search: (channel) => [channel.id, channel.seller],
     whenEmpty: empty("No channels yet", ...help),
   };
   const edit = mayEdit(region) && editColumn("channel", region, refresh);
-  const draw = (rows) => new Table({ ...options, columns: [...channelColumns(rows, region.currency), edit] }, rows).element;
+  const draw = (rows) =>
+    new Table({ ...options, columns: [...channelColumns(rows, region.currency), edit] }, rows).element;
   return live(signal, () => loadInOrder(path`/v1/regions/${region.id}/channels`), draw);
 }
 
 function zoneCard(region, refresh) {
   const rows = region.exclusions.map((zone, at) => ({ zone, name: zone.name || `Zone ${at + 1}` }));
-  const closes = ({ zone }) => zone.frequency_ranges_mhz?.map((edges) => `${edges.join("–")} MHz`).join(", ") ?? "Every channel";
+  const closes = ({ zone }) =>
+    zone.frequency_ranges_mhz?.map((edges) => `${edges.join("–")} MHz`).join(", ") ?? "Every channel";
   const remove = ({ zone, name }) => actions(rowButton("Remove", name, () => removeZone(region, zone, name, refresh)));
   const columns = [
     { title: "Zone", value: (row) => row.name, cell: (row) => named(row.name) },

@@ -5,11 +5,7 @@ import { tokenIn } from "./invitations.js";
 
 /** `error` says why the key that the tab had did not work. */
 export function signInPage(signIn, showInvitation, error) {
-  const hint = [
-    "Or paste an invitation. ",
-    h("code", null, "tahes up"),
-    " prints where the operator's key is.",
-  ];
+  const hint = ["Or paste an invitation. ", h("code", null, "tahes up"), " prints where the operator's key is."];
   const key = field("API key", { type: "password", required: true, autocomplete: "current-password" }, hint);
   const trouble = h("div", null, error && problem(error));
 

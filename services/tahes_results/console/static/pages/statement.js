@@ -21,21 +21,26 @@ const PERIODS = [
 
 export function statementCard(signal) {
   const period = choice("Period", PERIODS);
-  const [first, last] = ["First day", "Last day"].map((label) => field(label, { type: "date", min: "1970-01-02", max: "2199-12-30" }));
+  const [first, last] = ["First day", "Last day"].map((label) =>
+    field(label, { type: "date", min: "1970-01-02", max: "2199-12-30" }),
+  );
 
   /** From one midnight up to another, in the browser's zone. */
   function bounds() {
     if (period.value === "all") return {};
     if (period.value === "days") return { since: midnight(first, 0), until: midnight(last, 1) };
     const today = new Date(now());
-    const month = (ahead) => new Date(today.getFullYear(), today.getMonth() + Number(period.value) + ahead).toISOString();
+    const month = (ahead) =>
+      new Date(today.getFullYear(), today.getMonth() + Number(period.value) + ahead).toISOString();
     return { since: month(0), until: month(1) };
   }
 
   const url = (more) => withQuery("/v1/statement", { skip_archived: true, ...bounds(), ...more });
   // A refusal takes the place of the figures, which would otherwise pass for those of the new period.
   const load = () => get(url()).catch((error) => (error.status === undefined ? Promise.reject(error) : { error }));
-  const statement = live(signal, load, (found) => (found.error ? notice("bad", found.error.message) : draw(found, bounds())));
+  const statement = live(signal, load, (found) =>
+    found.error ? notice("bad", found.error.message) : draw(found, bounds()),
+  );
   const days = onlyIf(period, () => period.value === "days", first.element, last.element);
   const download = acting(() => save("statement.csv", url({ format: "csv", per_round: true })));
   const tools = h("div", { class: "card-tools", onchange: statement.refresh }, period.element, days);
@@ -50,7 +55,9 @@ function midnight({ value, input }, daysLater) {
 
 function draw({ since, until, lines, totals }, asked) {
   const isCut = since && Date.parse(since) !== Date.parse(asked.since);
-  const span = [since && ` from ${dayAndTime(since)}`, until && ` before ${dayAndTime(until)}`].filter(Boolean).join(" and");
+  const span = [since && ` from ${dayAndTime(since)}`, until && ` before ${dayAndTime(until)}`]
+    .filter(Boolean)
+    .join(" and");
   const about = `Binding rounds that cleared${span ? `${span}, ${timeZone()} time` : " at any time"}. Payments and refunds are in the account.`;
   return [
     isCut && notice("note", "Earlier rounds have been archived, so the period starts after them."),
@@ -72,7 +79,12 @@ function totalFigures({ currency, leases, sales, owes, is_owed: isOwed, balance 
 }
 
 function lineTable(lines) {
-  const tally = (title, name) => ({ title, style: "number", value: (line) => line[name], cell: (line) => number(line[name]) });
+  const tally = (title, name) => ({
+    title,
+    style: "number",
+    value: (line) => line[name],
+    cell: (line) => number(line[name]),
+  });
   const money = (title, name) => ({
     title,
     style: "number",

@@ -56,7 +56,10 @@ function showStep(dialog, { title, content, verb, submit, isDangerous, aside, le
   // Even if it was closed meanwhile: the next step may hold a key that is shown only once.
   if (!dialog.open) document.body.appendChild(dialog).showModal();
   // Enter alone must not set off what cannot be undone.
-  (form.querySelector(":is(input, select):enabled") ?? (isDangerous || !go ? stop : go)).focus();
+  const first = form.querySelector(
+    `${isDangerous ? "input:required" : ":is(input, select)"}:enabled:not([type=radio])`,
+  );
+  (first ?? (isDangerous || !go ? stop : go)).focus();
 }
 
 export function confirmStep({ title, text, verb, leave = "Go back", run }) {

@@ -78,7 +78,9 @@ export function numberField(label, value, attributes = {}, hint = null) {
 }
 
 export function reasonField(hint, required = true) {
-  return optional(field(required ? "Reason" : "Reason (optional)", { required, maxlength: 500, spellcheck: "true" }, hint));
+  return optional(
+    field(required ? "Reason" : "Reason (optional)", { required, maxlength: 500, spellcheck: "true" }, hint),
+  );
 }
 
 /** Offers these words, or the promise of them, as one types. Any other text is still taken. */
