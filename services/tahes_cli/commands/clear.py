@@ -40,6 +40,7 @@ def clear(
     Give a market file, or tables: --sites and --channels, and --bids unless the sites have a bid column.
     """
     import tahes
+    from tahes.market.market import site_columns
 
     options = mechanism.options()
     if report:
@@ -53,8 +54,9 @@ def clear(
         market = with_availability(
             market, availability.replies, ids=availability.reply_ids, options=files.read_options()
         )
-    is_large = len(market.sites) >= _SITES_WORTH_A_PROGRESS_LINE
-    size = f"{len(market.sites):,} sites and {len(market.channels):,} channels"
+    site_count = len(site_columns(market))
+    is_large = site_count >= _SITES_WORTH_A_PROGRESS_LINE
+    size = f"{site_count:,} sites and {len(market.channels):,} channels"
     with working(f"Clearing {size}") if is_large else nullcontext():
         outcome = tahes.clear(market, mechanism.name, options=options)
     try:

@@ -52,10 +52,12 @@ class OutcomeOutput:
         channels: "Mapping[str, ChannelFacts] | None" = None,
     ) -> None:
         """Write the files, and print. Names and places come from the market, or from `sites`."""
+        from tahes.market.market import sites_by_id
+        from tahes.market.site_columns import column_of
         from tahes_cli.output.outcome_summary import summary
 
         if market is not None:
-            sites = {site.id: site for site in market.sites}
+            sites = sites_by_id(market)
             channels = {channel.id: channel for channel in market.channels}
         try:
             for path in self.output_files or ():
@@ -66,7 +68,8 @@ class OutcomeOutput:
             if self.as_json:
                 _print(_as_json(result))
             else:
-                names = {id_: site.name for id_, site in (sites or {}).items() if site.name}
+                named = zip(sites or {}, column_of(sites or {}, "name"), strict=True)
+                names = {id_: name for id_, name in named if name}
                 _print(summary(result, names).encode(sys.stdout.encoding or "utf-8", "backslashreplace"))
 
 

@@ -4,11 +4,14 @@ from collections.abc import Mapping
 
 from tahes.errors import printable
 from tahes.market.geography import SiteFacts
+from tahes.market.site_columns import column_of
 
 
 def one_channel_warning(mechanism: str, sites: Mapping[str, SiteFacts]) -> str | None:
     """What to say, under a mechanism that gives each site one channel, if any of these wants more."""
-    wanting = [id_ for id_, site in sites.items() if (site.max_channels or 1) > 1]
+    wanting = [
+        id_ for id_, most in zip(sites, column_of(sites, "max_channels"), strict=True) if (most or 1) > 1
+    ]
     if not wanting:
         return None
     return (

@@ -1,7 +1,7 @@
 """A market's amounts as arrays of minor units, in the layout's order."""
 
+from array import array
 from collections.abc import Iterable
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tahes.auction.mechanism import NONE, Asks, Bids
 from tahes.market.fields import EVERY_CHANNEL
-from tahes.market.market import Channel, Market
+from tahes.market.market import Channel, Market, site_columns
 from tahes.market.money import currency
 from tahes.radio.layout import Layout
 
@@ -40,17 +40,15 @@ def read_bids(market: Market, layout: Layout) -> Bids:
 
 
 def read_written_bids(market: Market, layout: Layout) -> WrittenBids:
-    money = currency(market.currency)
+    """The layout must be of this market's sites."""
+    sites = site_columns(market)
+    bids, order = sites.bids, np.array(sites.order, np.intp)
     column_of = {id_: column for column, id_ in enumerate((*layout.channel_ids, EVERY_CHANNEL))}
-    row_of = {id_: row for row, id_ in enumerate(layout.site_ids)}
-    sites = market.sites
-    rows = np.repeat(
-        np.array([row_of[site.id] for site in sites], np.int32), [len(site.bids) for site in sites]
-    )
-    named_ids = chain.from_iterable(site.bids for site in sites)
-    columns = np.fromiter(map(column_of.__getitem__, named_ids), np.int32, len(rows))
-    amounts = money.each_minor(chain.from_iterable(site.bids.values() for site in sites))
-    written = np.full((len(row_of), len(column_of)), NONE, np.int64)
-    written[rows, columns] = np.fromiter(amounts, np.int64, len(rows))
+    packed = {named: array("h", map(column_of.__getitem__, named)).tobytes() for named in set(bids.channels)}
+    columns = np.frombuffer(b"".join(map(packed.__getitem__, bids.channels)), np.int16)
+    rows = order.argsort().astype(np.int32).repeat(np.diff(bids.starts))
+    amounts = np.fromiter(currency(market.currency).each_minor(bids.amounts), np.int64, len(bids.amounts))
+    written = np.full((len(layout.site_ids), len(column_of)), NONE, np.int64)
+    written[rows, columns] = amounts[np.frombuffer(bids.places, np.int32)]
     named = written[:, :-1] != NONE
     return WrittenBids(np.where(named, written[:, :-1], written[:, -1:].clip(min=0)), named)

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 
 from tahes.auction.advice import one_channel_warning
 from tahes.auction.registry import DEFAULT_MECHANISM, get_mechanism
+from tahes.collector import collector_paused
 from tahes.errors import AuctionWarning, InputError, Problem, RadioWarning
 from tahes.market.market import Market, geography_of
 from tahes.market.outcome import Outcome
 from tahes.market.round_rules import FIRST_ROUND_RULES, ROUND_RULES_VERSION
 
 
+@collector_paused()
 def clear(
     market: Market,
     mechanism: str = DEFAULT_MECHANISM,
@@ -41,9 +43,9 @@ def clear(
         raise InputError(Problem("round_rules_version", cause))
     geography = geography_of(market, round_rules_version)
     for warning in radio_warnings(geography):
-        warnings.warn(warning, RadioWarning, stacklevel=2)
+        warnings.warn(warning, RadioWarning, stacklevel=3)
     if not rules.gives_several and (shortfall := one_channel_warning(mechanism, geography.sites)):
-        warnings.warn(shortfall, AuctionWarning, stacklevel=2)
+        warnings.warn(shortfall, AuctionWarning, stacklevel=3)
     layout = build_layout(geography)
     grouping = rules.group(layout)
     matching = rules.match(layout, grouping, read_asks(market.channels, market.currency))

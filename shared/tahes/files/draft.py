@@ -21,9 +21,10 @@ from tahes.files.tables.schemas import SITES, ZONES
 from tahes.files.tables.table import Table
 from tahes.files.zones import read_exclusions
 from tahes.market.fields import Location
-from tahes.market.market import Channel, Market, Site
+from tahes.market.market import Channel, Market, Site, site_columns
 from tahes.market.money import Currency
 from tahes.market.propagation import Propagation
+from tahes.market.site_columns import SiteColumns
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,7 @@ class Draft:
         self._tables: list[Table] = []
         # None once a file could not be read, so that its ids are not all reported as unknown.
         self._ids: dict[str, KnownIds | None] = {
-            f"{kind}s": KnownIds(kind, (item["id"] for item in self._with_ids(f"{kind}s")))
-            for kind in ("site", "channel")
+            f"{kind}s": KnownIds(kind, self._listed_ids(f"{kind}s")) for kind in ("site", "channel")
         }
 
     def _settle_currency(self, given: str | None) -> None:
@@ -66,6 +66,14 @@ class Draft:
     @property
     def _money(self) -> Currency:
         return money_of(str(self.document.get("currency")), f"{self._name}, currency")
+
+    def _listed_ids(self, part: str) -> list[str]:
+        items = self.document.get(part)
+        return (
+            items.column("id")
+            if isinstance(items, SiteColumns)
+            else [one["id"] for one in self._with_ids(part)]
+        )
 
     def _with_ids(self, part: str) -> list[dict[str, Any]]:
         items = self.document.get(part)
@@ -128,6 +136,8 @@ class Draft:
         bids = bids_in(table, self._money, self._ids["channels"], self._ids["sites"])
         if "sites" in self._origins:
             self._merge(bids, self._origins["sites"], table.grid.name)
+        elif isinstance(sites := self.document.get("sites"), SiteColumns):
+            self.document["sites"] = [site.model_dump(exclude_unset=True) for site in sites.rows()]
         for site in self._with_ids("sites"):
             site["bids"] = bids.get(site["id"], {})
 
@@ -180,12 +190,13 @@ class Draft:
                 if is_whole.get("sites", True) or location[:1] != ("conflict_graphs",):
                     self._report(location, cause)
         self._problems.raise_any()
-        if "sites" in self._origins and market.sites and not any(site.bids for site in market.sites):
+        sites = site_columns(market)
+        if "sites" in self._origins and len(sites) and not sites.bids.places:
             warn(
                 self._origins["sites"].table.grid.name, "no site has a bid; add a bid column, or give --bids"
             )
         if "sites" not in self._origins:
-            buyers = [site.buyer for site in market.sites]
+            buyers = sites.column("buyer")
             warn_of_lookalikes("buyer", buyers, lambda index: self._place(("sites", index, "buyer")))
         return market
 

@@ -7,17 +7,19 @@ from pydantic import ValidationError
 
 from tahes.errors import cause_of, place_of, printable
 from tahes.files.formats.geojson import is_geojson
-from tahes.files.formats.json_text import LongNumber, looks_like_json, parse_json
+from tahes.files.formats.json_text import looks_like_json, parse_json
 from tahes.files.formats.text import decode
+from tahes.files.market_sites import restore_bids, restore_digits, with_site_columns
 from tahes.files.source import ReadOptions, Source, refusal
 from tahes.market.fields import Fault, Location
+from tahes.market.site_columns import SiteColumns
 
 
 def market_document(source: Source, options: ReadOptions) -> dict[str, Any]:
     text = decode(source, options.encoding)
     if not looks_like_json(text):
         raise refusal(source.name, "a market file is JSON; give tables with --sites and --channels")
-    document = parse_json(source.name, text)
+    document = with_site_columns(source.name, text) or parse_json(source.name, text)
     if not isinstance(document, dict):
         raise refusal(source.name, "a market file holds one JSON object, with currency, channels and sites")
     if "openings" in document and isinstance(document.get("market"), dict):  # An audit bundle.
@@ -27,22 +29,13 @@ def market_document(source: Source, options: ReadOptions) -> dict[str, Any]:
     if "leases" in document and "sites" not in document:
         raise refusal(source.name, "this is an outcome, not a market")
     for channel in _objects(document.get("channels")):
-        _restore_digits(channel, ("ask", "guide_price"))
-    for site in _objects(document.get("sites")):
-        if isinstance(bids := site.get("bids"), dict) and LongNumber in map(type, bids.values()):
-            _restore_digits(bids, tuple(bids))
+        restore_digits(channel, ("ask", "guide_price"))
+    restore_bids(_objects(document.get("sites")))
     return document
 
 
 def _objects(items: object) -> list[dict[str, Any]]:
     return [item for item in items if isinstance(item, dict)] if isinstance(items, list) else []
-
-
-def _restore_digits(amounts: dict[str, Any], keys: tuple[str, ...]) -> None:
-    """An amount is judged as it was written, not as the nearest float."""
-    for key in keys:
-        if isinstance(amounts.get(key), LongNumber):
-            amounts[key] = amounts[key].written
 
 
 def faults_in(error: ValidationError) -> Iterator[Fault]:
@@ -54,6 +47,8 @@ def place_in(name: str, document: Mapping[str, Any], location: Location) -> str:
     """As in `market.json, sites[3].lat (id depot)`."""
     place = ", ".join(filter(None, (name, place_of(location))))
     match location:
+        case ("sites", int(index), *_) if isinstance(sites := document.get("sites"), SiteColumns):
+            return f"{place} (id {printable(sites.column('id')[index])})"
         case ("sites" | "channels" as part, int(index), *_) if isinstance(document.get(part), list):
             item = document[part][index]
             if isinstance(item, dict) and isinstance(item.get("id"), str) and item["id"]:

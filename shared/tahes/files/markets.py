@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 
+from tahes.collector import collector_paused
 from tahes.files.draft import Draft
 from tahes.files.problems import Problems
 from tahes.files.source import Readable, ReadOptions, Source, refusal
@@ -43,7 +44,7 @@ def read_tables(
     """
     if market is None and (sites is None or channels is None):
         raise refusal("", "give a market file, or both sites and channels")
-    with Problems() as problems:
+    with collector_paused(), Problems() as problems:
         draft = Draft(
             market,
             currency or (DEFAULT_CURRENCY if market is None else None),

@@ -1,7 +1,10 @@
 """Faults that show only when one part of a market is read against another."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping
+from bisect import bisect_right
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from itertools import compress, count
+from typing import Any
 
 from tahes.errors import printable
 from tahes.limits import MAX_SITE_CHANNEL_PAIRS
@@ -9,9 +12,12 @@ from tahes.market.fields import EVERY_CHANNEL, Fault, Location
 from tahes.market.geography import ChannelFacts, Rules, SiteFacts
 from tahes.market.money import Currency, currency
 from tahes.market.propagation import model_at
+from tahes.market.site_columns import SiteColumns
 
 
-def duplicate_ids(field: str, ids: Iterable[str]) -> Iterator[Fault]:
+def duplicate_ids(field: str, ids: Sequence[str]) -> Iterator[Fault]:
+    if len(set(ids)) == len(ids):
+        return
     first_seen: dict[str, int] = {}
     for index, id_ in enumerate(ids):
         if first_seen.setdefault(id_, index) != index:
@@ -42,6 +48,27 @@ def channels_on_the_map(channels: Mapping[str, ChannelFacts], rules: Rules) -> s
         for id_, channel in channels.items()
         if channel.conflict_graph is None or channel.coverage is not None or rules.exclusions
     }
+
+
+def doubtful_sites(
+    sites: SiteColumns, channels: Iterable[str], on_the_map: set[str], money: Currency
+) -> list[int]:
+    """The sites that have a fault in their position, channels or bids."""
+    known, lists, bids = set(channels), sites.column("channels"), sites.bids
+
+    def having(column: Iterable[object], wrong: set[Any]) -> Iterable[int]:
+        return compress(count(), map(wrong.__contains__, column)) if wrong else ()
+
+    found = set(having(lists, {one for one in set(lists) if not known.issuperset(one or ())}))
+    known.add(EVERY_CHANNEL)
+    found.update(having(bids.channels, {one for one in set(bids.channels) if not known.issuperset(one)}))
+    if on_the_map and None in (lats := sites.column("lat")):
+        unplaced = having(lats, {None})
+        found.update(at for at in unplaced if lists[at] is None or not on_the_map.isdisjoint(lists[at]))
+    if not money.surely_holds(bids.amounts):
+        wrong = set(compress(count(), map(money.fault, bids.amounts)))
+        found.update(bisect_right(bids.starts, bid) - 1 for bid in having(bids.places, wrong))
+    return sorted(found)
 
 
 def position_faults(place: Location, site: SiteFacts, on_the_map: set[str]) -> Iterator[Fault]:

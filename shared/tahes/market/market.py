@@ -1,24 +1,29 @@
 """The market file: the geography, with each site's bids and each channel's ask."""
 
-from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import Field, ModelWrapValidatorHandler, model_validator
+from pydantic import (
+    Field,
+    ModelWrapValidatorHandler,
+    SerializerFunctionWrapHandler,
+    ValidatorFunctionWrapHandler,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from tahes.collector import collector_paused
 from tahes.limits import MAX_CHANNELS, MAX_SITES
 from tahes.market import consistency
 from tahes.market.fields import Fault, Id, refuse
-from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules, SiteFacts
-from tahes.market.money import Amount, AmountsById, currency
+from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules
+from tahes.market.money import Amount, currency
 from tahes.market.round_rules import ROUND_RULES_VERSION
+from tahes.market.site_columns import ColumnsOfRows, Site, SiteColumns, SitesById
+from tahes.market.site_reader import SiteReader
 
-
-class Site(SiteFacts):
-    """A site and its bids. The bid on `"*"` stands for every available channel that is not named."""
-
-    id: Id
-    bids: AmountsById = Field(default_factory=dict, repr=False)
+__all__ = ["Channel", "Market", "Site", "geography_of", "site_columns", "sites_by_id"]
 
 
 class Channel(ChannelFacts):
@@ -31,9 +36,37 @@ class Channel(ChannelFacts):
 class Market(Rules):
     """Everything that decides an outcome."""
 
+    # `sites` is kept as SiteColumns until somebody asks for it. From then on the list counts, since it can be
+    # changed. So what must be quick at any size reads `site_columns` or `sites_by_id`.
+
     channels: Annotated[list[Channel], Field(max_length=MAX_CHANNELS)] = Field(default_factory=list)
     sites: Annotated[list[Site], Field(max_length=MAX_SITES)] = Field(default_factory=list)
     held_leases: list[HeldLease] = Field(default_factory=list)
+
+    if not TYPE_CHECKING:
+
+        def __getattribute__(self, name):
+            value = super().__getattribute__(name)
+            if name == "sites" and isinstance(value, SiteColumns):
+                value = vars(self)[name] = value.rows()
+            return value
+
+        def __iter__(self):
+            return ((name, getattr(self, name)) for name in list(vars(self)))
+
+    @field_validator("sites", mode="wrap")
+    @classmethod
+    def _as_columns(cls, sites: Any, validate_rows: ValidatorFunctionWrapHandler) -> Any:
+        if isinstance(sites, SiteColumns):
+            return sites if len(sites) <= MAX_SITES else validate_rows([None] * len(sites))
+        if type(sites) is list and 0 < len(sites) <= MAX_SITES and (reader := SiteReader()).add(sites):
+            return reader.finish()
+        return validate_rows(sites)
+
+    @field_serializer("sites", mode="wrap")
+    def _as_rows(self, sites: Any, write: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        # A return type would replace the field's own in the JSON schema.
+        return write(sites.rows() if isinstance(sites, SiteColumns) else sites)
 
     @model_validator(mode="wrap")
     @classmethod
@@ -44,31 +77,42 @@ class Market(Rules):
         return market
 
     def _faults(self) -> Iterator[Fault]:
-        money = currency(self.currency)
+        money, sites = currency(self.currency), site_columns(self)
         channels = {channel.id: channel for channel in self.channels}
         on_the_map = consistency.channels_on_the_map(channels, self)
-        yield from consistency.size_faults(len(self.sites), len(self.channels))
-        yield from consistency.duplicate_ids("channels", (channel.id for channel in self.channels))
-        yield from consistency.duplicate_ids("sites", (site.id for site in self.sites))
+        yield from consistency.size_faults(len(sites), len(self.channels))
+        yield from consistency.duplicate_ids("channels", [channel.id for channel in self.channels])
+        yield from consistency.duplicate_ids("sites", sites.column("id"))
         for index, channel in enumerate(self.channels):
             yield from consistency.channel_faults(("channels", index), channel, self)
             if fault := money.fault(channel.ask):
                 yield ("channels", index, "ask"), fault
-        for index, site in enumerate(self.sites):
+        for index in consistency.doubtful_sites(sites, channels, on_the_map, money):
+            site = sites.row(index)
             yield from consistency.position_faults(("sites", index), site, on_the_map)
             yield from consistency.unknown_channels(
                 ("sites", index, "channels"), site.channels or (), channels
             )
             yield from consistency.bid_faults(("sites", index, "bids"), site.bids, channels, money)
-        holders = {lease.site for lease in self.held_leases if lease.site is not None}
-        yield from consistency.graph_faults(self, holders.union(site.id for site in self.sites))
+        if self.conflict_graphs:
+            holders = {lease.site for lease in self.held_leases if lease.site is not None}
+            yield from consistency.graph_faults(self, holders.union(sites.column("id")))
         if len(channels) == len(self.channels):
             from tahes.radio.overlap import overlap_faults  # Loads numpy, which `import tahes` must not.
 
             yield from overlap_faults(geography_of(self))
 
 
+def site_columns(market: Market) -> SiteColumns:
+    sites = vars(market)["sites"]
+    return sites if isinstance(sites, SiteColumns) else ColumnsOfRows(sites)
+
+
+def sites_by_id(market: Market) -> Mapping[str, Site]:
+    sites = vars(market)["sites"]
+    return SitesById(sites) if isinstance(sites, SiteColumns) else {site.id: site for site in sites}
+
+
 def geography_of(market: Market, round_rules_version: int = ROUND_RULES_VERSION) -> Geography:
-    sites = {site.id: site for site in market.sites}
     channels = {channel.id: channel for channel in market.channels}
-    return Geography(market, sites, channels, market.held_leases, round_rules_version)
+    return Geography(market, sites_by_id(market), channels, market.held_leases, round_rules_version)

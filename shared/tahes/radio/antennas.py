@@ -29,9 +29,17 @@ class Antennas:
 
     def __init__(self, sites: SiteTable) -> None:
         self._sites = sites
-        beams = np.array([beam_of(site) or _ALL_ROUND for site in sites.facts], dtype=np.float64)
-        azimuth_deg, self._beamwidth_deg, self._back_db = beams.reshape(-1, 3).T
+        beams = np.array(
+            [sites.numbers(field) for field in ("azimuth_deg", "beamwidth_deg", "front_to_back_db")]
+        )
+        beams[2, np.isnan(beams[2])] = DEFAULT_FRONT_TO_BACK_DB
+        is_aimed = ~np.isnan(beams[0]) & (beams[1] > 0) & (beams[1] < 360)
+        azimuth_deg, self._beamwidth_deg, self._back_db = np.where(
+            is_aimed, beams, np.array(_ALL_ROUND)[:, None]
+        )
         self.any_directional = bool(self._back_db.any())
+        if not self.any_directional:
+            return
         lat, lon, azimuth = np.radians([sites.lat, sites.lon, azimuth_deg])
         east = np.array([-np.sin(lon), np.cos(lon), np.zeros(len(lon))])
         north = np.array([-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)])

@@ -81,7 +81,7 @@ def _close_in_zones(availability: Availability, geography: Geography, sites: Sit
 def _close_to_full_sites(availability: Availability, geography: Geography, sites: SiteTable) -> None:
     """Without `max_channels`, it is for the mechanism to say whether held leases count."""
     if geography.held_leases:
-        has_limit = np.array([site.max_channels is not None for site in sites.facts], dtype=np.bool_)
+        has_limit = ~np.isnan(sites.numbers("max_channels"))
         full = np.flatnonzero(has_limit & (channels_wanted(geography, sites) == 0))
         for channel_id in availability.row_of:
             availability.close(channel_id, full, _HOLDS_ENOUGH)
@@ -103,12 +103,13 @@ def _close_near_leases(
 
 def _listed(channel_ids: tuple[str, ...], sites: SiteTable) -> NDArray[np.bool_]:
     number_of = {id_: number for number, id_ in enumerate(channel_ids)}
-    lists = [site.channels or () for site in sites.facts]
+    distinct, which = sites.distinct("channels")
+    lists = [listed or () for listed in distinct]
     lengths = np.fromiter(map(len, lists), dtype=np.intp, count=len(lists))
     # A list may name a channel that is not on offer this time. Those land in a spare last row.
     numbers = map(number_of.get, chain.from_iterable(lists), repeat(-1))
     channel = np.fromiter(numbers, dtype=np.int16, count=int(lengths.sum()))
-    listed = np.zeros((len(channel_ids) + 1, len(sites)), dtype=np.bool_)
-    listed[channel, np.repeat(np.arange(len(sites), dtype=np.int32), lengths)] = True
-    listed |= np.array([site.channels is None for site in sites.facts], dtype=np.bool_)
-    return listed[:-1]
+    listed = np.zeros((len(channel_ids) + 1, len(lists)), dtype=np.bool_)
+    listed[channel, np.repeat(np.arange(len(lists), dtype=np.int32), lengths)] = True
+    listed |= np.array([listed is None for listed in distinct], dtype=np.bool_)
+    return listed[:-1].take(which, axis=1)

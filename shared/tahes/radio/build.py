@@ -18,13 +18,12 @@ def build_layout(geography: Geography) -> Layout:
     availability = availability_of(geography, sites, ranges)
     available = {id_: closed_by == 0 for id_, closed_by in availability.row_of.items()}
     graphs = conflict_graphs(geography, sites, ranges, available)
-    buyers: dict[str, int] = {}
     return Layout(
         site_ids=sites.ids,
         channel_ids=tuple(ranges),
         graphs=tuple(graphs[id_] for id_ in ranges),
         closed_by=availability.closed_by,
         closures=tuple(availability.numbers),
-        buyer_of=np.array([buyers.setdefault(site.buyer, len(buyers)) for site in sites.facts], np.int32),
+        buyer_of=sites.distinct("buyer")[1].astype(np.int32),
         wants=channels_wanted(geography, sites),
     )

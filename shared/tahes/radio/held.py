@@ -18,7 +18,7 @@ _FREE = -1
 
 def channels_wanted(geography: Geography, sites: SiteTable) -> NDArray[np.int32]:
     """For each site, its `max_channels`, or 1, less the different channels that it holds in its region."""
-    wanted = np.array([site.max_channels or 1 for site in sites.facts], np.int32)
+    wanted = np.nan_to_num(sites.numbers("max_channels"), nan=1).astype(np.int32)
     for site_id, _ in {(lease.site, lease.channel) for lease in geography.held_leases}:
         if site_id is not None and site_id in sites.number_of:
             wanted[sites.number_of[site_id]] -= 1

@@ -3,10 +3,12 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import chain, repeat
+from typing import Any
 
 import numpy as np
 
 from tahes.market.geography import SiteFacts
+from tahes.market.site_columns import SitesById, column_of
 from tahes.radio.sphere import Floats, Indices, points_in_space
 
 
@@ -14,18 +16,48 @@ class SiteTable:
     """A missing coordinate or height is NaN."""
 
     def __init__(self, sites: Mapping[str, SiteFacts]) -> None:
-        self.ids = tuple(sorted(sites))
-        self.facts = [sites[id_] for id_ in self.ids]
-        self.lat = np.array([site.lat for site in self.facts], dtype=np.float64)
-        self.lon = np.array([site.lon for site in self.facts], dtype=np.float64)
+        self._sites = sites
+        ids = list(sites)
+        by_id = (
+            sites.columns.order
+            if isinstance(sites, SitesById)
+            else sorted(range(len(ids)), key=ids.__getitem__)
+        )
+        self._order = np.array(by_id, dtype=np.intp)
+        self.ids = tuple(map(ids.__getitem__, by_id))
+        self.lat, self.lon = self.numbers("lat"), self.numbers("lon")
         self.located = ~np.isnan(self.lat)
 
         # Most sites share a power and a height, so ranges are worked out once for each such kind.
-        kinds: dict[tuple[float, float | None], int] = {}
-        numbers = [kinds.setdefault((site.eirp_dbm, site.height_m), len(kinds)) for site in self.facts]
-        self.kind = np.array(numbers, dtype=np.intp)
+        pairs = zip(column_of(sites, "eirp_dbm"), column_of(sites, "height_m"), strict=True)
+        kinds, self.kind = self._numbered(list(pairs))
         self.eirp_dbm_of_kind = np.array([eirp_dbm for eirp_dbm, _ in kinds], dtype=np.float64)
         self.height_m_of_kind = np.array([height_m for _, height_m in kinds], dtype=np.float64)
+
+    def numbers(self, field: str) -> Floats:
+        """A field of every site, with NaN for None."""
+        column = column_of(self._sites, field)
+        if column[:1] == [None] and column.count(None) == len(column):
+            return np.full(len(column), np.nan)
+        return np.array(column, dtype=np.float64)[self._order]
+
+    def distinct(self, field: str) -> tuple[list[Any], Indices]:
+        """The different values of a field, in the order of their first sites; and which each site has."""
+        return self._numbered(column_of(self._sites, field))
+
+    def _numbered(self, column: list[Any]) -> tuple[list[Any], Indices]:
+        values = list(dict.fromkeys(column))
+        number_of = dict(zip(values, range(len(values)), strict=True))
+        numbers = np.fromiter(map(number_of.__getitem__, column), np.intp, len(column))[self._order]
+        first = np.full(len(values), len(column))
+        np.minimum.at(first, numbers, np.arange(len(column)))
+        ranked = first.argsort()
+        return [values[number] for number in ranked.tolist()], ranked.argsort()[numbers]
+
+    @cached_property
+    def facts(self) -> list[SiteFacts]:
+        """Slow for many sites, each of which may have to be built."""
+        return [self._sites[id_] for id_ in self.ids]
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -38,19 +70,25 @@ class SiteTable:
     def points(self) -> Floats:
         return points_in_space(self.lat, self.lon)
 
-    @cached_property
+    @property
     def networks(self) -> dict[tuple[str | None, str | None], int]:
         """A number for each network, by its buyer and its name."""
-        named = dict.fromkeys((site.buyer, site.network) for site in self.facts if site.network)
-        return {network: number for number, network in enumerate(named)}
+        return self._networks[0]
 
-    @cached_property
+    @property
     def network(self) -> Indices:
         """Two sites can conflict only if these differ. A site in no network has a negative one of its own."""
-        if not self.networks:
-            return ~np.arange(len(self))
-        numbers = (self.networks.get((site.buyer, site.network), ~n) for n, site in enumerate(self.facts))
-        return np.fromiter(numbers, dtype=np.intp, count=len(self))
+        return self._networks[1]
+
+    @cached_property
+    def _networks(self) -> tuple[dict[tuple[str | None, str | None], int], Indices]:
+        names, alone = column_of(self._sites, "network"), ~np.arange(len(self))
+        if not any(names):
+            return {}, alone
+        pairs, which = self._numbered(list(zip(column_of(self._sites, "buyer"), names, strict=True)))
+        networks = {pair: number for number, pair in enumerate(pair for pair in pairs if pair[1])}
+        numbers = np.array([networks.get(pair, -1) for pair in pairs])[which]
+        return networks, np.where(numbers < 0, alone, numbers)
 
     def between_latitudes(self, south: float, north: float) -> Indices:
         order, lat = self._from_south_to_north

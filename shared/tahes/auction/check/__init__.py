@@ -12,9 +12,10 @@ from itertools import chain, islice
 
 from tahes.auction.check.accounts import account_faults
 from tahes.auction.check.rows import count_faults, row_faults
+from tahes.auction.check.sites import winners_among
 from tahes.auction.check.spectrum import spectrum_faults
 from tahes.errors import OutcomeError
-from tahes.market.market import Market
+from tahes.market.market import Market, site_columns
 from tahes.market.outcome import Outcome
 
 __all__ = ["check_outcome"]
@@ -24,14 +25,15 @@ _MAX_FAULTS = 100
 
 def check_outcome(market: Market, outcome: Outcome) -> None:
     """Raise OutcomeError unless the outcome is feasible, individually rational and budget balanced."""
-    sites = {site.id: site for site in market.sites}
+    columns = site_columns(market)
     channels = {channel.id: channel for channel in market.channels}
     # The later checks look rows up by id, so they need the rows to be sound.
-    faults = list(islice(row_faults(outcome, sites, channels), _MAX_FAULTS))
+    faults = list(islice(row_faults(outcome, set(columns.column("id")), channels), _MAX_FAULTS))
     if not faults:
+        sites = winners_among(columns, {lease.site for lease in outcome.leases})
         broken_rules = chain(
             count_faults(outcome, sites, market.held_leases),
-            account_faults(market.currency, outcome, sites, channels),
+            account_faults(market.currency, outcome, sites, columns.bids, channels),
             spectrum_faults(market, outcome, sites, channels),
         )
         faults = list(islice(broken_rules, _MAX_FAULTS))

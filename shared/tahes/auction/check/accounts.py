@@ -3,24 +3,31 @@
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
+from tahes.auction.check.sites import Winner
 from tahes.market.fields import EVERY_CHANNEL
-from tahes.market.market import Channel, Site
+from tahes.market.market import Channel
 from tahes.market.money import currency
 from tahes.market.outcome import Outcome
+from tahes.market.site_columns import BidColumns
 
 _MAX_DIGITS = 100
 
 
 def account_faults(
-    code: str, outcome: Outcome, sites: Mapping[str, Site], channels: Mapping[str, Channel]
+    code: str,
+    outcome: Outcome,
+    sites: Mapping[str, Winner],
+    bids: BidColumns,
+    channels: Mapping[str, Channel],
 ) -> Iterator[str]:
     if outcome.currency != code:
         yield "the outcome is not in the market's currency"
     scale = 10 ** currency(code).places
     kept = 0
     for lease in outcome.leases:
-        bids = sites[lease.site].bids
-        bid = bids.get(lease.channel, bids.get(EVERY_CHANNEL))
+        place = sites[lease.site].place
+        if (bid := bids.on(place, lease.channel)) is None:
+            bid = bids.on(place, EVERY_CHANNEL)
         price = _minor_units(lease.price, scale)
         if price is None:
             yield f"the price for site '{lease.site}' is not a whole number of minor units"

@@ -7,15 +7,15 @@ import numpy as np
 from tahes.auction.check.areas import Indices
 from tahes.auction.check.distance import EARTH_RADIUS_M, Floats, degrees_of, measured
 from tahes.auction.check.networks import network_numbers
+from tahes.auction.check.sites import Winner
 from tahes.auction.check.tenants import Tenants
-from tahes.market.market import Site
 
 _USUAL_FRONT_TO_BACK_DB = 20
 _DOUBT_ACROSS_M = 1e-6
 _PAIRS_AT_A_TIME = 500_000
 
 
-def is_directional(site: Site) -> bool:
+def is_directional(site: Winner) -> bool:
     return site.azimuth_deg is not None and 0 < (site.beamwidth_deg or 0) < 360
 
 

@@ -8,12 +8,13 @@ import numpy as np
 from tahes.auction.check.distance import Flags, Floats, degrees_of, unit_vectors
 from tahes.auction.check.frequencies import overlaps
 from tahes.auction.check.networks import Placed, in_one_network, strangers
+from tahes.auction.check.sites import Winner
 from tahes.auction.check.tenants import Tenants
 from tahes.market.geography import HeldLease
-from tahes.market.market import Channel, Market, Site
+from tahes.market.market import Channel, Market
 
 # Each lease of an outcome, as its site and its channel.
-Leased = Sequence[tuple[Site, Channel]]
+Leased = Sequence[tuple[Winner, Channel]]
 
 
 def held_lease_faults(market: Market, leased: Leased, on_the_map: Sequence[Tenants]) -> Iterator[str]:

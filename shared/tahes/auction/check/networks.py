@@ -7,9 +7,10 @@ import numpy as np
 
 from tahes.auction.check.areas import Indices
 from tahes.auction.check.distance import Flags, Floats, Neighbours, neighbours
-from tahes.market.geography import HeldLease, SiteFacts
+from tahes.auction.check.sites import Winner
+from tahes.market.geography import HeldLease
 
-Member = SiteFacts | HeldLease
+Member = Winner | HeldLease
 
 
 class Placed(NamedTuple):

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Container, Iterator, Mapping, Sequence
 
+from tahes.auction.check.sites import Winner
 from tahes.errors import printable
-from tahes.market.geography import HeldLease, SiteFacts
+from tahes.market.geography import HeldLease
 from tahes.market.outcome import Outcome
 
 
@@ -33,9 +34,7 @@ def row_faults(outcome: Outcome, sites: Container[str], channels: Container[str]
     yield from _explanation_faults(outcome, sites)
 
 
-def count_faults(
-    outcome: Outcome, sites: Mapping[str, SiteFacts], held: Sequence[HeldLease]
-) -> Iterator[str]:
+def count_faults(outcome: Outcome, sites: Mapping[str, Winner], held: Sequence[HeldLease]) -> Iterator[str]:
     """Held leases count against `max_channels`; where that is not set, only under `vickrey`."""
     holdings: dict[str | None, set[str | None]] = {}
     for lease in held:

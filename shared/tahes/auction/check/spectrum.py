@@ -9,19 +9,20 @@ import numpy as np
 from tahes.auction.check.beams import is_directional, pairs_in_beams
 from tahes.auction.check.held import Leased, held_lease_faults
 from tahes.auction.check.networks import Placed, in_one_network, strangers
+from tahes.auction.check.sites import Winner
 from tahes.auction.check.tenants import Tenants
 from tahes.auction.check.zones import coverage_faults, exclusion_faults
-from tahes.market.market import Channel, Market, Site
+from tahes.market.market import Channel, Market
 from tahes.market.outcome import Outcome
 
 _ENOUGH_PAIRS = 1_000
 
 
 def spectrum_faults(
-    market: Market, outcome: Outcome, sites: Mapping[str, Site], channels: Mapping[str, Channel]
+    market: Market, outcome: Outcome, sites: Mapping[str, Winner], channels: Mapping[str, Channel]
 ) -> Iterator[str]:
     leased = [(sites[lease.site], channels[lease.channel]) for lease in outcome.leases]
-    located: defaultdict[str, list[Site]] = defaultdict(list)
+    located: defaultdict[str, list[Winner]] = defaultdict(list)
     for site, channel in leased:
         if site.channels is not None and channel.id not in site.channels:
             yield f"site '{site.id}' leases channel '{channel.id}', which is not on its list"

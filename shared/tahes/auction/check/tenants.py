@@ -6,7 +6,8 @@ import numpy as np
 
 from tahes.auction.check.areas import Indices
 from tahes.auction.check.distance import Flags, Floats, Neighbours, degrees_of, unit_vectors
-from tahes.market.market import Channel, Market, Site
+from tahes.auction.check.sites import Winner
+from tahes.market.market import Channel, Market
 from tahes.market.propagation import model_at
 from tahes.radio.pathloss import path_loss
 
@@ -15,7 +16,7 @@ _EVERYBODY = slice(None)
 
 
 class Tenants:
-    def __init__(self, market: Market, channel: Channel, sites: Sequence[Site]) -> None:
+    def __init__(self, market: Market, channel: Channel, sites: Sequence[Winner]) -> None:
         self.channel, self.sites = channel, sites
         self.places = unit_vectors(*degrees_of(sites))
         self._model = model_at(market.propagation, channel.frequency_mhz)

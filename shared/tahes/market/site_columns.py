@@ -1,0 +1,157 @@
+"""Sites as a list for each field, because an object for each site and bid costs more than the auction."""
+
+from array import array
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from itertools import accumulate, chain
+from operator import attrgetter
+from typing import Any
+
+from pydantic import Field
+
+from tahes.collector import collector_paused
+from tahes.market.fields import Id
+from tahes.market.geography import SiteFacts
+from tahes.market.money import AmountsById
+
+
+class Site(SiteFacts):
+    """A site and its bids. The bid on `"*"` stands for every available channel that is not named."""
+
+    id: Id
+    bids: AmountsById = Field(default_factory=dict, repr=False)
+
+
+DEFAULTS: Mapping[str, Any] = {name: field.default for name, field in Site.model_fields.items()}
+
+
+@dataclass(frozen=True, repr=False)
+class BidColumns:
+    """Each site bids on its `channels`. `places` says where each bid is in `amounts`, site after site."""
+
+    channels: list[tuple[str, ...]]
+    places: "array[int]"
+    amounts: list[Decimal]
+
+    @cached_property
+    def starts(self) -> "array[int]":
+        return array("q", accumulate(map(len, self.channels), initial=0))
+
+    def of(self, site: int) -> dict[str, Decimal]:
+        places = self.places[self.starts[site] : self.starts[site + 1]]
+        return dict(zip(self.channels[site], map(self.amounts.__getitem__, places), strict=True))
+
+    def on(self, site: int, channel: str) -> Decimal | None:
+        """The bid that names this channel, if there is one."""
+        try:
+            return self.amounts[self.places[self.starts[site] + self.channels[site].index(channel)]]
+        except ValueError:
+            return None
+
+
+class SiteColumns:
+    """Valid sites, in the market's order. Nothing may change them, or a list that they give."""
+
+    def __init__(
+        self, given: list[tuple[str, ...]], facts: Mapping[str, list[Any]], bids: BidColumns
+    ) -> None:
+        """`given` names the fields that each site has set. `facts` may lack one that none has."""
+        self.given, self.facts, self._bids = given, facts, bids
+
+    def __len__(self) -> int:
+        return len(self.given)
+
+    def __eq__(self, other: object) -> bool:
+        return self.rows() == (other.rows() if isinstance(other, SiteColumns) else other)
+
+    def __repr__(self) -> str:
+        return repr(self.rows())
+
+    @property
+    def bids(self) -> BidColumns:
+        return self._bids
+
+    def column(self, name: str) -> list[Any]:
+        """One field of every site. A list of channels is a tuple here."""
+        return self.facts[name] if name in self.facts else [DEFAULTS[name]] * len(self)
+
+    def row(self, index: int) -> Site:
+        given = self.given[index]
+        values = {**DEFAULTS, **{name: self.facts[name][index] for name in given if name != "bids"}}
+        values["bids"] = self.bids.of(index)
+        if values["channels"] is not None:
+            values["channels"] = list(values["channels"])
+        # As if from a pickle, which takes a fifth of the time of `model_construct`.
+        site = Site.__new__(Site)
+        state = {"__dict__": values, "__pydantic_fields_set__": set(given)}
+        site.__setstate__({**state, "__pydantic_extra__": None, "__pydantic_private__": None})
+        return site
+
+    @collector_paused()
+    def rows(self) -> list[Site]:
+        return list(map(self.row, range(len(self))))
+
+    @cached_property
+    def order(self) -> "array[int]":
+        """The sites' places, in the order of their ids."""
+        return array("i", sorted(range(len(self)), key=self.column("id").__getitem__))
+
+
+class ColumnsOfRows(SiteColumns):
+    """The same view of sites that are objects already."""
+
+    def __init__(self, sites: Sequence[Site]) -> None:
+        self._sites = sites
+
+    def __len__(self) -> int:
+        return len(self._sites)
+
+    @cached_property
+    def bids(self) -> BidColumns:
+        amounts = list(chain.from_iterable(site.bids.values() for site in self._sites))
+        return BidColumns(
+            [tuple(site.bids) for site in self._sites], array("i", range(len(amounts))), amounts
+        )
+
+    def column(self, name: str) -> list[Any]:
+        return _column_of_rows(self._sites, name)
+
+    def row(self, index: int) -> Site:
+        return self._sites[index]
+
+
+class SitesById(Mapping[str, Site]):
+    """Builds a site each time that it is looked up. `column_of` builds none."""
+
+    def __init__(self, columns: SiteColumns) -> None:
+        self.columns = columns
+
+    @cached_property
+    def _index_of(self) -> dict[str, int]:
+        return dict(zip(self, range(len(self)), strict=True))
+
+    def __getitem__(self, id_: str) -> Site:
+        return self.columns.row(self._index_of[id_])
+
+    def __contains__(self, id_: object) -> bool:
+        return id_ in self._index_of
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns.column("id"))
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+
+def column_of(sites: Mapping[str, SiteFacts], name: str) -> list[Any]:
+    """One field of every site, in the mapping's order."""
+    return (
+        sites.columns.column(name) if isinstance(sites, SitesById) else _column_of_rows(sites.values(), name)
+    )
+
+
+def _column_of_rows(sites: Iterable[SiteFacts], name: str) -> list[Any]:
+    column = list(map(attrgetter(name), sites))
+    return [None if one is None else tuple(one) for one in column] if name == "channels" else column
