@@ -47,8 +47,7 @@ def read_written_bids(market: Market, layout: Layout) -> WrittenBids:
     packed = {named: array("h", map(column_of.__getitem__, named)).tobytes() for named in set(bids.channels)}
     columns = np.frombuffer(b"".join(map(packed.__getitem__, bids.channels)), np.int16)
     rows = order.argsort().astype(np.int32).repeat(np.diff(bids.starts))
-    amounts = np.fromiter(currency(market.currency).each_minor(bids.amounts), np.int64, len(bids.amounts))
     written = np.full((len(layout.site_ids), len(column_of)), NONE, np.int64)
-    written[rows, columns] = amounts[np.frombuffer(bids.places, np.int32)]
+    written[rows, columns] = bids.minor(currency(market.currency))
     named = written[:, :-1] != NONE
     return WrittenBids(np.where(named, written[:, :-1], written[:, -1:].clip(min=0)), named)

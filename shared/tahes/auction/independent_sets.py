@@ -86,35 +86,56 @@ def _first_fit(
 
 
 @Kernel
-def _gmin(starts: Ints, ends: Ints, rivals: Ints, sites: Ints, counts: IntsOut, taken: FlagsOut) -> None:
-    size, left = len(counts), len(sites)
-    heap = [counts[site] * size + site for site in sites]
-    heapify(heap)
-    is_recounted = [False] * size
-    while left:
-        # Counts only fall, so a site's newest entry comes out before its stale ones.
-        site = heappop(heap) % size
-        if counts[site] == NONE:
+def _gmin(  # noqa: C901 - a kernel can call no other function
+    starts: Ints, ends: Ints, rivals: Ints, sites: Ints, counts: IntsOut, taken: FlagsOut
+) -> None:
+    size, unmet = len(counts), len(sites)
+    is_met, is_recounted = [False] * size, [False] * size
+    heap, removed, recounted = [NONE], [NONE], [NONE]
+    # Each connected component gives the same set alone, and then it fits the processor's cache.
+    for first in sites:
+        if counts[first] == NONE:
             continue
-        taken[site] = True
-        left -= 1 + counts[site]
-        counts[site] = NONE
-        removed = [rival for rival in rivals[starts[site] : ends[site]] if counts[rival] != NONE]
-        for rival in removed:
-            counts[rival] = NONE
-        if not left:
-            return
-        recounted = []
-        for rival in removed:
-            for other in rivals[starts[rival] : ends[rival]]:
-                if counts[other] != NONE:
-                    counts[other] -= 1
-                    if not is_recounted[other]:
-                        is_recounted[other] = True
-                        recounted.append(other)
-        for other in recounted:
-            is_recounted[other] = False
-            heappush(heap, counts[other] * size + other)
+        heap.clear()
+        heap.append(first)
+        is_met[first], left = True, 0
+        while left < len(heap):
+            site = heap[left]
+            heap[left] = counts[site] * size + site
+            left += 1
+            if counts[site] and len(heap) < unmet:
+                for rival in rivals[starts[site] : ends[site]]:
+                    if counts[rival] != NONE and not is_met[rival]:
+                        is_met[rival] = True
+                        heap.append(rival)
+        unmet -= left
+        heapify(heap)
+        while left:
+            # Counts only fall, so a site's newest entry comes out before its stale ones.
+            site = heappop(heap) % size
+            if counts[site] == NONE:
+                continue
+            taken[site] = True
+            left -= 1 + counts[site]
+            counts[site] = NONE
+            removed.clear()
+            recounted.clear()
+            for rival in rivals[starts[site] : ends[site]]:
+                if counts[rival] != NONE:
+                    counts[rival] = NONE
+                    removed.append(rival)
+            if not left:
+                break
+            for rival in removed:
+                for other in rivals[starts[rival] : ends[rival]]:
+                    if counts[other] != NONE:
+                        counts[other] -= 1
+                        if not is_recounted[other]:
+                            is_recounted[other] = True
+                            recounted.append(other)
+            for other in recounted:
+                is_recounted[other] = False
+                heappush(heap, counts[other] * size + other)
 
 
 @Kernel

@@ -20,6 +20,7 @@ from tahes.files.tables.references import KnownIds
 from tahes.files.tables.schemas import SITES, ZONES
 from tahes.files.tables.table import Table
 from tahes.files.zones import read_exclusions
+from tahes.market.bid_columns import BidColumns
 from tahes.market.fields import Location
 from tahes.market.market import Channel, Market, Site, site_columns
 from tahes.market.money import Currency
@@ -137,7 +138,8 @@ class Draft:
         if "sites" in self._origins:
             self._merge(bids, self._origins["sites"], table.grid.name)
         elif isinstance(sites := self.document.get("sites"), SiteColumns):
-            self.document["sites"] = [site.model_dump(exclude_unset=True) for site in sites.rows()]
+            own = [bids.get(id_, {}) for id_ in sites.column("id")]
+            self.document["sites"] = sites.with_bids(BidColumns.of_sites(own))
         for site in self._with_ids("sites"):
             site["bids"] = bids.get(site["id"], {})
 
@@ -191,7 +193,7 @@ class Draft:
                     self._report(location, cause)
         self._problems.raise_any()
         sites = site_columns(market)
-        if "sites" in self._origins and len(sites) and not sites.bids.places:
+        if "sites" in self._origins and len(sites) and not any(sites.bids.channels):
             warn(
                 self._origins["sites"].table.grid.name, "no site has a bid; add a bid column, or give --bids"
             )

@@ -1,6 +1,5 @@
 """Faults that show only when one part of a market is read against another."""
 
-from bisect import bisect_right
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import compress, count
@@ -65,10 +64,7 @@ def doubtful_sites(
     if on_the_map and None in (lats := sites.column("lat")):
         unplaced = having(lats, {None})
         found.update(at for at in unplaced if lists[at] is None or not on_the_map.isdisjoint(lists[at]))
-    if not money.surely_holds(bids.amounts):
-        wrong = set(compress(count(), map(money.fault, bids.amounts)))
-        found.update(bisect_right(bids.starts, bid) - 1 for bid in having(bids.places, wrong))
-    return sorted(found)
+    return sorted(found.union(bids.sites_at_fault(money)))
 
 
 def position_faults(place: Location, site: SiteFacts, on_the_map: set[str]) -> Iterator[Fault]:

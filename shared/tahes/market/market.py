@@ -21,7 +21,6 @@ from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules
 from tahes.market.money import Amount, currency
 from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.market.site_columns import ColumnsOfRows, Site, SiteColumns, SitesById
-from tahes.market.site_reader import SiteReader
 
 __all__ = ["Channel", "Market", "Site", "geography_of", "site_columns", "sites_by_id"]
 
@@ -57,10 +56,14 @@ class Market(Rules):
     @field_validator("sites", mode="wrap")
     @classmethod
     def _as_columns(cls, sites: Any, validate_rows: ValidatorFunctionWrapHandler) -> Any:
+        from tahes.market.site_reader import BLOCK, SiteReader  # Loads numpy, which `import tahes` must not.
+
         if isinstance(sites, SiteColumns):
             return sites if len(sites) <= MAX_SITES else validate_rows([None] * len(sites))
-        if type(sites) is list and 0 < len(sites) <= MAX_SITES and (reader := SiteReader()).add(sites):
-            return reader.finish()
+        if type(sites) is list and 0 < len(sites) <= MAX_SITES:
+            reader = SiteReader()
+            if all(reader.add(sites[first : first + BLOCK]) for first in range(0, len(sites), BLOCK)):
+                return reader.finish()
         return validate_rows(sites)
 
     @field_serializer("sites", mode="wrap")

@@ -1,11 +1,10 @@
 """Exact amounts: decimals in the major unit at the edges, integers in the minor unit inside."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from decimal import Context, Decimal
 from functools import cache, reduce
-from itertools import repeat
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema, WrapValidator
@@ -112,9 +111,6 @@ class Currency:
     def minor(self, amount: Decimal) -> int:
         """Convert an amount that has no `fault`."""
         return int(_EXACT.scaleb(amount, self.places))
-
-    def each_minor(self, amounts: Iterable[Decimal]) -> Iterator[int]:
-        return map(Decimal.__trunc__, map(_EXACT.scaleb, amounts, repeat(Decimal(self.places))))
 
     def major(self, minor: int) -> Decimal:
         return _EXACT.scaleb(Decimal(minor), -self.places)

@@ -2,12 +2,9 @@
 
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
 from functools import cached_property
-from itertools import accumulate, chain
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
 
@@ -15,6 +12,9 @@ from tahes.collector import collector_paused
 from tahes.market.fields import Id
 from tahes.market.geography import SiteFacts
 from tahes.market.money import AmountsById
+
+if TYPE_CHECKING:
+    from tahes.market.bid_columns import BidColumns
 
 
 class Site(SiteFacts):
@@ -27,35 +27,11 @@ class Site(SiteFacts):
 DEFAULTS: Mapping[str, Any] = {name: field.default for name, field in Site.model_fields.items()}
 
 
-@dataclass(frozen=True, repr=False)
-class BidColumns:
-    """Each site bids on its `channels`. `places` says where each bid is in `amounts`, site after site."""
-
-    channels: list[tuple[str, ...]]
-    places: "array[int]"
-    amounts: list[Decimal]
-
-    @cached_property
-    def starts(self) -> "array[int]":
-        return array("q", accumulate(map(len, self.channels), initial=0))
-
-    def of(self, site: int) -> dict[str, Decimal]:
-        places = self.places[self.starts[site] : self.starts[site + 1]]
-        return dict(zip(self.channels[site], map(self.amounts.__getitem__, places), strict=True))
-
-    def on(self, site: int, channel: str) -> Decimal | None:
-        """The bid that names this channel, if there is one."""
-        try:
-            return self.amounts[self.places[self.starts[site] + self.channels[site].index(channel)]]
-        except ValueError:
-            return None
-
-
 class SiteColumns:
     """Valid sites, in the market's order. Nothing may change them, or a list that they give."""
 
     def __init__(
-        self, given: list[tuple[str, ...]], facts: Mapping[str, list[Any]], bids: BidColumns
+        self, given: list[tuple[str, ...]], facts: Mapping[str, list[Any]], bids: "BidColumns"
     ) -> None:
         """`given` names the fields that each site has set. `facts` may lack one that none has."""
         self.given, self.facts, self._bids = given, facts, bids
@@ -70,12 +46,16 @@ class SiteColumns:
         return repr(self.rows())
 
     @property
-    def bids(self) -> BidColumns:
+    def bids(self) -> "BidColumns":
         return self._bids
 
     def column(self, name: str) -> list[Any]:
         """One field of every site. A list of channels is a tuple here."""
         return self.facts[name] if name in self.facts else [DEFAULTS[name]] * len(self)
+
+    def with_bids(self, bids: "BidColumns") -> "SiteColumns":
+        with_them = {names: tuple({*names, "bids"}) for names in set(self.given)}
+        return SiteColumns(list(map(with_them.__getitem__, self.given)), self.facts, bids)
 
     def row(self, index: int) -> Site:
         given = self.given[index]
@@ -109,11 +89,10 @@ class ColumnsOfRows(SiteColumns):
         return len(self._sites)
 
     @cached_property
-    def bids(self) -> BidColumns:
-        amounts = list(chain.from_iterable(site.bids.values() for site in self._sites))
-        return BidColumns(
-            [tuple(site.bids) for site in self._sites], array("i", range(len(amounts))), amounts
-        )
+    def bids(self) -> "BidColumns":
+        from tahes.market.bid_columns import BidColumns  # Loads numpy, which `import tahes` must not.
+
+        return BidColumns.of_sites([site.bids for site in self._sites])
 
     def column(self, name: str) -> list[Any]:
         return _column_of_rows(self._sites, name)

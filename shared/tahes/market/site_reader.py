@@ -3,7 +3,6 @@
 It only accepts or declines. What it declines goes to pydantic row by row, which names each fault.
 """
 
-from array import array
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
@@ -14,14 +13,18 @@ from typing import Annotated, Any
 from pydantic import TypeAdapter
 
 from tahes.limits import MAX_CHANNELS
+from tahes.market.bid_columns import BidColumns, read_plain
 from tahes.market.money import parse_amount
-from tahes.market.site_columns import DEFAULTS, BidColumns, Site, SiteColumns
+from tahes.market.site_columns import DEFAULTS, Site, SiteColumns
+
+# As many sites as stay in the processor's cache while they are read.
+BLOCK = 500
 
 _REQUIRED = frozenset(name for name, field in Site.model_fields.items() if field.is_required())
 
 
 class _Once(dict[Hashable, Any]):
-    """Works on each different value once. Sites share most of their lists and amounts."""
+    """Works on each different value once. Sites share most of their lists."""
 
     def __init__(self, work: Callable[[Any], Any]) -> None:
         self._work = work
@@ -40,16 +43,10 @@ class SiteReader:
     def __init__(self) -> None:
         self._given: list[tuple[str, ...]] = []
         self._facts: dict[str, list[Any]] = {}
-        self._bids = bids = BidColumns([], array("i"), [])
-
-        def place_of(text: Any) -> int:
-            bids.amounts.append(parse_amount(_text(text)))
-            return len(bids.amounts) - 1
-
-        texts, ids = _Once(_text), _Once(lambda id_: _validator("id")([id_])[0])
-        self._places, self._names = _Once(place_of), _Once(_field_names)
+        self._bids: list[BidColumns] = []
+        texts, self._ids = _Once(_text), _Once(lambda id_: _validator("id")([id_])[0])
+        self._names, self._lists = _Once(_field_names), _Once(self._read_list)
         self._bid_channels = _Once(lambda keys: tuple(texts.each(keys)))
-        self._lists = _Once(lambda listed: listed and tuple(ids.each(_short_enough(listed))))
 
     def __len__(self) -> int:
         return len(self._given)
@@ -67,7 +64,7 @@ class SiteReader:
         return True
 
     def finish(self) -> SiteColumns:
-        return SiteColumns(self._given, self._facts, self._bids)
+        return SiteColumns(self._given, self._facts, BidColumns.joined(self._bids))
 
     def _add(
         self,
@@ -84,25 +81,38 @@ class SiteReader:
             raise ValueError
         _require(bids, dict)
         channels = self._bid_channels.each(map(tuple, bids))
-        try:
-            places = self._places.each(chain.from_iterable(map(dict.values, bids)))
-        except TypeError:  # Numbers go by their text, because 1 and 1.0 are equal, but are not written alike.
-            amounts = list(chain.from_iterable(map(dict.values, bids)))
-            _require(amounts, str, int, Decimal, *[float] * takes_floats)
-            places = self._places.each(map(str, amounts))
+        amounts = list(chain.from_iterable(map(dict.values, bids)))
+        self._bids.append(_read_bids(channels, amounts, takes_floats))
         for name in valid.keys() | self._facts.keys():
             if name not in self._facts:
                 self._facts[name] = [DEFAULTS[name]] * len(self)
             self._facts[name] += valid.get(name) or [DEFAULTS[name]] * len(given)
-        self._bids.channels.extend(channels)
-        self._bids.places.fromlist(places)
         self._given += given
 
     def _valid(self, name: str, column: list[Any]) -> list[Any]:
         if name != "channels":
             return _validator(name)(column)
         _require(column, list, type(None))
-        return self._lists.each(None if listed is None else tuple(listed) for listed in column)
+        # One text is quicker to look up than many.
+        return self._lists.each(None if ids is None else (len(ids), "\n".join(ids)) for ids in column)
+
+    def _read_list(self, listed: tuple[int, str] | None) -> tuple[str, ...] | None:
+        if listed is None:
+            return None
+        count, text = listed
+        ids = text.split("\n") if count else []
+        if not len(ids) == count <= MAX_CHANNELS:
+            raise ValueError
+        return tuple(self._ids.each(ids))
+
+
+def _read_bids(channels: list[tuple[str, ...]], amounts: list[Any], takes_floats: bool) -> BidColumns:
+    if not (plain := read_plain(amounts)):
+        _require(amounts, str, int, Decimal, *[float] * takes_floats)
+        plain = read_plain(list(map(str, amounts)))
+    if plain:
+        return BidColumns(channels, *plain, {})
+    return BidColumns.of_amounts(channels, list(map(parse_amount, amounts)))
 
 
 @cache
@@ -116,12 +126,6 @@ def _field_names(names: tuple[str, ...]) -> tuple[str, ...]:
     if not _REQUIRED <= set(names) <= DEFAULTS.keys():
         raise ValueError
     return names
-
-
-def _short_enough(listed: tuple[Any, ...]) -> tuple[Any, ...]:
-    if len(listed) > MAX_CHANNELS:
-        raise ValueError
-    return listed
 
 
 def _text(value: Any) -> str:

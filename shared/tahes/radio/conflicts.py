@@ -14,7 +14,7 @@ from tahes.market.geography import Geography
 from tahes.market.propagation import Propagation
 from tahes.radio.antennas import Antennas
 from tahes.radio.layout import ConflictGraph
-from tahes.radio.nearby import Search
+from tahes.radio.nearby import Pairs, Search
 from tahes.radio.pathloss import path_loss
 from tahes.radio.ranges import modelled_channels
 from tahes.radio.sites import SiteTable, numbered_edges
@@ -138,13 +138,8 @@ def _from_reaches(
     if search.surely_exceeds(room + len(users)):
         return None
 
-    starts = np.zeros(len(sites), dtype=np.int32)
-    ends = np.zeros((levels, len(sites)), dtype=np.int32)
-    lists, stored = [], 0
-    for rows, row, target, chord_m in search:
-        if stored + len(row) - len(rows) > room:
-            return None
-        effort.spend(_STEPS_OF_A_PAIR * len(row))
+    def rivals_in(pairs: Pairs) -> tuple[Indices, int, Indices, NDArray[np.int32]]:
+        rows, row, target, chord_m = pairs
         if by_beams is None:
             level = _first_level(reach, chord_m, kind[rows], row, kind, target)
         else:
@@ -152,11 +147,20 @@ def _from_reaches(
             row, target, level = (column[level < levels] for column in (row, target, level))
         keys = ((row * levels + level) << _SITE_BITS | users[target])[network[rows][row] != network[target]]
         keys.sort()
-        bounds = stored + np.searchsorted(keys, np.arange(len(rows) * levels + 1) << _SITE_BITS)
-        starts[users[rows]] = bounds[:-1:levels]
-        ends[:, users[rows]] = bounds[1:].reshape(len(rows), levels).T
-        lists.append((keys & _SITE_MASK).astype(np.int32))
-        stored += len(keys)
+        bounds = np.searchsorted(keys, np.arange(len(rows) * levels + 1) << _SITE_BITS)
+        return users[rows], len(pairs.row), bounds, (keys & _SITE_MASK).astype(np.int32)
+
+    starts = np.zeros(len(sites), dtype=np.int32)
+    ends = np.zeros((levels, len(sites)), dtype=np.int32)
+    lists, stored = [], 0
+    for block, found, bounds, rivals in search.map(rivals_in):
+        if stored + found - len(block) > room:
+            return None
+        effort.spend(_STEPS_OF_A_PAIR * found)
+        starts[block] = stored + bounds[:-1:levels]
+        ends[:, block] = stored + bounds[1:].reshape(len(block), levels).T
+        lists.append(rivals)
+        stored += len(rivals)
     rivals = np.concatenate(lists)
     return [ConflictGraph(starts, level_ends, rivals) for level_ends in ends]
 

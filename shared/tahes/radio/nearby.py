@@ -1,17 +1,20 @@
 """Finds the pairs of points that are within reach of each other, a bounded number at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from tahes.parallel import in_parallel
 from tahes.radio.sphere import Floats, Indices, chords_m
 
 # Measuring this many pairs takes less time than loading SciPy.
 _FEW_PAIRS = 250_000
 _BLOCK_ROWS = 1024
 _BLOCK_PAIRS = 1_000_000
+
+T = TypeVar("T")
 
 
 class Pairs(NamedTuple):
@@ -72,11 +75,15 @@ class Search:
         return False
 
     def __iter__(self) -> Iterator[Pairs]:
+        return self.map(lambda pairs: pairs)
+
+    def map(self, work: Callable[[Pairs], T]) -> Iterator[T]:
+        """What `work` makes of each block of pairs. Several blocks may be worked on at once."""
         if self._is_small:
-            yield self._measure_all()
+            yield work(self._measure_all())
         else:
             blocks = self._blocks or (block for block, _ in self._plan())
-            yield from map(self._look_up, blocks)
+            yield from in_parallel(lambda block: work(self._look_up(block)), blocks, sites=len(self._rows))
 
     def _measure_all(self) -> Pairs:
         chord_m = chords_m(self._rows[:, None], self._targets[None])
@@ -87,12 +94,17 @@ class Search:
         """Cut the rows into compact blocks, each with a number of pairs that it has at least."""
         for cluster in _clusters(self._rows, self._row_reach):
             neighbourly = cluster.members[cluster.tree.indices]
-            for first in range(0, len(neighbourly), _BLOCK_ROWS):
-                yield from self._split(neighbourly[first : first + _BLOCK_ROWS])
+            blocks = np.split(neighbourly, range(_BLOCK_ROWS, len(neighbourly), _BLOCK_ROWS))
+            for parts in in_parallel(self._split, blocks, sites=len(self._rows)):
+                yield from parts
 
     def _split(self, rows: Indices) -> Iterator[tuple[_Cluster, int]]:
+        """The counting is done at once, and the cutting when the parts are asked for."""
         block = _Cluster.of(rows, self._rows, self._row_reach)
-        at_least, at_most = self._count(block)
+        return self._parts(block, *self._count(block))
+
+    def _parts(self, block: _Cluster, at_least: int, at_most: int) -> Iterator[tuple[_Cluster, int]]:
+        rows = block.members
         if at_most <= 4 * _BLOCK_PAIRS:
             yield block, at_least
             return

@@ -5,7 +5,8 @@ import sys
 import pytest
 
 import tahes
-from tahes import limits
+from tahes import limits, parallel
+from tahes.research import synthetic
 from tests.tahes.auction.hard_markets import dense, local_channels
 from tests.tahes.auction.plain import clock as plain_clock
 from tests.tahes.auction.plain.market import trades_of
@@ -66,3 +67,13 @@ def test_a_search_that_passes_its_limit_is_refused(monkeypatch, mechanism, docum
     monkeypatch.setattr(limits, "MAX_SEARCH_STEPS", 200_000, raising=False)
     with pytest.raises(tahes.InputError, match=f"{task} can take at most 200,000 steps: .*split the market"):
         tahes.clear(tahes.Market.model_validate(document), mechanism)
+
+
+@pytest.mark.usefixtures("compiled")
+@pytest.mark.parametrize("mechanism", ["tahes", "clock", "vickrey"])
+def test_two_cores_give_the_same_outcome(monkeypatch, mechanism):
+    market = tahes.Market.model_validate(synthetic.towns(sites=2500, channels=6))
+    alone = tahes.clear(market, mechanism)
+    monkeypatch.setattr(parallel, "_WORTH_THREADS", 0)
+    assert alone.leases
+    assert tahes.clear(market, mechanism) == alone

@@ -8,6 +8,7 @@ import pytest
 from pydantic import TypeAdapter
 
 import tahes
+from tahes.market.bid_columns import BidColumns
 from tahes.market.money import AmountsById, currency, parse_amount
 from tests.tahes.auction.markets import market_of
 
@@ -32,8 +33,9 @@ def test_amounts_taken_together_are_judged_and_converted_as_each_is_alone(code):
         if money.surely_holds(amounts):
             vouched += 1
             assert not any(map(money.fault, amounts))
-            assert list(money.each_minor(amounts)) == list(map(money.minor, amounts))
-            assert list(map(money.major, money.each_minor(amounts))) == amounts
+            minor = BidColumns.of_amounts([], amounts).minor(money).tolist()
+            assert minor == list(map(money.minor, amounts))
+            assert list(map(money.major, minor)) == amounts
     assert 50 < vouched < 450
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from functools import cache, partial
 
 from tahes.auction.check.sites import Winner
+from tahes.market.bid_columns import BidColumns
 from tahes.market.fields import EVERY_CHANNEL
 from tahes.market.market import Channel
 from tahes.market.money import currency
 from tahes.market.outcome import Outcome
-from tahes.market.site_columns import BidColumns
 
 _MAX_DIGITS = 100
 
@@ -24,18 +25,22 @@ def account_faults(
         yield "the outcome is not in the market's currency"
     scale = 10 ** currency(code).places
     kept = 0
+    minor_units = cache(partial(_minor_units, scale=scale))
+    starts, digits, places = bids.starts.data, bids.digits.data, bids.places.data
     for lease in outcome.leases:
-        place = sites[lease.site].place
-        if (bid := bids.on(place, lease.channel)) is None:
-            bid = bids.on(place, EVERY_CHANNEL)
-        price = _minor_units(lease.price, scale)
+        site = sites[lease.site].place
+        named, bid, bid_scale = bids.channels[site], 0, 1
+        if (key := lease.channel if lease.channel in named else EVERY_CHANNEL) in named:
+            number = starts[site] + named.index(key)
+            bid, bid_scale = digits[number], 10 ** places[number]
+        price = minor_units(lease.price) if lease.price.is_finite() else None
         if price is None:
             yield f"the price for site '{lease.site}' is not a whole number of minor units"
         elif not bid:
             yield f"site '{lease.site}' leases channel '{lease.channel}' without a bid on it"
         elif price < 0:
             yield f"the price for site '{lease.site}' is negative"
-        elif lease.price > bid:
+        elif price * bid_scale > bid * scale:
             yield f"site '{lease.site}' pays more than its bid on channel '{lease.channel}'"
         kept += price or 0
     for sale in outcome.sales:

@@ -14,6 +14,7 @@ from tahes.auction.check.tenants import Tenants
 from tahes.auction.check.zones import coverage_faults, exclusion_faults
 from tahes.market.market import Channel, Market
 from tahes.market.outcome import Outcome
+from tahes.parallel import in_parallel
 
 _ENOUGH_PAIRS = 1_000
 
@@ -32,8 +33,9 @@ def spectrum_faults(
             yield f"site '{site.id}' leases channel '{channel.id}' without having coordinates"
     yield from _graph_faults(market, leased)
     on_the_map = [Tenants(market, channels[id_], tenants) for id_, tenants in located.items()]
-    for tenants in on_the_map:
-        yield from _range_faults(tenants)
+    in_range = in_parallel(lambda tenants: list(_range_faults(tenants)), on_the_map, sites=len(sites))
+    for tenants, faults in zip(on_the_map, in_range, strict=True):
+        yield from faults
         yield from coverage_faults(tenants)
     yield from exclusion_faults(market, on_the_map)
     yield from held_lease_faults(market, leased, on_the_map)

@@ -1,6 +1,6 @@
 """Algorithm 1. It reads no amount, so no lie can change a group."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from tahes.auction.independent_sets import Sites, count_rivals, sites_where
 from tahes.auction.jit import FlagsOut, Ints, IntsOut, Kernel
 from tahes.auction.mechanism import NONE
 from tahes.effort import Effort
+from tahes.parallel import in_parallel
 from tahes.radio.layout import ConflictGraph, Layout
 
 IndependentSet = Callable[[ConflictGraph, Sites, NDArray[np.int32]], Sites]
@@ -33,12 +34,17 @@ def form_groups(layout: Layout, pick: IndependentSet, *, reuse_seeds: bool) -> G
     seeds: list[int] = []
     effort = Effort("grouping the sites", "use the mechanism clock, or split the market")
     # Channels with the same sites and conflicts find the same sets, and share a search.
-    shared: dict[tuple[int, int, bytes], _Search] = {}
-    searches = {}
-    for channel, graph in enumerate(layout.graphs):
-        key = id(graph.ends), id(graph.rivals), available[channel].tobytes()
-        searches[channel] = shared[key] = shared.get(key) or _Search(graph, available[channel], effort)
-    while largest := _largest_set(searches, group_of == NONE, pick):
+    firsts: dict[tuple[int, int, bytes], int] = {}
+    like = [
+        firsts.setdefault((id(graph.ends), id(graph.rivals), available[channel].tobytes()), channel)
+        for channel, graph in enumerate(layout.graphs)
+    ]
+    begun = in_parallel(
+        lambda one: _Search(layout.graphs[one], available[one]), firsts.values(), sites=len(group_of)
+    )
+    shared = dict(zip(firsts.values(), begun, strict=True))
+    searches = {channel: shared[first] for channel, first in enumerate(like)}
+    while largest := _largest_set(searches, group_of == NONE, pick, effort):
         seed, members = largest
         group_of[members] = len(seeds)
         seeds.append(seed)
@@ -59,23 +65,25 @@ class _Search:
     on its size. Most channels are passed over on that alone.
     """
 
-    def __init__(self, graph: ConflictGraph, available: NDArray[np.bool_], effort: Effort) -> None:
-        self._graph, self._effort = graph, effort
+    def __init__(self, graph: ConflictGraph, available: NDArray[np.bool_]) -> None:
+        self._graph = graph
+        # Any order gives the same sets, and a bound. In this one neighbours come together, as a cache likes.
         self._sites = sites_where(available)
+        self._sites = self._sites[graph.starts[self._sites].argsort()]
         self._counted = self._sites[:0]
         self._rival_counts = np.zeros(len(available), np.int32)
         self._clique_of = np.full(len(available), NONE, np.int32)
-        # Any order gives a bound. In this one neighbours come together, which suits the processor's cache.
-        as_stored = self._sites[graph.starts[self._sites].argsort()]
-        self.bound = _split_into_cliques(graph.starts, graph.ends, graph.rivals, as_stored, self._clique_of)
+        self.bound = _split_into_cliques(graph.starts, graph.ends, graph.rivals, self._sites, self._clique_of)
 
     def narrow(self, ungrouped: NDArray[np.bool_]) -> None:
         self._sites = self._sites[ungrouped[self._sites]]
         self.bound = int(np.count_nonzero(np.bincount(self._clique_of[self._sites])))
 
-    def independent_set(self, ungrouped: NDArray[np.bool_], pick: IndependentSet) -> Sites:
+    def steps(self) -> int:
         rivals = self._graph.ends[self._sites] - self._graph.starts[self._sites]
-        self._effort.spend(int(rivals.sum()) + _STEPS_OF_A_SITE * len(self._sites) + len(ungrouped))
+        return int(rivals.sum()) + _STEPS_OF_A_SITE * len(self._sites) + len(self._rival_counts)
+
+    def independent_set(self, ungrouped: NDArray[np.bool_], pick: IndependentSet) -> Sites:
         if len(self._counted):
             self._rival_counts -= count_rivals(self._graph, self._counted[~ungrouped[self._counted]])
         else:
@@ -85,20 +93,28 @@ class _Search:
 
 
 def _largest_set(
-    searches: dict[int, _Search], ungrouped: NDArray[np.bool_], pick: IndependentSet
+    searches: dict[int, _Search], ungrouped: NDArray[np.bool_], pick: IndependentSet, effort: Effort
 ) -> tuple[int, Sites] | None:
     """The largest independent set on any channel, and that channel: the lowest, in a tie."""
     largest = None
     to_beat = (0, 0)
     lowest_channels = {search: channel for channel, search in reversed(searches.items())}
-    for search, channel in sorted(lowest_channels.items(), key=lambda item: (-item[0].bound, item[1])):
-        if (search.bound, -channel) <= to_beat:
-            break
-        search.narrow(ungrouped)
-        if (search.bound, -channel) > to_beat:
-            members = search.independent_set(ungrouped, pick)
-            if (len(members), -channel) > to_beat:
-                largest, to_beat = (channel, members), (len(members), -channel)
+
+    def hopefuls() -> Iterator[tuple[_Search, int]]:
+        for search, channel in sorted(lowest_channels.items(), key=lambda item: (-item[0].bound, item[1])):
+            if (search.bound, -channel) <= to_beat:
+                break
+            search.narrow(ungrouped)
+            if (search.bound, -channel) > to_beat:
+                effort.spend(search.steps())
+                yield search, channel
+
+    def set_of(hopeful: tuple[_Search, int]) -> tuple[int, Sites]:
+        return hopeful[1], hopeful[0].independent_set(ungrouped, pick)
+
+    for channel, members in in_parallel(set_of, hopefuls(), sites=len(ungrouped), ahead=3):
+        if (len(members), -channel) > to_beat:
+            largest, to_beat = (channel, members), (len(members), -channel)
     return largest
 
 

@@ -12,6 +12,7 @@ from tahes.auction.mechanisms.vickrey.plans import plan_lots
 from tahes.auction.pools.conflict_table import conflict_table
 from tahes.auction.pools.pooling import pool_sites
 from tahes.auction.pools.screening import count_seats, screen_sellers
+from tahes.parallel import in_parallel
 from tahes.radio.layout import Layout
 
 _SEATS_KEPT_PERCENT = 92
@@ -69,9 +70,11 @@ def screen_and_plan(layout: Layout, grouping: Grouping, asks: Asks) -> Matching:
     }
     pool_of = pool_sites(table, np.arange(len(layout.site_ids), dtype=np.int32), list(caps))
     pools = {channel: np.sort(table.site_of_want[pool_of == channel]) for channel in caps}
-    planned = {
-        channel: plan_lots(layout.graphs[channel], pool) for channel, pool in pools.items() if len(pool)
-    }
+    pooled = [channel for channel, pool in pools.items() if len(pool)]
+    plans = in_parallel(
+        lambda one: plan_lots(layout.graphs[one], pools[one]), pooled, sites=len(layout.site_ids)
+    )
+    planned = dict(zip(pooled, plans, strict=True))
     lots = planned.values()
     entrants_before = _starts([len(each.sites)] for each in lots)
     return Matching(
