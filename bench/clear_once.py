@@ -1,11 +1,15 @@
 """The child processes of the clearing benchmark. Each imports only what it measures."""
 
+import csv
 import hashlib
 import json
+import statistics
 import sys
 import time
+import timeit
 from collections.abc import Callable
 from importlib import import_module
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -32,6 +36,26 @@ def make(generator: str, sites: str, channels: str, path: str) -> None:
     Path(path).write_text(json.dumps(getattr(synthetic, generator)(int(sites), int(channels))))
 
 
+def make_tables(site_count: str, channel_count: str, stem: str) -> None:
+    """Towns as two tables, beside a market file of the rules alone."""
+    from tahes.research import synthetic
+
+    market = synthetic.towns(int(site_count), int(channel_count))
+    channels, sites = market.pop("channels"), market.pop("sites")
+    Path(f"{stem}.json").write_text(json.dumps(market))
+    ids, facts = [channel["id"] for channel in channels], ["id", "buyer", "lat", "lon"]
+    tables = {
+        "channels": (list(channels[0]), map(dict.values, channels)),
+        "sites": (
+            [*facts, "channels", *(f"bid {id_}" for id_ in ids)],
+            ([*map(one.get, facts), ";".join(one["bids"]), *map(one["bids"].get, ids)] for one in sites),
+        ),
+    }
+    for part, (header, rows) in tables.items():
+        with Path(f"{stem}-{part}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows(chain([header], rows))
+
+
 def product(mechanism: str, path: str, runs: str) -> None:
     import tahes
     from tahes.research import synthetic
@@ -43,6 +67,18 @@ def product(mechanism: str, path: str, runs: str) -> None:
     warm()
     clear(synthetic.city(sites=600))  # Loads what only a larger market needs.
     _report(clear, trades_of, path, int(runs))
+
+
+def tables(mechanism: str, stem: str) -> None:
+    """Print the median time on the wall, from the tables to the checked outcome."""
+    import tahes
+
+    def clear() -> None:
+        files = {part: f"{stem}-{part}.csv" for part in ("sites", "channels")}
+        tahes.clear(tahes.read_tables(market=f"{stem}.json", **files), mechanism)
+
+    warm()
+    print(statistics.median(timeit.repeat(clear, number=1, repeat=4)[1:]))
 
 
 def plain(mechanism: str, path: str, runs: str) -> None:
@@ -63,5 +99,7 @@ def _report(clear: Callable[[Any], Any], trades_of: Callable[[Any], Any], path: 
 
 
 if __name__ == "__main__":
-    jobs: dict[str, Callable[..., None]] = {"warm": warm, "make": make, "product": product, "plain": plain}
+    jobs: dict[str, Callable[..., None]] = {
+        job.__name__: job for job in (warm, make, make_tables, product, tables, plain)
+    }
     jobs[sys.argv[1]](*sys.argv[2:])

@@ -1,6 +1,6 @@
 """How quickly the library clears a market, from parsed JSON to a checked outcome, in a warm process.
 
-Times are CPU seconds; clearing uses one core. Each figure comes from a process of its own. Set
+Times are CPU seconds, on all cores together. Each figure comes from a process of its own. Set
 TAHES_BENCH_MARKETS to a folder with nyc.json and fcc.json to use those in place of synthetic markets.
 """
 

@@ -22,8 +22,8 @@ class Row(NamedTuple):
 
 
 HEADING = "| Work | Measured | Baseline | Peak memory | Target | Met |\n|---|---|---|---|---|---|"
+UNITS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 
 
 def own_peak_mb() -> float:
-    units_per_mb = 2**20 if sys.platform == "darwin" else 2**10
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / units_per_mb
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / UNITS_PER_MB

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from tahes import Market, Result
     from tahes.market.geography import ChannelFacts, SiteFacts
 
-_ENDINGS = (".json", ".csv", ".xlsx", ".geojson")
+_ENDINGS = (".json", ".csv", ".xlsx", ".geojson", ".parquet")
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class OutcomeOutput:
             "-o",
             metavar="FILE",
             readable=False,
-            help="Also write the outcome to a .json, .csv, .xlsx or .geojson file. Repeatable.",
+            help="Also write the outcome to a .json, .csv, .xlsx, .geojson or .parquet file. Repeatable.",
         ),
     ] = None
 
@@ -36,6 +36,10 @@ class OutcomeOutput:
         for path in self.output_files or ():
             if path.suffix.lower() not in _ENDINGS:
                 raise CommandError(f"--output {path}: the name must end in {', '.join(_ENDINGS)}", BAD_INPUT)
+            if path.suffix.lower() == ".parquet":
+                from tahes.files.formats.parquet import require_pyarrow
+
+                require_pyarrow(f"--output {path}")  # Before the work, which may be long.
         for path in self.paths():
             check_can_save(path)
 
@@ -93,6 +97,8 @@ def _written(
             return files.outcome_csv(result, sites)
         case ".xlsx":
             return files.outcome_xlsx(result, sites)
+        case ".parquet":
+            return files.outcome_parquet(result, sites)
         case ".geojson":
             return files.outcome_geojson(result, sites, channels)
     return _as_json(result)

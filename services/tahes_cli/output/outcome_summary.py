@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from tahes import Outcome, Result
 from tahes.auction.no_trade import no_trade_advice
+from tahes.market.outcome import at_a_glance
 from tahes_cli.output.display import aligned, count
 
 _MAX_ROWS = 20
@@ -19,13 +20,15 @@ def summary(result: Result, names: Mapping[str, str]) -> str:
     def site(id_: str) -> str:
         return f"{id_} ({names[id_]})" if id_ in names else id_
 
+    result = at_a_glance(result)
     leases_on = Counter(lease.channel for lease in result.leases)
-    leases = [(site(lease.site), lease.channel, f"{lease.price:,f}") for lease in result.leases]
+    leases = [(site(lease.site), lease.channel, f"{lease.price:,f}") for lease in result.leases[:_MAX_ROWS]]
     sales = [(sale.channel, f"{leases_on[sale.channel]:,}", f"{sale.payment:,f}") for sale in result.sales]
     sale_header = ("Channel", "Leases", "Payment")
     parts = [
         _headline(result),
-        _table(("Site", "Channel", "Price"), leases, text_columns=2),
+        _table(("Site", "Channel", "Price"), leases, text_columns=2)
+        + _more(len(result.leases) - _MAX_ROWS, "row"),
         # A seller's result leaves out other people's leases, so they cannot be counted there.
         _table(sale_header, sales, text_columns=1)
         if isinstance(result, Outcome)

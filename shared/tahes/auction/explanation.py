@@ -6,9 +6,9 @@ from typing import Any
 
 from tahes.auction.amounts import WrittenBids
 from tahes.auction.ignored_bids import ignored_bids
-from tahes.auction.mechanism import NONE, Bids, Clearing, Loss, Mechanism, Reason
+from tahes.auction.mechanism import NONE, Bids, Clearing, Mechanism, Reason
 from tahes.market.money import currency
-from tahes.market.outcome import Outcome
+from tahes.market.outcome import ChannelReason, IgnoredBid, Lease, Outcome, PlainRows, Sale, SiteReason
 from tahes.radio.layout import NOT_LISTED, Layout
 
 _MAX_CLOSURES_TOLD = 3
@@ -30,6 +30,7 @@ def explain(
     mechanism: Mechanism[Any, Any],
     layout: Layout,
     written: WrittenBids,
+    bids: Bids,
     clearing: Clearing,
     round_rules_version: int,
 ) -> Outcome:
@@ -37,63 +38,61 @@ def explain(
     site_ids, channel_ids = layout.site_ids, layout.channel_ids
 
     @cache
-    def words(reason: Reason, channel: int) -> dict[str, str]:
+    def words(reason: Reason, channel: int) -> Reason:
         text = reason.text if channel == NONE else reason.text.replace("{channel}", channel_ids[channel])
-        return {"code": reason.code, "reason": text}
+        return Reason(reason.code, text)
 
     awards, won_several = clearing.all_awards(), {site for site, _ in clearing.further_awards}
-    has_sites = layout.available().sum(axis=1) > 0
-    return Outcome.model_validate(
-        {
-            "mechanism": mechanism.name,
-            "mechanism_version": mechanism.version,
-            "mechanism_options": mechanism.options,
-            "currency": currency_code,
-            "leases": [
-                {"site": site_ids[site], "channel": channel_ids[award.channel], "price": major(award.price)}
-                for site, award in awards
-            ],
-            "sales": [
-                {"channel": channel_ids[channel], "payment": major(payment)}
-                for channel, payment in sorted(clearing.payments.items())
-            ],
-            "surplus": major(sum(award.price for _, award in awards) - sum(clearing.payments.values())),
-            "price_reasons": [
-                {
-                    "site": site_ids[site],
-                    "channel": channel_ids[award.channel] if site in won_several else None,
-                    **words(award.reason, award.channel),
-                }
-                for site, award in awards
-            ],
-            "losing_sites": [
-                {"site": site_ids[site], **words(loss.reason, loss.channel)}
-                for site, loss in _losses(layout, written.usable(layout), clearing)
-            ],
-            "unsold_channels": [
-                {
-                    "channel": channel_ids[channel],
-                    **words(reason if has_sites[channel] else _NO_SITES, channel),
-                }
-                for channel, reason in sorted(clearing.unsold.items())
-            ],
-            "ignored_bids": list(ignored_bids(layout, written, round_rules_version)),
+    has_sites = layout.available().any(axis=1)
+    unsold = [
+        (channel_ids[channel], words(reason if has_sites[channel] else _NO_SITES, channel))
+        for channel, reason in sorted(clearing.unsold.items())
+    ]
+    outcome = Outcome(
+        mechanism=mechanism.name,
+        mechanism_version=mechanism.version,
+        mechanism_options=mechanism.options,
+        currency=currency_code,
+        leases=[],
+        sales=[
+            Sale(channel=channel_ids[channel], payment=major(payment))
+            for channel, payment in sorted(clearing.payments.items())
+        ],
+        unsold_channels=[ChannelReason(channel=id_, code=code, reason=text) for id_, (code, text) in unsold],
+        surplus=major(sum(award.price for _, award in awards) - sum(clearing.payments.values())),
+    )
+    leases = ((site_ids[site], channel_ids[channel], major(price)) for site, (channel, price, _) in awards)
+    price_reasons = (
+        (site_ids[site], channel_ids[channel] if site in won_several else None, *words(reason, channel))
+        for site, (channel, _, reason) in awards
+    )
+    losers = (
+        (site_ids[site], None, *words(why, channel)) for site, channel, why in _losses(layout, bids, clearing)
+    )
+    return outcome.model_copy(
+        update={
+            "leases": PlainRows(Lease, leases),
+            "price_reasons": PlainRows(SiteReason, price_reasons),
+            "losing_sites": PlainRows(SiteReason, losers),
+            "ignored_bids": PlainRows(IgnoredBid, ignored_bids(layout, written, round_rules_version)),
         }
     )
 
 
-def _losses(layout: Layout, bids: Bids, clearing: Clearing) -> Iterator[tuple[int, Loss]]:
+def _losses(layout: Layout, bids: Bids, clearing: Clearing) -> Iterator[tuple[int, int, Reason]]:
     """A cause that lies with the site itself comes before the mechanism's, being the one it can mend."""
-    has_channel, has_bid = layout.available().sum(axis=0) > 0, bids.sum(axis=1) > 0
-    for site, loss in sorted(clearing.losses.items()):
+    has_channel, is_bid = layout.available().any(axis=0).data, bids > 0
+    has_bid, has_bid_on = is_bid.any(axis=1).data, is_bid.data
+    for site in sorted(clearing.losses):
+        channel, reason = clearing.losses[site]
         if not has_channel[site]:
-            yield site, Loss(NONE, _what_closed_everything(layout, site))
+            yield site, NONE, _what_closed_everything(layout, site)
         elif not has_bid[site]:
-            yield site, Loss(NONE, _NO_BID)
-        elif loss.channel != NONE and not bids[site, loss.channel]:
-            yield site, Loss(loss.channel, _NO_BID_ON_CHANNEL)
+            yield site, NONE, _NO_BID
+        elif channel != NONE and not has_bid_on[site, channel]:
+            yield site, channel, _NO_BID_ON_CHANNEL
         else:
-            yield site, loss
+            yield site, channel, reason
 
 
 def _what_closed_everything(layout: Layout, site: int) -> Reason:

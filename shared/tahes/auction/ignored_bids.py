@@ -1,7 +1,6 @@
 """The bids that could not count, because the site cannot use the channel."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +10,8 @@ from tahes.limits import MAX_IGNORED_BIDS_SIZE
 from tahes.market.round_rules import FIRST_ROUND_RULES
 from tahes.radio.layout import NOT_LISTED, Layout
 
-Row = dict[str, Any]
+# The fields of an IgnoredBid.
+Row = tuple[str, list[str], int | None, str, str]
 
 # A row's size is not read from its reason, so that better words change no outcome.
 _ROW_SIZE = 128
@@ -25,6 +25,8 @@ def ignored_bids(layout: Layout, written: WrittenBids, round_rules_version: int)
     star_reaches = np.array([False, *(closure.code != NOT_LISTED.code for closure in layout.closures)])
     # A zero is no bid, and "*" does not reach beyond the site's own list of channels.
     is_ignored = (written.amounts > 0) & (closed_by > 0) & (written.named | star_reaches[closed_by])
+    if not is_ignored.any():
+        return iter(())
     causes = np.where(is_ignored, closed_by, 0)
     is_listed = round_rules_version == FIRST_ROUND_RULES or _size(layout, causes) <= MAX_IGNORED_BIDS_SIZE
     return _listed(layout, causes) if is_listed else _counted(layout, causes)
@@ -47,7 +49,7 @@ def _listed(layout: Layout, causes: NDArray[np.int32]) -> Iterator[Row]:
         ignored.setdefault((site, cause), []).append(layout.channel_ids[channel])
     for (site, cause), ids in ignored.items():
         closure = layout.closures[cause - 1]
-        yield {"site": layout.site_ids[site], "channels": ids, "code": closure.code, "reason": closure.reason}
+        yield layout.site_ids[site], ids, None, closure.code, closure.reason
 
 
 def _counted(layout: Layout, causes: NDArray[np.int32]) -> Iterator[Row]:
@@ -55,10 +57,4 @@ def _counted(layout: Layout, causes: NDArray[np.int32]) -> Iterator[Row]:
     code_of = np.array([-1, *(codes.index(closure.code) for closure in layout.closures)], np.int8)[causes]
     counts = np.stack([np.count_nonzero(code_of == code, axis=1) for code in range(len(codes))], axis=1)
     for site, code in np.argwhere(counts).tolist():
-        yield {
-            "site": layout.site_ids[site],
-            "channels": [],
-            "channel_count": int(counts[site, code]),
-            "code": codes[code],
-            "reason": _COUNTED,
-        }
+        yield layout.site_ids[site], [], int(counts[site, code]), codes[code], _COUNTED

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -71,7 +72,10 @@ class Clearing:
 
     def all_awards(self) -> list[tuple[int, Award]]:
         """Every lease with its site, by site and then by channel."""
-        return sorted([*self.awards.items(), *self.further_awards])
+        awards = [*self.awards.items(), *self.further_awards]
+        if self.further_awards:
+            awards.sort(key=lambda each: each[1].channel)
+        return sorted(awards, key=itemgetter(0))
 
 
 class Mechanism(ABC, Generic[GroupingT, MatchingT]):

@@ -34,8 +34,9 @@ def settle(
 ) -> Outcome:
     """Clear, give reasons, and check. Raises OutcomeError rather than return a bad outcome."""
     asks, written = read_asks(market.channels, market.currency), read_written_bids(market, layout)
-    clearing = mechanism.clear(layout, grouping, matching, asks, written.usable(layout))
-    outcome = explain(market.currency, mechanism, layout, written, clearing, round_rules_version)
+    bids = written.usable(layout)
+    clearing = mechanism.clear(layout, grouping, matching, asks, bids)
+    outcome = explain(market.currency, mechanism, layout, written, bids, clearing, round_rules_version)
     check_outcome(market, outcome)
     return outcome
 

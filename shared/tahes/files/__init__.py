@@ -7,7 +7,7 @@ and issues a `FileWarning` for each thing that it had to assume.
 from tahes.files.asks import read_asks
 from tahes.files.bids import read_bids
 from tahes.files.channels import read_channels
-from tahes.files.exports import outcome_csv, outcome_geojson, outcome_xlsx
+from tahes.files.exports import outcome_csv, outcome_geojson, outcome_parquet, outcome_xlsx
 from tahes.files.inspection import Inspection, inspect_file
 from tahes.files.markets import read_market, read_tables
 from tahes.files.sites import read_sites
@@ -23,6 +23,7 @@ __all__ = [
     "inspect_file",
     "outcome_csv",
     "outcome_geojson",
+    "outcome_parquet",
     "outcome_xlsx",
     "read_asks",
     "read_bids",

@@ -5,9 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from tahes.files.formats.parquet import write_parquet
 from tahes.files.spreadsheet import Cell, Sheet, write_csv, write_xlsx
+from tahes.market import money
 from tahes.market.geography import ChannelFacts, SiteFacts
-from tahes.market.outcome import Outcome, Result
+from tahes.market.outcome import Outcome, Result, at_a_glance
+from tahes.market.site_columns import column_of
 
 _SITE_FACTS = ("name", "network", "max_channels")
 
@@ -43,12 +46,13 @@ def _with_facts(
 ) -> Sheet:
     """Add a last column for each fact that any site of the result has."""
     ids = {row.site for row in result.leases} | {row.site for row in result.losing_sites}
-    known: dict[Cell, SiteFacts] = {id_: site for id_, site in (sites or {}).items() if id_ in ids}
-    facts = [name for name in _SITE_FACTS if any(getattr(site, name) for site in known.values())]
-    at = header.index("site")
-    return [*header, *facts], (
-        [*row, *(getattr(known.get(row[at]), name, None) for name in facts)] for row in rows
-    )
+    sites, at = sites or {}, header.index("site")
+    facts: dict[str, dict[Any, Cell]] = {}
+    for name in _SITE_FACTS:
+        pairs = zip(sites, column_of(sites, name), strict=True)
+        if known := {id_: value for id_, value in pairs if value and id_ in ids}:
+            facts[name] = known
+    return [*header, *facts], ([*row, *(fact.get(row[at]) for fact in facts.values())] for row in rows)
 
 
 def outcome_csv(result: Result, sites: Mapping[str, SiteFacts] | None = None) -> bytes:
@@ -56,6 +60,17 @@ def outcome_csv(result: Result, sites: Mapping[str, SiteFacts] | None = None) ->
 
     `sites` adds their names, networks and `max_channels`, where any has one.
     """
+    return write_csv(*_one_table(result, sites))
+
+
+def outcome_parquet(result: Result, sites: Mapping[str, SiteFacts] | None = None) -> bytes:
+    """The table of `outcome_csv`, with amounts as decimals. It needs pyarrow."""
+    kinds = {"price": Decimal, "payment": Decimal, "surplus": Decimal, "max_channels": int}
+    return write_parquet(_one_table(result, sites), kinds, money.currency(result.currency).places)
+
+
+def _one_table(result: Result, sites: Mapping[str, SiteFacts] | None) -> Sheet:
+    result = at_a_glance(result)
     rows = [*_site_rows(result), *_channel_rows(result)]
     rows += [
         _Row("ignored_bid", bid.site, ", ".join(bid.channels), None, bid.code, bid.reason)
@@ -63,7 +78,7 @@ def outcome_csv(result: Result, sites: Mapping[str, SiteFacts] | None = None) ->
     ]
     if isinstance(result, Outcome):
         rows.append(_Row("surplus", None, None, result.surplus))
-    table = _with_facts(
+    return _with_facts(
         ["kind", "site", "channel", "price", "payment", "surplus", "currency", "code", "reason"],
         (
             [
@@ -77,7 +92,6 @@ def outcome_csv(result: Result, sites: Mapping[str, SiteFacts] | None = None) ->
         result,
         sites,
     )
-    return write_csv(*table)
 
 
 def outcome_xlsx(result: Result, sites: Mapping[str, SiteFacts] | None = None) -> bytes:

@@ -1,7 +1,7 @@
 """The market file: the geography, with each site's bids and each channel's ask."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import (
     Field,
@@ -16,6 +16,7 @@ from pydantic import (
 from tahes.collector import collector_paused
 from tahes.limits import MAX_CHANNELS, MAX_SITES
 from tahes.market import consistency
+from tahes.market.deferred import Deferring
 from tahes.market.fields import Fault, Id, refuse
 from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules
 from tahes.market.money import Amount, currency
@@ -32,26 +33,14 @@ class Channel(ChannelFacts):
     ask: Amount = Field(repr=False)
 
 
-class Market(Rules):
+class Market(Rules, Deferring):
     """Everything that decides an outcome."""
 
-    # `sites` is kept as SiteColumns until somebody asks for it. From then on the list counts, since it can be
-    # changed. So what must be quick at any size reads `site_columns` or `sites_by_id`.
+    # What must be quick at any size reads `site_columns` or `sites_by_id`, and not `sites`.
 
     channels: Annotated[list[Channel], Field(max_length=MAX_CHANNELS)] = Field(default_factory=list)
     sites: Annotated[list[Site], Field(max_length=MAX_SITES)] = Field(default_factory=list)
     held_leases: list[HeldLease] = Field(default_factory=list)
-
-    if not TYPE_CHECKING:
-
-        def __getattribute__(self, name):
-            value = super().__getattribute__(name)
-            if name == "sites" and isinstance(value, SiteColumns):
-                value = vars(self)[name] = value.rows()
-            return value
-
-        def __iter__(self):
-            return ((name, getattr(self, name)) for name in list(vars(self)))
 
     @field_validator("sites", mode="wrap")
     @classmethod

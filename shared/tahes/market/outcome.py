@@ -1,10 +1,24 @@
 """The outcome file: who trades, at what price, and why the others do not."""
 
+from collections import namedtuple
+from collections.abc import Callable, Iterable
 from decimal import Decimal
-from typing import Annotated
+from functools import cache
+from itertools import compress, count, repeat
+from operator import is_not, itemgetter
+from typing import Annotated, Any, TypeVar
 
-from pydantic import Field, PlainSerializer
+from pydantic import (
+    Field,
+    PlainSerializer,
+    SerializationInfo,
+    SerializerFunctionWrapHandler,
+    TypeAdapter,
+    field_serializer,
+)
 
+from tahes.collector import collector_paused
+from tahes.market.deferred import Deferred, Deferring
 from tahes.market.fields import UNWRITTEN_IF_NONE, Document
 
 Money = Annotated[
@@ -54,7 +68,44 @@ class IgnoredBid(Document):
     reason: str
 
 
-class Rows(Document):
+class PlainRows(Deferred):
+    """Rows as named tuples, each with the fields of the model. They are not validated."""
+
+    def __init__(self, model: type[Document], rows: Iterable[Iterable[Any]]) -> None:
+        self.model = model
+        self.tuples: list[Any] = list(map(tuple.__new__, repeat(_tuple_of(model)), rows))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PlainRows, (self.model, list(map(tuple, self.tuples)))
+
+    def records(self) -> list[dict[str, Any]]:
+        """As a dump has them: without the fields that are None."""
+        names = tuple(self.model.model_fields)
+        used = [any(map(is_not, map(itemgetter(at), self.tuples), repeat(None))) for at in range(len(names))]
+        values = zip(*(map(itemgetter(at), self.tuples) for at in compress(count(), used)), strict=True)
+        records = list(map(dict, map(zip, repeat(tuple(compress(names, used))), values)))
+        for name in compress(names, used):
+            for record in records if self.model.model_fields[name].exclude_if else ():
+                if record[name] is None:
+                    del record[name]
+        return records
+
+    @collector_paused()
+    def rows(self) -> list[Any]:
+        return _validator(self.model)(self.records())
+
+
+@cache
+def _tuple_of(model: type[Document]) -> Any:
+    return namedtuple(model.__name__, model.model_fields)  # type: ignore[misc]
+
+
+@cache
+def _validator(model: Any) -> Callable[[Any], list[Any]]:
+    return TypeAdapter(list[model]).validate_python
+
+
+class Rows(Deferring):
     """The parts of an outcome that each belong to one site or one channel, sorted by that id."""
 
     leases: list[Lease]
@@ -63,6 +114,14 @@ class Rows(Document):
     losing_sites: list[SiteReason] = Field(default_factory=list)
     unsold_channels: list[ChannelReason] = Field(default_factory=list)
     ignored_bids: list[IgnoredBid] = Field(default_factory=list)
+
+    @field_serializer("leases", "price_reasons", "losing_sites", "ignored_bids", mode="wrap")
+    def _as_rows(self, rows: Any, write: SerializerFunctionWrapHandler, info: SerializationInfo):  # type: ignore[no-untyped-def]
+        # A return type would replace the fields' own in the JSON schema.
+        if not isinstance(rows, PlainRows):
+            return write(rows)
+        is_whole = info.include is None and not (info.exclude or info.exclude_defaults)
+        return rows.records() if is_whole and info.mode == "json" else write(rows.rows())
 
     def leases_with_reasons(self) -> list[tuple[Lease, SiteReason | None]]:
         """Each lease, and the reason for its price."""
@@ -88,3 +147,12 @@ class Outcome(Result):
     """A whole outcome. `surplus` is what the auctioneer keeps: the prices less the payments."""
 
     surplus: Money
+
+
+R = TypeVar("R", bound=Rows)
+
+
+def at_a_glance(result: R) -> R:
+    """A copy to read and then drop, which builds no rows: tuples with the same fields may stand for them."""
+    plain = {name: rows.tuples for name, rows in vars(result).items() if isinstance(rows, PlainRows)}
+    return result.model_copy(update=plain)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from tahes.collector import collector_paused
+from tahes.market.deferred import Deferred, restored
 from tahes.market.fields import Id
 from tahes.market.geography import SiteFacts
 from tahes.market.money import AmountsById
@@ -27,7 +28,7 @@ class Site(SiteFacts):
 DEFAULTS: Mapping[str, Any] = {name: field.default for name, field in Site.model_fields.items()}
 
 
-class SiteColumns:
+class SiteColumns(Deferred):
     """Valid sites, in the market's order. Nothing may change them, or a list that they give."""
 
     def __init__(
@@ -38,12 +39,6 @@ class SiteColumns:
 
     def __len__(self) -> int:
         return len(self.given)
-
-    def __eq__(self, other: object) -> bool:
-        return self.rows() == (other.rows() if isinstance(other, SiteColumns) else other)
-
-    def __repr__(self) -> str:
-        return repr(self.rows())
 
     @property
     def bids(self) -> "BidColumns":
@@ -63,11 +58,7 @@ class SiteColumns:
         values["bids"] = self.bids.of(index)
         if values["channels"] is not None:
             values["channels"] = list(values["channels"])
-        # As if from a pickle, which takes a fifth of the time of `model_construct`.
-        site = Site.__new__(Site)
-        state = {"__dict__": values, "__pydantic_fields_set__": set(given)}
-        site.__setstate__({**state, "__pydantic_extra__": None, "__pydantic_private__": None})
-        return site
+        return restored(Site, values, set(given))
 
     @collector_paused()
     def rows(self) -> list[Site]:

@@ -186,3 +186,30 @@ def test_a_bid_that_is_changed_in_place_counts():
     assert not tahes.clear(market, "clock").leases
     market.sites[0].bids["c0"] = Decimal(9)
     assert tahes.clear(market, "clock").leases
+
+
+@pytest.mark.parametrize("mechanism", ["clock", "vickrey"])
+def test_an_outcome_is_the_same_model_before_its_rows_are_built(mechanism):
+    market = tahes.Market.model_validate(document(3, count=40, max_channels=3, channels=None, bids={"*": 99}))
+
+    def fresh():
+        return tahes.clear(market, mechanism)
+
+    built = tahes.Outcome(**dict(fresh()))
+    assert all((built.leases, built.losing_sites, built.ignored_bids))
+    assert type(built.leases[0]) is tahes.Lease
+    assert type(vars(fresh())["leases"]) is not list
+    assert fresh() == built
+    for view in repr, dict, copy.deepcopy, lambda outcome: pickle.loads(pickle.dumps(outcome)):
+        assert view(fresh()) == view(built)
+    some = {"leases": {"__all__": {"price"}}}
+    for options in (
+        {},
+        {"include": some},
+        {"exclude": some},
+        {"exclude_unset": True},
+        {"exclude_defaults": True},
+    ):
+        assert fresh().model_dump_json(**options) == built.model_dump_json(**options)
+        for mode in "json", "python":
+            assert fresh().model_dump(mode=mode, **options) == built.model_dump(mode=mode, **options)

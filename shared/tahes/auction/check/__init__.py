@@ -16,7 +16,7 @@ from tahes.auction.check.sites import winners_among
 from tahes.auction.check.spectrum import spectrum_faults
 from tahes.errors import OutcomeError
 from tahes.market.market import Market, site_columns
-from tahes.market.outcome import Outcome
+from tahes.market.outcome import Outcome, at_a_glance
 
 __all__ = ["check_outcome"]
 
@@ -25,10 +25,10 @@ _MAX_FAULTS = 100
 
 def check_outcome(market: Market, outcome: Outcome) -> None:
     """Raise OutcomeError unless the outcome is feasible, individually rational and budget balanced."""
-    columns = site_columns(market)
+    columns, outcome = site_columns(market), at_a_glance(outcome)
     channels = {channel.id: channel for channel in market.channels}
     # The later checks look rows up by id, so they need the rows to be sound.
-    faults = list(islice(row_faults(outcome, set(columns.column("id")), channels), _MAX_FAULTS))
+    faults = list(islice(row_faults(outcome, set(columns.column("id")), set(channels)), _MAX_FAULTS))
     if not faults:
         sites = winners_among(columns, {lease.site for lease in outcome.leases})
         broken_rules = chain(

@@ -9,12 +9,14 @@ from tahes.market.geography import HeldLease
 from tahes.market.outcome import Outcome
 
 
-def row_faults(outcome: Outcome, sites: Container[str], channels: Container[str]) -> Iterator[str]:
-    leases = [(lease.site, lease.channel) for lease in outcome.leases]
-    winners = [site_id for site_id, _ in leases]
+def row_faults(outcome: Outcome, sites: set[str], channels: set[str]) -> Iterator[str]:
+    winners = [lease.site for lease in outcome.leases]
+    different = dict.fromkeys(winners)
+    # Only where a site has several can its leases be out of order, or repeated.
+    leases = [(one.site, one.channel) for one in outcome.leases] if len(different) < len(winners) else []
     losers = [row.site for row in outcome.losing_sites]
     sold = [sale.channel for sale in outcome.sales]
-    yield from _listing_faults("site", [*dict.fromkeys(winners), *losers], sites)
+    yield from _listing_faults("site", [*different, *losers], sites)
     yield from _listing_faults("channel", sold + [row.channel for row in outcome.unsold_channels], channels)
 
     leased = {lease.channel for lease in outcome.leases}
@@ -47,20 +49,25 @@ def count_faults(outcome: Outcome, sites: Mapping[str, Winner], held: Sequence[H
 
 
 def _explanation_faults(outcome: Outcome, sites: Container[str]) -> Iterator[str]:
-    channels_of: dict[str, list[str]] = {}
-    for lease in outcome.leases:
-        channels_of.setdefault(lease.site, []).append(lease.channel)
+    winners = {lease.site for lease in outcome.leases}
+    named = {row.site for row in outcome.price_reasons if row.channel is not None}
+    named.update(row.site for row in outcome.ignored_bids)
+    leases = {(lease.site, lease.channel) for lease in outcome.leases if lease.site in named}
     for reason in outcome.price_reasons:
-        if reason.site not in channels_of or reason.channel not in (None, *channels_of[reason.site]):
+        if not (
+            reason.site in winners if reason.channel is None else (reason.site, reason.channel) in leases
+        ):
             yield f"site '{printable(reason.site)}' has a reason for a price, but no lease"
     for ignored in outcome.ignored_bids:
         if ignored.site not in sites:
             yield f"site '{printable(ignored.site)}' is not in the market"
-        elif any(id_ in ignored.channels for id_ in channels_of.get(ignored.site, ())):
+        elif ignored.site in winners and any((ignored.site, id_) in leases for id_ in ignored.channels):
             yield f"site '{ignored.site}' leases a channel on which its bid is said to be ignored"
 
 
-def _listing_faults(noun: str, ids: list[str], known: Container[str]) -> Iterator[str]:
+def _listing_faults(noun: str, ids: list[str], known: set[str]) -> Iterator[str]:
+    if len(known.intersection(ids)) == len(ids):
+        return
     for id_, count in Counter(ids).items():
         if id_ not in known:
             yield f"{noun} '{printable(id_)}' is not in the market"

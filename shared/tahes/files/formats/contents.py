@@ -13,13 +13,14 @@ from tahes.files.formats.grid import Grid
 from tahes.files.formats.json_text import looks_like_json, parse_json
 from tahes.files.formats.kml import kml_layer
 from tahes.files.formats.old_workbook import XLS_SIGNATURE, parse_ods, parse_xls
+from tahes.files.formats.parquet import is_parquet, parse_parquet
 from tahes.files.formats.shapes import shapefile_layer
 from tahes.files.formats.text import decode
 from tahes.files.formats.workbook import is_workbook, parse_workbook
 from tahes.files.source import ReadOptions, Source, refusal
 
 # In an archive, a file with an ending of one group is preferred to those of the later groups.
-_ENDINGS = ("shp gpkg kml kmz geojson csv tsv xlsx xlsm xls ods", "json", "txt dat psv tab")
+_ENDINGS = ("shp gpkg kml kmz geojson csv tsv xlsx xlsm xls ods parquet", "json", "txt dat psv tab")
 _NAMES_SHOWN = 12
 _is_about_the_others = re.compile("read.?me|licen[cs]e$|metadata|lisez", re.IGNORECASE).search
 _is_kml = re.compile(r"<(\w+:)?(kml|Placemark|Document|Folder)\b").search
@@ -44,6 +45,8 @@ def contents_of(source: Source, options: ReadOptions, wanted: str, *, is_packed:
         return _contents_of_archive(source, options, wanted, is_packed)
     if source.data.startswith(XLS_SIGNATURE):
         return Contents(name, "an .xls workbook", parse_xls(source, options.sheet))
+    if is_parquet(source):
+        return Contents(name, "Parquet", {wanted: parse_parquet(source)})
     if source.data.startswith(geopackage.SIGNATURE):
         layer = geopackage.geopackage_layer(source, lambda names: _pick(name, names, options.sheet, wanted))
         return Contents(name, "a GeoPackage", layer)
