@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from difflib import get_close_matches
+from functools import cache
 from itertools import compress, count
 from typing import TypeAlias
 
@@ -72,7 +73,8 @@ def bids_in(table: Table, money: Currency, channels: KnownIds | None, sites: Kno
     table.check_unique(site_ids, "site")
     numbers = Numbers(table, money, dict.fromkeys(columns.values(), BIDS["bid"]))
     rows = zip(site_ids, wide_bids(table, numbers, columns), strict=True)
-    return {site: {channel: Decimal(bid) for channel, bid in bids.items()} for site, bids in rows if site}
+    decimal = cache(Decimal)  # Equal amounts share an object.
+    return {site: {channel: decimal(bid) for channel, bid in bids.items()} for site, bids in rows if site}
 
 
 def _refuse_an_unnamed_channel_column(table: Table, channels: KnownIds) -> None:
@@ -97,12 +99,12 @@ def _ids_in(table: Table, field: str, known: KnownIds | None) -> list[str]:
 
 def _long_bids(table: Table, sites: list[str], channels: list[str], amounts: list[str]) -> Bids:
     bids: Bids = {site: {} for site in sites if site}
-    repeats = []
+    repeats, decimal = [], cache(Decimal)
     for row, (site, channel, amount) in enumerate(zip(sites, channels, amounts, strict=True)):
         if site and channel and amount:
             if channel in bids[site]:
                 repeats.append(row)
-            bids[site][channel] = Decimal(amount)
+            bids[site][channel] = decimal(amount)
     if repeats:
         first_row = {(sites[row], channels[row]): row for row in reversed(range(len(table)))}
         for row in repeats:

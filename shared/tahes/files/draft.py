@@ -1,18 +1,20 @@
 """A market put together from several files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from pydantic import ValidationError
 
 from tahes.errors import printable
-from tahes.files.bids import Bids, bid_columns, bids_in, check_other_columns, open_bids, wide_bids
+from tahes.files.bids import bid_columns, bids_in, check_other_columns, open_bids, wide_bids
 from tahes.files.channels import channel_ids, channel_values, open_channels
 from tahes.files.lookalikes import warn_of_lookalikes
 from tahes.files.market_file import faults_in, market_document, place_in
 from tahes.files.plausibility import warn_of_uncovered_sites
 from tahes.files.problems import Problems
+from tahes.files.site_rows import Values
 from tahes.files.sites import open_sites, settle_columns, site_values
 from tahes.files.source import Readable, ReadOptions, load, money_of, refusal, warn
 from tahes.files.tables.numbers import Numbers
@@ -20,12 +22,13 @@ from tahes.files.tables.references import KnownIds
 from tahes.files.tables.schemas import SITES, ZONES
 from tahes.files.tables.table import Table
 from tahes.files.zones import read_exclusions
-from tahes.market.bid_columns import BidColumns
+from tahes.market.bid_columns import BLOCK, BidColumns
 from tahes.market.fields import Location
 from tahes.market.market import Channel, Market, Site, site_columns
 from tahes.market.money import Currency
 from tahes.market.propagation import Propagation
-from tahes.market.site_columns import SiteColumns
+from tahes.market.site_columns import SiteColumns, SitesById
+from tahes.market.site_reader import SiteReader
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,21 @@ class _Origin:
     @property
     def is_whole(self) -> bool:
         return len(self.rows) == len(self.table)
+
+
+def _valid_sites(table: Table, values: Values) -> tuple[list[int], SiteColumns]:
+    """The rows that have no fault, and their sites. The others' faults are reported."""
+    reader, valid = SiteReader(), list[int]()
+    for first in range(0, len(table), BLOCK):
+        rows = range(first, min(first + BLOCK, len(table)))
+        if table.is_sound(rows) and reader.add(table.records(values, rows)):
+            valid += rows
+        else:
+            built = table.build(Site, values, rows)
+            if not reader.add([site.model_dump(exclude_unset=True) for site in built.values()]):
+                raise RuntimeError("sites that are valid one by one were declined together")
+            valid += built
+    return valid, reader.finish()
 
 
 class Draft:
@@ -100,9 +118,8 @@ class Draft:
         values = channel_values(table, numbers)
         if len(table):
             table.require("ask")
-        self._replace(
-            "channels", table, table.build(Channel, {"id": ids, "ask": numbers.digits("ask"), **values})
-        )
+        built = table.build(Channel, {"id": ids, "ask": numbers.digits("ask"), **values})
+        self._replace("channels", table, list(built), list(built.values()))
 
     def _add_sites(self, file: Readable) -> None:
         self._ids["sites"] = None
@@ -116,9 +133,9 @@ class Draft:
         bids = {"bids": wide_bids(table, numbers, columns)}
         values = site_values(table, numbers, channels, valid_channels, bids)
         self._ids["sites"] = KnownIds("site", filter(None, values["id"]))
-        sites = table.build(Site, values)
-        warn_of_uncovered_sites(table, sites, valid_channels)
-        self._replace("sites", table, sites)
+        rows, sites = _valid_sites(table, values)
+        warn_of_uncovered_sites(table, rows, SitesById(sites), valid_channels)
+        self._replace("sites", table, rows, sites)
 
     def _valid_channels(self) -> list[Channel]:
         try:
@@ -126,29 +143,34 @@ class Draft:
         except (ValidationError, TypeError):
             return []  # `finish` reports it.
 
-    def _replace(self, part: str, table: Table, built: Mapping[int, Site | Channel]) -> None:
-        self.document[part] = list(built.values())
-        self._origins[part] = _Origin(table, list(built))
+    def _replace(self, part: str, table: Table, rows: list[int], items: SiteColumns | list[Channel]) -> None:
+        self.document[part] = items
+        self._origins[part] = _Origin(table, rows)
         self._tables.append(table)
 
     def _add_bids(self, file: Readable) -> None:
         table = open_bids(file, self._options, self._problems, self._ids["sites"])
         self._tables.append(table)
         bids = bids_in(table, self._money, self._ids["channels"], self._ids["sites"])
-        if "sites" in self._origins:
-            self._merge(bids, self._origins["sites"], table.grid.name)
-        elif isinstance(sites := self.document.get("sites"), SiteColumns):
-            own = [bids.get(id_, {}) for id_ in sites.column("id")]
-            self.document["sites"] = sites.with_bids(BidColumns.of_sites(own))
+        if isinstance(sites := self.document.get("sites"), SiteColumns):
+            given = [bids.get(id_, {}) for id_ in sites.column("id")]
+            if "sites" in self._origins and any(sites.bids.channels):
+                given = list(self._merged(sites, given, table.grid.name))
+            self.document["sites"] = sites.with_bids(BidColumns.of_sites(given))
         for site in self._with_ids("sites"):
             site["bids"] = bids.get(site["id"], {})
 
-    def _merge(self, bids: Bids, origin: _Origin, name: str) -> None:
-        for row, site in zip(origin.rows, self.document["sites"], strict=True):
-            for channel, amount in bids.get(site.id, {}).items():
-                if site.bids.setdefault(channel, amount) != amount:
+    def _merged(
+        self, sites: SiteColumns, given: list[dict[str, Decimal]], name: str
+    ) -> Iterator[dict[str, Decimal]]:
+        origin = self._origins["sites"]
+        for site, row in enumerate(origin.rows):
+            bids = sites.bids.of(site)
+            for channel, amount in given[site].items():
+                if bids.setdefault(channel, amount) != amount:
                     cause = f"{name} gives this site another bid on '{printable(channel)}'"
                     self._problems.add(origin.table.place(row), cause)
+            yield bids
 
     def _check_columns_were_found(self, has_zones: bool) -> None:
         for key, title in self._options.columns.items():

@@ -1,6 +1,6 @@
 """Values that can be read, but are unlikely to be what their author meant."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -68,22 +68,23 @@ def warn_of_rows(table: Table, rows: NDArray[np.bool_], field: str, cause: str) 
 
 
 def warn_of_uncovered_sites(
-    table: Table, sites: Mapping[int, SiteFacts], channels: Iterable[ChannelFacts]
+    table: Table, rows: Sequence[int], sites: Mapping[str, SiteFacts], channels: Iterable[ChannelFacts]
 ) -> None:
-    """`sites` holds each row's site."""
+    """`rows` has the row of each site."""
     by_id = {str(number): channel for number, channel in enumerate(channels)}
     if not (sites and by_id and all(channel.coverage for channel in by_id.values())):
         return
     from tahes.radio.areas import coverages_of
     from tahes.radio.sites import SiteTable
 
-    placed = {f"{row:09}": site for row, site in sites.items() if site.lat is not None}
-    rows, site_table = np.array(list(map(int, placed)), dtype=np.int64), SiteTable(placed)
+    site_table = SiteTable(sites)
+    row_of = np.array(rows)[site_table.order]
+    placed = row_of[site_table.located]
     outside = np.zeros(len(table), dtype=bool)
-    outside[rows] = True
+    outside[placed] = True
     for area in set(coverages_of(by_id).values()):
-        outside[rows[area.sites_inside(site_table)]] = False
-    hint = "; are latitude and longitude swapped, or has one the wrong sign?" * bool(outside[rows].all())
+        outside[row_of[area.sites_inside(site_table)]] = False
+    hint = "; are latitude and longitude swapped, or has one the wrong sign?" * bool(outside[placed].all())
     warn_of_rows(table, outside, "lat", f"the site is outside every channel's coverage{hint}")
 
 

@@ -51,8 +51,9 @@ def sites_in(table: Table, channels: Mapping[str, ChannelFacts] | None) -> dict[
     values = site_values(table, Numbers(table, None), known, facts, {})
     ids = values.pop("id")
     sites = table.build(SiteFacts, values)
-    warn_of_uncovered_sites(table, sites, facts)
-    return {ids[row]: site for row, site in sites.items()}
+    by_id = {ids[row]: site for row, site in sites.items()}
+    warn_of_uncovered_sites(table, list(sites), by_id, facts)
+    return by_id
 
 
 def settle_columns(table: Table, channels: Collection[ChannelFacts]) -> None:

@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 from tahes.limits import MAX_AMOUNT_MINOR
 from tahes.market.money import Currency
 
+# As many sites as stay in the processor's cache while they are read.
+BLOCK = 500
+
 _MOST_DIGITS = 18
 _POWERS = 10 ** np.arange(_MOST_DIGITS + 1)
 _EXACT = Context(prec=100)
@@ -38,8 +41,11 @@ class BidColumns:
     @classmethod
     def of_sites(cls, bids: Sequence[Mapping[str, Decimal]]) -> Self:
         shared: dict[tuple[str, ...], tuple[str, ...]] = {}
-        channels = [shared.setdefault(named, named) for named in map(tuple, bids)]
-        return cls.of_amounts(channels, list(chain.from_iterable(each.values() for each in bids)))
+        parts = []
+        for block in (bids[first : first + BLOCK] for first in range(0, len(bids), BLOCK)):
+            channels = [shared.setdefault(named, named) for named in map(tuple, block)]
+            parts.append(cls.of_amounts(channels, [amount for each in block for amount in each.values()]))
+        return cls.joined(parts)
 
     @classmethod
     def of_amounts(cls, channels: list[tuple[str, ...]], amounts: Sequence[Decimal]) -> Self:

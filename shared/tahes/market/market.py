@@ -45,14 +45,12 @@ class Market(Rules, Deferring):
     @field_validator("sites", mode="wrap")
     @classmethod
     def _as_columns(cls, sites: Any, validate_rows: ValidatorFunctionWrapHandler) -> Any:
-        from tahes.market.site_reader import BLOCK, SiteReader  # Loads numpy, which `import tahes` must not.
+        from tahes.market.site_reader import SiteReader  # Loads numpy, which `import tahes` must not.
 
         if isinstance(sites, SiteColumns):
             return sites if len(sites) <= MAX_SITES else validate_rows([None] * len(sites))
-        if type(sites) is list and 0 < len(sites) <= MAX_SITES:
-            reader = SiteReader()
-            if all(reader.add(sites[first : first + BLOCK]) for first in range(0, len(sites), BLOCK)):
-                return reader.finish()
+        if type(sites) is list and 0 < len(sites) <= MAX_SITES and (reader := SiteReader()).add_all(sites):
+            return reader.finish()
         return validate_rows(sites)
 
     @field_serializer("sites", mode="wrap")

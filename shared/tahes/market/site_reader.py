@@ -13,12 +13,9 @@ from typing import Annotated, Any
 from pydantic import TypeAdapter
 
 from tahes.limits import MAX_CHANNELS
-from tahes.market.bid_columns import BidColumns, read_plain
+from tahes.market.bid_columns import BLOCK, BidColumns, read_plain
 from tahes.market.money import parse_amount
 from tahes.market.site_columns import DEFAULTS, Site, SiteColumns
-
-# As many sites as stay in the processor's cache while they are read.
-BLOCK = 500
 
 _REQUIRED = frozenset(name for name, field in Site.model_fields.items() if field.is_required())
 
@@ -62,6 +59,9 @@ class SiteReader:
         except (TypeError, ValueError):
             return False
         return True
+
+    def add_all(self, sites: Sequence[Any]) -> bool:
+        return all(self.add(sites[first : first + BLOCK]) for first in range(0, len(sites), BLOCK))
 
     def finish(self) -> SiteColumns:
         return SiteColumns(self._given, self._facts, BidColumns.joined(self._bids))

@@ -13,7 +13,7 @@ from tahes.radio.sphere import Floats, Indices, points_in_space
 
 
 class SiteTable:
-    """A missing coordinate or height is NaN."""
+    """A missing coordinate or height is NaN. `order` has each site's place among those given."""
 
     def __init__(self, sites: Mapping[str, SiteFacts]) -> None:
         self._sites = sites
@@ -23,7 +23,7 @@ class SiteTable:
             if isinstance(sites, SitesById)
             else sorted(range(len(ids)), key=ids.__getitem__)
         )
-        self._order = np.array(by_id, dtype=np.intp)
+        self.order = np.array(by_id, dtype=np.intp)
         self.ids = tuple(map(ids.__getitem__, by_id))
         self.lat, self.lon = self.numbers("lat"), self.numbers("lon")
         self.located = ~np.isnan(self.lat)
@@ -39,7 +39,7 @@ class SiteTable:
         column = column_of(self._sites, field)
         if column[:1] == [None] and column.count(None) == len(column):
             return np.full(len(column), np.nan)
-        return np.array(column, dtype=np.float64)[self._order]
+        return np.array(column, dtype=np.float64)[self.order]
 
     def distinct(self, field: str) -> tuple[list[Any], Indices]:
         """The different values of a field, in the order of their first sites; and which each site has."""
@@ -48,7 +48,7 @@ class SiteTable:
     def _numbered(self, column: list[Any]) -> tuple[list[Any], Indices]:
         values = list(dict.fromkeys(column))
         number_of = dict(zip(values, range(len(values)), strict=True))
-        numbers = np.fromiter(map(number_of.__getitem__, column), np.intp, len(column))[self._order]
+        numbers = np.fromiter(map(number_of.__getitem__, column), np.intp, len(column))[self.order]
         first = np.full(len(values), len(column))
         np.minimum.at(first, numbers, np.arange(len(column)))
         ranked = first.argsort()

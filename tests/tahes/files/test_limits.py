@@ -36,7 +36,7 @@ def with_rows(rows, **members):
 
 def one_text_in_many_cells():
     texts = {"xl/sharedStrings.xml": "<sst>" + f"<si><t>{'x' * 30_000}</t></si>" * 6 + "</sst>"}
-    return with_rows('<row><c t="s"><v>0</v></c></row>' * 10_000, **texts)
+    return with_rows('<row><c t="s"><v>0</v></c></row>' * 20_000, **texts)
 
 
 def false_size():
@@ -73,7 +73,7 @@ PAST_A_LIMIT = {
     ),
     "a far cell": (read_sites, lambda: with_rows('<row><c r="XFD1048576"><v>1</v></c></row>'), "cells"),
     "a deep sheet": (read_sites, lambda: with_rows("<a>" * 100), "nested at most 64 deep"),
-    "shared text": (read_sites, one_text_in_many_cells, "256 MiB of text"),
+    "shared text": (read_sites, one_text_in_many_cells, "512 MiB of text"),
     "two workbooks in one": (read_sites, lambda: zipped({**BOOK, "content.xml": "<a/>"}), "damaged"),
     "many columns": (read_sites, lambda: "id,buyer\na,b" + "," * 20_000, "16,384 columns"),
     "many lines": (bids_of_source, lambda: "site,bid" + "\n" * 6_000_001, "6,000,000 rows"),
@@ -81,11 +81,11 @@ PAST_A_LIMIT = {
     "many sites": (read_sites, lambda: "id,buyer\n" + "a,b\n" * 3_000_000, "at most 1,000,000 sites"),
     "short rows under a wide header": (
         read_sites,
-        lambda: "id,buyer" + ",x" * 16_000 + "\na,b" * 1_600,
-        "25,000,000 cells",
+        lambda: "id,buyer" + ",x" * 16_000 + "\na,b" * 2_600,
+        "40,000,000 cells",
     ),
     "many channels": (read_channels, lambda: "id,seller\n" + "a,b\n" * 1001, "at most 1,000 channels"),
-    "sparse records": (read_sites, lambda: [{f"k{n}": 1} for n in range(6000)], "25,000,000 cells"),
+    "sparse records": (read_sites, lambda: [{f"k{n}": 1} for n in range(6400)], "40,000,000 cells"),
 }
 
 
@@ -104,7 +104,7 @@ def test_brackets_in_text_are_not_nesting():
 def test_a_large_file_is_refused_unread(tmp_path):
     with (tmp_path / "large").open("wb") as large:
         large.truncate(limits.MAX_FILE_BYTES + 1)
-    assert fault(tahes.read_market, tmp_path / "large").endswith("a file can be at most 256 MiB")
+    assert fault(tahes.read_market, tmp_path / "large").endswith("a file can be at most 512 MiB")
 
 
 def test_a_map_of_too_many_elements_is_refused(monkeypatch):

@@ -68,7 +68,8 @@ def _features(name: str, database: sqlite3.Connection, table: str, geometry: str
         # A column's default is stored once, however many rows show it.
         size += sum(len(value) for value in row if isinstance(value, str | bytes))
         if len(rows) > MAX_FEATURES or size > MAX_FILE_BYTES:
-            raise refusal(name, f"a map can have at most {MAX_FEATURES:,} features, and 256 MiB in them")
+            most = f"{MAX_FEATURES:,} features, and {MAX_FILE_BYTES // 2**20} MiB in them"
+            raise refusal(name, f"a map can have at most {most}")
         check_size(name, rows=0, columns=0, cells=len(rows) * len(titles))
     shapes = geometries_of(name, [_well_known_binary(row[at]) for row in rows])
     return [

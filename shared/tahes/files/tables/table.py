@@ -216,12 +216,25 @@ class Table:
                     row, field, f"duplicate {field} '{printable(id_)}', also in {self.row_name(first)}"
                 )
 
-    def build(self, model: type[Model], values: Mapping[str, Sequence[Any]]) -> dict[int, Model]:
-        """A model of each row that has no fault. None and empty text are left to the model's default."""
-        built = {}
-        for row, cells in enumerate(zip(*values.values(), strict=True)):
-            pairs = zip(values, cells, strict=True)
-            record = {name: cell for name, cell in pairs if cell is not None and cell != ""}
+    def is_sound(self, rows: range) -> bool:
+        return self._faulty_rows.isdisjoint(rows)
+
+    @staticmethod
+    def records(values: Mapping[str, Sequence[Any]], rows: range) -> list[dict[str, Any]]:
+        """These rows' values by field. None and empty text are left out, for the model's default."""
+        records: list[dict[str, Any]] = [{} for _ in rows]
+        for name, column in values.items():
+            for record, cell in zip(records, column[rows.start : rows.stop], strict=True):
+                if cell is not None and cell != "":
+                    record[name] = cell
+        return records
+
+    def build(
+        self, model: type[Model], values: Mapping[str, Sequence[Any]], rows: range | None = None
+    ) -> dict[int, Model]:
+        """A model of each row, or each of `rows`, that has no fault."""
+        built, rows = {}, rows or range(len(self))
+        for row, record in zip(rows, self.records(values, rows), strict=True):
             try:
                 item = model.model_validate(record)
             except ValidationError as error:
