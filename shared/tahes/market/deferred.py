@@ -41,5 +41,12 @@ class Deferring(Document):
 def restored(model: type[Model], values: dict[str, Any], given: set[str]) -> Model:
     """A model of values that are valid, as if from a pickle: a fifth of the time of `model_construct`."""
     row = model.__new__(model)
-    row.__setstate__({"__dict__": values, "__pydantic_fields_set__": given})
+    row.__setstate__(
+        {
+            "__dict__": values,
+            "__pydantic_fields_set__": given,
+            "__pydantic_extra__": None,
+            "__pydantic_private__": None,
+        }
+    )
     return row

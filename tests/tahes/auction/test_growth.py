@@ -72,7 +72,9 @@ def test_a_search_that_passes_its_limit_is_refused(monkeypatch, mechanism, docum
 @pytest.mark.usefixtures("compiled")
 @pytest.mark.parametrize("mechanism", ["tahes", "clock", "vickrey"])
 def test_two_cores_give_the_same_outcome(monkeypatch, mechanism):
-    market = tahes.Market.model_validate(synthetic.towns(sites=2500, channels=6))
+    document = synthetic.towns(sites=2500, channels=6)
+    channels = [channel | {"ask": "1"} for channel in document["channels"]]
+    market = tahes.Market.model_validate(document | {"channels": channels})
     alone = tahes.clear(market, mechanism)
     monkeypatch.setattr(parallel, "_WORTH_THREADS", 0)
     assert alone.leases

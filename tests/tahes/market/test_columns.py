@@ -188,6 +188,7 @@ def test_a_bid_that_is_changed_in_place_counts():
     assert tahes.clear(market, "clock").leases
 
 
+@pytest.mark.filterwarnings("ignore::tahes.AuctionWarning")
 @pytest.mark.parametrize("mechanism", ["clock", "vickrey"])
 def test_an_outcome_is_the_same_model_before_its_rows_are_built(mechanism):
     market = tahes.Market.model_validate(document(3, count=40, max_channels=3, channels=None, bids={"*": 99}))
