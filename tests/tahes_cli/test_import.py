@@ -46,7 +46,7 @@ def test_a_registers_own_files_load_with_the_options_of_clear(tahes, operator, r
     )
     sites = [(site.id, site.lon, site.network) for site in operator.sites(region)]
     assert sites == [("K1/0", -77.25, "K1"), ("K1/180", -77.25, "K1")]
-    assert operator.region(region).exclusions[0].geometry.radius_m == 80
+    assert operator.region(region).exclusions[0]["geometry"]["radius_m"] == 80
 
 
 def test_a_dry_run_counts_what_the_real_one_then_does(tahes, operator, region, owner):
