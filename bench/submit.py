@@ -18,7 +18,7 @@ from tahes_cli.launcher.data_folder import DataFolder
 from tahes_cli.launcher.local_services import local_services
 from tests.support.deployment import TAHES, clean_environment, free_port
 
-_TARGET_SECONDS = {"nyc": 20}
+_TARGET_SECONDS = {"nyc": 20, "fcc": 6}
 
 
 def run() -> Iterator[Row]:

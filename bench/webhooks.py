@@ -27,7 +27,7 @@ from tests.tahes_notifier.receivers import (
 )
 
 SUBSCRIBERS = 1_000
-BAD_RECEIVERS = 100
+BAD_RECEIVERS = 400
 REGION = "bench"
 CHANNELS = {f"c{n}": {"seller": "seller", "range_m": 500} for n in range(3)}
 
@@ -82,25 +82,28 @@ def _to_everyone(market: _Market, receivers: Receivers, scheme: str) -> Iterator
     webhooks = market.subscribe(endpoints)
     cpu_before = sum(market.notifier.cpu_times()[:2])
     closed_at = datetime.fromisoformat(market.api.close_round(round_id)["closed_at"]).timestamp()
-    _wait_for_each(endpoints, 2)
+    _wait_for_results(endpoints)
     cpu_seconds = sum(market.notifier.cpu_times()[:2]) - cpu_before
 
     results = [_result(endpoint, webhook) for endpoint, webhook in zip(endpoints, webhooks, strict=True)]
     if not any(result.json()["data"]["result"]["leases"] for result in results):
         raise RuntimeError("nobody won a lease")
     delays = sorted(map(_delay, results))
+    plain_rate = _plain_rate(receivers.add().url, results[0].body)
+    plain_seconds = SUBSCRIBERS / plain_rate
     yield Row(
-        f"From clearing to receipt, {SUBSCRIBERS:,} subscribers over {scheme}",
+        f"From clearing to receipt, {SUBSCRIBERS:,} subscribers over {scheme} that were told of the close",
         f"{delays[-1]:.2f} s for the last, {statistics.median(delays):.2f} s median",
-        target="5 s",
-        met=delays[-1] <= 5,
+        f"{plain_seconds:.2f} s to post to each in turn, with httpx",
+        "3 s",
+        delays[-1] <= 3,
     )
     since_close = [request for endpoint in endpoints for request in endpoint.requests]
     rate = len(since_close) / (max(request.at for request in since_close) - closed_at)
     yield Row(
         f"Deliveries over {scheme} by one notifier, from the close to the last result",
         f"{rate:,.0f} a second ({cpu_seconds / len(since_close) * 1e3:.2f} ms of its CPU each)",
-        f"{_plain_rate(receivers.add().url, results[0].body):,.0f} a second by httpx in a loop",
+        f"{plain_rate:,.0f} a second by httpx in a loop",
     )
     for webhook in webhooks:
         market.call(None, "DELETE", f"/v1/webhooks/{webhook['id']}")
@@ -109,24 +112,32 @@ def _to_everyone(market: _Market, receivers: Receivers, scheme: str) -> Iterator
 def _beside_bad_receivers(market: _Market, receivers: Receivers) -> Row:
     kinds = [hangs, trickles, answers(500), answers(302, location=receivers.add().url)]
     *bad, healthy = [*(receivers.add(kinds[n % 4]) for n in range(BAD_RECEIVERS)), receivers.add()]
-    round_id = market.open_with_bids(20)
+    first, round_id = market.open_with_bids(20), market.open_with_bids(20)
+    (webhook,) = market.subscribe([lone := receivers.add()])
+    market.api.close_round(first)
+    _wait_for_results([lone])
+    alone = _delay(_result(lone, webhook))
+    market.call(None, "DELETE", f"/v1/webhooks/{webhook['id']}")
+
     webhook = market.subscribe([*bad, healthy])[-1]
     for _ in range(2):
         market.api.open(REGION)
-    _wait_for_each([*bad, healthy], 2)
+    eventually(lambda: all(one.requests for one in bad) and healthy.requests[1:], 60, "the openings")
     market.api.close_round(round_id)
-    healthy.wait_for(4)
+    _wait_for_results([healthy])
     delay = _delay(_result(healthy, webhook))
     return Row(
         f"From clearing to receipt, beside {BAD_RECEIVERS} receivers that hang, trickle, fail or redirect",
         f"{delay:.2f} s",
-        target="1 s",
-        met=delay <= 1,
+        f"with none of them: {alone:.2f} s",
+        "1 s",
+        delay <= 1,
     )
 
 
-def _wait_for_each(endpoints: list[Endpoint], count: int) -> None:
-    eventually(lambda: all(len(one.requests) >= count for one in endpoints), 400, f"{count} requests each")
+def _wait_for_results(endpoints: list[Endpoint]) -> None:
+    for endpoint in endpoints:
+        eventually(lambda: any(b'"round.cleared"' in one.body for one in endpoint.requests), 400, "a result")  # noqa: B023
 
 
 def _result(endpoint: Endpoint, webhook: dict) -> Request:

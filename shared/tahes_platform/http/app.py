@@ -1,5 +1,6 @@
 """Builds an HTTP service from its routers."""
 
+import sys
 import warnings
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
@@ -21,6 +22,9 @@ from tahes_platform.http.reporting import reporting
 from tahes_platform.http.service import Service
 from tahes_platform.running.heap import settle_heap
 
+# A request gives way many times, and each time waits this long for every thread that works on a batch.
+_THREAD_TURN_SECONDS = 0.001
+
 
 def build_app(name: str, routers: Sequence[APIRouter], needs: Sequence[str] = ()) -> FastAPI:
     """Routes are tried in order, so the busiest router goes first."""
@@ -31,6 +35,7 @@ def build_app(name: str, routers: Sequence[APIRouter], needs: Sequence[str] = ()
         set_up_logs(name, settings)
         service = Service(settings)
         settle_heap()
+        sys.setswitchinterval(_THREAD_TURN_SECONDS)
         try:
             async with reporting(name, app.routes, service):
                 yield {"service": service}

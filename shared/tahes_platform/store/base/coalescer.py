@@ -8,14 +8,14 @@ from typing import Generic, TypeVar
 ItemT = TypeVar("ItemT")
 AnswerT = TypeVar("AnswerT")
 
-_MAX_BATCH = 256
-
 
 class Coalescer(Generic[ItemT, AnswerT]):
     """One batch is in flight at a time, and the next gathers meanwhile. No timer delays a lone request."""
 
-    def __init__(self, handle: Callable[[list[ItemT]], Awaitable[Sequence[AnswerT]]]) -> None:
-        self._handle = handle
+    def __init__(
+        self, handle: Callable[[list[ItemT]], Awaitable[Sequence[AnswerT]]], most: int = 256
+    ) -> None:
+        self._handle, self._most = handle, most
         self._waiting: list[tuple[ItemT, asyncio.Future[AnswerT]]] = []
         self._task: asyncio.Task[None] | None = None
 
@@ -30,7 +30,7 @@ class Coalescer(Generic[ItemT, AnswerT]):
 
     async def _drain(self) -> None:
         while self._waiting:
-            batch, self._waiting = self._waiting[:_MAX_BATCH], self._waiting[_MAX_BATCH:]
+            batch, self._waiting = self._waiting[: self._most], self._waiting[self._most :]
             try:
                 answers = await self._handle([item for item, _ in batch])
             except Exception as error:

@@ -3,6 +3,7 @@
 -- A request is: API key, participant, 'trial' or '-', scope, its id, the region's version, sequence, digest
 -- and a count; the currency, the `max_bid` that the bids were checked against or '-', and 'over' or '-';
 -- then `count` of: kind, site or channel, commitment, ciphertext.
+--include bulk
 --include exposure
 local HEAD, COUNT, ROW = 12, 9, 4
 
@@ -63,6 +64,19 @@ local function first_taken_out(scope, id, first, last)
   end
 end
 
+-- The marks that a request would replace, by the place of each row in ARGV.
+local function marks_of(place, first, last)
+  local marks = {}
+  for kind, start in pairs(place) do
+    local ids, rows = {}, {}
+    for i = first, last, ROW do
+      if ARGV[i] == kind then ids[#ids + 1], rows[#rows + 1] = ARGV[i + 1], i end
+    end
+    for n, mark in ipairs(in_bulk('HMGET', start .. ':marks', ids)) do marks[rows[n]] = mark end
+  end
+  return marks
+end
+
 local accepted_at, bid_count = digits(now), 0
 
 local function write(at)
@@ -72,9 +86,10 @@ local function write(at)
   if call('HEXISTS', key('api-keys'), api_key) == 0 then return {'key_ended', ''} end
 
   local highest, keys, outdated, only_withdraws = {}, {}, nil, true
+  local old_marks = marks_of(place, first, last)
   for i = first, last, ROW do
     only_withdraws = only_withdraws and ARGV[i + 2] == '-'
-    local mark = call('HGET', place[ARGV[i]] .. ':marks', ARGV[i + 1])
+    local mark = old_marks[i]
     if mark then
       local seen, request, time, writers = read_mark(mark)
       -- A repeat was counted the first time, so it gets its receipt even after the close.
@@ -95,16 +110,24 @@ local function write(at)
   if mode == 'trial' then return {'ok', accepted_at} end
 
   local middle = ' ' .. digest .. ' ' .. accepted_at .. ' '
-  for i = first, last, ROW do
-    local kind, subject, commitment, sealed = unpack(ARGV, i, i + ROW - 1)
-    local mark = (sequence == '-' and highest[i] or sequence) .. middle .. (keys[i] or api_key) .. ' ' .. commitment
-    call('HSET', place[kind] .. ':marks', subject, mark)
-    if commitment == '-' then
-      call('HDEL', place[kind] .. ':sealed', subject)
-    else
-      call('HSET', place[kind] .. ':sealed', subject, sealed)
-      if kind == 'bid' then bid_count = bid_count + 1 end
+  for kind, start in pairs(place) do
+    local marks, sealed, withdrawn = {}, {}, {}
+    for i = first, last, ROW do
+      if ARGV[i] == kind then
+        local subject, commitment = ARGV[i + 1], ARGV[i + 2]
+        local mark = (sequence == '-' and highest[i] or sequence) .. middle .. (keys[i] or api_key) .. ' ' .. commitment
+        marks[#marks + 1], marks[#marks + 2] = subject, mark
+        if commitment == '-' then
+          withdrawn[#withdrawn + 1] = subject
+        else
+          sealed[#sealed + 1], sealed[#sealed + 2] = subject, ARGV[i + 3]
+        end
+      end
     end
+    in_bulk('HSET', start .. ':marks', marks)
+    in_bulk('HSET', start .. ':sealed', sealed)
+    in_bulk('HDEL', start .. ':sealed', withdrawn)
+    if kind == 'bid' then bid_count = bid_count + #sealed / 2 end
   end
   return {'ok', accepted_at}
 end

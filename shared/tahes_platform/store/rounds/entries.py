@@ -17,6 +17,8 @@ from tahes_platform.store.base.times import from_micros
 from tahes_platform.store.rounds.round_record import is_round_id, no_round
 
 _NOTHING = "-"
+# By their count of entries, how many requests share a step. So a single bid never queues behind batches.
+_SHARING = {0: 256, 10: 16, 200: 1}
 
 # A kind, an id, a commitment and a ciphertext. A withdrawal has neither of the last two.
 SealedEntry = tuple[Kind, str, str | None, bytes]
@@ -78,11 +80,12 @@ class Entries:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._participants = Participants(database)
-        self._writes = Coalescer(self._write)
+        self._writes = {size: Coalescer(self._write, most) for size, most in _SHARING.items()}
 
     async def submit(self, submission: Submission) -> int:
         """Returns the time at which it was accepted, which for a repeat is the first time."""
-        verdict, detail = await self._writes.submit(submission)
+        size = max(size for size in _SHARING if size <= len(submission.entries))
+        verdict, detail = await self._writes[size].submit(submission)
         match verdict:
             case b"ok":
                 return int(detail)
