@@ -2,16 +2,17 @@
 
 from collections.abc import Container, Iterator, Mapping
 
-from tahes.limits import MAX_CHANNELS, MAX_SITES
+from tahes.limits import MAX_CHANNELS
 from tahes.market import consistency
 from tahes.market.fields import Fault
 from tahes.market.geography import Geography, Rules
 from tahes.radio.overlap import overlap_faults
+from tahes_api.models.regions import MAX_REGION_SITES
 
 
 def size_faults(site_count: int, channel_count: int) -> Iterator[Fault]:
-    if site_count > MAX_SITES:
-        yield ("sites",), f"a region can have at most {MAX_SITES:,} sites"
+    if site_count > MAX_REGION_SITES:
+        yield ("sites",), f"a region can have at most {MAX_REGION_SITES:,} sites"
     if channel_count > MAX_CHANNELS:
         yield ("channels",), f"a region can have at most {MAX_CHANNELS:,} channels"
     yield from consistency.size_faults(site_count, channel_count)

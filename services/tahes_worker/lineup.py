@@ -1,14 +1,60 @@
 """The sites and channels that take part in a round. Nothing here holds an amount."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules, SiteFacts
-from tahes.proof.commitments import Scope
+import orjson
+
+from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules
+from tahes.market.site_columns import Site, SitesById
+from tahes.market.site_reader import SiteReader
+from tahes_platform.store.base.pieces import pieces_of
 from tahes_platform.store.regions.catalogs import Json
-from tahes_platform.store.rounds.entries import Counted
+from tahes_platform.store.rounds.entries import AtClose
 from tahes_platform.store.rounds.round_record import StoredRound
 from tahes_platform.store.store import Store
+
+
+class StoredSites(Mapping[str, Json]):
+    """Parsed only as they are wanted, because all at once they would take a gigabyte for a country."""
+
+    def __init__(self, stored: dict[str, bytes], offered: set[str]) -> None:
+        self._stored, self._offered = stored, offered
+        # By site, the channels that `blocks` took off its list because nobody offered them.
+        self.unlisted: dict[str, list[str]] = {}
+
+    def __getitem__(self, id_: str) -> Json:
+        return self._parsed([id_])[0]
+
+    def __contains__(self, id_: object) -> bool:
+        return id_ in self._stored
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._stored)
+
+    def __len__(self) -> int:
+        return len(self._stored)
+
+    def blocks(self) -> Iterator[list[Json]]:
+        """As a market file has them, without bids."""
+        return map(self._parsed, pieces_of(list(self._stored)))
+
+    def _parsed(self, ids: Sequence[str]) -> list[Json]:
+        sites: list[Json] = orjson.loads(b"[" + b",".join(map(self._stored.__getitem__, ids)) + b"]")
+        for id_, site in zip(ids, sites, strict=True):
+            site["id"] = id_
+            if not self._offered.issuperset(site.get("channels", ())):
+                self.unlisted[id_] = sorted(set(site["channels"]) - self._offered)
+                site["channels"] = [channel for channel in site["channels"] if channel in self._offered]
+        return sites
+
+
+def add_sites(reader: SiteReader, sites: list[Json]) -> None:
+    """Raises ValueError unless they are valid."""
+    if not reader.add(sites):
+        for site in sites:
+            Site.model_validate(site)
+        raise ValueError
 
 
 @dataclass(frozen=True)
@@ -16,19 +62,15 @@ class Lineup:
     """Each mapping is sorted by id, and the facts are plain data."""
 
     rules: Json
-    sites: dict[str, Json]
+    sites: StoredSites
     channels: dict[str, Json]
-    bids: dict[str, Counted]
-    asks: dict[str, Counted]
-    # By site, the channels that were taken off its list because nobody offered them.
-    unlisted: dict[str, list[str]]
-
-    def commitments(self) -> list[str]:
-        return [entry.commitment for entries in (self.bids, self.asks) for entry in entries.values()]
+    entries: AtClose
 
     def narrowed_rules(self, held_leases: Sequence[Json]) -> Json:
         """The rules without the graphs that nothing uses, or the edges of sites that play no part."""
-        present = self.sites.keys() | {lease["site"] for lease in held_leases if "site" in lease}
+        if not self.rules["conflict_graphs"]:
+            return self.rules
+        present = set(self.sites) | {lease["site"] for lease in held_leases if "site" in lease}
         used = {user.get("conflict_graph") for user in (*self.channels.values(), *held_leases)}
         graphs = {
             name: [edge for edge in edges if edge[0] in present and edge[1] in present]
@@ -39,9 +81,12 @@ class Lineup:
 
     def geography(self) -> Geography:
         """Without graphs or held leases: enough to know where the round's signals can go."""
+        reader = SiteReader()
+        for block in self.sites.blocks():
+            add_sites(reader, block)
         return Geography(
             Rules(**{**self.rules, "conflict_graphs": {}}),
-            {id_: SiteFacts.model_validate(site) for id_, site in self.sites.items()},
+            SitesById(reader.finish()),
             {id_: ChannelFacts.model_validate(channel) for id_, channel in self.channels.items()},
         )
 
@@ -52,13 +97,9 @@ class Lineup:
 
 
 async def read_lineup(store: Store, round_: StoredRound) -> Lineup:
-    scope = Scope("round", round_.public.id)
-    bids, asks = await store.entries.counted(scope, "bid"), await store.entries.counted(scope, "ask")
-    sites = await store.catalogs.find(round_.catalog, "sites", bids)
-    channels = await store.catalogs.find(round_.catalog, "channels", asks)
-    offered, unlisted = set(channels), {}
-    for site_id, site in sites.items():
-        if not offered.issuperset(site.get("channels", ())):
-            unlisted[site_id] = sorted(set(site["channels"]) - offered)
-            site["channels"] = [id_ for id_ in site["channels"] if id_ in offered]
-    return Lineup(await store.catalogs.rules(round_.catalog), sites, channels, bids, asks, unlisted)
+    entries = await store.entries.at_close(round_.public.id)
+    channels = await store.catalogs.find(round_.catalog, "channels", entries.asks)
+    sites = await store.catalogs.stored(round_.catalog, "sites", list(entries.bids))
+    return Lineup(
+        await store.catalogs.rules(round_.catalog), StoredSites(sites, set(channels)), channels, entries
+    )

@@ -7,6 +7,7 @@ from collections.abc import Awaitable, Callable
 from pydantic import ValidationError
 from structlog.contextvars import bound_contextvars
 
+from tahes.collector import collector_paused
 from tahes.errors import InputError, OutcomeError, problems_from
 from tahes.sealing.boxes import MissingKeyError
 from tahes_api.models.rounds import Stage
@@ -67,7 +68,7 @@ class Runner:
             return claim == "done"
         started = time.perf_counter()
         try:
-            with self._keeper.renewing(claim):
+            with self._keeper.renewing(claim), collector_paused():
                 verdict = await _STAGES[stage](Job(self._store, Keyring.of(self._settings), claim))
         except Exception as error:
             await self._report(claim, error)

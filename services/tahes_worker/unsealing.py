@@ -1,6 +1,7 @@
 """Opens a closed round's bids or asks, and checks that each is where its sender put it."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 from tahes.proof.bundle import Opening
@@ -23,27 +24,42 @@ class Unsealed(NamedTuple):
     openings: dict[str, Opening]
 
 
-def unseal_entries(
-    job: Job,
-    kind: Kind,
-    counted: Mapping[str, Counted],
-    sealed: Mapping[str, bytes],
-    facts: Mapping[str, Json],
-) -> Unsealed:
-    subject, sender, field = _FIELDS[kind]
-    unsealer, unsealed = Unsealer(job.keyring.private("bid"), "bid"), Unsealed({}, {})
-    in_round, in_region = {"round": job.round.id}, {"region": job.round.region}
-    for id_, entry in counted.items():
-        try:
-            salt, stated = unseal_entry(unsealer, sealed[id_], entry.commitment)
-            unsealed.amounts[id_] = stated.pop(field)
-            place = in_region if entry.standing else in_round
-            is_in_place = stated == {**place, subject: id_, sender: facts[id_][sender]}
-        except (BrokenSealError, KeyError):
-            is_in_place = False
-        if not is_in_place:
-            raise TamperedError(f"The stored {kind} for the {subject} '{id_}' has been changed or moved.")
-        unsealed.openings[id_] = Opening(
-            commitment=entry.commitment, salt=salt.hex(), standing=entry.standing
-        )
-    return unsealed
+class Opener:
+    """For one round's entries of one kind."""
+
+    def __init__(
+        self,
+        job: Job,
+        kind: Kind,
+        counted: Mapping[str, Counted],
+        sealed: Mapping[str, bytes],
+        known: Container[str],
+    ) -> None:
+        self._round, self._kind, self._counted, self._sealed = job.round, kind, counted, sealed
+        self._unsealer = Unsealer(job.keyring.private("bid"), "bid")
+        # Or an entry could count in the digest, and never be opened.
+        for id_ in filterfalse(known.__contains__, counted):
+            raise self._tampered(id_)
+
+    def open(self, facts: Iterable[tuple[str, Json]]) -> Unsealed:
+        """Those of these sites or channels."""
+        subject, sender, field = _FIELDS[self._kind]
+        unsealed = Unsealed({}, {})
+        in_round, in_region = ("round", self._round.id), ("region", self._round.region)
+        for id_, row in facts:
+            committed, standing = self._counted[id_]
+            try:
+                salt, stated = unseal_entry(self._unsealer, self._sealed[id_], committed)
+                unsealed.amounts[id_] = stated.pop(field)
+                scope, place = in_region if standing else in_round
+                is_in_place = stated == {scope: place, subject: id_, sender: row[sender]}
+            except (BrokenSealError, KeyError):
+                is_in_place = False
+            if not is_in_place:
+                raise self._tampered(id_)
+            unsealed.openings[id_] = {"commitment": committed, "salt": salt.hex(), "standing": standing}
+        return unsealed
+
+    def _tampered(self, id_: str) -> TamperedError:
+        subject = _FIELDS[self._kind][0]
+        return TamperedError(f"The stored {self._kind} for the {subject} '{id_}' has been changed or moved.")

@@ -25,6 +25,7 @@ def submit(files: MarketInput, mechanism: MechanismChoice, output: OutcomeOutput
     It takes the operator's key. It makes a region and participants of its own, retires them at the end,
     and leases nothing.
     """
+    from tahes.market.market import site_columns
     from tahes_cli.remote.submission import Submission
 
     options = mechanism.options()
@@ -38,7 +39,7 @@ def submit(files: MarketInput, mechanism: MechanismChoice, output: OutcomeOutput
             ExitStack() as progress,
             Submission(operator, market, mechanism.name, options) as submission,
         ):
-            size = f"{count(len(market.sites), 'site')} and {count(len(market.channels), 'channel')}"
+            size = f"{count(len(site_columns(market)), 'site')} and {count(len(market.channels), 'channel')}"
             with working(f"Setting up {size}"):
                 submission.set_up()
             with working(f"Bidding in the round {submission.open().id}"):

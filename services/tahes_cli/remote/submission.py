@@ -12,8 +12,10 @@ from typing import Self, TypeVar, cast
 
 from tahes import InputError, Market, Outcome, Problem
 from tahes.limits import MAX_ID_LENGTH
+from tahes.market.market import site_columns
 from tahes.proof.receipts import Receipt
 from tahes_api.client import Client, ClientError, ConflictError, Desk, NotFoundError, Round, UncertainError
+from tahes_api.models.regions import MAX_REGION_SITES
 from tahes_cli.output.terminal import say
 from tahes_cli.remote.batches import batches, participant_batches
 
@@ -34,6 +36,9 @@ class Submission:
     def __init__(self, operator: Client, market: Market, mechanism: str, options: Mapping[str, str]) -> None:
         if market.held_leases:
             raise InputError(Problem("held_leases", "a round takes these from the ledger: use `tahes clear`"))
+        if len(site_columns(market)) > MAX_REGION_SITES:
+            cause = f"a region can have at most {MAX_REGION_SITES:,} sites: use `tahes clear`"
+            raise InputError(Problem("sites", cause))
         self._operator, self._market = operator, market
         self._mechanism, self._options = mechanism, options
         token = secrets.token_hex(6)

@@ -51,10 +51,10 @@ def _large_lists(_service: Service) -> LoadOnce[bytes]:
 
 async def _signed_list(service: Service, round_: Round) -> bytes:
     store, id_ = service.store, round_.id
-    commitments = await store.rounds.commitments(id_)
+    entries = await store.entries.at_close(id_)
+    commitments = entries.commitments()
     digest = round_.commitments_digest or await store.rounds.fix_digest(id_, commitments)
     venue = await service.part(Venues).get(Scope("round", id_))
     terms = (venue.terms or {}) | closing_terms(round_.model_dump(mode="json"))
-    removed = await store.entries.removed(id_)
-    signed = sign_commitments(service.keyring.signer(), id_, digest, commitments, terms, removed)
+    signed = sign_commitments(service.keyring.signer(), id_, digest, commitments, terms, entries.removed)
     return signed.model_dump_json().encode()

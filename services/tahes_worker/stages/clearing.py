@@ -1,6 +1,7 @@
 """Clearing: opens the bids, picks winners and prices, checks them, and publishes."""
 
 import asyncio
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import orjson
@@ -9,23 +10,26 @@ from tahes.auction.packing import unpack_grouping, unpack_layout, unpack_matchin
 from tahes.auction.stages import settle
 from tahes.market.fields import EVERY_CHANNEL
 from tahes.market.market import Market, geography_of
-from tahes.market.outcome import Outcome
-from tahes.proof.bundle import make_bundle
+from tahes.market.site_columns import column_of
+from tahes.market.site_reader import SiteReader
+from tahes.proof.bundle import BundleWriter
 from tahes.proof.terms import facts_digest
 from tahes.sealing.boxes import Unsealer
-from tahes.sealing.bundles import seal_bundle
+from tahes.sealing.bundles import BundleSealer
+from tahes_api.models.events import MAX_PAYLOAD_BYTES
 from tahes_platform.held.footprint import Footprint
 from tahes_platform.held.held import Held, refresh_held
 from tahes_platform.store.regions.catalogs import Json
-from tahes_platform.store.rounds.results import BUNDLE, OUTCOME, OWN_RESULTS
+from tahes_platform.store.rounds.results import BUNDLE, OUTCOME, OWN_RESULTS, TOTALS
 from tahes_platform.store.rounds.work import Outputs, Verdict
+from tahes_platform.webhooks.payloads import totals_of
 from tahes_worker.job import Job, OutdatedError
 from tahes_worker.ledger.records import ledger_outputs
-from tahes_worker.lineup import Lineup, read_lineup
+from tahes_worker.lineup import Lineup, add_sites, read_lineup
 from tahes_worker.own_results import split_by_participant
 from tahes_worker.persistence import persistently
 from tahes_worker.stages.grouping import require_fixed_commitments
-from tahes_worker.unsealing import unseal_entries
+from tahes_worker.unsealing import Opener
 
 _ROUND_FACTS = {
     "id",
@@ -48,63 +52,81 @@ class _Inputs(NamedTuple):
     grouping: bytes
     matching: bytes
     every_channel: dict[str, Json]
-    removed: dict[str, str]
+
+
+class _Cleared(NamedTuple):
+    outputs: Outputs
+    parties: set[str]
+    counts: dict[str, int]
 
 
 async def run_clearing(job: Job) -> Verdict:
     layout, grouping, matching, held = await job.outputs("layout", "grouping", "matching", "held")
-    lineup = await read_lineup(job.store, job.claim.round)
+    # Together, so that Redis works on one while the other is taken in.
+    lineup, sealed_bids = await asyncio.gather(
+        read_lineup(job.store, job.claim.round), job.store.entries.sealed(job.round.id, "bid")
+    )
     await require_fixed_commitments(job, lineup)
-    sealed_bids = await job.store.entries.sealed(job.round.id, "bid")
     sealed_asks = await job.store.entries.sealed(job.round.id, "ask")
     channels = await job.store.catalogs.rows(job.claim.round.catalog, "channels")
-    removed = await job.store.entries.removed(job.round.id)
     inputs = _Inputs(
-        lineup, orjson.loads(held), sealed_bids, sealed_asks, layout, grouping, matching, channels, removed
+        lineup, orjson.loads(held), sealed_bids, sealed_asks, layout, grouping, matching, channels
     )
-    outcome, outputs = await asyncio.to_thread(_clear, job, inputs)
-    await persistently(lambda: job.store.work.stage(job.claim, outputs))
-    return await persistently(lambda: _publish(job, inputs, outcome, outputs))
+    cleared = await asyncio.to_thread(_clear, job, inputs)
+    await persistently(lambda: job.store.work.stage(job.claim, cleared.outputs))
+    return await persistently(lambda: _publish(job, inputs, cleared))
 
 
-def _clear(job: Job, inputs: _Inputs) -> tuple[Outcome, Outputs]:
+def _clear(job: Job, inputs: _Inputs) -> _Cleared:
     # Both are read before the work, so that a missing key wastes none.
-    signer, _ = job.keyring.signer(), job.keyring.public("audit")
+    signer, sealer = job.keyring.signer(), BundleSealer(job.keyring.public("audit")[0])
     lineup, mechanism = inputs.lineup, job.mechanism()
-    bids = unseal_entries(job, "bid", lineup.bids, inputs.sealed_bids, lineup.sites)
-    asks = unseal_entries(job, "ask", lineup.asks, inputs.sealed_asks, lineup.channels)
-    absent_bids = _take_absent_bids(bids.amounts, {EVERY_CHANNEL, *lineup.channels})
-    document = {
-        **lineup.narrowed_rules(inputs.held["leases"]),
-        "channels": [
-            {"id": id_, **facts, "ask": asks.amounts[id_]} for id_, facts in lineup.channels.items()
-        ],
-        "sites": [{"id": id_, **facts, "bids": bids.amounts[id_]} for id_, facts in lineup.sites.items()],
-        "held_leases": inputs.held["leases"],
-    }
-    market = Market.model_validate(document)
+    market, bundle = _open_market(job, inputs, sealer)
     grouping = unpack_grouping(mechanism, inputs.grouping)
     matching = unpack_matching(mechanism, Unsealer(job.keyring.private("bid"), "bid").unseal(inputs.matching))
-    outcome = settle(market, mechanism, unpack_layout(inputs.layout), grouping, matching)
+    outcome = settle(market, mechanism, unpack_layout(inputs.layout), grouping, matching).model_dump(
+        mode="json"
+    )
 
-    published = outcome.model_dump(mode="json")
     round_facts = {name: value for name, value in job.claim.round.facts().items() if name in _ROUND_FACTS}
-    openings = {"bids": bids.openings, "asks": asks.openings}
     absent = {
         id_: facts_digest(row) for id_, row in inputs.every_channel.items() if id_ not in lineup.channels
     }
-    unoffered = {"channels": absent, "sites": lineup.unlisted}
-    bundle = make_bundle(
-        signer, round_facts, document, absent_bids, openings, published, unoffered, inputs.removed
-    )
-    outputs: dict[str, bytes | dict[str, bytes]] = {
-        OUTCOME: orjson.dumps(published),
-        BUNDLE: seal_bundle(job.keyring.public("audit")[0], orjson.dumps(bundle)),
+    unoffered = {"channels": absent, "sites": lineup.sites.unlisted}
+    outputs: dict[str, bytes | Mapping[str, bytes]] = {
+        OUTCOME: bundle.finish(signer, round_facts, outcome, unoffered, lineup.entries.removed)
     }
-    if own_results := split_by_participant(published, lineup):
+    if len(outputs[OUTCOME]) > MAX_PAYLOAD_BYTES:
+        outputs[TOTALS] = orjson.dumps(totals_of(outcome))
+    geography = geography_of(market)
+    buyers = dict(zip(geography.sites, column_of(geography.sites, "buyer"), strict=True))
+    sellers = {id_: channel.seller for id_, channel in geography.channels.items()}
+    if own_results := split_by_participant(outcome, buyers, sellers):
         outputs[OWN_RESULTS] = own_results
-    recorded = ledger_outputs(geography_of(market), outcome) if job.round.lease_ends_at else {}
-    return outcome, {**outputs, **recorded}
+    if job.round.lease_ends_at:
+        outputs |= ledger_outputs(geography, outcome)
+    outputs[BUNDLE] = sealer.sealed()
+    leases, sales = outcome["leases"], outcome["sales"]
+    parties = {buyers[lease["site"]] for lease in leases} | {sellers[sale["channel"]] for sale in sales}
+    return _Cleared(outputs, parties, {"lease_count": len(leases), "sale_count": len(sales)})
+
+
+def _open_market(job: Job, inputs: _Inputs, sealer: BundleSealer) -> tuple[Market, BundleWriter]:
+    """Each block of sites goes into the market's columns and into the bundle, and is then let go."""
+    lineup, leases = inputs.lineup, inputs.held["leases"]
+    bid_opener = Opener(job, "bid", lineup.entries.bids, inputs.sealed_bids, lineup.sites)
+    ask_opener = Opener(job, "ask", lineup.entries.asks, inputs.sealed_asks, lineup.channels)
+    asks = ask_opener.open(lineup.channels.items())
+    channels = [{"id": id_, **facts, "ask": asks.amounts[id_]} for id_, facts in lineup.channels.items()]
+    document = {**lineup.narrowed_rules(leases), "channels": channels, "held_leases": leases}
+    bundle, reader, absent_bids = BundleWriter(sealer.write, document), SiteReader(), {}
+    for sites in lineup.sites.blocks():
+        bids = bid_opener.open((site["id"], site) for site in sites)
+        absent_bids |= _take_absent_bids(bids.amounts, {EVERY_CHANNEL, *lineup.channels})
+        bundle.add_sites(sites, bids.amounts.values(), bids.openings)
+        add_sites(reader, sites)
+    bundle.end_market(absent_bids, asks.openings)
+    return Market.model_validate({**document, "sites": reader.finish()}), bundle
 
 
 def _take_absent_bids(bids: dict[str, Json], offered: set[str]) -> dict[str, Json]:
@@ -116,11 +138,8 @@ def _take_absent_bids(bids: dict[str, Json], offered: set[str]) -> dict[str, Jso
     }
 
 
-async def _publish(job: Job, inputs: _Inputs, outcome: Outcome, outputs: Outputs) -> Verdict:
-    lineup, held = inputs.lineup, inputs.held
-    parties = {lineup.sites[lease.site]["buyer"] for lease in outcome.leases}
-    parties |= {lineup.channels[sale.channel]["seller"] for sale in outcome.sales}
-    counts = {"lease_count": len(outcome.leases), "sale_count": len(outcome.sales)}
+async def _publish(job: Job, inputs: _Inputs, cleared: _Cleared) -> Verdict:
+    lineup, held, (outputs, parties, counts) = inputs.lineup, inputs.held, cleared
     while True:
         verdict = await job.store.work.publish(job.claim, outputs, held["ledger_version"], parties, **counts)
         if verdict != "behind":

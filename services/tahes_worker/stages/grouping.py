@@ -35,7 +35,7 @@ async def run_grouping(job: Job) -> Verdict:
 
 
 async def require_fixed_commitments(job: Job, lineup: Lineup) -> None:
-    commitments = lineup.commitments()
+    commitments = lineup.entries.commitments()
     fixed = job.round.commitments_digest or await job.store.rounds.fix_digest(job.round.id, commitments)
     if fixed != commitments_digest(job.round.id, commitments):
         raise TamperedError("The stored bids and asks are not the ones that were fixed at the close.")

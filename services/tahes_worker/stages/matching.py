@@ -10,7 +10,7 @@ from tahes.sealing.boxes import Sealer
 from tahes_platform.store.rounds.work import Verdict
 from tahes_worker.job import Job
 from tahes_worker.persistence import persistently
-from tahes_worker.unsealing import unseal_entries
+from tahes_worker.unsealing import Opener
 
 
 async def run_matching(job: Job) -> Verdict:
@@ -20,7 +20,7 @@ async def run_matching(job: Job) -> Verdict:
     sealed = await job.store.entries.sealed(job.round.id, "ask")
 
     def match() -> bytes:
-        asks = unseal_entries(job, "ask", counted, sealed, facts).amounts
+        asks = Opener(job, "ask", counted, sealed, facts).open(facts.items()).amounts
         channels = [Channel(id=id_, ask=ask, **facts[id_]) for id_, ask in asks.items()]
         mechanism = job.mechanism()
         grouping = unpack_grouping(mechanism, packed_grouping)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -33,6 +34,8 @@ _DIGESTED = {
 }
 _AS_FLOATS = json.JSONDecoder(parse_int=float).decode
 _COMPACT = json.JSONEncoder(separators=(",", ":")).encode
+# A field's number that orjson writes in another way: a whole one, or one that either gives an exponent.
+_has_unlike_field = re.compile(rb":-?(?:\d++[^.]|\d\.\d++e|0\.0000)").search
 
 
 def opening_terms(
@@ -78,5 +81,12 @@ def facts_digest(row: Mapping[str, Any]) -> str:
 
 def plain_digest(document: object) -> str:
     """Every number counts as a float, so that a tool which saves 30.0 as 30 changes nothing."""
-    plain = _AS_FLOATS(orjson.dumps(document, option=orjson.OPT_SORT_KEYS).decode())
-    return hashlib.sha256(_COMPACT(plain).encode()).hexdigest()
+    return hashlib.sha256(plain_text(document)).hexdigest()
+
+
+def plain_text(document: object, *, has_lists_of_numbers: bool = True) -> bytes:
+    """What `plain_digest` covers: JSON as Python's own module writes it."""
+    text = orjson.dumps(document, option=orjson.OPT_SORT_KEYS)
+    if has_lists_of_numbers or not text.isascii() or b"\x7f" in text or _has_unlike_field(text):
+        return _COMPACT(_AS_FLOATS(text.decode())).encode()
+    return text

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 
 from tahes.sealing.boxes import Sealer, Unsealer
 
@@ -9,9 +10,21 @@ from tahes.sealing.boxes import Sealer, Unsealer
 _BLOCK_BYTES = 16_384
 
 
-def seal_bundle(public_key: bytes, bundle_json: bytes) -> bytes:
-    packed = zlib.compress(bundle_json, level=1)
-    return Sealer(public_key).seal(packed + bytes(-len(packed) % _BLOCK_BYTES))
+class BundleSealer:
+    """Compresses what is written on another core, while the caller goes on."""
+
+    def __init__(self, public_key: bytes) -> None:
+        self._public_key, self._compressor = public_key, zlib.compressobj(level=1)
+        self._thread = ThreadPoolExecutor(1)
+        self._packed: list[Future[bytes]] = []
+
+    def write(self, piece: bytes) -> None:
+        self._packed.append(self._thread.submit(self._compressor.compress, piece))
+
+    def sealed(self) -> bytes:
+        self._thread.shutdown()
+        packed = b"".join([*(piece.result() for piece in self._packed), self._compressor.flush()])
+        return Sealer(self._public_key).seal(packed + bytes(-len(packed) % _BLOCK_BYTES))
 
 
 def unseal_bundle(private_keys: Iterable[bytes], sealed: bytes) -> bytes:

@@ -34,9 +34,9 @@ class Client(
 ):
     """Calls the services at `url` with one API key. Threads can share it.
 
-    A request that gets no answer within `timeout_seconds`, or a passing failure, is sent again for up to
-    `retry_seconds`, where that is safe. `signing_key` pins the public key that must sign receipts, or
-    several, with commas between them.
+    A request that gets no answer within `timeout_seconds`, and 2 more for each MiB of its body, or a
+    passing failure, is sent again for up to `retry_seconds`, where that is safe. `signing_key` pins the
+    public key that must sign receipts, or several, with commas between them.
     """
 
     def __init__(

@@ -66,7 +66,12 @@ class Connection:
             if not all(str(one).isprintable() for one in (value if isinstance(value, list) else [value])):
                 raise invalid(Problem(name, "it must be printable text"))
         request = self._http.build_request(
-            method, self.url + path, content=body, params=params, headers=headers, timeout=self._timeout(body)
+            method,
+            self.url + path,
+            content=body,
+            params=params or None,
+            headers=headers,
+            timeout=self._timeout(body),
         )
         give_up_at, pause, is_in_doubt = None, _FIRST_PAUSE_SECONDS, False
         while isinstance(found := self._try(request, is_in_doubt), _Setback):

@@ -1,8 +1,8 @@
 """What the API's documents have in common."""
 
-from typing import Annotated, Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 ItemT = TypeVar("ItemT")
 
@@ -19,6 +19,17 @@ def _check_reason(text: str) -> str:
 
 
 Reason = Annotated[str, Field(strict=True, max_length=500), AfterValidator(_check_reason)]
+
+
+def few_enough(limit: int, what: str) -> BeforeValidator:
+    """pydantic's own `max_length` would first read every item."""
+
+    def check(given: Any) -> Any:
+        if isinstance(given, dict) and len(given) > limit:
+            raise ValueError(f"there can be at most {limit:,} {what}")
+        return given
+
+    return BeforeValidator(check)
 
 
 class Reply(BaseModel):

@@ -1,16 +1,16 @@
 """Bids and asks on their way in. An entry is one site's bids, or one channel's ask."""
 
 from datetime import datetime
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from tahes.limits import MAX_CHANNELS
 from tahes.market.fields import Document
 from tahes.market.money import Amount, AmountsById
 from tahes.proof.commitments import Kind
 from tahes.proof.receipts import Receipt
-from tahes_api.models.base import Reply
+from tahes_api.models.base import Reply, few_enough
 
 MAX_SEQUENCE = 2**63 - 1
 MAX_BATCH_SITES = 20_000
@@ -19,18 +19,7 @@ MAX_BATCH_AMOUNTS = 1_000_000
 SequenceNumber = Annotated[int, Field(strict=True, ge=0, le=MAX_SEQUENCE)]
 
 
-def _few_enough(limit: int, what: str) -> BeforeValidator:
-    """pydantic's own `max_length` would first read every item."""
-
-    def check(given: Any) -> Any:
-        if isinstance(given, dict) and len(given) > limit:
-            raise ValueError(f"there can be at most {limit:,} {what}")
-        return given
-
-    return BeforeValidator(check)
-
-
-_BatchRow = Annotated[AmountsById, _few_enough(MAX_CHANNELS + 1, "bids for a site")]
+_BatchRow = Annotated[AmountsById, few_enough(MAX_CHANNELS + 1, "bids for a site")]
 
 
 class Sequenced(Document):
@@ -47,7 +36,7 @@ class BidBatch(Sequenced):
     sites: Annotated[
         dict[str, _BatchRow],
         Field(repr=False, min_length=1, max_length=MAX_BATCH_SITES, fail_fast=True),
-        _few_enough(MAX_BATCH_SITES, "sites in a batch"),
+        few_enough(MAX_BATCH_SITES, "sites in a batch"),
     ]
 
 
@@ -59,9 +48,9 @@ class Changes(Document):
     """The console's batch: bids by site, or asks by channel. Null withdraws one."""
 
     bids: Annotated[
-        dict[str, _BatchRow | None], Field(fail_fast=True), _few_enough(MAX_BATCH_SITES, "sites in a batch")
+        dict[str, _BatchRow | None], Field(fail_fast=True), few_enough(MAX_BATCH_SITES, "sites in a batch")
     ] = Field(default_factory=dict, repr=False)
-    asks: Annotated[dict[str, Amount | None], _few_enough(MAX_CHANNELS, "asks")] = Field(
+    asks: Annotated[dict[str, Amount | None], few_enough(MAX_CHANNELS, "asks")] = Field(
         default_factory=dict, repr=False
     )
 

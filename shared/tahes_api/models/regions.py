@@ -7,16 +7,18 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, Field, StrictBool
 
 from tahes.auction.registry import DEFAULT_MECHANISM
-from tahes.limits import MAX_CHANNELS, MAX_SITES
+from tahes.limits import MAX_CHANNELS
 from tahes.market.fields import Document, Id
 from tahes.market.geography import ChannelFacts, Exclusions, Rules, SiteFacts
 from tahes.market.money import CurrencyCode
 from tahes.market.propagation import Propagations
-from tahes_api.models.base import Reply, Slug
+from tahes_api.models.base import Reply, Slug, few_enough
 from tahes_api.models.remarks import Remarks
 from tahes_api.models.schedules import Schedule, TimeZone
 
 DEFAULT_QUEUE = "rounds"
+# Fewer than a market file can have: Redis must hold a round's outcome and its bundle, each as one value.
+MAX_REGION_SITES = 400_000
 
 # `tahes submit` plays a market in a region with such an id, and no participant hears of its round.
 is_throwaway_region = re.compile("submit-[0-9a-f]{12}").fullmatch
@@ -94,7 +96,11 @@ class RegionChannel(ChannelFacts):
 class CatalogImport(Document):
     """Sites and channels by id. Each replaces the one of that id, and the region's others stay."""
 
-    sites: Annotated[dict[Id, SiteFacts], Field(max_length=MAX_SITES)] = Field(default_factory=dict)
+    sites: Annotated[
+        dict[Id, SiteFacts],
+        Field(max_length=MAX_REGION_SITES),
+        few_enough(MAX_REGION_SITES, "sites in a region"),
+    ] = Field(default_factory=dict)
     channels: Annotated[dict[Id, ChannelFacts], Field(max_length=MAX_CHANNELS)] = Field(default_factory=dict)
     exclusions: Exclusions = Field(default_factory=list, description="Added to the region's, if new to it.")
     replace_exclusions: StrictBool = Field(False, description="Drop the region's other exclusions.")

@@ -1,6 +1,7 @@
 """The frequencies and the ground that a round could lease. It may claim too much, but never too little."""
 
 from collections.abc import Mapping
+from itertools import compress
 from math import hypot
 
 import numpy as np
@@ -8,6 +9,7 @@ from pydantic import BaseModel
 
 from tahes.auction.registry import get_mechanism
 from tahes.market.geography import Geography, SiteFacts
+from tahes.market.site_columns import column_of
 from tahes.radio.bands import Band, band_of
 from tahes.radio.ranges import largest_ranges_m
 from tahes.radio.sphere import points_in_space
@@ -57,14 +59,15 @@ def counted_sites(mechanism: str, sites: Mapping[str, SiteFacts]) -> set[str]:
     """Those that a lease which they hold during the term counts against."""
     if get_mechanism(mechanism).gives_several:
         return set(sites)
-    return {id_ for id_, site in sites.items() if site.max_channels}
+    return set(compress(sites, column_of(sites, "max_channels")))
 
 
 def footprint_of(round_: Round, geography: Geography) -> Footprint:
     # With no sites it leases nothing.
     channels = geography.channels if geography.sites else {}
-    located = [(site.lat, site.lon) for site in geography.sites.values() if site.lat is not None]
-    points = points_in_space(*np.array(located, dtype=np.float64).T) if located else None
+    lat, lon = (np.array(column_of(geography.sites, name), dtype=np.float64) for name in ("lat", "lon"))
+    located = ~np.isnan(lat)
+    points = points_in_space(lat[located], lon[located]) if located.any() else None
     return Footprint(
         region=round_.region,
         channels=list(channels),

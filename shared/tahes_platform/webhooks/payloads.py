@@ -81,13 +81,13 @@ class Payloads:
     async def _results(
         self, round_: Round, recipients: Collection[Recipient]
     ) -> dict[Recipient, bytes | None]:
-        """None for each if the round has been archived."""
+        """None for each if the round has been archived. The operator may get only the totals."""
         stored, found = self._store.results, dict[Recipient, bytes | None]()
         if participants := [recipient for recipient in recipients if recipient is not None]:
             found.update(zip(participants, await stored.own(round_, participants), strict=True))
         try:
             if None in recipients:
-                found[None] = await stored.outcome(round_)
+                found[None] = await stored.totals(round_) or await stored.outcome(round_)
             # Asked last, because in a round that has gone everyone seems to have won nothing.
             if await stored.are_kept(round_):
                 return found
@@ -104,14 +104,20 @@ def _cleared(time: datetime, data: Json, stored: bytes | None) -> bytes:
     if stored is None:
         return with_result(None, "archived", None)
     result = orjson.loads(stored)
-    totals = {
+    if "currency" not in result:
+        return with_result(None, "too_large", result)
+    totals = totals_of(result)
+    whole = with_result(result, None, totals)
+    return whole if len(whole) <= MAX_PAYLOAD_BYTES else with_result(None, "too_large", totals)
+
+
+def totals_of(result: Json) -> Json:
+    return {
         "leases": len(result["leases"]),
         "sales": len(result["sales"]),
         "prices": _total(result["currency"], (lease["price"] for lease in result["leases"])),
         "payments": _total(result["currency"], (sale["payment"] for sale in result["sales"])),
     }
-    whole = with_result(result, None, totals)
-    return whole if len(whole) <= MAX_PAYLOAD_BYTES else with_result(None, "too_large", totals)
 
 
 def _total(currency_code: str, amounts: Iterable[str]) -> str:

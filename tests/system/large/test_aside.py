@@ -4,9 +4,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import orjson
 import psutil
+import pytest
+from pydantic import ValidationError
 
 import tahes
 from tahes.proof.receipts import CommitmentList
+from tahes_api.models.regions import MAX_REGION_SITES, CatalogImport
 from tahes_platform.http.aside import LARGE_SITES
 from tests.support.api import ok, small_market
 from tests.support.waiting import eventually
@@ -51,3 +54,9 @@ def test_a_request_whose_process_dies_gets_an_answer(by_hand):
         eventually(service.children, what="the process")[0].kill()
     assert (reply.result().status_code, reply.result().json()["code"]) == (500, "internal_error")
     eventually(lambda: not service.children(), what="it to be reaped")
+
+
+def test_too_many_sites_are_refused_before_any_is_read():
+    with pytest.raises(ValidationError, match="at most 400,000 sites in a region") as refused:
+        CatalogImport(sites=dict.fromkeys(map(str, range(MAX_REGION_SITES + 1))))
+    assert refused.value.error_count() == 1

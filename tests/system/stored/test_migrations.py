@@ -13,7 +13,7 @@ from tahes_platform.store.health.fitness import FORMAT
 from tahes_platform.store.upkeep import migrations
 from tahes_platform.store.upkeep.copying import copy_store
 from tahes_platform.store.upkeep.restoring import replace_store
-from tests.support.api import ok
+from tests.support.api import ok, small_market
 
 _SET = Path(__file__).with_name("format-1")
 _FACTS = json.loads((_SET / "facts.json").read_text())
@@ -95,3 +95,15 @@ def test_what_a_key_of_format_1_made_goes_only_when_that_key_is_revoked(by_hand,
     ok(admin.delete(f"{keys}/{ok(heir.get('/v1/me'))['key']}"))
     assert left() == (0, "key_revoked")
     assert ok(admin.get("/v1/participants/north/entries-of-revoked-keys"))["items"]
+
+
+def test_a_site_that_changed_hands_in_format_1_is_still_its_old_buyers_in_an_open_round(by_hand):
+    api = by_hand.api
+    region = api.region(small_market())
+    api.enter(round_id := api.open(region), small_market())
+    ok(api.operator.delete(f"/v1/regions/{region}/sites/depot"))
+    assert by_hand.redis.delete(f"tahes:region:{region}:sites:once-of:north")
+    by_hand.redis.set("tahes:format", 1)
+    migrated(by_hand)
+    bids = ok(api.participant("north").get(f"/v1/rounds/{round_id}/bids"))["items"]
+    assert [one["id"] for one in bids] == ["depot", "hill"]

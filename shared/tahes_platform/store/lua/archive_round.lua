@@ -1,7 +1,7 @@
 -- Says what keeps a finished round in Redis. If nothing does, `args.remove` removes all that is left of it.
 --include round
 local PARTS = {
-  'outcome', 'results', 'bundle', 'leases', 'sales', 'accounts', 'lease-places', 'ended', 'refunds',
+  'outcome', 'totals', 'results', 'bundle', 'leases', 'sales', 'accounts', 'lease-places', 'ended', 'refunds',
   'bid:marks', 'ask:marks', 'standing:bid:marks', 'standing:ask:marks', 'taken-out',
 }
 

@@ -1,7 +1,7 @@
 """A catalog is a region's rules, sites and channels: as they are now, or as a round fixed them."""
 
 import asyncio
-from collections.abc import AsyncIterator, Collection, Mapping
+from collections.abc import AsyncIterator, Collection, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 import orjson
@@ -83,6 +83,11 @@ class Catalogs:
             rows = await read_fields(self._database, catalog.key(table), piece)
             found |= {id_: orjson.loads(facts) for id_, facts in zip(piece, rows, strict=True) if facts}
         return found
+
+    async def stored(self, catalog: Catalog, table: Table, ids: Sequence[str]) -> dict[str, bytes]:
+        """As `find`, with each row left as JSON."""
+        rows = await read_fields(self._database, catalog.key(table), ids)
+        return {id_: facts for id_, facts in zip(ids, rows, strict=True) if facts}
 
     async def page(self, region: str, table: Table, owner: str | None, window: Window) -> Slice[Json]:
         index = names.region(region, f"{table}:ids" if owner is None else f"{table}:of:{owner}")

@@ -56,6 +56,18 @@ class Counted(NamedTuple):
     standing: bool
 
 
+class AtClose(NamedTuple):
+    """The entries in force are sorted by id."""
+
+    bids: dict[str, Counted]
+    asks: dict[str, Counted]
+    # The cause, by commitment, of each entry that the services withdrew and the round therefore lacks.
+    removed: dict[str, str]
+
+    def commitments(self) -> list[str]:
+        return [entry.commitment for entries in (self.bids, self.asks) for entry in entries.values()]
+
+
 class TakenOut(NamedTuple):
     sites: frozenset[str] = frozenset()
     channels: frozenset[str] = frozenset()
@@ -141,9 +153,12 @@ class Entries:
 
     async def counted(self, scope: Scope, kind: Kind) -> dict[str, Counted]:
         """Every entry in force, sorted by id."""
-        layers = _layers(scope, kind)
-        replies = [await read_hash(self._database, f"{key}:marks") for key, _ in layers]
-        return await asyncio.to_thread(_in_force, layers, replies)
+        return await asyncio.to_thread(_in_force, *await self._marks(scope, kind))
+
+    async def _marks(self, scope: Scope, kind: Kind) -> tuple[dict[str, bytes], dict[str, bytes]]:
+        """The standing ones, and the round's own."""
+        standing, *own = [await read_hash(self._database, f"{key}:marks") for key, _ in _layers(scope, kind)]
+        return standing, own[0] if own else {}
 
     async def take_out(self, round_id: str, kind: Kind, id_: str) -> None:
         """Withdraw a site's bids or a channel's ask from an open round, and accept no more for it."""
@@ -165,12 +180,12 @@ class Entries:
         pairs = [member.decode().split(" ", 1) for member in members]
         return TakenOut(*(frozenset(id_ for kind, id_ in pairs if kind == one) for one in ("bid", "ask")))
 
-    async def removed(self, round_id: str) -> dict[str, str]:
-        """The cause, by commitment, of each entry that the services withdrew and a round therefore lacks."""
-        places = (key for kind in SUBJECT for key, _ in _layers(Scope("round", round_id), kind))
-        replies = [(await read_hash(self._database, f"{place}:marks")).values() for place in places]
-        requests = (mark.split(b" ")[1].decode() for marks in replies for mark in marks if b":" in mark)
-        return {commitment: cause for cause, _, commitment in (one.partition(":") for one in requests)}
+    async def at_close(self, round_id: str) -> AtClose:
+        """All that a closed round's marks say, from one reading."""
+        bids, asks = [await self._marks(Scope("round", round_id), kind) for kind in ("bid", "ask")]
+        return await asyncio.to_thread(
+            lambda: AtClose(_in_force(*bids), _in_force(*asks), _removed([*bids, *asks]))
+        )
 
     async def sealed(self, round_id: str, kind: Kind) -> dict[str, bytes]:
         """A round's ciphertexts. Those of standing entries that were withdrawn from it are among them."""
@@ -187,12 +202,20 @@ def _layers(scope: Scope, kind: Kind) -> list[tuple[str, bool]]:
     return [(names.round_(scope.id, f"standing:{kind}"), True), (names.round_(scope.id, kind), False)]
 
 
-def _in_force(layers: list[tuple[str, bool]], replies: list[dict[str, bytes]]) -> dict[str, Counted]:
-    found: dict[str, Counted] = {}
-    for (_, standing), marks in zip(layers, replies, strict=True):
-        for id_, mark in marks.items():
-            found[id_] = Counted(mark.rpartition(b" ")[2].decode(), standing)
-    return {id_: found[id_] for id_ in sorted(found) if found[id_].commitment != _NOTHING}
+def _in_force(standing: dict[str, bytes], own: dict[str, bytes]) -> dict[str, Counted]:
+    marks = standing | own
+    ids = sorted(marks)
+    commitments = [marks[id_].rpartition(b" ")[2].decode() for id_ in ids]
+    return {
+        id_: Counted(commitment, id_ not in own)
+        for id_, commitment in zip(ids, commitments, strict=True)
+        if commitment != _NOTHING
+    }
+
+
+def _removed(layers: list[dict[str, bytes]]) -> dict[str, str]:
+    requests = (mark.split(b" ")[1].decode() for marks in layers for mark in marks.values() if b":" in mark)
+    return {commitment: cause for cause, _, commitment in (one.partition(":") for one in requests)}
 
 
 def _entry(id_: str, mark: bytes, standing: bool) -> Entry | None:

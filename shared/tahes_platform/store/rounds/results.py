@@ -10,6 +10,8 @@ from tahes_platform.store.base.pieces import read_string
 from tahes_platform.store.rounds.round_record import no_round
 
 OUTCOME, OWN_RESULTS, BUNDLE = "outcome", "results", "bundle"
+# Kept only for an outcome that is too large for an event, which then need not read it.
+TOTALS = "totals"
 _RESULTS_AT_ONCE = 50
 
 
@@ -21,6 +23,9 @@ class Results:
 
     async def outcome(self, round_: Round) -> bytes:
         return await self._part(round_, OUTCOME)
+
+    async def totals(self, round_: Round) -> bytes | None:
+        return await read_string(self._database, names.round_(round_.id, TOTALS))
 
     async def sealed_bundle(self, round_: Round) -> bytes:
         return await self._part(round_, BUNDLE)

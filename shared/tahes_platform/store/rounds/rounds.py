@@ -9,7 +9,7 @@ import orjson
 
 from tahes.errors import InputError, Problem
 from tahes.market.round_rules import ROUND_RULES_VERSION
-from tahes.proof.commitments import Scope, commitments_digest
+from tahes.proof.commitments import commitments_digest
 from tahes_api.models.rounds import NewRound, Round
 from tahes_platform.config.settings import Settings
 from tahes_platform.store.base import names
@@ -120,14 +120,11 @@ class Rounds:
         call = script(script_name, limit=_MAX_AT_ONCE, claim_micros=self._claim_micros)
         return [_round_in(record) for record in (await self._database.commit(call))[0]]
 
-    async def commitments(self, id_: str) -> list[str]:
-        scope = Scope("round", id_)
-        bids, asks = await self._entries.counted(scope, "bid"), await self._entries.counted(scope, "ask")
-        return [entry.commitment for entries in (bids, asks) for entry in entries.values()]
-
     async def fix_digest(self, id_: str, commitments: list[str] | None = None) -> str:
         """Publish the digest of a closed round's commitments, or return the one that already stands."""
-        digest = commitments_digest(id_, await self.commitments(id_) if commitments is None else commitments)
+        if commitments is None:
+            commitments = (await self._entries.at_close(id_)).commitments()
+        digest = commitments_digest(id_, commitments)
         (fixed,) = await self._database.commit(script("fix_digest", id=id_, digest=digest))
         if fixed is None:
             raise no_round(id_)
