@@ -5,6 +5,7 @@ and issues a `FileWarning` for each thing that it had to assume.
 """
 
 from tahes.files.asks import read_asks
+from tahes.files.availability import with_availability
 from tahes.files.bids import read_bids
 from tahes.files.channels import read_channels
 from tahes.files.exports import outcome_csv, outcome_geojson, outcome_parquet, outcome_xlsx
@@ -32,5 +33,6 @@ __all__ = [
     "read_market",
     "read_sites",
     "read_tables",
+    "with_availability",
     "write_csv",
 ]
