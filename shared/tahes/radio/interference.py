@@ -1,24 +1,27 @@
 """Adds up, at each winner, the signals that the auction judged only in pairs."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from math import log10
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tahes.collector import collector_paused
 from tahes.market.geography import Geography
-from tahes.market.interference import Interference, Interferer, LeaseInterference, NotJudged
+from tahes.market.interference import Interference, NotJudged
 from tahes.market.outcome import Lease
 from tahes.radio.antennas import Antennas
 from tahes.radio.bands import Band, band_of
 from tahes.radio.ranges import modelled_channels
 from tahes.radio.signals import Heard, Senders, neighbourhoods
 from tahes.radio.sites import SiteTable
-from tahes.radio.sphere import Indices
+from tahes.radio.sphere import Floats, Indices
 
-# What the sources that are left out may come to, as a share of the threshold.
-_LEFT_OUT_SHARE = 0.01
+# What the sources that are left out may come to, as a share of the threshold: under 0.1 dB of a sum there.
+_LEFT_OUT_SHARE = 0.02
+# No source is left out while a report has no more pairs than this, nor ever a winner's strongest few.
+_FEW_PAIRS = 6_000_000
+_FEW_SOURCES = 32
 
 HELD_LEASES = NotJudged(code="held_leases", channels=[], reason="Leases of other rounds are in no sum.")
 _NO_POWERS = {
@@ -52,11 +55,12 @@ def interference_of(geography: Geography, leases: Sequence[Lease], adjacent_db: 
             model, frequency_mhz = modelled[min(channel_of.values())]
             senders = Senders(sites, antennas, np.array(sorted(channel_of)), model, frequency_mhz)
             everybody.append(_Winners(band, model.threshold_dbm, channel_of, senders))
-    rows = [row for winners in everybody for row in _rows(sites, winners, everybody, adjacent_db)]
-    rows.sort(key=lambda row: (row.site, row.channel))
+    at_least = max(_FEW_SOURCES, _FEW_PAIRS // (len(judged) or 1))
+    rows = [row for winners in everybody for row in _rows(sites, winners, everybody, at_least, adjacent_db)]
+    rows.sort(key=itemgetter("site", "channel"))
     unjudged = {lease.channel for lease in leases} - modelled.keys()
-    return Interference(
-        adjacent_db=adjacent_db, leases=rows, not_judged=list(_not_judged(geography, unjudged))
+    return Interference.model_validate(
+        {"adjacent_db": adjacent_db, "leases": rows, "not_judged": list(_not_judged(geography, unjudged))}
     )
 
 
@@ -84,53 +88,62 @@ def _not_judged(geography: Geography, channel_ids: set[str]) -> Iterator[NotJudg
 
 
 def _rows(
-    sites: SiteTable, winners: _Winners, everybody: Sequence[_Winners], adjacent_db: float
-) -> Iterator[LeaseInterference]:
+    sites: SiteTable, winners: _Winners, everybody: Sequence[_Winners], at_least: int, adjacent_db: float
+) -> Iterator[dict[str, Any]]:
     sharing = [other for other in everybody if winners.band.overlaps(other.band)]
     touching = [other for other in everybody if winners.band.touches(other.band)]
     may_leave_mw = _LEFT_OUT_SHARE * 10 ** (winners.threshold_dbm / 10) / len(sharing)
     for block in neighbourhoods(sites, np.array(sorted(winners.channel_of))):
         heard, left_out_mw = zip(
-            *(one.senders.summed_at(block, may_leave_mw) for one in sharing), strict=True
+            *(one.senders.summed_at(block, at_least, may_leave_mw) for one in sharing), strict=True
         )
         beside = [one.senders.strongest_at(block) for one in touching]
-        for site, sum_mw, own_mw, strongest, adjacent in zip(
+        sum_mw = np.sum([one.sum_mw for one in heard], axis=0)
+        (left_out_dbm,) = _decibels(np.array([sum(left_out_mw)]))
+        for site, sum_dbm, excess_db, own_dbm, strongest, adjacent in zip(
             block.tolist(),
-            sum(one.sum_mw for one in heard).tolist(),
-            sum(one.own_network_mw for one in heard).tolist(),
-            _strongest(sites, block, [one.channel_of for one in sharing], heard, 0),
-            _strongest(sites, block, [one.channel_of for one in touching], beside, adjacent_db),
+            _decibels(sum_mw),
+            _decibels(sum_mw, winners.threshold_dbm),
+            _decibels(np.sum([one.own_network_mw for one in heard], axis=0)),
+            _strongest(sites, block, sharing, heard, 0),
+            _strongest(sites, block, touching, beside, adjacent_db),
             strict=True,
         ):
-            yield LeaseInterference(
-                site=sites.ids[site],
-                channel=winners.channel_of[site],
-                threshold_dbm=winners.threshold_dbm,
-                sum_dbm=_decibels(sum_mw) if sum_mw else None,
-                excess_db=_decibels(sum_mw, winners.threshold_dbm) if sum_mw else None,
-                own_network_dbm=_decibels(own_mw) if own_mw else None,
-                left_out_dbm=_decibels(sum(left_out_mw)) if any(left_out_mw) else None,
-                strongest=strongest,
-                adjacent=adjacent,
-            )
+            yield {
+                "site": sites.ids[site],
+                "channel": winners.channel_of[site],
+                "threshold_dbm": winners.threshold_dbm,
+                "sum_dbm": sum_dbm,
+                "excess_db": excess_db,
+                "own_network_dbm": own_dbm,
+                "left_out_dbm": left_out_dbm,
+                "strongest": strongest,
+                "adjacent": adjacent,
+            }
 
 
 def _strongest(
-    sites: SiteTable,
-    block: Indices,
-    channels: Sequence[Mapping[int, str]],
-    heard: Sequence[Heard],
-    less_db: float,
-) -> Iterator[Interferer | None]:
+    sites: SiteTable, block: Indices, bands: Sequence[_Winners], heard: Sequence[Heard], less_db: float
+) -> list[dict[str, Any] | None]:
     """For each site of the block, its strongest source among those of several bands."""
-    powers_mw = np.array([np.zeros(len(block)), *(one.strongest_mw for one in heard)])
-    for row, band in enumerate((powers_mw.argmax(axis=0) - 1).tolist()):
-        if band < 0:
-            yield None
-        else:
-            source, power_dbm = heard[band].strongest[row], _decibels(heard[band].strongest_mw[row], less_db)
-            yield Interferer(site=sites.ids[source], channel=channels[band][source], power_dbm=power_dbm)
+    if not bands:
+        return [None] * len(block)
+    powers_mw = np.array([one.strongest_mw for one in heard])
+    best = powers_mw.argmax(axis=0)
+    sources = np.array([one.strongest for one in heard])[best, np.arange(len(block))]
+    return [
+        None
+        if dbm is None
+        else {"site": sites.ids[site], "channel": bands[band].channel_of[site], "power_dbm": dbm}
+        for band, site, dbm in zip(
+            best.tolist(), sources.tolist(), _decibels(powers_mw.max(axis=0), less_db), strict=True
+        )
+    ]
 
 
-def _decibels(milliwatts: float, less_db: float = 0) -> float:
-    return round(10 * log10(milliwatts) - less_db, 2)
+def _decibels(milliwatts: Floats, less_db: float = 0) -> list[float | None]:
+    """To a hundredth, and None for no power. Adding 0 turns -0.0 into 0.0."""
+    with np.errstate(divide="ignore"):
+        decibels = np.round(10 * np.log10(milliwatts) - less_db, 2) + 0
+    found: list[float | None] = np.where(milliwatts > 0, decibels.astype(object), None).tolist()
+    return found

@@ -5,6 +5,7 @@ of the COST 231 final report; 3GPP TR 38.901, table 7.4.1-1. Each is its median,
 """
 
 from collections.abc import Callable
+from functools import reduce
 from math import inf, log10, pi
 from typing import NamedTuple
 
@@ -32,8 +33,11 @@ class Curve(NamedTuple):
 
     def loss_db(self, path_m: Floats | float) -> Floats:
         near_m = np.minimum(path_m, self.breakpoint_m)
-        near_db = self.at_1m_db + self.slope_db * np.log10(near_m) + self.per_m_db * near_m
-        loss_db: Floats = near_db + SLOPE_PAST_BREAKPOINT_DB * np.log10(path_m / near_m)
+        loss_db: Floats = self.at_1m_db + self.slope_db * np.log10(near_m)
+        if self.per_m_db:
+            loss_db = loss_db + self.per_m_db * near_m
+        if self.breakpoint_m is not inf:
+            loss_db = loss_db + SLOPE_PAST_BREAKPOINT_DB * np.log10(path_m / near_m)
         return loss_db
 
 
@@ -45,8 +49,8 @@ class PathLoss(NamedTuple):
 
     def loss_db(self, distance_m: Floats) -> Floats:
         """The loss over a positive distance along the ground. It rises with the distance."""
-        path_m = np.hypot(distance_m, self.drop_m)
-        loss_db: Floats = np.max([curve.loss_db(path_m) for curve in self.curves], axis=0)
+        path_m = np.hypot(distance_m, self.drop_m) if np.ndim(self.drop_m) else distance_m
+        loss_db: Floats = reduce(np.maximum, [curve.loss_db(path_m) for curve in self.curves])
         return loss_db
 
 

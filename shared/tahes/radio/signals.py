@@ -12,11 +12,10 @@ from tahes.radio.sites import SiteTable
 from tahes.radio.sphere import Floats, Indices, chords_m, distance_of
 
 _SHORTEST_PATH_M = 1
-_ALWAYS_COUNTED = 500
 _FIRST_GUESSES = 32
 _BLOCK_SITES = 64
 _MOST_BLOCKS = 1_000
-_PAIRS_AT_A_TIME = 50_000
+_PAIRS_AT_A_TIME = 16_000  # Few enough to stay in the processor's cache.
 
 
 class Heard(NamedTuple):
@@ -50,24 +49,24 @@ class Senders:
     ) -> None:
         self._sites, self._antennas, self._members = sites, antennas, members
         self._model, self._frequency_mhz = model, frequency_mhz
-        self._points = sites.points[members]
+        self._points = np.asfortranarray(sites.points[members])
         self._peak_dbm = sites.eirp_dbm_of_kind[sites.kind[members]]
         self._height_m = sites.height_m_of_kind[sites.kind[members]]
         self._loss = path_loss(model, frequency_mhz, self._height_m)
 
-    def summed_at(self, block: Indices, may_leave_mw: float) -> tuple[Heard, float]:
-        """Leave out the weakest while they cannot come to more than this. Also gives what they could."""
+    def summed_at(self, block: Indices, at_least: int, may_leave_mw: float) -> tuple[Heard, float]:
+        """Count so many senders, and more until the rest cannot pass a power. Also gives what they could."""
         bounds_mw = self._at_most_mw(block)
-        weakest_first = bounds_mw.argsort()
-        running_mw = bounds_mw[weakest_first[:-_ALWAYS_COUNTED]].cumsum()
-        left_out = np.searchsorted(running_mw, may_leave_mw)
-        heard = self._heard(block, np.sort(weakest_first[left_out:]))
-        return heard, float(running_mw[left_out - 1]) if left_out else 0
+        rising_mw = np.sort(bounds_mw)
+        least_mw = rising_mw[np.searchsorted(rising_mw[:-at_least].cumsum(), may_leave_mw)]
+        is_counted = bounds_mw >= least_mw
+        return self._heard(block, np.flatnonzero(is_counted)), float(bounds_mw.sum(where=~is_counted))
 
     def strongest_at(self, block: Indices) -> Heard:
         """Only its strongest source is exact."""
         bounds_mw = self._at_most_mw(block)
-        to_beat_mw = self._heard(block, bounds_mw.argsort()[-_FIRST_GUESSES:]).strongest_mw.min()
+        guesses = bounds_mw.argpartition(-min(_FIRST_GUESSES, len(bounds_mw)))[-_FIRST_GUESSES:]
+        to_beat_mw = self._heard(block, guesses).strongest_mw.min()
         return self._heard(block, np.flatnonzero(bounds_mw >= to_beat_mw * (1 - 1e-6)))
 
     def _at_most_mw(self, block: Indices) -> Floats:
@@ -79,18 +78,16 @@ class Senders:
 
     def _heard(self, block: Indices, chosen: Indices) -> Heard:
         senders, network = self._members[chosen], self._sites.network
-        points, loss = (
-            self._points[chosen],
-            path_loss(self._model, self._frequency_mhz, self._height_m[chosen]),
-        )
+        points = np.asfortranarray(self._points[chosen])
+        loss = path_loss(self._model, self._frequency_mhz, self._height_m[chosen])
         parts = []
         for rows in np.array_split(block, min(len(block), 1 + len(block) * len(chosen) // _PAIRS_AT_A_TIME)):
             receivers = rows[:, None]
             distance_m = distance_of(chords_m(self._sites.points[receivers], points))
-            # Two in one place have no bearing, and hear each other's peak.
-            eirp_dbm = np.where(
-                distance_m > 0, self._antennas.eirp_dbm(senders, receivers), self._peak_dbm[chosen]
-            )
+            eirp_dbm = self._peak_dbm[chosen]
+            if self._antennas.any_directional:
+                # Two in one place have no bearing, and hear each other's peak.
+                eirp_dbm = np.where(distance_m > 0, self._antennas.eirp_dbm(senders, receivers), eirp_dbm)
             power_mw = _milliwatts(eirp_dbm - loss.loss_db(np.maximum(distance_m, _SHORTEST_PATH_M)))
             is_own = network[receivers] == network[senders]
             own_mw = power_mw.sum(axis=1, where=is_own & (receivers != senders))

@@ -70,13 +70,14 @@ def test_what_is_left_out_is_within_its_stated_bound(monkeypatch):
     one = tahes.Market.model_validate(synthetic.towns(1500, 2))
     outcome = tahes.clear(one, "clock")
     whole = tahes.interference(one, outcome).leases
-    monkeypatch.setattr(signals, "_ALWAYS_COUNTED", 5)
+    monkeypatch.setattr("tahes.radio.interference._FEW_PAIRS", 0)
+    monkeypatch.setattr("tahes.radio.interference._FEW_SOURCES", 5)
     monkeypatch.setattr(signals, "_BLOCK_SITES", 8)
     cut = tahes.interference(one, outcome).leases
     assert not any(row.left_out_dbm for row in whole)
     assert sum(row.sum_dbm < exact.sum_dbm for row, exact in zip(cut, whole, strict=True)) > 20
     for row, exact in zip(cut, whole, strict=True):
-        assert row.left_out_dbm <= row.threshold_dbm - 20
+        assert row.left_out_dbm <= row.threshold_dbm + 10 * math.log10(0.02) + 0.005
         assert row.sum_dbm <= exact.sum_dbm <= total_dbm([row.sum_dbm, row.left_out_dbm]) + 0.011
 
 
@@ -119,12 +120,13 @@ def test_what_does_not_fit_is_refused(lease, adjacent_db, problem):
         tahes.interference(one, outcome_of([lease]), adjacent_db=adjacent_db)
 
 
-def test_seven_decibels_bring_a_city_under_its_threshold():
+@pytest.mark.parametrize("mechanism", ["clock", "vickrey"])
+def test_seven_decibels_bring_a_city_under_its_threshold(mechanism):
     def share_over(margin_db):
         document = synthetic.city(500, 6)
         document["propagation"]["margin_db"] = margin_db
         one = tahes.Market.model_validate(document)
-        rows = tahes.interference(one, tahes.clear(one, "clock")).leases
+        rows = tahes.interference(one, tahes.clear(one, mechanism)).leases
         return sum(row.is_over for row in rows) / len(rows)
 
     assert share_over(0) > 0.1

@@ -1,0 +1,66 @@
+"""What antennas add to clearing, and what the report of summed interference costs beside it.
+
+Times are CPU seconds in one warm process. Clearing runs from parsed JSON to a checked outcome.
+"""
+
+import time
+import warnings
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+import tahes
+from bench.report import Row
+from tahes.auction.stages import warm_up
+from tahes.research import synthetic
+
+_WORK = "100,000 synthetic sites, 50 channels, a margin of 7 dB"
+_BEAMWIDTH_DEG = 65
+
+
+def run() -> Iterator[Row]:
+    warnings.simplefilter("ignore", tahes.RadioWarning)
+    warm_up()
+    _measure(_WORK, synthetic.city(sites=600))  # Loads what only a larger market needs.
+    document = synthetic.towns(100_000, 50)
+    document["propagation"]["margin_db"] = 7
+    all_round_s, report = _measure(_WORK, document)
+    yield report
+    random = Random(0)
+    for site in document["sites"]:
+        site |= {"azimuth_deg": random.uniform(0, 360), "beamwidth_deg": _BEAMWIDTH_DEG}
+    work = f"The same with beams of {_BEAMWIDTH_DEG}°"
+    aimed_s, report = _measure(work, document)
+    yield report
+    yield Row(
+        f"{work}, `vickrey`",
+        f"{aimed_s:.1f} s, {aimed_s / all_round_s:.2f} times the time",
+        f"no antennas: {all_round_s:.1f} s",
+        "at most 1.5 times",
+        aimed_s <= 1.5 * all_round_s,
+    )
+
+
+def _measure(work: str, document: dict[str, Any]) -> tuple[float, Row]:
+    """The time to clear, and the report's row."""
+    started = time.process_time()
+    market = tahes.Market.model_validate(document)
+    outcome = tahes.clear(market, "vickrey")
+    cleared = time.process_time()
+    leases = tahes.interference(market, outcome).leases
+    clearing_s, report_s = cleared - started, time.process_time() - cleared
+    left_out = max(
+        (
+            10 ** ((one.left_out_dbm - one.threshold_dbm) / 10)
+            for one in leases
+            if one.left_out_dbm is not None
+        ),
+        default=0,
+    )
+    return clearing_s, Row(
+        f"{work}: summed interference",
+        f"{report_s:.1f} s for {len(leases):,} leases, leaving out at most {left_out:.1%} of the threshold",
+        f"clearing: {clearing_s:.1f} s",
+        "no longer than clearing; 2%",
+        report_s <= clearing_s and round(left_out, 3) <= 0.02,
+    )
