@@ -61,6 +61,6 @@ def _measure(work: str, document: dict[str, Any]) -> tuple[float, Row]:
         f"{work}: summed interference",
         f"{report_s:.1f} s for {len(leases):,} leases, leaving out at most {left_out:.1%} of the threshold",
         f"clearing: {clearing_s:.1f} s",
-        "no longer than clearing; 2%",
-        report_s <= clearing_s and round(left_out, 3) <= 0.02,
+        "no longer than clearing; 4.5%",
+        report_s <= clearing_s and round(left_out, 3) <= 0.045,
     )

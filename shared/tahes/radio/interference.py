@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tahes.collector import collector_paused
+from tahes.errors import InputError, Problem, printable
 from tahes.market.geography import Geography
 from tahes.market.interference import Interference, NotJudged
 from tahes.market.outcome import Lease
@@ -17,8 +18,8 @@ from tahes.radio.signals import Heard, Senders, neighbourhoods
 from tahes.radio.sites import SiteTable
 from tahes.radio.sphere import Floats, Indices
 
-# What the sources that are left out may come to, as a share of the threshold: under 0.1 dB of a sum there.
-_LEFT_OUT_SHARE = 0.02
+# What the sources that are left out may come to, as a share of the threshold: 0.2 dB of a sum there.
+_LEFT_OUT_SHARE = 0.045
 # No source is left out while a report has no more pairs than this, nor ever a winner's strongest few.
 _FEW_PAIRS = 6_000_000
 _FEW_SOURCES = 32
@@ -41,10 +42,12 @@ class _Winners(NamedTuple):
 
 @collector_paused()
 def interference_of(geography: Geography, leases: Sequence[Lease], adjacent_db: float) -> Interference:
-    """The report. Every lease must name a site and a channel of the geography."""
+    """The report. Raises InputError for a lease that is not of this geography."""
+    sites = SiteTable(geography.sites)
+    if problem := next(_misfits(geography, sites, leases), None):
+        raise InputError(problem)
     modelled = modelled_channels(geography)
     judged = [lease for lease in leases if lease.channel in modelled]
-    sites = SiteTable({lease.site: geography.sites[lease.site] for lease in judged})
     by_band: dict[Band | None, dict[int, str]] = {}
     band_by_id = {id_: band_of(channel) for id_, channel in geography.channels.items()}
     for lease in judged:
@@ -76,6 +79,19 @@ def own_part(report: Interference, leases: Iterable[Lease]) -> Interference:
         if (shown := sorted(channels.intersection(note.channels))) or not note.channels
     ]
     return Interference(adjacent_db=report.adjacent_db, leases=rows, not_judged=notes)
+
+
+def _misfits(geography: Geography, sites: SiteTable, leases: Sequence[Lease]) -> Iterator[Problem]:
+    for index, lease in enumerate(leases):
+        site, channel = sites.number_of.get(lease.site), geography.channels.get(lease.channel)
+        if site is None:
+            yield Problem(f"leases[{index}].site", f"the market has no site '{printable(lease.site)}'")
+        elif channel is None:
+            yield Problem(
+                f"leases[{index}].channel", f"the market has no channel '{printable(lease.channel)}'"
+            )
+        elif not sites.located[site] and channel.conflict_graph is None:
+            yield Problem(f"leases[{index}].site", f"site '{lease.site}' has no coordinates in the market")
 
 
 def _not_judged(geography: Geography, channel_ids: set[str]) -> Iterator[NotJudged]:

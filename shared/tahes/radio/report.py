@@ -1,9 +1,6 @@
 """The summed interference of an outcome, in one call."""
 
-from collections.abc import Iterator
-
-from tahes.errors import InputError, Problem, printable
-from tahes.market.geography import Geography
+from tahes.errors import InputError, Problem
 from tahes.market.interference import DEFAULT_ADJACENT_DB, MAX_ADJACENT_DB, Interference
 from tahes.market.market import Market, geography_of
 from tahes.market.outcome import Outcome
@@ -21,20 +18,4 @@ def interference(
 
     if not 0 <= adjacent_db <= MAX_ADJACENT_DB:
         raise InputError(Problem("adjacent_db", f"it must be from 0 to {MAX_ADJACENT_DB}"))
-    geography = geography_of(market)
-    if problem := next(_misfits(geography, outcome), None):
-        raise InputError(problem)
-    return interference_of(geography, outcome.leases, adjacent_db)
-
-
-def _misfits(geography: Geography, outcome: Outcome) -> Iterator[Problem]:
-    for index, lease in enumerate(outcome.leases):
-        site, channel = geography.sites.get(lease.site), geography.channels.get(lease.channel)
-        if site is None:
-            yield Problem(f"leases[{index}].site", f"the market has no site '{printable(lease.site)}'")
-        elif channel is None:
-            yield Problem(
-                f"leases[{index}].channel", f"the market has no channel '{printable(lease.channel)}'"
-            )
-        elif site.lat is None and channel.conflict_graph is None:
-            yield Problem(f"leases[{index}].site", f"site '{lease.site}' has no coordinates in the market")
+    return interference_of(geography_of(market), outcome.leases, adjacent_db)

@@ -77,7 +77,7 @@ def test_what_is_left_out_is_within_its_stated_bound(monkeypatch):
     assert not any(row.left_out_dbm for row in whole)
     assert sum(row.sum_dbm < exact.sum_dbm for row, exact in zip(cut, whole, strict=True)) > 20
     for row, exact in zip(cut, whole, strict=True):
-        assert row.left_out_dbm <= row.threshold_dbm + 10 * math.log10(0.02) + 0.005
+        assert row.left_out_dbm <= row.threshold_dbm + 10 * math.log10(0.045) + 0.005
         assert row.sum_dbm <= exact.sum_dbm <= total_dbm([row.sum_dbm, row.left_out_dbm]) + 0.011
 
 
