@@ -39,7 +39,7 @@ def run_demo(mechanism: str, output: OutcomeOutput, port: int | None, keep: bool
         receiver = stack.enter_context(Receiver(events.put))
         output.show(play_first_round(cast, market, mechanism, receiver, events), market)
         if not keep:
-            say("\nNext: `tahes demo --mechanism clock` trades more, and `tahes demo --keep` has a console.")
+            say("\nNext: `tahes demo --keep` has a console, and `--mechanism` plays another auction.")
             return
         with working("Adding more regions and rounds"):
             add_more(cast, market, mechanism)

@@ -16,7 +16,6 @@ def test_the_first_round_needs_only_a_browser(up, new_tab):
 
     operator.press("Add a region")
     operator.fill("Name", "bay")
-    operator.dialog.get_by_role("radio", name=re.compile("^clock")).check()
     operator.press("Add the region")
     for kind, table in (("channels", channels), ("sites", sites)):
         expect(operator.page.locator("[aria-current=step]")).to_contain_text(f"Upload {kind}")
