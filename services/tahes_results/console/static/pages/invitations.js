@@ -27,11 +27,14 @@ export function invitationsStep(all, trouble = null) {
     "small",
   );
   const about = `TAHES sends no email: pass on ${all.length > 1 ? "each" : "this"} link yourself, in private. It is shown only now, and works once, until ${dayAndTime(all[0].expiresAt)}.`;
+  const isLocal = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
+  const reach = isLocal && h("p", { class: "muted" }, "The address in it works only on this computer.");
   return {
     title: all.length > 1 ? "The invitations" : "The invitation",
     content: [
       trouble,
       h("p", null, about),
+      reach,
       all.length > 1 && actions(save),
       h("ul", { class: "lines" }, all.map(line)),
     ],

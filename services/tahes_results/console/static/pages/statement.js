@@ -9,7 +9,7 @@ import { participantLink } from "../operator/turnout.js";
 import { acting } from "../ui/dialog.js";
 import { choice, field, onlyIf } from "../ui/fields.js";
 import { live } from "../ui/live.js";
-import { button, card, empty, figures, icon, notice } from "../ui/parts.js";
+import { button, card, empty, figures, icon, notice, problem } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
 
 const PERIODS = [
@@ -39,7 +39,7 @@ export function statementCard(signal) {
   // A refusal takes the place of the figures, which would otherwise pass for those of the new period.
   const load = () => get(url()).catch((error) => (error.status === undefined ? Promise.reject(error) : { error }));
   const statement = live(signal, load, (found) =>
-    found.error ? notice("bad", found.error.message) : draw(found, bounds()),
+    found.error ? problem(found.error, button("Try again", statement.refresh, "small")) : draw(found, bounds()),
   );
   const days = onlyIf(period, () => period.value === "days", first.element, last.element);
   const download = acting(() => save("statement.csv", url({ format: "csv", per_round: true })));
