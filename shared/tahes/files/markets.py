@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterable, Sequence
 
 from tahes.collector import collector_paused
-from tahes.files.draft import Draft
 from tahes.files.problems import Problems
 from tahes.files.source import Readable, ReadOptions, Source, refusal
 from tahes.market.market import Market
@@ -44,6 +43,8 @@ def read_tables(
     """
     if market is None and (sites is None or channels is None):
         raise refusal("", "give a market file, or both sites and channels")
+    from tahes.files.draft import Draft  # Loads numpy, which `import tahes` must not.
+
     with collector_paused(), Problems() as problems:
         draft = Draft(
             market,

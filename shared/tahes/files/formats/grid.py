@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from tahes.files.formats.systems import System
 from tahes.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from tahes.files.source import refusal
+
+if TYPE_CHECKING:
+    from tahes.files.formats.systems import System
 
 
 class Unreadable(NamedTuple):
@@ -33,7 +35,7 @@ class Grid:
     delimiter: str | None = None
     record: str | None = None
     has_points: bool = False
-    system: System | None = None
+    system: "System | None" = None
 
     def place(self, row: int, column: str | None = None) -> str:
         if self.record is None:
