@@ -139,6 +139,26 @@ def test_a_round_fixes_the_sites_as_they_are_whatever_came_after_their_copy(by_h
     assert not by_hand.redis.exists(f"{sites}:copy")
 
 
+def test_a_round_takes_the_standing_bids_as_they_are_whatever_came_after_their_copy(
+    by_hand, region, monkeypatch
+):
+    monkeypatch.setattr(catalog_changes, "_MOST_SITES_COPIED_AT_OPENING", 0)
+    api, path, north = by_hand.api, f"/v1/regions/{region}", by_hand.api.participant("north")
+    ok(api.participant("south").put(f"{path}/standing-bids/pier", json={"bids": {"*": "5"}}))
+    by_hand.with_store(lambda store: store.catalog_changes.prepare_opening([region]))
+    ok(north.put(f"{path}/standing-bids/depot", json={"bids": {"*": "6"}}))
+    ok(north.delete(f"{path}/standing-bids/hill"))
+    ok(api.operator.delete(f"{path}/sites/pier"))
+    ok(api.operator.post("/v1/participants/south/suspend", json={"reason": "a test"}))
+    live = {part: by_hand.redis.hgetall(f"tahes:region:{region}:bid:{part}") for part in ("marks", "sealed")}
+    assert {part: by_hand.redis.hgetall(f"tahes:region:{region}:bid:{part}:copy") for part in live} == live
+    round_id = api.open(region)
+    assert {
+        part: by_hand.redis.hgetall(f"tahes:round:{round_id}:standing:bid:{part}") for part in live
+    } == live
+    assert not by_hand.redis.keys("*:copy")
+
+
 def test_a_round_clears_the_same_in_pieces(by_hand, monkeypatch):
     in_pieces = by_hand.outcome(by_hand.api.play(small_market()))
     monkeypatch.undo()

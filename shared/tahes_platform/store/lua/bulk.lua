@@ -13,3 +13,10 @@ local function in_bulk(command, name, items, first, last)
   end
   return joined
 end
+
+-- For a hash that `copy_ahead` may be copying.
+local function with_its_copy(command, hash, items, first, last)
+  if (last or #items) < (first or 1) then return end
+  in_bulk(command, hash, items, first, last)
+  if call('EXISTS', hash .. ':copy') == 1 then in_bulk(command, hash .. ':copy', items, first, last) end
+end

@@ -24,18 +24,16 @@ local first = 3
 for _, names in ipairs(TABLES) do
   local name, kind = unpack(names)
   local rows, last = region .. ':' .. name, first + 2 * args.put[name] - 1
-  for _, hash in ipairs({rows, call('EXISTS', rows .. ':copy') == 1 and rows .. ':copy' or nil}) do
-    in_bulk('HSET', hash, ARGV, first, last)
-    in_bulk('HDEL', hash, args.retired[name])
-  end
+  with_its_copy('HSET', rows, ARGV, first, last)
+  with_its_copy('HDEL', rows, args.retired[name])
   in_bulk('ZREM', rows .. ':ids', args.retired[name])
   index(rows, args.gained[name])
   for owner, ids in pairs(args.lost[name]) do
     in_bulk('ZREM', rows .. ':of:' .. owner, ids)
     in_bulk('SADD', rows .. ':once-of:' .. owner, ids)
     -- A new owner does not inherit the standing entry.
-    in_bulk('HDEL', region .. ':' .. kind .. ':marks', ids)
-    in_bulk('HDEL', region .. ':' .. kind .. ':sealed', ids)
+    with_its_copy('HDEL', region .. ':' .. kind .. ':marks', ids)
+    with_its_copy('HDEL', region .. ':' .. kind .. ':sealed', ids)
   end
   first = last + 1
 end

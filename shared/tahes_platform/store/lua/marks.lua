@@ -4,6 +4,7 @@
 -- format 1 has no `keys`, and reads as '-'. A withdrawal's commitment is '-'. If the services made the
 -- withdrawal, its request is "CAUSE:COMMITMENT", which explains the receipt of the entry that went.
 -- Sequences are padded with zeros and compared as text, because Lua's numbers would round them.
+--include bulk
 
 local function read_mark(mark)
   local sequence, request, time, keys, commitment = string.match(mark, '^(%S+) (%S+) (%S+) (%S+) ?(%S*)$')
@@ -15,6 +16,7 @@ end
 local function remove_entry(place, id, mark, cause)
   local sequence, _, _, keys, commitment = read_mark(mark)
   if commitment == '-' then return end
-  call('HSET', place .. ':marks', id, table.concat({sequence, cause .. ':' .. commitment, digits(now), keys, '-'}, ' '))
-  call('HDEL', place .. ':sealed', id)
+  local withdrawal = table.concat({sequence, cause .. ':' .. commitment, digits(now), keys, '-'}, ' ')
+  with_its_copy('HSET', place .. ':marks', {id, withdrawal})
+  with_its_copy('HDEL', place .. ':sealed', {id})
 end

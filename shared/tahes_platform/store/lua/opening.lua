@@ -30,6 +30,17 @@ local function admit_standing_bids(round)
   end
 end
 
+-- The one that `copy_ahead` made, if it is whole.
+local function take_copy(hash, name)
+  local copied = call('HLEN', hash .. ':copy')
+  if copied > 0 and copied == call('HLEN', hash) then
+    call('RENAME', hash .. ':copy', name)
+  else
+    call('UNLINK', hash .. ':copy')
+    call('COPY', hash, name, 'REPLACE')
+  end
+end
+
 -- Opens a round, with the region's sites, channels, rules and standing entries as they are now.
 local function open_round(id, region_id, plan)
   local existing = read_round(id)
@@ -42,20 +53,12 @@ local function open_round(id, region_id, plan)
   -- Rounds share a snapshot for as long as the region does not change.
   local function snapshot(part) return key('region', region_id, 'snapshot', region[2], part) end
   if call('EXISTS', snapshot('rounds')) == 0 then
-    for _, part in ipairs({'rules', 'sites', 'channels'}) do
-      local source = key('region', region_id, part)
-      local copied = part == 'sites' and call('HLEN', source .. ':copy') or 0
-      if copied > 0 and copied == call('HLEN', source) then
-        call('RENAME', source .. ':copy', snapshot(part))
-      else
-        call('UNLINK', source .. ':copy')
-        call('COPY', source, snapshot(part), 'REPLACE')
-      end
-    end
+    call('COPY', key('region', region_id, 'rules'), snapshot('rules'), 'REPLACE')
+    for _, part in ipairs({'sites', 'channels'}) do take_copy(key('region', region_id, part), snapshot(part)) end
   end
   call('SADD', snapshot('rounds'), id)
   for _, part in ipairs({'bid:marks', 'bid:sealed', 'ask:marks', 'ask:sealed'}) do
-    call('COPY', key('region', region_id, part), key('round', id, 'standing', part))
+    take_copy(key('region', region_id, part), key('round', id, 'standing', part))
   end
 
   local settings, round = cjson.decode(region[1]), {id = id}

@@ -3,7 +3,6 @@
 -- A request is: API key, participant, 'trial' or '-', scope, its id, the region's version, sequence, digest
 -- and a count; the currency, the `max_bid` that the bids were checked against or '-', and 'over' or '-';
 -- then `count` of: kind, site or channel, commitment, ciphertext.
---include bulk
 --include exposure
 local HEAD, COUNT, ROW = 12, 9, 4
 
@@ -124,9 +123,10 @@ local function write(at)
         end
       end
     end
-    in_bulk('HSET', start .. ':marks', marks)
-    in_bulk('HSET', start .. ':sealed', sealed)
-    in_bulk('HDEL', start .. ':sealed', withdrawn)
+    local change = scope == 'region' and with_its_copy or in_bulk
+    change('HSET', start .. ':marks', marks)
+    change('HSET', start .. ':sealed', sealed)
+    change('HDEL', start .. ':sealed', withdrawn)
     if kind == 'bid' then bid_count = bid_count + #sealed / 2 end
   end
   return {'ok', accepted_at}

@@ -8,6 +8,7 @@ import asyncio
 import secrets
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from itertools import product
 from typing import NamedTuple
 
 import orjson
@@ -76,12 +77,15 @@ class CatalogChanges:
         return await self._database.commit(call, extra_seconds=extra_seconds) == [b"ok"]
 
     async def prepare_opening(self, regions: Collection[str]) -> None:
-        """Copy large tables of sites in short steps. Without this, opening a round does it in a long one."""
-        sizes = await self._database.read(*(("HLEN", Catalog(one).key("sites")) for one in regions))
-        for region, size in zip(regions, sizes, strict=True):
+        """Copy large hashes in short steps. Without this, opening a round does it in a long one."""
+        hashes = list(product(regions, ("sites", "bid:marks", "bid:sealed")))
+        sizes = await self._database.read(*(("HLEN", names.region(*one)) for one in hashes))
+        for (region, part), size in zip(hashes, sizes, strict=True):
             cursor = "0" if size > _MOST_SITES_COPIED_AT_OPENING else None
             while cursor:
-                (reply,) = await self._database.commit(script("copy_sites", region=region, cursor=cursor))
+                (reply,) = await self._database.commit(
+                    script("copy_ahead", region=region, part=part, cursor=cursor)
+                )
                 cursor = None if reply == b"0" else reply.decode()
 
     async def _difference(self, region: str, table: Table, rows: _Rows) -> _Difference:
