@@ -17,7 +17,7 @@ from tahes.proof.receipts import Receipt
 from tahes_api.client import Client, ClientError, ConflictError, Desk, NotFoundError, Round, UncertainError
 from tahes_api.models.regions import MAX_REGION_SITES
 from tahes_cli.output.terminal import say
-from tahes_cli.remote.batches import batches, participant_batches
+from tahes_cli.remote.batches import batches, import_batches, participant_batches
 
 T = TypeVar("T")
 
@@ -81,7 +81,7 @@ class Submission:
         channels = {one.id: one.model_copy(update={"seller": ids[one.seller]}) for one in market.channels}
         operator.import_catalog(self.region, channels=channels)
         sites = {one.id: one.model_copy(update={"buyer": ids[one.buyer]}) for one in market.sites}
-        for batch in batches(sites, lambda site: len(site.channels or ())):
+        for batch in import_batches(sites):
             operator.import_catalog(self.region, sites=batch)
 
     def open(self) -> Round:
