@@ -119,7 +119,7 @@ def _open_market(job: Job, inputs: _Inputs, sealer: BundleSealer) -> tuple[Marke
     asks = ask_opener.open(lineup.channels.items())
     channels = [{"id": id_, **facts, "ask": asks.amounts[id_]} for id_, facts in lineup.channels.items()]
     document = {**lineup.narrowed_rules(leases), "channels": channels, "held_leases": leases}
-    bundle, reader, absent_bids = BundleWriter(sealer.write, document), SiteReader(), {}
+    bundle, reader, absent_bids = BundleWriter(sealer.write, document), SiteReader(), dict[str, Json]()
     for sites in lineup.sites.blocks():
         bids = bid_opener.open((site["id"], site) for site in sites)
         absent_bids |= _take_absent_bids(bids.amounts, {EVERY_CHANNEL, *lineup.channels})

@@ -84,6 +84,7 @@ async def _serve() -> None:
     settings, job, arguments = pickle.load(sys.stdin.buffer)
     Thread(target=_end_with_parent, daemon=True).start()
     set_up_logs("aside", settings)
+    answer: tuple[object, object]
     try:
         with confirmed_reads():
             answer = (await job(Service(settings, is_aside=True), *arguments), None)
