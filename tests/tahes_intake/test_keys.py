@@ -3,6 +3,7 @@
 import io
 import json
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime, timedelta
 
 from tests.support.api import ok, unique
 from tests.support.waiting import eventually
@@ -52,6 +53,11 @@ def test_an_invitation_ends_when_it_expires_or_is_taken_back_or_its_maker_or_par
         invite(staff),
         invite(api.operator),
     )
+    listed = next(
+        one for one in ok(north.get(_KEYS, params={"all": True}))["items"] if one["id"] == brief["id"]
+    )
+    made_at, expires_at = (datetime.fromisoformat(listed[name]) for name in ("created_at", "expires_at"))
+    assert expires_at - made_at == timedelta(seconds=1)
     ok(north.delete(f"{_KEYS}/{taken_back['id']}"))
     ok(api.operator.delete(f"/v1/operator/keys/{staff.key_id}"))
     eventually(lambda: "expired" in north.get(_KEYS, params={"all": True}).text)

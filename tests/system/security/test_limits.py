@@ -19,6 +19,7 @@ def test_a_key_past_its_rate_is_told_when_to_return_and_holds_up_no_other(tmp_pa
         assert [reply.status_code for reply in replies] == [200] * 5 + [429]
         assert 1 <= int(replies[-1].headers["retry-after"]) <= 100
         assert ok(patient.get("/v1/me"))
+        assert api.new_key("eager", "viewer").get("/v1/me").status_code == 429
 
 
 def test_thousands_of_requests_at_once_stay_under_the_default_rate():
