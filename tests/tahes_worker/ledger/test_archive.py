@@ -140,6 +140,7 @@ def test_a_round_stays_until_its_last_lease_has_ended(api, by_hand, archive):
     first, last = (won["site"] for won in by_hand.outcome(round_id)["leases"])
     to_come = lease(by_hand, **term())["id"]
     ok(end_lease(api, round_id, first))
+    assert "Kept 2 rounds: a lease is in force" in archive().errors
     ok(end_lease(api, round_id, last, ends_at=hour(-1)))
     assert "Kept 2 rounds: a lease is in force" in archive().errors
     assert blocked_in(by_hand, asking({"neighbour": east(100)}), **IN_FORCE)

@@ -21,6 +21,7 @@ from tests.tahes_worker.ledger.markets import (
 
 NEXT_DOOR = asking({"neighbour": east(100)})
 ON_GRAPH = {"conflict_graph": "g"}
+TUNED = ON_GRAPH | {"frequency_mhz": 3555, "bandwidth_mhz": 10}
 GRAPHS = {"g": [["holder", "runner-up"], ["holder", "rival"], ["rival", "stranger"]]}
 NOWHERE = {"rival": {}, "stranger": {}}
 
@@ -89,29 +90,35 @@ def test_a_graph_blocks_the_rivals_of_a_holder_that_is_not_in_the_later_round(ap
 
 
 def test_a_lease_won_on_a_graph_keeps_its_rivals_off_another_channel_in_its_band(api, by_hand):
-    tuned = ON_GRAPH | {"frequency_mhz": 3555, "bandwidth_mhz": 10}
-    region = lease(by_hand, winning({}, tuned, conflict_graphs=GRAPHS))["region"]
+    region = lease(by_hand, winning({}, TUNED, conflict_graphs=GRAPHS))["region"]
     places = {"rival": east(90_000), "stranger": east(95_000)}
     for graphs in (GRAPHS, {}):
         market = asking(places, radio(3560), "refarmed", conflict_graphs=graphs)
         assert blocked_in(by_hand, market, remake(api, region, market)) == {"rival"}
 
 
-@pytest.mark.parametrize("won_on", [ON_GRAPH, radio()], ids=["on the graph", "in the band of the graph"])
-def test_a_round_respects_an_edge_that_only_the_lease_knew(api, by_hand, won_on):
-    tuned = ON_GRAPH | {"frequency_mhz": 3555, "bandwidth_mhz": 10}
-    far = {"rival": east(90_000), "stranger": east(95_000)}
-    market = asking(far, tuned, conflict_graphs={"g": []})
+@pytest.mark.parametrize(
+    ("won_on", "channel_id", "channel"),
+    [
+        (ON_GRAPH, "c1", TUNED),
+        ({"range_m": 1_000}, "c1", ON_GRAPH),
+        (radio(), "in its band", TUNED),
+        (TUNED, "in its band", radio()),
+    ],
+)
+def test_a_round_respects_an_edge_that_only_the_lease_knew(api, by_hand, won_on, channel_id, channel):
+    far = {"a rival": east(85_000), "rival": east(90_000), "stranger": east(95_000)}
+    market = asking(far, channel, channel_id, conflict_graphs={"g": []})
     region = api.region(market)
     opened_first = api.open(region, **term())
     api.enter(opened_first, market)
-    later = winning(channel=won_on, conflict_graphs=GRAPHS)
+    later = winning(channel=won_on, conflict_graphs={"g": [*GRAPHS["g"], ["a rival", "holder"]]})
     lease(by_hand, later, remake(api, region, later))
 
     seen = ok(api.operator.get(f"/v1/rounds/{opened_first}/availability"))["items"]
-    assert {site["site"]: site["channels"] for site in seen} == {"rival": [], "stranger": ["c1"]}
+    assert {site["site"]: site["channels"] for site in seen if site["channels"]} == {"stranger": [channel_id]}
     api.close_round(opened_first)
-    assert blocked(by_hand.outcome(opened_first)) == {"rival"}
+    assert blocked(by_hand.outcome(opened_first)) == {"a rival", "rival"}
     assert verify_bundle(ok(api.operator.get(f"/v1/rounds/{opened_first}/audit"))).faults == []
 
 

@@ -74,6 +74,11 @@ def test_ending_one_frees_its_band_alone(api, by_hand, cleared, ended):
         assert bool(is_blocked) == (channel != ended)
 
 
+def test_a_site_that_has_moved_far_away_still_holds_each(api, by_hand, cleared):
+    market = asking({"holder": east(900_000)}, radio(3575), "c3")
+    assert blocked_in(by_hand, market, remake(api, cleared["region"], market)) == {"holder"}
+
+
 def test_a_later_round_sells_each_site_only_what_it_still_wants(api, by_hand, cleared):
     market = three_channels()
     market["sites"][0]["max_channels"] = 4
