@@ -93,17 +93,20 @@ class ColumnsOfRows(SiteColumns):
 
 
 class SitesById(Mapping[str, Site]):
-    """Builds a site each time that it is looked up. `column_of` builds none."""
+    """Builds a site when it is first looked up. `column_of` builds none."""
 
     def __init__(self, columns: SiteColumns) -> None:
         self.columns = columns
+        self._built: dict[str, Site] = {}
 
     @cached_property
     def _index_of(self) -> dict[str, int]:
         return dict(zip(self, range(len(self)), strict=True))
 
     def __getitem__(self, id_: str) -> Site:
-        return self.columns.row(self._index_of[id_])
+        if id_ not in self._built:
+            self._built[id_] = self.columns.row(self._index_of[id_])
+        return self._built[id_]
 
     def __contains__(self, id_: object) -> bool:
         return id_ in self._index_of

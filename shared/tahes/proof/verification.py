@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from tahes.auction.run import clear
 from tahes.errors import InputError, Problem, printable, problems_from
-from tahes.market.market import Market
+from tahes.market.market import Market, site_columns
 from tahes.market.outcome import Outcome, Rows
 from tahes.proof.bundle import BUNDLE_FORMAT, SIGNING_PURPOSES, geography_digest, outcome_digest
 from tahes.proof.bundle_file import Bundle, BundleOpening
@@ -112,7 +112,7 @@ def _content_violations(bundle: Bundle, market: Market) -> Iterator[str]:
     if not is_same_outcome:
         yield "the outcome is not the one that was signed"
     offered = {channel.id for channel in market.channels} | {"*"}
-    sites = {site.id for site in market.sites}
+    sites = set(site_columns(market).column("id"))
     for site, bids in bundle.absent_bids.items():
         if site not in sites or not bids or not offered.isdisjoint(bids):
             yield f"the absent bids of site '{printable(site)}' do not fit the market"

@@ -75,8 +75,12 @@ def _nearest(places: Floats, others: Floats | None) -> NDArray[np.intp]:
     from scipy.spatial import KDTree
 
     # A tree cannot split equal points, and would compare them all with one another.
-    distinct, first, which = np.unique(candidates, axis=0, return_index=True, return_inverse=True)
-    _, found = KDTree(distinct).query(places, k=[2 if others is None else 1])
+    if len(np.unique(candidates.sum(axis=1))) == len(candidates):
+        distinct = candidates
+        first = which = np.arange(len(candidates))
+    else:
+        distinct, first, which = np.unique(candidates, axis=0, return_index=True, return_inverse=True)
+    _, found = KDTree(distinct, balanced_tree=False).query(places, k=[2 if others is None else 1])
     nearest = np.asarray(first[np.minimum(found[:, 0], len(first) - 1)])
     if others is None:
         original = first[which.ravel()]

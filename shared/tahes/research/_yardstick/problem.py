@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tahes.auction.amounts import read_asks, read_bids
 from tahes.auction.mechanism import NONE
 from tahes.auction.pools.conflict_table import want_chains
+from tahes.errors import InputError, Problem
 from tahes.market.market import Market, geography_of
 from tahes.radio.build import build_layout
 from tahes.radio.layout import Layout
@@ -21,6 +22,7 @@ Allocation = NDArray[np.int64]
 
 # The highest bid is at most this many steps, so that a solver's tolerances are far below one step.
 MOST_STEPS = 10**7
+_LARGEST_TOTAL = 9 * 10**18  # Within 63 bits.
 
 
 class Attempt(NamedTuple):
@@ -57,6 +59,9 @@ class AllocationProblem:
         layout = build_layout(geography_of(market))
         bids = np.ascontiguousarray(read_bids(market, layout).T)
         asks = read_asks(market.channels, market.currency).amounts
+        if (bids.sum(axis=1, dtype=np.float64) > _LARGEST_TOTAL).any():
+            cause = f"for the optimum, a channel's bids can add up to at most {_LARGEST_TOTAL:,} minor units"
+            raise InputError(Problem("sites", cause))
         can_pay = bids.sum(axis=1) > asks
         bids[~can_pay] = 0
         asks = np.where(can_pay, asks, 0)

@@ -45,7 +45,7 @@ class Rate:
             return
         positive.sort()
         self._recent = _merged(self._recent, positive)
-        if len(self._recent) > 16 * isqrt(len(self._earlier) + _FEW_BIDS):
+        if len(self._recent) > 8 * isqrt(len(self._earlier) + _FEW_BIDS):
             self._earlier, self._recent = _merged(self._earlier, self._recent), self._recent[:0]
         self.now = max(1, 3 * _lower_median(self._earlier, self._recent) // 5)
 
