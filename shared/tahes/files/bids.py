@@ -179,9 +179,6 @@ def _shape(id_: str) -> str:
 
 def wide_bids(table: Table, numbers: Numbers, columns: Mapping[str, Column]) -> list[dict[str, str]]:
     """Each row's bids by channel, in plain digits."""
-    rows: list[dict[str, str]] = [{} for _ in range(len(table))]
-    for channel, column in columns.items():
-        amounts = numbers.read(column, BIDS["bid"])
-        for bids, amount in compress(zip(rows, amounts, strict=True), amounts):
-            bids[channel] = amount
-    return rows
+    amounts = [numbers.read(column, BIDS["bid"]) for column in columns.values()]
+    rows = zip(*amounts, strict=True) if amounts else [()] * len(table)
+    return [dict(compress(zip(columns, row, strict=True), row)) for row in rows]

@@ -78,6 +78,7 @@ class PlainRows(Deferred):
     def __reduce__(self) -> tuple[Any, ...]:
         return PlainRows, (self.model, list(map(tuple, self.tuples)))
 
+    @collector_paused()
     def records(self) -> list[dict[str, Any]]:
         """As a dump has them: without the fields that are None."""
         names = tuple(self.model.model_fields)

@@ -15,3 +15,11 @@ def test_the_rate_follows_the_median_as_sites_finish_alone_and_together():
             rate.finish(waiting[:finished])
             positive = [bid for bid in bids[waiting[:finished]].ravel().tolist() if bid]
             assert rate.now == max(1, 3 * median_low(positive) // 5)
+
+
+def test_the_rate_follows_a_median_that_keeps_moving_one_way():
+    for bids in np.arange(1, 3001), np.arange(3000, 0, -1):
+        rate = Rate(5 * bids.reshape(-1, 3))
+        for site in range(1000):
+            rate.finish(np.array([site], np.int32))
+            assert rate.now == 3 * median_low(bids[: 3 * site + 3].tolist())

@@ -87,6 +87,12 @@ def test_any_prices_at_all_prove_a_true_bound():
                 assert relaxation.priced_bound(problem, found, prices) >= truth
 
 
+def test_bids_that_add_up_past_63_bits_are_refused(monkeypatch):
+    monkeypatch.setattr("tahes.research._yardstick.problem._LARGEST_TOTAL", MAX_AMOUNT_MINOR)
+    with pytest.raises(InputError, match="can add up to at most"):
+        optimum(graph_market({"c": 1}, {"a": {"c": MAX_AMOUNT_MINOR}, "b": {"c": 1}}, []))
+
+
 def test_a_difference_too_fine_for_the_solver_is_not_called_optimal():
     bids = {"a": {"c": MAX_AMOUNT_MINOR - 2}, "b": {"c": MAX_AMOUNT_MINOR - 1}}
     best = optimum(graph_market({"c": 1}, bids, [("a", "b")]))

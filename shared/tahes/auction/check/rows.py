@@ -41,9 +41,10 @@ def count_faults(outcome: Outcome, sites: Mapping[str, Winner], held: Sequence[H
     holdings: dict[str | None, set[str | None]] = {}
     for lease in held:
         holdings.setdefault(lease.site, set()).add(lease.channel)
+    always_count = outcome.mechanism == "vickrey"
     for site_id, count in Counter(lease.site for lease in outcome.leases).items():
         most = sites[site_id].max_channels
-        counted = holdings.get(site_id, ()) if most or outcome.mechanism == "vickrey" else ()
+        counted = holdings.get(site_id, ()) if most or always_count else ()
         if count + len(counted) > (most or 1):
             yield f"site '{site_id}' would hold more channels than it wants"
 

@@ -14,6 +14,7 @@ from tahes.files.source import refusal
 
 _DELIMITERS = ",;\t|"
 _PREVIEW_CHARACTERS = 2**18
+_CELLS_REMEMBERED = 80_000
 _names_its_delimiter = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*[\r\n]', re.IGNORECASE).match
 _CLOSING_FENCE = "```"
 _UNCLOSED = 'a double quote (") opens here and is not closed'
@@ -74,9 +75,13 @@ def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
 def _split(text: str, delimiter: str, *, strict: bool) -> tuple[list[tuple[str, ...]], str | None]:
     """The rows before the first fault, and that fault."""
     rows: list[tuple[str, ...]] = []
+    seen: dict[str, str] = {}  # Equal cells share an object, which saves most of a large table's memory.
     try:
         with collector_paused():
-            rows.extend(map(tuple, _records(text, delimiter, strict=strict)))
+            for row in _records(text, delimiter, strict=strict):
+                if len(seen) > _CELLS_REMEMBERED:
+                    seen.clear()
+                rows.append(tuple(map(seen.setdefault, row, row)))
     except csv.Error as error:
         return rows, str(error)
     return rows, None

@@ -1,6 +1,6 @@
 """The going price of a seat, learnt from the sites whose fate is settled."""
 
-from bisect import bisect_left
+from bisect import insort
 from math import isqrt
 
 import numpy as np
@@ -11,8 +11,6 @@ from tahes.auction.mechanism import Bids
 
 # Stands for a rate or a ceiling that is infinite: more than all of a market's bids together.
 UNLIMITED = 2**64
-
-_FEW_BIDS = 256
 
 _Amounts = NDArray[np.int64]
 
@@ -26,8 +24,11 @@ class Rate:
     def __init__(self, bids: Bids) -> None:
         self._bids = bids
         self._finished = np.zeros(len(bids), np.bool_)
-        # Two sorted runs, so that one site finishing does not move every earlier bid.
-        self._earlier = self._recent = np.empty(0, np.int64)
+        self._sorted = np.empty(0, np.int64)
+        self._unsorted: list[_Amounts] = []
+        # Only the bids near the median are kept in order all the time, so one more site costs little.
+        self._middle: list[int] = []
+        self._count = self._below_middle = 0
         self.now = UNLIMITED
 
     def unfinished(self) -> Sites:
@@ -43,24 +44,23 @@ class Rate:
         positive = bids[bids > 0]
         if not len(positive):
             return
-        positive.sort()
-        self._recent = _merged(self._recent, positive)
-        if len(self._recent) > 8 * isqrt(len(self._earlier) + _FEW_BIDS):
-            self._earlier, self._recent = _merged(self._earlier, self._recent), self._recent[:0]
-        self.now = max(1, 3 * _lower_median(self._earlier, self._recent) // 5)
+        self._unsorted.append(positive)
+        self._count += len(positive)
+        if len(sites) == 1 and self._middle:
+            for bid in positive.tolist():
+                if bid <= self._middle[0]:
+                    self._below_middle += 1
+                elif bid < self._middle[-1]:
+                    insort(self._middle, bid)
+        median = (self._count - 1) // 2
+        if len(sites) > 1 or not 0 <= median - self._below_middle < len(self._middle):
+            self._sort(median)
+        self.now = max(1, 3 * self._middle[median - self._below_middle] // 5)
 
-
-def _merged(one: _Amounts, other: _Amounts) -> _Amounts:
-    both = np.concatenate((one, other))
-    both.sort(kind="stable")  # This kind finds the two runs, and takes linear time.
-    return both
-
-
-def _lower_median(one: _Amounts, other: _Amounts) -> int:
-    """The largest in the lower half of two sorted runs, found by how many of that half are in `other`."""
-    half = (len(one) + len(other) + 1) // 2
-    if not len(one):
-        return int(other[half - 1])
-    least, most = max(0, half - len(one)), min(half, len(other))
-    taken = bisect_left(range(most), True, least, key=lambda n: other[n] >= one[half - n - 1])
-    return int(max([*one[: half - taken][-1:], *other[:taken][-1:]]))
+    def _sort(self, median: int) -> None:
+        self._sorted = np.concatenate([self._sorted, np.sort(np.concatenate(self._unsorted))])
+        self._sorted.sort(kind="stable")  # This kind finds the two runs, and takes linear time.
+        self._unsorted.clear()
+        reach = 8 * isqrt(self._count)
+        self._below_middle = max(0, median - reach)
+        self._middle = self._sorted[self._below_middle : median + reach].tolist()
