@@ -24,6 +24,7 @@ def read_asks(
     options, known = options or ReadOptions(), KnownIds("channel", channels)
     with Problems() as problems:
         table = Table(open_header(load(file), _ASKS, options), options, problems)
+        table.warn_of_near_misses()
         texts = table.texts("id", is_required=True)
         ids = [text and (known.named_in(table, row, "id", text) or "") for row, text in enumerate(texts)]
         table.check_unique(ids, "id")

@@ -74,7 +74,8 @@ def _warn_of_a_gain(table: Table, power: Column) -> None:
 def powers_dbm(table: Table, numbers: Numbers, channels: Iterable[ChannelFacts]) -> Floats:
     """NaN stands for none."""
     powers = np.full(len(table), np.nan)
-    for column in _columns(table, "eirp_dbm"):
+    columns = _columns(table, "eirp_dbm")
+    for column in columns:
         dbm = numbers.array(column, SITES["eirp_dbm"])
         if np.isneginf(dbm).any():
             warn(
@@ -84,6 +85,8 @@ def powers_dbm(table: Table, numbers: Numbers, channels: Iterable[ChannelFacts])
         is_erp = _rows_measured(table, column, "eirp_dbm", ERP, EIRP)
         if is_erp.any() and "eirp_dbm" in table.units:
             table.units["eirp_dbm"] += f" of ERP, plus {_DIPOLE_GAIN_DB} dB"
+        if ERP.intersection(column.words) and ERP.isdisjoint(columns[0].words):
+            dbm[~np.isnan(powers)] = np.nan  # An EIRP outranks it.
         powers = np.fmax(powers, dbm + _DIPOLE_GAIN_DB * is_erp)
         if "mhz" in column.words:
             warn(table.place(None, column), "it is read as the whole power, and not as a density")

@@ -35,7 +35,10 @@ def leave_out_receivers(table: Table) -> None:
     cells = table.cells(table.columns["role"])
     keys = {cell: key_of(text_of(cell)[:20]) for cell in set(cells)}
     receivers = {cell for cell, key in keys.items() if key in _RECEIVES or key in ("r", "ro")}
-    if not (table.chosen.get("role") or any(key in _TRANSMITS or key == "t" for key in keys.values())):
+    kinds = set(keys.values())
+    if not (
+        table.chosen.get("role") or kinds & (_TRANSMITS | {"t"}) or (kinds & _RECEIVES and kinds - _RECEIVES)
+    ):
         if receivers and len(receivers) == len(keys):
             warn(table.place(None, "role"), "every row looks like a receiver, and is read as a transmitter")
         del table.columns["role"]

@@ -1,6 +1,7 @@
 """The same sites and zones from every format, and only clear refusals from a damaged file."""
 
 import contextlib
+import gzip
 import random
 import struct
 import zipfile
@@ -53,6 +54,7 @@ SAME = {
         {"a/t.csv": CSV, "README.txt": "x", "metadata.json": "{}", "__MACOSX/t.csv": ""}
     ),
     "one of several, by its name": lambda: zipped({"sites.txt": CSV, "clients.csv": "x"}),
+    "gzipped csv": lambda: gzip.compress(CSV.encode()),
     "zipped xlsx": lambda: zipped({"t.xlsx": workbook(S=TABLE)}),
     "zipped json": lambda: zipped(
         {"t.json": str([{**one, "lat": 0, "lon": -81} for one in RECORDS]).replace("'", '"')}
@@ -110,6 +112,10 @@ def test_a_shapefile_with_no_system_needs_one():
     assert sites_of(content, crs="EPSG:32617")["a"].lon == pytest.approx(-81)
 
 
+def test_one_part_of_a_shapefile_is_not_enough():
+    assert "give a zip archive" in refused(shapefile_parts(ROWS, POINTS)["map/layer.shp"])
+
+
 def test_a_deleted_record_takes_its_own_shape_with_it():
     parts = shapefile_parts(ROWS, [{"type": "Point", "coordinates": [5, 5]}, POINTS[0]])
     parts["map/layer.dbf"] = parts["map/layer.dbf"].replace(b"\r a ", b"\r*a ")
@@ -157,6 +163,7 @@ PAST_A_LIMIT = {
         TABLE, HUGE_ROW + 'office:value="1" table:number-columns-repeated="16000"/></table:table-row>'
     ),
     "an archive in an archive": lambda: zipped({"t.csv": zipped({"t.csv": CSV})}),
+    "a swollen gzip": lambda: gzip.compress(CSV.encode() + b"\n" * 2**23),
     "a swollen table": lambda: zipped({"t.csv": CSV + "\n" * 2**23}),
 }
 
@@ -194,6 +201,7 @@ DAMAGE = {
     "shapefile of zones": lambda: one_part_damaged(shapefile_parts(ZONE_ROWS, AREAS)),
     "geopackage": lambda: scrambled(geopackage(ROWS, POINTS)),
     "geopackage of zones": lambda: scrambled(geopackage(ZONE_ROWS, AREAS)),
+    "gzip": lambda: scrambled(gzip.compress(CSV.encode(), mtime=0)),
     "xls": lambda: scrambled(xls(TABLE)),
     "ods": lambda: one_part_damaged(ods_parts(TABLE)),
     "arcgis": lambda: retyped({"features": [{"geometry": {"rings": AREAS[0]["coordinates"][0]}}]}),

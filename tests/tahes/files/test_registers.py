@@ -39,6 +39,10 @@ def site(header, row, **options):
         ("Power (W)|Power Type", "10|EIRP", 40),
         ("Power (W)|Power Type", "10|mean", 30),
         ("Unit|EIRP", "W|10", 40),
+        ("eirp_value|eirp_units", "10|W", 40),
+        ("Radiated power (dBW)|ERP or EIRP", "10|ERP", 42.15),
+        ("eirp_dbm|ERP (W)", "|10", 42.15),
+        ("eirp_dbm|ERP (W)", "20|10", 20),
         ("EIRP (dBm/10MHz)", "47", 47),
     ],
 )
@@ -59,6 +63,8 @@ def test_a_power_is_eirp_in_dbm(header, row, dbm):
         ("Ground height (m)|Antenna elevation (m)", "300|340", None),
         ("height_m|Height Reference", "-3|AGL", 1),
         ("Height", "100 ft AGL", 30.48),
+        ("Antenna Centerline (ft)", "100", 30.48),
+        ("height_m|Ground (m)|Ground datum", "9|300|AMSL", 9),
         ("EIRP|in|Height|in", "3|dBW|100|ft", 30.48),
         ("Höhe über NN (m)|Antennenhöhe über Grund (m)", "300|40", 40),
     ],
@@ -75,6 +81,7 @@ def test_a_height_is_metres_above_the_ground(header, row, metres):
         ("RCAMSL\na|b|900", {"height_m": "RCAMSL"}),
         ("height|heightType\na|b|900|amsl", {}),
         ("height\na|b|900 m AMSL", {}),
+        ("height_m|AGL/AMSL\na|b|900|AMSL", {}),
         ("Height a.s.l. (m)\na|b|900", {"height_m": "Height a.s.l. (m)"}),
     ],
 )
@@ -216,6 +223,7 @@ def test_a_name_is_read_unless_it_is_the_id_and_a_network_only_on_request():
         ("Station Type", "TX RX"),
         ("Use", "Transmitter Receiver"),
         ("TX_RX_IND", "T R"),
+        ("Function", "Base Receive-only"),
     ],
 )
 def test_receivers_are_left_out_with_a_warning(title, values):

@@ -1,5 +1,6 @@
-"""Zip archives, unpacked only if they stay within the limits."""
+"""Zip and gzip archives, unpacked only if they stay within the limits."""
 
+import gzip
 import io
 import zipfile
 import zlib
@@ -7,6 +8,8 @@ import zlib
 from tahes.files.limits import ALWAYS_UNPACKED_BYTES, MAX_ARCHIVE_MEMBERS, MAX_FILE_BYTES, MAX_PACKING_RATIO
 from tahes.files.source import Source, refusal
 
+GZIP_SIGNATURE = b"\x1f\x8b\x08"
+_DAMAGED = "the file is damaged or cut short"
 _MEMBER_SIGNATURE = b"PK\x01\x02"
 
 
@@ -25,16 +28,33 @@ def unpack(source: Source) -> dict[str, bytes]:
             if cause is None:
                 return {member.filename: _read(archive, member) for member in members}
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OverflowError, ValueError):
-        cause = "the file is damaged or cut short"
+        cause = _DAMAGED
     raise refusal(source.name, cause)
 
 
-def _fault(members: list[zipfile.ZipInfo], packed_bytes: int) -> str | None:
-    unpacked_bytes = sum(member.file_size for member in members)
+def gunzip(source: Source) -> Source:
+    most_bytes = min(MAX_FILE_BYTES, max(ALWAYS_UNPACKED_BYTES, len(source.data) * MAX_PACKING_RATIO))
+    try:
+        with gzip.open(io.BytesIO(source.data)) as file:
+            data = file.read(most_bytes + 1)
+    except (OSError, zlib.error, EOFError):
+        raise refusal(source.name, _DAMAGED) from None
+    if cause := _size_fault(len(data), len(source.data)):
+        raise refusal(source.name, cause)
+    return Source(source.name, data)
+
+
+def _size_fault(unpacked_bytes: int, packed_bytes: int) -> str | None:
     if unpacked_bytes > MAX_FILE_BYTES:
         return f"an archive can unpack to at most {MAX_FILE_BYTES // 2**20} MiB"
     if unpacked_bytes > max(ALWAYS_UNPACKED_BYTES, packed_bytes * MAX_PACKING_RATIO):
         return f"an archive can unpack to at most {MAX_PACKING_RATIO} times its size"
+    return None
+
+
+def _fault(members: list[zipfile.ZipInfo], packed_bytes: int) -> str | None:
+    if cause := _size_fault(sum(member.file_size for member in members), packed_bytes):
+        return cause
     if any(member.flag_bits & 1 for member in members):
         return "the file is protected by a password; save it without one"
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 from tahes.errors import printable
 from tahes.files.formats import geopackage
-from tahes.files.formats.archive import is_archive, unpack
+from tahes.files.formats.archive import GZIP_SIGNATURE, gunzip, is_archive, unpack
 from tahes.files.formats.geojson import Layer, arcgis_layer_of, is_arcgis, is_geojson, layer_of
 from tahes.files.formats.grid import Grid
 from tahes.files.formats.json_text import looks_like_json, parse_json
 from tahes.files.formats.kml import kml_layer
 from tahes.files.formats.old_workbook import XLS_SIGNATURE, parse_ods, parse_xls
 from tahes.files.formats.parquet import is_parquet, parse_parquet
-from tahes.files.formats.shapes import shapefile_layer
+from tahes.files.formats.shapes import SHP_SIGNATURE, shapefile_layer
 from tahes.files.formats.text import decode
 from tahes.files.formats.workbook import is_workbook, parse_workbook
 from tahes.files.source import ReadOptions, Source, refusal
@@ -43,6 +43,11 @@ def contents_of(source: Source, options: ReadOptions, wanted: str, *, is_packed:
     name = source.name
     if is_archive(source):
         return _contents_of_archive(source, options, wanted, is_packed)
+    if source.data.startswith(GZIP_SIGNATURE) and not is_packed:
+        inner = contents_of(gunzip(source), options, wanted, is_packed=True)
+        return inner._replace(format=f"{inner.format}, zipped")
+    if source.data.startswith(SHP_SIGNATURE):
+        raise refusal(name, "a shapefile has several parts; give a zip archive of its .shp, .dbf and .prj")
     if source.data.startswith(XLS_SIGNATURE):
         return Contents(name, "an .xls workbook", parse_xls(source, options.sheet))
     if is_parquet(source):

@@ -18,6 +18,7 @@ from tahes.files.limits import MAX_FEATURES
 from tahes.files.source import Source, refusal
 from tahes.limits import MAX_EXCLUSION_VERTICES
 
+SHP_SIGNATURE = b"\0\0\x27\x0a"
 _DAMAGED = "the shapefile is damaged or cut short"
 _HEADER_BYTES = 100
 _POINT, _LINE, _POINTS = 1, 3, 8  # The last digit of a type: the tens say whether it has heights.

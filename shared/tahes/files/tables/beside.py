@@ -13,6 +13,8 @@ from tahes.files.tables.units import unit_key
 from tahes.files.tables.words import words_of
 
 _LONGEST_NOTE = 60
+_BASES_OF = {"eirp_dbm": w.ERP | w.EIRP, "height_m": w.ABOVE_GROUND | w.ABOVE_SEA}
+_OF_A_BASIS = w.BASES | {"or", "altitude"}
 _EDGES = ("low_mhz", "high_mhz")
 _names_a_basis = re.compile(rf"(?<![a-z])(?:{'|'.join(sorted(w.BASES))})\b", re.IGNORECASE)
 _NOTHING = ("", "na", "null", "none")
@@ -79,6 +81,8 @@ def _qualifying(table: Table, column: Column, field: Field) -> list[tuple[int, b
         is_bare = all(map(str.isdigit, subject))
         if (is_bare or abs(at - column.at) == 1) and _holds_its_units(table, at, column, field, is_bare):
             found.append((subject != own, not is_next, at, True))
+        elif (is_next or subject <= _OF_A_BASIS) and _holds_bases(table, at, field):
+            found.append((True, not is_next, at, False))
         elif subject == words:
             continue
         elif subject and subject <= own:
@@ -100,6 +104,11 @@ def _holds_its_units(table: Table, at: int, column: Column, field: Field, is_bar
     } | {column.at: field.name}
     owner = next((side for side in (at - 1, at + 1) if side in fitting), column.at)
     return owner == column.at or (fitting[owner] in _EDGES and field.name in _EDGES)
+
+
+def _holds_bases(table: Table, at: int, field: Field) -> bool:
+    bases = _BASES_OF.get(field.name, frozenset())
+    return any(text.lower() in bases for text in table.sample(Column(at), 1))
 
 
 def _has_its_own(table: Table, subject: set[str]) -> bool:

@@ -101,6 +101,10 @@ def matches_in(titles: Sequence[str], schema: Schema, chosen: Mapping[str, str])
             matches[field.name] = picked[field.name]
         elif chosen.get(field.name) != "" and (best := _best(field, ranked.get(field.name, []))):
             matches[field.name] = best
+    if "eirp_dbm" in matches and "eirp_dbm" not in chosen:  # Some rows may give only an ERP.
+        own = {column.at for column in matches["eirp_dbm"]}
+        others = {column.at: column for _, column in ranked["eirp_dbm"] if column.at not in own}
+        matches["eirp_dbm"] += [one for one in others.values() if one.unit and w.ERP.intersection(one.words)]
     for name, title in chosen.items():
         if key_of(title) == "id" and name != "id" and not picked[name] and "id" in matches:
             matches[name] = matches["id"]  # As in `buyer=id`, whatever the id's header.

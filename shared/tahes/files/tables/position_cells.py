@@ -96,12 +96,12 @@ def _find_sixtieths(table: Table, part: str) -> None:
 def _find_hemispheres(table: Table) -> None:
     """A column of N and S beside a latitude may be anything, unless the longitude has one of E and W."""
     columns, found, sure = table.columns, {}, set()
+    own = [column.at for name, column in columns.items() if name.partition("_")[0] in HEMISPHERES]
     for axis, letters in HEMISPHERES.items():
-        own = [column.at for name, column in columns.items() if name.partition("_")[0] == axis]
         for column in map(table.titled, table.unused):
             is_headed = not _HEMISPHERE.isdisjoint(column.words)
             names_the_axis = not _NAMES_OF_AXIS[axis].isdisjoint(column.words)
-            is_near = is_headed or names_the_axis or column.at in (min(own) - 1, max(own) + 1)
+            is_near = is_headed or names_the_axis or min(own) - 2 <= column.at <= max(own) + 2
             texts = table.sample(column, _SAMPLE) if is_near else []
             if texts and all(sign_of(text, letters) or (axis, text) == ("lon", "O") for text in texts):
                 found[f"{axis}_side"] = column

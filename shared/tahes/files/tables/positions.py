@@ -180,7 +180,9 @@ def _on_its_side(table: Table, name: str, degrees: Floats) -> Floats:
 
 
 def _turn_westwards(table: Table, column: Column, lon: Floats) -> None:
-    says_west = "position" not in table.columns and "W" in map(SIDE_OF_WORD.get, column.words)
+    parts = [table.columns.get(name, column) for name in ("lon", "lon_min", "lon_sec")]
+    sides = (SIDE_OF_WORD.get(word) for part in parts for word in part.words)
+    says_west = "position" not in table.columns and "W" in sides
     if (says_west or table.options.west_positive) and "lon_side" not in table.columns:
         _negate(table, column, lon, "west")
 

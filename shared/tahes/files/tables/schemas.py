@@ -112,7 +112,7 @@ POSITION = (
         "coord sys, geodetic datum, coordinate datum, coord datum, map datum, datum code, nad",
         is_extra=True,
     ),
-    Field("utm_zone", "mga zone, grid zone > zone", is_extra=True),
+    Field("utm_zone", "mga zone, grid zone > zone > projection", is_extra=True),
 )
 _OF_A_PLACE = w.TRANSMITTER | some("code abbr abbrev name iso location loc fac facility or territory")
 _REGION = (
@@ -124,12 +124,12 @@ _REGION = (
     ),
     Field("state", "st", phrases=(Phrase((some("state province prov"),), _OF_A_PLACE),), is_extra=True),
 )
-_POWER = some("antenna ant maximum total radiated output horiz vert horizontal vertical capability")
+_POWER = some("antenna ant maximum total radiated output horiz vert horizontal vertical capability value")
 _NOT_POWER = _OF_ANOTHER | frozenset(MEGAHERTZ) | some("min minimum density psd per limit")
 _NOT_HEIGHT = _OF_ANOTHER | some(
     "structure struct tower mast building roof support haat aat terrain average elevation elev size tip"
 )
-_HEIGHT = w.ANTENNA | w.TRANSMITTER | w.HEIGHT | some("of center centre overall to horiz vert")
+_HEIGHT = w.ANTENNA | w.TRANSMITTER | w.HEIGHT | some("of center centre overall to horiz vert value")
 _ANGLE = w.ANTENNA | w.TRANSMITTER | some("installation param angle true main sector horiz horizontal hor")
 
 SITES = Schema(
@@ -139,8 +139,9 @@ SITES = Schema(
             "id",
             "site id > site, cbsdSerialNumber > object id > feature id > site name > name > "
             "site code > site number, site no > site ref > station id > facility id, fac id > "
+            "fcc facility id > "
             "call sign, fac callsign > licence number, license number, licence no, license no > "
-            "registration number, asr number > tower id > cbsd id > location id > cell id > "
+            "registration number, asr number > tower id, tower number > cbsd id > location id > cell id > "
             "station code, station number, station no > call > serial number > "
             "licence id, license id > station > station name > fid",
             is_required=True,
@@ -150,7 +151,8 @@ SITES = Schema(
             "buyer",
             "buyer id > bidder, buyer name > operator, owner, provider > userId > licensee, licencee > "
             "licensee name, licencee name > licensee company, licencee company > "
-            "licence holder, license holder > lic name > operator name > owner name > entity name > "
+            "licence holder, license holder > licence holder name, license holder name > lic name > "
+            "operator name > owner name > site owner, tower owner > entity name > "
             "carrier > company, company name > organisation, organization > client name > "
             "opérateur, operateur, operador, operatore, betreiber, titulaire, exploitant",
             is_required=True,
@@ -174,13 +176,13 @@ SITES = Schema(
         Field("gain_dbi", units=GAIN, is_extra=True, is_by_request=True),
         Field(
             "height_m",
-            "antenna height, height agl, installationParam.height > height",
+            "antenna height, height agl, installationParam.height > height > height value",
             units=METRES,
             hints=("agl", "haat", "ht", "hgt", "amsl", "hauteur", "haut"),
             phrases=(
                 Phrase((w.ANTENNA, w.ABOVE_GROUND), _HEIGHT, _NOT_HEIGHT),
                 Phrase((w.ANTENNA | some("tx transmitter"), w.HEIGHT), _HEIGHT, _NOT_HEIGHT),
-                Phrase((w.ABOVE_GROUND,), _HEIGHT, _NOT_HEIGHT),
+                Phrase((w.ABOVE_GROUND | some("centerline centreline"),), _HEIGHT, _NOT_HEIGHT),
             ),
             subjects=w.HEIGHT | w.ANTENNA,
             takes_the_greatest=True,
@@ -214,7 +216,7 @@ SITES = Schema(
         Field(
             "role",
             "tx rx, rx tx, t/r, station type, device type, antenna type code, station function, "
-            "location class code",
+            "location class code, station class, function",
             phrases=(Phrase((some("tx"), some("rx")), some("ind indicator flag code mode type")),),
             is_extra=True,
         ),
