@@ -11,7 +11,7 @@ from pathlib import Path
 
 import tahes
 from bench.report import Row, own_peak_mb
-from tahes.files import ReadOptions, Source, read_exclusions, read_sites
+from tahes.files import ReadOptions, Source, read_exclusions
 from tahes.market.areas import Circle, polygons_of, vertex_count
 from tahes.market.market import geography_of
 from tahes.radio.build import build_layout
@@ -68,14 +68,15 @@ def _layouts(rng: random.Random) -> Iterator[Row]:
         return f"{minutes // 60},{minutes % 60},{seconds / 10}"
 
     def reading_s(header: str, cells: Iterable[str], crs: str | None = None) -> float:
-        rows = "".join(f"s{number},buyer{number % 500},{row}\n" for number, row in enumerate(cells))
-        source, times = Source("sites", f"id,buyer,{header}\n{rows}".encode()), []
+        rows = "".join(f"s{number},buyer{number % 500},9,{row}\n" for number, row in enumerate(cells))
+        source, times = Source("sites", f"id,buyer,bid,{header}\n{rows}".encode()), []
         for _ in range(2):
             started = time.process_time()
-            read_sites(source, ReadOptions(crs=crs))
+            tahes.read_tables(sites=source, channels=channels, options=ReadOptions(crs=crs))
             times.append(time.process_time() - started)
         return min(times)
 
+    channels = Source("channels", b"id,seller,ask,range_m\nc1,s,1,500")
     places = [(rng.uniform(51, 55), rng.uniform(-4, -1)) for _ in range(SITES)]
     plain_s = reading_s("lat,lon", (f"{lat:.6f},{lon:.6f}" for lat, lon in places))
     parts = "lat_deg,lat_min,lat_sec,lat_dir,lon_deg,lon_min,lon_sec,lon_dir"

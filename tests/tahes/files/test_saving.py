@@ -138,7 +138,7 @@ def test_one_name_typed_in_two_ways_is_pointed_out(other):
         ("", "sites: the file is empty"),
         (SITES.encode("utf-16")[:-1], "the file is cut short"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as .xlsx"),
-        (b"\x1f\x8b\x08", "gzip"),
+        (b"\x1f\x8b\x08", "cut short"),
         ("<html><table></table></html>", "the file is XML or HTML"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) and "\n" not in value else "",
