@@ -126,8 +126,9 @@ def test_the_check_after_the_close_catches_a_dishonest_operator(deployment, api,
         (lambda listed: listed | {"commitments": [*listed["commitments"], "0" * 64]}, "is not signed"),
         (lambda listed: listed | {"removed": {withdrawn: "suspended"}}, "is not signed"),
     ]:
+        tab.visit("receipts")
         tab.page.route("**/commitments", _altering(change))
-        tab.page.reload()
+        tab.visit(f"rounds/{venue.round}")
         tab.sees(why)
         expect(tab.page.get_by_text("All is as your receipts say")).to_have_count(0)
         tab.page.unroute("**/commitments")
