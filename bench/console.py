@@ -88,7 +88,7 @@ def _grid(browser: Browser) -> Iterator[Row]:
         steps: dict[str, tuple[Callable[[], object], str]] = {
             "paste": (lambda: sheet.press("Control+v"), ".grid .changed"),
             "review": (lambda: sheet.press("Control+Enter"), ".review"),
-            "send": (lambda: sheet.press("Enter"), ".grid .badge.good"),
+            "send": (lambda: tab.dialog.locator(".primary").dispatch_event("click"), ".grid .badge.good"),
             "reload, with every amount checked": (tab.page.reload, ".grid .badge.good"),
         }
         seconds = {}

@@ -169,6 +169,8 @@ def test_a_long_grid_filters_and_keeps_its_place(api, signed_in):
     tab.sees("13 sites not sent")
     tab.page.get_by_label("Search sites").fill("")
     sheet.grid.focus()
+    sheet.press("Control+Shift+ArrowDown")
+    expect(sheet.row("s300")).to_be_in_viewport()
     sheet.press("Control+End", "PageUp", "PageUp", "9", "Enter")
     assert sheet.grid.get_by_role("row").count() < 40
 

@@ -228,7 +228,7 @@ def test_a_failed_round_is_flagged_and_can_be_retried(api, deployment, signed_in
     tab.sees(failure)
     tab.press("Retry")
     expect(tab.button("Download")).to_be_visible()
-    expect(tab.figure("Sites with a lease")).to_have_text(f"{len(api.outcome(round_id)['leases'])} of 4")
+    expect(tab.figure("Sites that would win")).to_have_text(f"{len(api.outcome(round_id)['leases'])} of 4")
     tab.press("Download")
     for button, route in {"CSV": "result?format=csv", "Audit bundle": "audit"}.items():
         assert tab.download(button).read_bytes() == api.operator.get(f"/v1/rounds/{round_id}/{route}").content

@@ -12,7 +12,7 @@ function between(one, other) {
 export class Grid {
   rows = [];
   cursor = { row: 0, column: 1 };
-  #corner = this.cursor;
+  corner = this.cursor;
   #options;
   #view;
   #editor = null;
@@ -35,12 +35,16 @@ export class Grid {
   show(rows) {
     const row = Math.max(rows.indexOf(this.rows[this.cursor.row]), 0);
     this.rows = rows;
-    this.#corner = this.cursor = { ...this.cursor, row };
+    this.corner = this.cursor = { ...this.cursor, row };
     this.draw();
   }
 
   draw() {
     this.#view.draw();
+    this.#report();
+  }
+
+  #report() {
     this.#options.onMove(this.rows.length > 0 && this.cellAt(this.cursor.row, this.cursor.column));
   }
 
@@ -50,15 +54,15 @@ export class Grid {
 
   isSelected(row, column) {
     const within = (at, one, other) => (at - one) * (at - other) <= 0;
-    return within(row, this.cursor.row, this.#corner.row) && within(column, this.cursor.column, this.#corner.column);
+    return within(row, this.cursor.row, this.corner.row) && within(column, this.cursor.column, this.corner.column);
   }
 
   /** The places of the selected rows and columns, in order. */
   get selection() {
     const { row, column } = this.cursor;
     return {
-      rows: this.rows.length ? between(row, this.#corner.row) : [],
-      columns: between(column, this.#corner.column),
+      rows: this.rows.length ? between(row, this.corner.row) : [],
+      columns: between(column, this.corner.column),
     };
   }
 
@@ -68,10 +72,9 @@ export class Grid {
 
   goTo(row, column, isExtending = false) {
     const within = (at, all) => Math.max(Math.min(at, all.length - 1), 0);
-    this.#corner = { row: within(row, this.rows), column: within(column, this.columns) };
-    if (!isExtending) this.cursor = this.#corner;
-    this.draw();
-    this.#view.reveal(this.#corner);
+    const place = { row: within(row, this.rows), column: within(column, this.columns) };
+    this.#select(isExtending ? this.cursor : place, place);
+    this.#view.reveal(place);
   }
 
   /** Copies the top of the selection into the rest of it. A single row is copied to the end of the grid. */
@@ -97,8 +100,9 @@ export class Grid {
   }
 
   #select(cursor, corner) {
-    [this.cursor, this.#corner] = [cursor, corner];
-    this.draw();
+    [this.cursor, this.corner] = [cursor, corner];
+    this.#view.drawSelection();
+    this.#report();
   }
 
   #listen(signal) {
@@ -169,7 +173,7 @@ export class Grid {
       End: [isCommand ? far : 0, far],
       ...Object.fromEntries(Object.entries(ARROWS).map(([name, by]) => [name, by.map((n) => (isCommand ? n * far : n))])),
     }[key];
-    const from = shiftKey ? this.#corner : this.cursor;
+    const from = shiftKey ? this.corner : this.cursor;
     return step ? () => this.goTo(from.row + step[0], from.column + step[1], shiftKey) : null;
   }
 

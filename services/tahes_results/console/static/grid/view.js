@@ -1,8 +1,13 @@
-// Draws a grid. Only the rows in sight, and the one with the cursor, are in the document.
+// Draws a grid. Only the rows in sight, and those at the ends of the selection, are in the document.
 import { fill, h, uniqueId } from "../base/dom.js";
 
 const ROW_PX = matchMedia("(pointer: coarse)").matches ? 42 : 32;
 const SPARE_ROWS = 6;
+
+/** Even a write that changes nothing makes the browser work out the element's style again. */
+function setIfOther(element, name, value) {
+  if (element[name] !== value) element[name] = value;
+}
 
 export class GridView {
   #drawn = new Map();
@@ -10,7 +15,7 @@ export class GridView {
   #body = h("div", { class: "grid-body", role: "rowgroup" });
   #source;
 
-  /** `source` has `rows`, `columns`, `cursor`, `isSelected(row, column)` and `cellAt(row, column)`. */
+  /** `source` has `rows`, `columns`, `cursor`, `corner`, `isSelected(row, column)` and `cellAt(row, column)`. */
   constructor(label, source, signal) {
     this.#source = source;
     const titles = source.columns.map(({ title, hint }, column) =>
@@ -42,10 +47,16 @@ export class GridView {
   }
 
   draw() {
-    const { rows, cursor } = this.#source;
+    const { rows } = this.#source;
     this.#body.style.height = `${rows.length * ROW_PX}px`;
     this.frame.ariaRowCount = rows.length + 1;
     for (const [row, line] of this.#drawn) if (row < rows.length) this.#paint(row, line);
+    this.drawSelection();
+  }
+
+  drawSelection() {
+    const { rows, cursor } = this.#source;
+    for (const [row, line] of this.#drawn) this.#mark(row, line);
     this.#drawNew();
     if (rows.length) this.frame.setAttribute("aria-activedescendant", this.elementAt(cursor).id);
     else this.frame.removeAttribute("aria-activedescendant");
@@ -54,14 +65,13 @@ export class GridView {
   reveal(place) {
     this.frame.style.scrollPaddingTop = `${this.head.offsetHeight}px`;
     this.elementAt(place)?.scrollIntoView({ block: "nearest", inline: "nearest" });
-    this.#drawNew();
   }
 
   #drawNew() {
-    const { rows, columns, cursor } = this.#source;
+    const { rows, columns, cursor, corner } = this.#source;
     const first = Math.max(Math.floor(this.frame.scrollTop / ROW_PX) - SPARE_ROWS, 0);
     const inSight = Array.from({ length: this.rowsInSight + 2 * SPARE_ROWS }, (_, at) => first + at);
-    const wanted = new Set([...inSight, cursor.row].filter((row) => row < rows.length));
+    const wanted = new Set([...inSight, cursor.row, corner.row].filter((row) => row < rows.length));
     for (const [row, line] of this.#drawn) {
       if (wanted.delete(row)) continue;
       line.remove();
@@ -74,23 +84,30 @@ export class GridView {
       const line = h("div", { role: "row", "aria-rowindex": row + 2 }, cells);
       line.style.top = `${row * ROW_PX}px`;
       this.#paint(row, line);
+      this.#mark(row, line);
       const next = Math.min(...[...this.#drawn.keys()].filter((other) => other > row));
       this.#body.insertBefore(line, this.#drawn.get(next) ?? null);
       this.#drawn.set(row, line);
     }
   }
 
-  #paint(row, line) {
+  #mark(row, line) {
     const { cursor } = this.#source;
     [...line.children].forEach((element, column) => {
+      element.classList.toggle("cursor", row === cursor.row && column === cursor.column);
+      setIfOther(element, "ariaSelected", String(this.#source.isSelected(row, column)));
+    });
+  }
+
+  #paint(row, line) {
+    [...line.children].forEach((element, column) => {
       const { shown, style = "", note = "", isLocked } = this.#source.cellAt(row, column);
-      element.className = row === cursor.row && column === cursor.column ? `${style} cursor` : style;
-      element.ariaSelected = this.#source.isSelected(row, column);
-      element.ariaReadOnly = isLocked ? "true" : null;
-      element.title = note;
+      setIfOther(element, "className", style);
+      setIfOther(element, "ariaReadOnly", isLocked ? "true" : null);
+      setIfOther(element, "title", note);
       if (element.querySelector("input")) return;
-      if (typeof shown !== "string") fill(element, shown);
-      else if (element.textContent !== shown) element.textContent = shown;
+      if (typeof shown === "string") setIfOther(element, "textContent", shown);
+      else fill(element, shown);
     });
   }
 }
