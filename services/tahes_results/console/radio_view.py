@@ -38,7 +38,7 @@ def radio_view(
     """`report` must hold no more than the viewer may see."""
 
     def source(one: Interferer | None) -> _Source:
-        return one and (sites.number_of[one.site], one.power_dbm)
+        return None if one is None else (sites.number_of[one.site], one.power_dbm)
 
     beams = {place: beam for place, site in enumerate(sites.facts) if (beam := beam_of(site))}
     rows = {

@@ -28,7 +28,7 @@ function shown(value) {
   return text.length > WIDEST_CELL ? `${text.slice(0, WIDEST_CELL)}…` : text;
 }
 
-function span(low, high, [plus, minus]) {
+function span(low, high, plus, minus) {
   return [low, high].map((degrees) => `${Math.abs(degrees).toFixed(4)}° ${degrees < 0 ? minus : plus}`).join(" to ");
 }
 
@@ -40,7 +40,7 @@ export function readingOf({ format, fields, columns_left_out, rows_left_out, ext
   return [
     facts(
       ["Read as", format],
-      ["Extent", extent && `${span(extent.south, extent.north, "NS")}, ${span(extent.west, extent.east, "EW")}`],
+      ["Extent", extent && `${span(extent.south, extent.north, "N", "S")}, ${span(extent.west, extent.east, "E", "W")}`],
       ["Rows left out", skipped.join(", ")],
       ["Columns left out", columns_left_out.length > 0 && named(some(columns_left_out))],
     ),
