@@ -43,7 +43,7 @@ def explain(
         return Reason(reason.code, text)
 
     awards, won_several = clearing.all_awards(), {site for site, _ in clearing.further_awards}
-    has_sites = layout.available().any(axis=1)
+    has_sites = layout.available().sum(axis=1) > 0
     unsold = [
         (channel_ids[channel], words(reason if has_sites[channel] else _NO_SITES, channel))
         for channel, reason in sorted(clearing.unsold.items())

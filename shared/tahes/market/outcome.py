@@ -98,7 +98,7 @@ class PlainRows(Deferred):
 
 @cache
 def _tuple_of(model: type[Document]) -> Any:
-    return namedtuple(model.__name__, model.model_fields)  # type: ignore[misc]
+    return namedtuple(model.__name__, model.model_fields)
 
 
 @cache
