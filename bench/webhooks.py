@@ -78,7 +78,7 @@ class _Market:
 def _to_everyone(market: _Market, receivers: Receivers, scheme: str) -> Iterator[Row]:
     """Nobody filters, so each result comes right behind a `round.closed`."""
     endpoints = [receivers.add() for _ in range(SUBSCRIBERS)]
-    round_id = market.open_with_bids(SUBSCRIBERS)
+    round_id, later = market.open_with_bids(SUBSCRIBERS), market.open_with_bids(20)
     webhooks = market.subscribe(endpoints)
     cpu_before = sum(market.notifier.cpu_times()[:2])
     closed_at = datetime.fromisoformat(market.api.close_round(round_id)["closed_at"]).timestamp()
@@ -104,6 +104,16 @@ def _to_everyone(market: _Market, receivers: Receivers, scheme: str) -> Iterator
         f"Deliveries over {scheme} by one notifier, from the close to the last result",
         f"{rate:,.0f} a second ({cpu_seconds / len(since_close) * 1e3:.2f} ms of its CPU each)",
         f"{plain_rate:,.0f} a second by httpx in a loop",
+    )
+    for endpoint in endpoints:
+        endpoint.requests.clear()
+    market.api.close_round(later)
+    _wait_for_results(endpoints)
+    last = max(_delay(_result(*pair)) for pair in zip(endpoints, webhooks, strict=True))
+    yield Row(
+        f"From clearing to receipt over {scheme} in the next round, whose close needs no new connection",
+        f"{last:.2f} s for the last",
+        f"the first round: {delays[-1]:.2f} s",
     )
     for webhook in webhooks:
         market.call(None, "DELETE", f"/v1/webhooks/{webhook['id']}")
