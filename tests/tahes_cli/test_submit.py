@@ -71,6 +71,14 @@ def test_it_equals_clear(tahes, market, mechanism):
     assert tahes("submit", *arguments).ok() == expected.ok()
 
 
+def test_it_equals_clear_for_networks_that_want_several_channels(tahes):
+    market = synthetic.with_owners(synthetic.city(60, 4), 3, networks=0.5, max_channels=2)
+    arguments = [*saved(market), "--mechanism", "vickrey", "--json"]
+    expected = tahes("clear", *arguments)
+    assert len(expected.json()["leases"]) > len({lease["site"] for lease in expected.json()["leases"]})
+    assert tahes("submit", *arguments).ok() == expected.ok()
+
+
 def test_options_reach_the_worker_and_large_buyers_go_in_parts(tahes, proxy, monkeypatch):
     monkeypatch.setattr(batches, "MAX_BATCH_SITES", 7)
     market = synthetic.uniform(sites=40, channels=4)

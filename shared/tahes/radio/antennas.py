@@ -48,16 +48,24 @@ class Antennas:
 
     def eirp_dbm(self, sender: Indices, receiver: Indices) -> Floats:
         """What each sender radiates along the great circle to its receiver. The two arrays broadcast."""
+        return self.most_eirp_dbm(sender, self._sites.points[receiver])
+
+    def most_eirp_dbm(self, sender: Indices, point: Floats, within_m: float = 0) -> Floats:
+        """The most that each sender radiates towards any place so near a point in space."""
         peak_dbm: Floats = self._sites.eirp_dbm_of_kind[self._sites.kind[sender]]
         if not self.any_directional:
             return peak_dbm
-        way = [along[receiver] - along[sender] for along in self._sites.points.T]
+        way = [point[..., axis] - along[sender] for axis, along in enumerate(self._sites.points.T)]
         ahead, aside = (
             sum(axis[sender] * part for axis, part in zip(direction, way, strict=True))
             for direction in (self._ahead, self._aside)
         )
+        off = np.arctan2(aside, ahead)
+        if within_m:
+            sine = within_m / np.maximum(np.sqrt(ahead * ahead + aside * aside), within_m)
+            off = np.maximum(np.abs(off) - np.arcsin(sine), 0) * (sine < 1)
         with np.errstate(over="ignore"):
-            loss_db = 12 * (np.degrees(np.arctan2(aside, ahead)) / self._beamwidth_deg[sender]) ** 2
+            loss_db = 12 * (np.degrees(off) / self._beamwidth_deg[sender]) ** 2
         eirp_dbm: Floats = peak_dbm - np.minimum(loss_db, self._back_db[sender])
         return eirp_dbm
 

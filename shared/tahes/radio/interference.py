@@ -146,7 +146,7 @@ def _strongest(
         return [None] * len(block)
     powers_mw = np.array([one.strongest_mw for one in heard])
     best = powers_mw.argmax(axis=0)
-    sources = np.array([one.strongest for one in heard])[best, np.arange(len(block))]
+    sources: Indices = np.stack([one.strongest for one in heard])[best, np.arange(len(block))]
     return [
         None
         if dbm is None

@@ -3,7 +3,7 @@
 from tahes.errors import InputError, Problem
 from tahes.market.interference import DEFAULT_ADJACENT_DB, MAX_ADJACENT_DB, Interference
 from tahes.market.market import Market, geography_of
-from tahes.market.outcome import Outcome
+from tahes.market.outcome import Outcome, at_a_glance
 
 
 def interference(
@@ -18,4 +18,4 @@ def interference(
 
     if not 0 <= adjacent_db <= MAX_ADJACENT_DB:
         raise InputError(Problem("adjacent_db", f"it must be from 0 to {MAX_ADJACENT_DB}"))
-    return interference_of(geography_of(market), outcome.leases, adjacent_db)
+    return interference_of(geography_of(market), at_a_glance(outcome).leases, adjacent_db)

@@ -13,6 +13,9 @@ from tahes.radio.sphere import Floats, Indices, chords_m, distance_of
 
 _SHORTEST_PATH_M = 1
 _FIRST_GUESSES = 32
+# Up to here a chord is as long as its arc, to a thousandth of a decibel.
+_FLAT_M = 150_000
+_SAME_PLACE_M = 1e-7
 _BLOCK_SITES = 64
 _MOST_BLOCKS = 1_000
 _PAIRS_AT_A_TIME = 16_000  # Few enough to stay in the processor's cache.
@@ -70,11 +73,13 @@ class Senders:
         return self._heard(block, np.flatnonzero(bounds_mw >= to_beat_mw * (1 - 1e-6)))
 
     def _at_most_mw(self, block: Indices) -> Floats:
-        """Each sender's peak power at the near side of a ball that holds the block."""
+        """The most that each sender brings to any place in a ball that holds the block."""
         points = self._sites.points[block]
         centre = points.mean(axis=0)
-        gap_m = chords_m(self._points, centre) - chords_m(points, centre).max()
-        return _milliwatts(self._peak_dbm - self._loss.loss_db(np.maximum(gap_m, _SHORTEST_PATH_M)))
+        radius_m = chords_m(points, centre).max() + _SAME_PLACE_M
+        gap_m = np.maximum(chords_m(self._points, centre) - radius_m, _SHORTEST_PATH_M)
+        eirp_dbm = self._antennas.most_eirp_dbm(self._members, centre, radius_m)
+        return _milliwatts(eirp_dbm - self._loss.loss_db(gap_m))
 
     def _heard(self, block: Indices, chosen: Indices) -> Heard:
         senders, network = self._members[chosen], self._sites.network
@@ -83,11 +88,14 @@ class Senders:
         parts = []
         for rows in np.array_split(block, min(len(block), 1 + len(block) * len(chosen) // _PAIRS_AT_A_TIME)):
             receivers = rows[:, None]
-            distance_m = distance_of(chords_m(self._sites.points[receivers], points))
+            distance_m = chords_m(self._sites.points[receivers], points)
+            if distance_m.max() > _FLAT_M:
+                distance_m = distance_of(distance_m)
             eirp_dbm = self._peak_dbm[chosen]
             if self._antennas.any_directional:
                 # Two in one place have no bearing, and hear each other's peak.
-                eirp_dbm = np.where(distance_m > 0, self._antennas.eirp_dbm(senders, receivers), eirp_dbm)
+                aimed_dbm = self._antennas.eirp_dbm(senders, receivers)
+                eirp_dbm = np.where(distance_m > _SAME_PLACE_M, aimed_dbm, eirp_dbm)
             power_mw = _milliwatts(eirp_dbm - loss.loss_db(np.maximum(distance_m, _SHORTEST_PATH_M)))
             is_own = network[receivers] == network[senders]
             own_mw = power_mw.sum(axis=1, where=is_own & (receivers != senders))

@@ -73,6 +73,18 @@ def test_the_pattern(antenna, bearing_deg, loss_db):
     assert antennas.eirp_dbm(np.array([0]), np.array([1])) == pytest.approx([30 - loss_db])
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_no_place_in_a_ball_gets_more_than_the_most_towards_it(seed):
+    sites = SiteTable(geography_of(aimed_market(Random(seed), 40)).sites)
+    antennas, everybody = Antennas(sites), np.arange(len(sites))
+    for centre in sites.points[:10]:
+        inside = np.flatnonzero(np.linalg.norm(sites.points - centre, axis=1) < 700)
+        most_dbm = antennas.most_eirp_dbm(everybody, centre, 700)
+        assert (antennas.eirp_dbm(everybody, inside[:, None]) <= most_dbm).all()
+        assert (most_dbm <= sites.numbers("eirp_dbm")).all()
+    assert (most_dbm < sites.numbers("eirp_dbm")).any()
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_the_layout_and_the_check_find_the_pairs_that_trigonometry_does(seed, either_search):
     one = aimed_market(Random(seed), 24)

@@ -66,8 +66,12 @@ def test_every_figure_is_that_of_plain_sums(seed, monkeypatch):
                 assert [source.power_dbm + less_db] * 2 == pytest.approx(expected, abs=0.006)
 
 
-def test_what_is_left_out_is_within_its_stated_bound(monkeypatch):
-    one = tahes.Market.model_validate(synthetic.towns(1500, 2))
+@pytest.mark.parametrize("beamwidth_deg", [360, 30])
+def test_what_is_left_out_is_within_its_stated_bound(beamwidth_deg, monkeypatch):
+    document = synthetic.towns(1500, 2)
+    for number, each in enumerate(document["sites"]):
+        each |= {"azimuth_deg": number * 37 % 360, "beamwidth_deg": beamwidth_deg}
+    one = tahes.Market.model_validate(document)
     outcome = tahes.clear(one, "clock")
     whole = tahes.interference(one, outcome).leases
     monkeypatch.setattr("tahes.radio.interference._FEW_PAIRS", 0)
@@ -91,6 +95,15 @@ def test_channels_of_one_band_in_two_places_add_up():
     one = market([site("a", 0, 0), site("b", *far)], channels, propagation=UMI)
     row = tahes.interference(one, outcome_of([("a", "here"), ("b", "there")])).leases[0]
     assert (row.strongest.site, row.strongest.channel, row.sum_dbm) == ("b", "there", row.strongest.power_dbm)
+
+
+def test_a_far_source_is_measured_along_the_ground():
+    sites = [site("a", 0, 0), site("b", 0, 90)]
+    one = market(sites, CBRS, propagation=UMI)
+    row = tahes.interference(one, outcome_of([("a", "c0"), ("b", "c0")])).leases[0]
+    assert row.sum_dbm == pytest.approx(
+        arriving_dbm(model_at(one.propagation, 3555), 3555, *one.sites), abs=0.006
+    )
 
 
 def test_it_says_what_it_cannot_judge():
