@@ -1,6 +1,7 @@
 """Adds up, at each winner, the signals that the auction judged only in pairs."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from math import inf
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -146,7 +147,7 @@ def _strongest(
         return [None] * len(block)
     powers_mw = np.array([one.strongest_mw for one in heard])
     best = powers_mw.argmax(axis=0)
-    sources: Indices = np.stack([one.strongest for one in heard])[best, np.arange(len(block))]
+    sources = np.stack([one.strongest for one in heard])[best, np.arange(len(block))]
     return [
         None
         if dbm is None
@@ -161,5 +162,4 @@ def _decibels(milliwatts: Floats, less_db: float = 0) -> list[float | None]:
     """To a hundredth, and None for no power. Adding 0 turns -0.0 into 0.0."""
     with np.errstate(divide="ignore"):
         decibels = np.round(10 * np.log10(milliwatts) - less_db, 2) + 0
-    found: list[float | None] = np.where(milliwatts > 0, decibels.astype(object), None).tolist()
-    return found
+    return [None if one == -inf else one for one in decibels.tolist()]
