@@ -30,6 +30,8 @@ from tests.support.deployment import TAHES, Deployment, clean_environment
 
 SITES, CHANNELS = int(os.environ.get("TAHES_BENCH_SITES", "400000")), 15
 _REGION = "country"
+# At this size `tahes` leases nothing, which would leave the ledger out.
+_MECHANISM = "clock"
 _BIDDERS_AT_ONCE = 4
 _DAY = 86_400
 
@@ -39,16 +41,16 @@ def run() -> Iterator[Row]:
     with TemporaryDirectory() as scratch, Deployment(Path(scratch)) as deployment:
         country = _Country(deployment.start())
         started = time.perf_counter()
-        expected = country.command("clear", "market.json", "--json")
+        expected = country.command("clear", "market.json", "--mechanism", _MECHANISM, "--json")
         alone = time.perf_counter() - started
         with LoneBidder(deployment) as bidder:
             outcome = country.play()
-        if orjson.loads(outcome) != orjson.loads(expected):
-            sys.exit("the services and `tahes clear` disagree")
+        if (published := orjson.loads(outcome)) != orjson.loads(expected) or not published["leases"]:
+            sys.exit("the outcomes differ, or have no lease")
 
         seconds = {step: end - start for step, (start, end) in country.steps.items()}
         waits = {step: bidder.longest_wait(*span) for step, span in country.steps.items()}
-        quiet, work = waits.pop("quiet"), f"{SITES:,} synthetic sites, {CHANNELS} channels"
+        quiet, work = waits.pop("quiet"), f"{SITES:,} synthetic sites, {CHANNELS} channels, `{_MECHANISM}`"
         yield Row(
             f"Through the services, {work}",
             ", ".join(f"{step} {seconds[step]:.0f} s" for step in waits),
@@ -93,7 +95,7 @@ class _Country:
                 writer = csv.DictWriter(file, market[table][0])
                 writer.writeheader()
                 writer.writerows(market.pop(table))
-        ok(self._api.operator.put(f"/v1/regions/{_REGION}", json=market))
+        ok(self._api.operator.put(f"/v1/regions/{_REGION}", json=market | {"mechanism": _MECHANISM}))
         for id_ in {*bids, *(seller for seller, _, _ in self._asks)}:
             self._api.participant(id_)
 
@@ -130,7 +132,7 @@ class _Country:
             for client, url in (
                 (buyer, f"{path}/result"),
                 (buyer, f"{path}/commitments"),
-                (api.operator, "/v1/leases"),
+                (api.operator, f"/v1/leases?round={round_id}"),
                 (api.operator, "/v1/events"),
             ):
                 client.get(url).raise_for_status()
