@@ -127,7 +127,8 @@ def _unpacked(table: Table, column: Column, packed: Floats) -> Floats:
     if "mmss" in column.words:
         size = np.round(size * 10_000, 6)
     elif "ddmm" in column.words or "dddmm" in column.words:
-        return np.where(packed < 0, -1, 1) * (size // 100 + size % 100 / 60)
+        size = size // 100 + size % 100 / 60
+        return np.where(packed < 0, -size, size)
     elif not (size > 180).any():
         if table.matching(column, r"-?[0-9]+\.[0-9]+|"):
             warn(
@@ -136,7 +137,8 @@ def _unpacked(table: Table, column: Column, packed: Floats) -> Floats:
         return packed
     for row in np.flatnonzero(_is_past_sixty(size)).tolist():
         table.fault(row, column, "minutes and seconds run from 0 to 60")
-    return np.where(packed < 0, -1, 1) * (size // 10_000 + size // 100 % 100 / 60 + size % 100 / 3600)
+    size = size // 10_000 + size // 100 % 100 / 60 + size % 100 / 3600
+    return np.where(packed < 0, -size, size)
 
 
 def _is_past_sixty(size: Floats) -> NDArray[np.bool_]:
