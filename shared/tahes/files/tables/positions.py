@@ -123,12 +123,12 @@ def _joined(table: Table, numbers: Numbers, name: str, degrees: Floats) -> Float
 
 def _unpacked(table: Table, column: Column, packed: Floats) -> Floats:
     """`391422.5`, or under a header that says so, `3914.375` or `39.14225`."""
-    size = np.abs(packed)
+    size: Floats = np.abs(packed)
     if "mmss" in column.words:
         size = np.round(size * 10_000, 6)
     elif "ddmm" in column.words or "dddmm" in column.words:
         size = size // 100 + size % 100 / 60
-        return np.where(packed < 0, -size, size)
+        return np.asarray(np.copysign(size, packed), dtype=np.float64)
     elif not (size > 180).any():
         if table.matching(column, r"-?[0-9]+\.[0-9]+|"):
             warn(
@@ -138,7 +138,7 @@ def _unpacked(table: Table, column: Column, packed: Floats) -> Floats:
     for row in np.flatnonzero(_is_past_sixty(size)).tolist():
         table.fault(row, column, "minutes and seconds run from 0 to 60")
     size = size // 10_000 + size // 100 % 100 / 60 + size % 100 / 3600
-    return np.where(packed < 0, -size, size)
+    return np.asarray(np.copysign(size, packed), dtype=np.float64)
 
 
 def _is_past_sixty(size: Floats) -> NDArray[np.bool_]:
