@@ -68,7 +68,7 @@ def narrow_sites(
     notes: defaultdict[str, list[str]] = defaultdict(list)
     replies_of: defaultdict[str, list[Reply]] = defaultdict(list)
     for reply in replies:
-        owners = sites_of.get(reply.id or "", [reply.id] if reply.id in sites else [])
+        owners = sites_of.get(reply.id or "", [reply.id] if reply.id and reply.id in sites else [])
         for owner in owners:
             replies_of[owner].append(reply)
         if not owners:
