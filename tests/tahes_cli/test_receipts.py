@@ -62,6 +62,18 @@ def test_a_receipt_signed_by_a_stranger_is_caught(venue, proxy, north, stranger)
         north.in_round(venue.round).bid("depot", {"*": "70.00"})
 
 
+@pytest.mark.parametrize("named", [None, "another-round"])
+def test_a_receipt_that_names_another_round_than_its_commitment_is_caught(
+    deployment, venue, proxy, north, named
+):
+    signer = Keyring(deployment.folder / "keys").signer()
+    proxy.once(
+        "PUT", "/bids/", altering(lambda one: one.update(sign_receipt(signer, one | {"round": named})))
+    )
+    with pytest.raises(ProofError, match="not for what was sent"):
+        north.in_round(venue.round).bid("depot", {"*": "70.00"})
+
+
 @pytest.mark.parametrize("change", ["amount", "channel", "site", "round", "sequence"])
 def test_a_true_receipt_for_another_bid_is_caught(api, venue, proxy, north, change):
     swaps = {

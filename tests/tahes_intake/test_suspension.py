@@ -30,6 +30,9 @@ def test_a_suspended_participant_only_reads_and_resuming_restores_nothing(by_han
         refused = north.put(path, json=body).json()
         assert (refused["code"], "Invoice 7" in refused["detail"]) == ("participant_suspended", True)
     ok(north.delete(f"{round_}/bids/hill"))
+    mixed = {"bids": {"depot": _BID["bids"], "hill": None}}
+    refused = north.post(f"{round_}/changes".replace("/v1/", "/v1/console/"), json=mixed).json()
+    assert refused["code"] == "participant_suspended"
     for path in ("/v1/me", "/v1/participants/north"):
         assert ok(north.get(path))["suspension_reason"] == "Invoice 7 is unpaid."
 

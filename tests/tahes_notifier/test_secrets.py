@@ -41,6 +41,11 @@ def test_no_secret_is_in_redis_or_in_a_backup(deployment, notifier, tmp_path):
     assert [one for one in (webhook["secret"], second) if one in backup or one in str(stored)] == []
 
 
+def test_a_secret_is_sealed_before_any_notifier_sees_it(by_hand):
+    with subscribed(by_hand.api) as (webhook, _):
+        assert b"whsec_" not in by_hand.redis.hget("tahes:webhooks", webhook["id"])
+
+
 def test_a_deployment_without_the_key_delivers_and_warns_and_seals_once_it_has_one(tmp_path):
     with Deployment(tmp_path) as deployment:
         keys = deployment.values["keys_dir"]

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.api import in_seconds, ok, small_market
+from tests.support.waiting import eventually
 
 
 @pytest.fixture
@@ -73,3 +74,11 @@ def test_only_the_open_rounds_that_are_due_are_closed(api, by_hand, round_id):
     for id_ in (round_id, cancelled):
         pass_time(by_hand, id_, 600)
     assert close_due(by_hand) == [round_id]
+
+
+def test_no_round_is_closed_ahead_of_its_deadline(api, by_hand, round_id):
+    pass_time(by_hand, api.open(api.round(round_id)["region"]), 600)
+    pass_time(by_hand, round_id, 599)
+    eventually(lambda: round_id in close_due(by_hand), what="the deadline")
+    closes_at, closed_at = by_hand.redis.hmget(f"tahes:round:{round_id}", "closes_at", "closed_at")
+    assert int(closed_at) >= int(closes_at)

@@ -64,8 +64,11 @@ def test_each_stored_round_is_in_the_accounts_and_the_prices_once(stored):
     for _ in range(2):
         lines = ok(operator.get("/v1/statement", params={"per_round": True}))["lines"]
         accounts = ok(operator.get("/v1/accounts"))["items"]
-        assert {(one["participant"], one["round"], one["balance"]) for one in lines} == {
-            (who, line["round"], line["amount"])
+        cleared_at = {one["round"]: stored.api.round(one["round"])["finished_at"] for one in lines}
+        assert {
+            (one["participant"], one["round"], one["balance"], cleared_at[one["round"]]) for one in lines
+        } == {
+            (who, line["round"], line["amount"], line["at"])
             for who in (account["participant"] for account in accounts)
             for line in ok(operator.get(f"/v1/participants/{who}/accounts/USD"))["items"]
             if line["kind"] == "round"

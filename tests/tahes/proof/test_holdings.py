@@ -174,6 +174,20 @@ def test_terms_cannot_be_edited_or_moved(played, verify):
         assert "does not match its signature" in verify([], listed=listed | change).out
 
 
+def test_nothing_unsigned_can_be_added_where_there_are_no_terms(played, verify):
+    receipt, listed = without_terms(played.own[0]), without_terms(played.listed)
+    assert "does not match its signature" in verify([receipt | {"facts": played.own[0]["facts"]}]).out
+    assert (
+        "does not match its signature" in verify([], listed=listed | {"removed": {"0" * 64: "retired"}}).out
+    )
+
+
+def test_a_later_version_of_the_mechanism_is_another_rule(played, verify):
+    terms = played.own[0]["terms"]
+    earlier = terms | {"mechanism_version": terms["mechanism_version"] - 1}
+    assert "mechanism_version is" in verify([reissued(played, played.own[0], terms=earlier)]).out
+
+
 def test_a_receipt_signed_by_another_key_is_refused(played, verify):
     done = verify([sign_receipt(Signer(bytes(32)), played.own[0])])
     assert (done.code, "is signed by another key" in done.out) == (1, True)

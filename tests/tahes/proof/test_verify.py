@@ -9,7 +9,7 @@ import pytest
 from tahes import InputError
 from tahes.auction.registry import mechanism_names
 from tahes.proof.bundle import make_bundle
-from tahes.proof.commitments import commitments_digest
+from tahes.proof.commitments import Scope, commitment, commitments_digest, entry_text
 from tahes.proof.reading import read_bundle, read_public_keys, read_receipts
 from tahes.proof.receipts import Receipt
 from tahes.proof.signatures import Signer, is_signed
@@ -127,6 +127,18 @@ def test_a_winners_bid_that_changes_no_price_is_named(played):
     assert verify_bundle(bundle).faults == [
         f"the bid of site '{winner}' is not the one that was committed to"
     ]
+
+
+def test_a_bid_cannot_be_changed_together_with_its_commitment(played):
+    bundle = copy.deepcopy(played["bundle"])
+    winner = bundle["outcome"]["leases"][0]["site"]
+    site = next(site for site in bundle["market"]["sites"] if site["id"] == winner)
+    site["bids"]["*"], opening = "999.00", bundle["openings"]["bids"][winner]
+    bids = site["bids"] | bundle["absent_bids"].get(winner, {})
+    stated = entry_text(Scope("round", bundle["round"]["id"]), "bid", winner, site["buyer"], bids)
+    opening["commitment"] = commitment(bytes.fromhex(opening["salt"]), stated)
+    (fault,) = verify_bundle(bundle).faults
+    assert "not those fixed at the close" in fault
 
 
 def test_a_false_outcome_is_caught_even_when_it_is_well_signed(played):

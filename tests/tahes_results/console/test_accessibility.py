@@ -174,6 +174,7 @@ def test_every_page_and_dialog_of_a_market_in_use(api, deployment, signed_in):
     bidder.tab.press("Send")
     expect(bidder.tab.dialog).to_have_count(0)
     bidder.tour("account", "receipts", f"standing/{region}", *shared)
+    assert bidder.dialogs >= {"Withdraw all", "Upload bids", "Shortcuts"}
     ok(api.participant(member).delete(f"/v1/webhooks/{hook}"))
     ok(api.operator.post(f"/v1/rounds/{failed}/cancel"))
     assert not (faults := operator.faults + bidder.faults), "\n".join(faults)

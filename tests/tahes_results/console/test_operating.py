@@ -247,9 +247,13 @@ def test_every_page_fits_a_phone(api, signed_in):
     cleared = api.play(market, region)
     api.outcome(cleared)
     pages = ["", f"regions/{region}", f"rounds/{cleared}", f"rounds/{api.open(region)}", "leases", "webhooks"]
-    for who, own_page in ((None, "participants"), (buyer, "receipts")):
-        tab = signed_in(who, own_page, viewport={"width": 320, "height": 640})
-        for at in [*pages, own_page]:
+    own_pages = {
+        None: [f"participants/{buyer}", "participants", "accounts", "log"],
+        buyer: ["keys", "receipts"],
+    }
+    for who, own in own_pages.items():
+        tab = signed_in(who, own[-1], viewport={"width": 320, "height": 640})
+        for at in [*pages, *own]:
             tab.visit(at)
             # A card would hide what overflows it.
             boxes = tab.page.locator("html, .card, .figures, .table-frame")
