@@ -8,7 +8,7 @@ from typing import TypeVar
 from tahes.auction.registry import get_mechanism
 from tahes.errors import InputError, Problem, place_of
 from tahes.market.consistency import unknown_channels
-from tahes.market.fields import Fault
+from tahes.market.fields import PlacedCause
 from tahes.market.geography import ChannelFacts, Geography, Rules, SiteFacts
 from tahes.radio.warnings import radio_warnings
 from tahes_api.models.regions import CatalogImport, ImportReport, RegionChanges, RegionSettings
@@ -52,13 +52,13 @@ class CatalogEditor:
     async def _put(self, id_: str, settings: RegionSettings, region: StoredRegion | None) -> bool:
         mechanism = get_mechanism(settings.mechanism, settings.mechanism_options)
         settings = settings.model_copy(update={"mechanism_options": mechanism.options})
-        _refuse(checks.graph_faults(settings))
+        _refuse(checks.graph_problems(settings))
         if region:
             channels = await self._channels_of(region)
             if settings.currency != region.summary.currency:
                 _require_no_guide_price(channels)
             sites = await self._sites_that_matter(id_, channels)
-            _refuse(checks.geography_faults(Geography(settings, sites, channels)))
+            _refuse(checks.geography_problems(Geography(settings, sites, channels)))
         return await self._store.regions.put(
             id_, settings, mechanism.version, region.version if region else 0
         )
@@ -108,7 +108,7 @@ class CatalogEditor:
         old_channels = await self._channels_of(region)
         all_channels = _changed(old_channels, channels)
         site_count = region.summary.site_count - len(old_sites) + len(new_sites)
-        _refuse(checks.size_faults(site_count, len(all_channels)))
+        _refuse(checks.size_problems(site_count, len(all_channels)))
 
         # A site alone can clash with the others only through a graph that links two coverages.
         reaches_others = (
@@ -118,9 +118,9 @@ class CatalogEditor:
         geography = Geography(rules or await self._rules_of(region), _changed(others, sites), all_channels)
         _refuse(
             [
-                *await self._owner_faults(new_sites, new_channels, newcomers),
-                *_listing_faults(new_sites, old_sites, all_channels),
-                *checks.geography_faults(geography),
+                *await self._owner_problems(new_sites, new_channels, newcomers),
+                *_listing_problems(new_sites, old_sites, all_channels),
+                *checks.geography_problems(geography),
             ]
         )
         counts = {}
@@ -129,16 +129,16 @@ class CatalogEditor:
             counts[f"{table}_added"] = len(new.keys() - old.keys())
         return counts, geography
 
-    async def _owner_faults(
+    async def _owner_problems(
         self, sites: dict[str, SiteFacts], channels: dict[str, ChannelFacts], newcomers: Collection[str]
-    ) -> list[Fault]:
+    ) -> list[PlacedCause]:
         buyers = {id_: site.buyer for id_, site in sites.items()}
         sellers = {id_: channel.seller for id_, channel in channels.items()}
         found = await self._store.participants.find({*buyers.values(), *sellers.values()})
         active = {id_ for id_, participant in found.items() if not participant.retired_at}.union(newcomers)
         return [
-            *checks.owner_faults("sites", "buyer", buyers, active),
-            *checks.owner_faults("channels", "seller", sellers, active),
+            *checks.owner_problems("sites", "buyer", buyers, active),
+            *checks.owner_problems("channels", "seller", sellers, active),
         ]
 
     async def _sites_that_matter(
@@ -169,9 +169,9 @@ def _changed(rows: Mapping[str, FactsT], changes: Mapping[str, FactsT | None]) -
     return kept | {id_: facts for id_, facts in changes.items() if facts is not None}
 
 
-def _listing_faults(
+def _listing_problems(
     sites: Mapping[str, SiteFacts], old_sites: Mapping[str, Json], channels: Mapping[str, ChannelFacts]
-) -> Iterable[Fault]:
+) -> Iterable[PlacedCause]:
     """A region's first sites may come before its channels, and a site may go on listing a retired one."""
     for id_, site in sites.items() if channels else ():
         if site.channels and not channels.keys() >= set(site.channels):
@@ -188,6 +188,6 @@ def _require_no_guide_price(channels: Mapping[str, ChannelFacts]) -> None:
         raise ConflictError("guide_prices", message)
 
 
-def _refuse(faults: Iterable[Fault]) -> None:
-    if problems := [Problem(place_of(place), cause) for place, cause in faults]:
+def _refuse(causes: Iterable[PlacedCause]) -> None:
+    if problems := [Problem(place_of(place), cause) for place, cause in causes]:
         raise InputError(*problems)

@@ -5,8 +5,8 @@ from decimal import Decimal
 from itertools import islice
 
 from tahes.errors import InputError, Problem, place_of, printable
-from tahes.market.consistency import bid_faults
-from tahes.market.fields import Fault
+from tahes.market.consistency import bid_problems
+from tahes.market.fields import PlacedCause
 from tahes.proof.commitments import SUBJECT, Kind
 from tahes_intake.venues import Venue
 from tahes_platform.http.calls import not_yours
@@ -15,7 +15,7 @@ from tahes_platform.store.base.errors import NotFoundError
 # By site or channel: its bids, its ask, or None to withdraw.
 Offered = Mapping[str, Mapping[str, Decimal] | Decimal | None]
 
-_ENOUGH_FAULTS = 1_000
+_ENOUGH_PROBLEMS = 1_000
 
 
 def check_owner(venue: Venue, kind: Kind, id_: str, owner: str | None, participant: str) -> None:
@@ -28,16 +28,16 @@ def check_owner(venue: Venue, kind: Kind, id_: str, owner: str | None, participa
 def check_entries(
     venue: Venue, kind: Kind, offered: Offered, owners: Mapping[str, str], participant: str, is_batch: bool
 ) -> None:
-    faults: list[Fault] = []
+    problems: list[PlacedCause] = []
     for id_, amounts in offered.items():
         if is_batch and id_ not in owners:
-            faults.append(((f"{SUBJECT[kind]}s", id_), f"unknown {SUBJECT[kind]} '{printable(id_)}'"))
+            problems.append(((f"{SUBJECT[kind]}s", id_), f"unknown {SUBJECT[kind]} '{printable(id_)}'"))
             continue
         check_owner(venue, kind, id_, owners.get(id_), participant)
-        if len(faults) < _ENOUGH_FAULTS:
-            faults += _amount_faults(venue, id_, amounts, is_batch)
-    if faults:
-        raise InputError(*(Problem(place_of(place), cause) for place, cause in faults))
+        if len(problems) < _ENOUGH_PROBLEMS:
+            problems += _amount_problems(venue, id_, amounts, is_batch)
+    if problems:
+        raise InputError(*(Problem(place_of(place), cause) for place, cause in problems))
 
 
 def bids_above(max_bid: Decimal, code: str, offered: Offered, is_batch: bool) -> list[Problem]:
@@ -49,14 +49,16 @@ def bids_above(max_bid: Decimal, code: str, offered: Offered, is_batch: bool) ->
         for channel, amount in bids.items()
         if amount > max_bid
     )
-    return [Problem(place_of(place), cause) for place in islice(places, _ENOUGH_FAULTS)]
+    return [Problem(place_of(place), cause) for place in islice(places, _ENOUGH_PROBLEMS)]
 
 
-def _amount_faults(
+def _amount_problems(
     venue: Venue, id_: str, amounts: Mapping[str, Decimal] | Decimal | None, is_batch: bool
-) -> Iterator[Fault]:
+) -> Iterator[PlacedCause]:
     if isinstance(amounts, Decimal):
-        if fault := venue.money.fault(amounts):
-            yield ("channels", id_) if is_batch else ("ask",), fault
+        if problem := venue.money.problem(amounts):
+            yield ("channels", id_) if is_batch else ("ask",), problem
     elif amounts:
-        yield from bid_faults(("sites", id_) if is_batch else ("bids",), amounts, venue.sellers, venue.money)
+        yield from bid_problems(
+            ("sites", id_) if is_batch else ("bids",), amounts, venue.sellers, venue.money
+        )

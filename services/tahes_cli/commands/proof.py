@@ -62,7 +62,9 @@ def verify(
         print(json.dumps({"verified": not verdict.faults, **vars(verdict)}, indent=2))
     elif verdict.faults:
         print(
-            "The bundle does not verify:", *(f"- {fault}" for fault in verdict.faults[:_MAX_SHOWN]), sep="\n"
+            "The bundle does not verify:",
+            *(f"- {violation}" for violation in verdict.faults[:_MAX_SHOWN]),
+            sep="\n",
         )
         if len(verdict.faults) > _MAX_SHOWN:
             print(f"- and {len(verdict.faults) - _MAX_SHOWN:,} more")

@@ -49,5 +49,5 @@ def _delivery(events: SimpleQueue[Event]) -> str:
 
 def _verify(cast: Cast, round_: Round, receipts: list[Receipt]) -> None:
     bundle = json.loads(cast.operator.audit_bundle(round_.id))
-    if faults := verify_bundle(bundle, receipts=receipts).faults:
-        raise CommandError(f"The audit bundle does not verify: {faults[0]}.")
+    if violations := verify_bundle(bundle, receipts=receipts).faults:
+        raise CommandError(f"The audit bundle does not verify: {violations[0]}.")

@@ -21,7 +21,7 @@ class Finding(NamedTuple):
     is_withdrawn: bool
     holds: bool
     receipt: Path | None
-    fault: str | None
+    violation: str | None
     # Why the services withdrew it, if they did.
     removal: str | None
 
@@ -46,18 +46,20 @@ def findings(
     latest = latest_entries((receipt for _, receipt in kept), cut_off, listed)
     found = []
     for entry in sorted(latest.keys() | in_force.keys()):
-        fault, last = None, latest.get(entry)
+        violation, last = None, latest.get(entry)
         removal = None
         if last and last.commitment:
             if last.commitment not in listed:
                 removal = None if entry in in_force else signed.removed.get(last.commitment)
-                fault = None if removal else "does not count"
+                violation = None if removal else "does not count"
         elif last and not listed.isdisjoint(last.replaced):
-            fault = "counts, though withdrawn"
+            violation = "counts, though withdrawn"
         elif entry in in_force:
-            fault = "counts, but has no receipt here"
+            violation = "counts, but has no receipt here"
         path = paths[last.receipt.signature] if last else None
-        found.append(Finding(*entry, bool(last and not last.commitment), fault is None, path, fault, removal))
+        found.append(
+            Finding(*entry, bool(last and not last.commitment), violation is None, path, violation, removal)
+        )
     return found
 
 

@@ -90,5 +90,5 @@ async def _require_own(call: KeyCall, participant: str) -> None:
 def _check_sum(place: str, amount: Decimal | None, code: str) -> None:
     money = currency(code)
     largest = None if place == "max_bid" else money.major(_LARGEST_SUM_MINOR)
-    if amount is not None and (problem := money.fault(amount, largest)):
+    if amount is not None and (problem := money.problem(amount, largest)):
         raise InputError(Problem(place, problem))

@@ -1,6 +1,6 @@
 """Markets from the files that people have, and outcomes as files that they can open.
 
-A reader takes a path, or a `Source` of bytes. It raises `InputError` with every fault that it found,
+A reader takes a path, or a `Source` of bytes. It raises `InputError` with every problem that it found,
 and issues a `FileWarning` for each thing that it had to assume.
 """
 

@@ -110,7 +110,7 @@ def _long_bids(table: Table, sites: list[str], channels: list[str], amounts: lis
         for row in repeats:
             other = table.row_name(first_row[sites[row], channels[row]])
             site, channel = printable(sites[row]), printable(channels[row])
-            table.fault(row, "channel", f"'{site}' already bids on '{channel}', in {other}")
+            table.report(row, "channel", f"'{site}' already bids on '{channel}', in {other}")
     return bids
 
 
@@ -142,10 +142,10 @@ def _spare_titles(table: Table) -> Iterator[tuple[int, str]]:
 
 
 def check_other_columns(table: Table, channels: KnownIds, columns: Mapping[str, Column]) -> bool:
-    """An extra column is ignored, but amounts under a misspelt channel must not be. True on a fault."""
+    """An extra column is ignored, but amounts under a misspelt channel must not be. True on a problem."""
     used = {column.at for column in columns.values()}
     used |= {found[0].at for found in find_header(table.grid, SITES, {}).matches.values()}
-    has_fault, comparisons = False, count()
+    has_problem, comparisons = False, count()
     for at, title in _spare_titles(table):
         named = _names_a_bid(stem := split_unit(title)[0])
         name = (named[1] or named[2]) if named else stem
@@ -161,10 +161,10 @@ def check_other_columns(table: Table, channels: KnownIds, columns: Mapping[str, 
             warn(place, f"the column is ignored; if it holds bids, head it 'bid {printable(name)}'")
         elif title.startswith("bids.") or (next(comparisons) < _MOST_COMPARED and _resembles(name, channels)):
             table.problems.add(place, f"unknown channel '{printable(name)}'")
-            has_fault = True
+            has_problem = True
         else:
             warn(place, "the column is ignored, because no channel has that id")
-    return has_fault
+    return has_problem
 
 
 def _resembles(name: str, channels: KnownIds) -> bool:

@@ -85,7 +85,7 @@ def _edges(table: Table, row: int, span: str, unit: str) -> tuple[Decimal, Decim
     )
     if edges and edges[0] < edges[1]:
         return edges
-    table.fault(row, _SPAN, "a frequency range is written as 3550-3560 MHz")
+    table.report(row, _SPAN, "a frequency range is written as 3550-3560 MHz")
     return None, None
 
 
@@ -101,11 +101,11 @@ def _band(
     if low is None and high is None:
         return centre, width
     if low is None or high is None:
-        table.fault(row, "low_mhz" if low is None else "high_mhz", "give both edges of the band, or neither")
+        table.report(row, "low_mhz" if low is None else "high_mhz", "give both edges of the band, or neither")
     elif low >= high:
-        table.fault(row, "high_mhz", "the upper edge must be above the lower")
+        table.report(row, "high_mhz", "the upper edge must be above the lower")
     elif centre not in (None, (low + high) / 2) or width not in (None, high - low):
-        table.fault(row, "low_mhz", "the edges of the band disagree with its centre or its width")
+        table.report(row, "low_mhz", "the edges of the band disagree with its centre or its width")
     else:
         return (low + high) / 2, high - low
     return centre, width
@@ -118,7 +118,7 @@ def _coverage(table: Table, row: int, text: str) -> object:
     try:
         coverage = parse_json("", text)
     except InputError as error:
-        table.fault(row, "coverage", error.problems[0].cause)
+        table.report(row, "coverage", error.problems[0].cause)
         return None
     warn_of_long_edges(table.place(row, "coverage"), coverage)
     return coverage

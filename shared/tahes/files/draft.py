@@ -11,7 +11,7 @@ from tahes.errors import printable
 from tahes.files.bids import bid_columns, bids_in, check_other_columns, open_bids, wide_bids
 from tahes.files.channels import channel_ids, channel_values, open_channels
 from tahes.files.lookalikes import warn_of_lookalikes
-from tahes.files.market_file import faults_in, market_document, place_in
+from tahes.files.market_file import market_document, place_in, problems_in
 from tahes.files.plausibility import warn_of_uncovered_sites
 from tahes.files.problems import Problems
 from tahes.files.site_rows import Values
@@ -33,7 +33,7 @@ from tahes.market.site_reader import SiteReader
 
 @dataclass(frozen=True)
 class _Origin:
-    """Where the sites or the channels came from. `rows` has the row of each that had no fault."""
+    """Where the sites or the channels came from. `rows` has the row of each that had no problem."""
 
     table: Table
     rows: list[int]
@@ -44,7 +44,7 @@ class _Origin:
 
 
 def _valid_sites(table: Table, values: Values) -> tuple[list[int], SiteColumns]:
-    """The rows that have no fault, and their sites. The others' faults are reported."""
+    """The rows that have no problem, and their sites. The others' problems are reported."""
     reader, valid = SiteReader(), list[int]()
     for first in range(0, len(table), BLOCK):
         rows = range(first, min(first + BLOCK, len(table)))
@@ -206,11 +206,11 @@ class Draft:
     def finish(self) -> Market:
         is_whole = {part: origin.is_whole for part, origin in self._origins.items()}
         if self._problems and not (self._ids["sites"] and is_whole.get("channels")):
-            self._problems.raise_any()  # With a part missing, most further faults would be false.
+            self._problems.raise_any()  # With a part missing, most further problems would be false.
         try:
             market = Market.model_validate(self.document)
         except ValidationError as error:
-            for location, cause in faults_in(error):
+            for location, cause in problems_in(error):
                 if is_whole.get("sites", True) or location[:1] != ("conflict_graphs",):
                     self._report(location, cause)
         self._problems.raise_any()

@@ -1,4 +1,4 @@
-"""The JSON of a market file, with its amounts exact, and the places of its faults."""
+"""The JSON of a market file, with its amounts exact, and the places of its problems."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -11,7 +11,7 @@ from tahes.files.formats.json_text import looks_like_json, parse_json
 from tahes.files.formats.text import decode
 from tahes.files.market_sites import restore_bids, restore_digits, with_site_columns
 from tahes.files.source import ReadOptions, Source, refusal
-from tahes.market.fields import Fault, Location
+from tahes.market.fields import Location, PlacedCause
 from tahes.market.site_columns import SiteColumns
 
 
@@ -38,7 +38,7 @@ def _objects(items: object) -> list[dict[str, Any]]:
     return [item for item in items if isinstance(item, dict)] if isinstance(items, list) else []
 
 
-def faults_in(error: ValidationError) -> Iterator[Fault]:
+def problems_in(error: ValidationError) -> Iterator[PlacedCause]:
     for detail in error.errors(include_url=False, include_input=False):
         yield detail["loc"], cause_of(detail)
 

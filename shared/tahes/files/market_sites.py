@@ -25,7 +25,7 @@ _find_cut = re.compile(r"\}[ \t\r\n]*,(?=[ \t\r\n]*\{)").search
 
 
 def with_site_columns(name: str, text: str) -> dict[str, Any] | None:
-    """The document, or None if it must be parsed whole, as a fault in its syntax must to be placed."""
+    """The document, or None if it must be parsed whole, as a problem in its syntax must to be placed."""
     if not (found := _find_sites(text)):
         return None
     sites, start = _Sites(), found.end()
@@ -67,7 +67,7 @@ class _Sites:
     def __init__(self) -> None:
         self.count = 0
         self._reader = SiteReader()
-        self._faulty: dict[int, list[Any]] = {}
+        self._wrong: dict[int, list[Any]] = {}
 
     def add(self, block: str) -> bool:
         """False if the block is not a list in JSON."""
@@ -79,19 +79,19 @@ class _Sites:
         if not (_key_count(sites) == block.count(":") and self._reader.add(sites, takes_floats=False)):
             restore_bids(sites := parse_json("", block))
             if not self._reader.add(sites):
-                self._faulty[self.count] = sites
+                self._wrong[self.count] = sites
         self.count += len(sites)
         return True
 
     def finish(self) -> SiteColumns | list[Any]:
-        """Where some were declined, a list for pydantic to find their faults in."""
+        """Where some were declined, a list for pydantic to find their problems in."""
         columns = self._reader.finish()
-        if not self._faulty:
+        if not self._wrong:
             return columns
-        if all(map(_is_valid, chain.from_iterable(self._faulty.values()))):
+        if all(map(_is_valid, chain.from_iterable(self._wrong.values()))):
             raise ValueError
         sites = [Site(id="sound", buyer="sound")] * self.count
-        for first, block in self._faulty.items():
+        for first, block in self._wrong.items():
             sites[first : first + len(block)] = block
         return sites
 

@@ -14,7 +14,7 @@ DEFAULT_THRESHOLD_DBM = -96
 
 
 def read_market(file: Readable, options: ReadOptions | None = None) -> Market:
-    """Read a market file. Raises InputError with the place and the cause of each fault.
+    """Read a market file. Raises InputError with the place and the cause of each problem.
 
     >>> [channel.id for channel in tahes.read_market("examples/market.json").channels]
     ['c1', 'c2', 'c3']
@@ -33,7 +33,7 @@ def read_tables(
     market: Readable | None = None,
     options: ReadOptions | None = None,
 ) -> Market:
-    """Read a market from tables and maps. Raises InputError with the faults of all the files.
+    """Read a market from tables and maps. Raises InputError with the problems of all the files.
 
     `market` is a market file to start from: zones are added to it, and the rest replace its own.
 

@@ -1,4 +1,4 @@
-"""Gathers the faults of one or more files, so that they are reported together."""
+"""Gathers the problems of one or more files, so that they are reported together."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ from tahes.files.limits import MAX_PROBLEMS
 
 
 class Problems:
-    """As a context, it raises its faults at the end, or with a refusal that stops the work."""
+    """As a context, it raises its problems at the end, or with a refusal that stops the work."""
 
     def __init__(self) -> None:
         self._found: dict[Problem, None] = {}

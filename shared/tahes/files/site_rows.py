@@ -72,7 +72,7 @@ def made_ids(table: Table, values: Values) -> list[str]:
     ids = []
     for row, (buyer, lat, lon) in enumerate(zip(values["buyer"], values["lat"], values["lon"], strict=True)):
         if lat is None or lon is None:
-            table.fault_once(row, "lat", "a site with no id needs a position")
+            table.report_once(row, "lat", "a site with no id needs a position")
         ids.append("" if lat is None or lon is None else f"{short[buyer]}@{lat:z.5f},{lon:z.5f}")
     return ids
 
@@ -102,7 +102,7 @@ def merged(table: Table, values: Values) -> Values:
                 result[name][site] = combine([column[row] for row in rows])
             except ValueError:
                 id_ = printable(values["id"][rows[0]])
-                table.fault(
+                table.report(
                     rows[-1], "id", f"the rows of '{id_}' differ in {name}, from {table.row_name(rows[0])} on"
                 )
     if repeated:
@@ -131,7 +131,7 @@ def _rows_of_each_site(table: Table, values: Values) -> list[list[int]]:
         else:
             rows.append(row)
             continue
-        table.fault(
+        table.report(
             row, "id", f"duplicate id '{printable(id_)}', also in {table.row_name(first)}{difference}"
         )
         values["id"][row], sites[row] = "", [row]

@@ -20,11 +20,11 @@ def _on_the_globe(position: list[float]) -> list[float]:
 
 
 def _enclosing(ring: list[list[float]]) -> list[list[float]]:
-    from tahes.radio.rings import ring_fault  # Loads shapely, which a market without areas never needs.
+    from tahes.radio.rings import ring_problem  # Loads shapely, which a market without areas never needs.
 
     closed = ring if ring[0] == ring[-1] else [*ring, ring[0]]
-    if fault := ring_fault(closed):
-        raise ValueError(fault)
+    if problem := ring_problem(closed):
+        raise ValueError(problem)
     return closed
 
 

@@ -86,14 +86,14 @@ class BidColumns:
         return dict(zip(self.channels[site], written, strict=True))
 
     def minor(self, money: Currency) -> Digits:
-        """Every amount in the minor unit. None may have a fault."""
+        """Every amount in the minor unit. None may have a problem."""
         shift = money.places - self.places
         if not shift.any():
             return self.digits
         minor: Digits = self.digits * _POWERS[shift.clip(min=0)] // _POWERS[(-shift).clip(min=0)]
         return minor
 
-    def sites_at_fault(self, money: Currency) -> list[int]:
+    def wrong_sites(self, money: Currency) -> list[int]:
         """Those with an amount that the currency cannot hold."""
         is_wrong = self.digits == _UNFIT
         for places in np.flatnonzero(np.bincount(self.places)).tolist():

@@ -1,4 +1,4 @@
-"""Faults that show only when one part of a market is read against another."""
+"""Problems that show only when one part of a market is read against another."""
 
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -7,14 +7,14 @@ from typing import Any
 
 from tahes.errors import printable
 from tahes.limits import MAX_SITE_CHANNEL_PAIRS
-from tahes.market.fields import EVERY_CHANNEL, Fault, Location
+from tahes.market.fields import EVERY_CHANNEL, Location, PlacedCause
 from tahes.market.geography import ChannelFacts, Rules, SiteFacts
 from tahes.market.money import Currency, currency
 from tahes.market.propagation import model_at
 from tahes.market.site_columns import SiteColumns
 
 
-def duplicate_ids(field: str, ids: Sequence[str]) -> Iterator[Fault]:
+def duplicate_ids(field: str, ids: Sequence[str]) -> Iterator[PlacedCause]:
     if len(set(ids)) == len(ids):
         return
     first_seen: dict[str, int] = {}
@@ -23,12 +23,12 @@ def duplicate_ids(field: str, ids: Sequence[str]) -> Iterator[Fault]:
             yield (field, index, "id"), f"duplicate id '{id_}', also at {field}[{first_seen[id_]}]"
 
 
-def size_faults(site_count: int, channel_count: int) -> Iterator[Fault]:
+def size_problems(site_count: int, channel_count: int) -> Iterator[PlacedCause]:
     if site_count * channel_count > MAX_SITE_CHANNEL_PAIRS:
         yield ("sites",), f"sites times channels can be at most {MAX_SITE_CHANNEL_PAIRS:,}"
 
 
-def channel_faults(place: Location, channel: ChannelFacts, rules: Rules) -> Iterator[Fault]:
+def channel_problems(place: Location, channel: ChannelFacts, rules: Rules) -> Iterator[PlacedCause]:
     if channel.conflict_graph is not None:
         if channel.conflict_graph not in rules.conflict_graphs:
             yield (*place, "conflict_graph"), f"unknown conflict graph '{channel.conflict_graph}'"
@@ -36,8 +36,8 @@ def channel_faults(place: Location, channel: ChannelFacts, rules: Rules) -> Iter
         yield (*place, "frequency_mhz"), "a frequency gives a range only with a `propagation` model"
     elif channel.range_m is None and model_at(rules.propagation, channel.frequency_mhz) is None:
         yield (*place, "frequency_mhz"), "no `propagation` model has this frequency in its range"
-    if channel.guide_price is not None and (fault := currency(rules.currency).fault(channel.guide_price)):
-        yield (*place, "guide_price"), fault
+    if channel.guide_price is not None and (problem := currency(rules.currency).problem(channel.guide_price)):
+        yield (*place, "guide_price"), problem
 
 
 def channels_on_the_map(channels: Mapping[str, ChannelFacts], rules: Rules) -> set[str]:
@@ -52,7 +52,7 @@ def channels_on_the_map(channels: Mapping[str, ChannelFacts], rules: Rules) -> s
 def doubtful_sites(
     sites: SiteColumns, channels: Iterable[str], on_the_map: set[str], money: Currency
 ) -> list[int]:
-    """The sites that have a fault in their position, channels or bids."""
+    """The sites that have a problem in their position, channels or bids."""
     known, lists, bids = set(channels), sites.column("channels"), sites.bids
 
     def having(column: Iterable[object], wrong: set[Any]) -> Iterable[int]:
@@ -64,35 +64,35 @@ def doubtful_sites(
     if on_the_map and None in (lats := sites.column("lat")):
         unplaced = having(lats, {None})
         found.update(at for at in unplaced if lists[at] is None or not on_the_map.isdisjoint(lists[at]))
-    return sorted(found.union(bids.sites_at_fault(money)))
+    return sorted(found.union(bids.wrong_sites(money)))
 
 
-def position_faults(place: Location, site: SiteFacts, on_the_map: set[str]) -> Iterator[Fault]:
+def position_problems(place: Location, site: SiteFacts, on_the_map: set[str]) -> Iterator[PlacedCause]:
     if site.lat is None:
         needing = on_the_map if site.channels is None else on_the_map.intersection(site.channels)
         if needing:
             yield (*place, "lat"), f"the site needs lat and lon to use channel '{min(needing)}'"
 
 
-def unknown_channels(place: Location, listed: Iterable[str], known: Container[str]) -> Iterator[Fault]:
+def unknown_channels(place: Location, listed: Iterable[str], known: Container[str]) -> Iterator[PlacedCause]:
     for index, channel_id in enumerate(listed):
         if channel_id not in known:
             yield (*place, index), f"unknown channel '{channel_id}'"
 
 
-def bid_faults(
+def bid_problems(
     place: Location, bids: Mapping[str, Decimal], known: Container[str], money: Currency
-) -> Iterator[Fault]:
+) -> Iterator[PlacedCause]:
     if all(map(known.__contains__, bids)) and money.surely_holds(bids.values()):
         return
     for channel_id, amount in bids.items():
         if channel_id not in known and channel_id != EVERY_CHANNEL:
             yield (*place, channel_id), f"unknown channel '{printable(channel_id)}'"
-        elif fault := money.fault(amount):
-            yield (*place, channel_id), fault
+        elif problem := money.problem(amount):
+            yield (*place, channel_id), problem
 
 
-def graph_faults(rules: Rules, known_sites: Container[str]) -> Iterator[Fault]:
+def graph_problems(rules: Rules, known_sites: Container[str]) -> Iterator[PlacedCause]:
     for name, edges in rules.conflict_graphs.items():
         for index, (one, other) in enumerate(edges):
             if one not in known_sites or other not in known_sites:

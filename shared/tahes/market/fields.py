@@ -24,7 +24,7 @@ _JOINERS = "\u200c\u200d"  # Persian, Indic scripts and emoji are spelled with t
 _EARLIEST, _LATEST = datetime(1970, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC)
 
 Location = tuple[int | str, ...]
-Fault = tuple[Location, str]
+PlacedCause = tuple[Location, str]
 
 
 class Document(BaseModel):
@@ -92,13 +92,13 @@ OptionalName = Annotated[_Text | None, BeforeValidator(_none_if_empty), UNWRITTE
 OptionalChannelCount = Annotated[_Count | None, BeforeValidator(_whole), UNWRITTEN_IF_NONE]
 
 
-def refuse(faults: Iterable[Fault]) -> None:
-    """Raise the faults, if there are any, as pydantic errors that each keep their own place."""
+def refuse(problems: Iterable[PlacedCause]) -> None:
+    """Raise the problems, if there are any, as pydantic errors that each keep their own place."""
     details = [
         InitErrorDetails(
             type=PydanticCustomError("invalid", "{cause}", {"cause": cause}), loc=place, input=None
         )
-        for place, cause in faults
+        for place, cause in problems
     ]
     if details:
         raise ValidationError.from_exception_data("Market", details, hide_input=True)

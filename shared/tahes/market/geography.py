@@ -11,7 +11,6 @@ from tahes.market.areas import Exclusion, Geometry, vertex_count
 from tahes.market.fields import (
     UNWRITTEN_IF_NONE,
     Document,
-    Fault,
     Id,
     Latitude,
     Longitude,
@@ -21,6 +20,7 @@ from tahes.market.fields import (
     OptionalChannelCount,
     OptionalId,
     OptionalName,
+    PlacedCause,
     Time,
     refuse,
 )
@@ -29,7 +29,7 @@ from tahes.market.propagation import Height, Propagations
 from tahes.market.round_rules import ROUND_RULES_VERSION
 
 
-def _half_given(document: Document, one: str, other: str) -> Iterator[Fault]:
+def _half_given(document: Document, one: str, other: str) -> Iterator[PlacedCause]:
     missing = [field for field in (one, other) if getattr(document, field) is None]
     if len(missing) == 1:
         yield (missing[0],), f"give both {one} and {other}, or neither"

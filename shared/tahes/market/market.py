@@ -17,7 +17,7 @@ from tahes.collector import collector_paused
 from tahes.limits import MAX_CHANNELS, MAX_SITES
 from tahes.market import consistency
 from tahes.market.deferred import Deferring
-from tahes.market.fields import Fault, Id, refuse
+from tahes.market.fields import Id, PlacedCause, refuse
 from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules
 from tahes.market.money import Amount, currency
 from tahes.market.round_rules import ROUND_RULES_VERSION
@@ -63,34 +63,34 @@ class Market(Rules, Deferring):
     def _is_consistent(cls, document: Any, build: ModelWrapValidatorHandler[Self]) -> Self:
         with collector_paused():
             market = build(document)
-            refuse(market._faults())
+            refuse(market._problems())
         return market
 
-    def _faults(self) -> Iterator[Fault]:
+    def _problems(self) -> Iterator[PlacedCause]:
         money, sites = currency(self.currency), site_columns(self)
         channels = {channel.id: channel for channel in self.channels}
         on_the_map = consistency.channels_on_the_map(channels, self)
-        yield from consistency.size_faults(len(sites), len(self.channels))
+        yield from consistency.size_problems(len(sites), len(self.channels))
         yield from consistency.duplicate_ids("channels", [channel.id for channel in self.channels])
         yield from consistency.duplicate_ids("sites", sites.column("id"))
         for index, channel in enumerate(self.channels):
-            yield from consistency.channel_faults(("channels", index), channel, self)
-            if fault := money.fault(channel.ask):
-                yield ("channels", index, "ask"), fault
+            yield from consistency.channel_problems(("channels", index), channel, self)
+            if problem := money.problem(channel.ask):
+                yield ("channels", index, "ask"), problem
         for index in consistency.doubtful_sites(sites, channels, on_the_map, money):
             site = sites.row(index)
-            yield from consistency.position_faults(("sites", index), site, on_the_map)
+            yield from consistency.position_problems(("sites", index), site, on_the_map)
             yield from consistency.unknown_channels(
                 ("sites", index, "channels"), site.channels or (), channels
             )
-            yield from consistency.bid_faults(("sites", index, "bids"), site.bids, channels, money)
+            yield from consistency.bid_problems(("sites", index, "bids"), site.bids, channels, money)
         if self.conflict_graphs:
             holders = {lease.site for lease in self.held_leases if lease.site is not None}
-            yield from consistency.graph_faults(self, holders.union(sites.column("id")))
+            yield from consistency.graph_problems(self, holders.union(sites.column("id")))
         if len(channels) == len(self.channels):
-            from tahes.radio.overlap import overlap_faults  # Loads numpy, which `import tahes` must not.
+            from tahes.radio.overlap import overlap_problems  # Loads numpy, which `import tahes` must not.
 
-            yield from overlap_faults(geography_of(self))
+            yield from overlap_problems(geography_of(self))
 
 
 def site_columns(market: Market) -> SiteColumns:

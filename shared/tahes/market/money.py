@@ -94,7 +94,7 @@ class Currency:
         self._minor_unit = Decimal(1).scaleb(-places, _EXACT)
         self._largest = self.major(MAX_AMOUNT_MINOR)
 
-    def fault(self, amount: Decimal, largest: Decimal | None = None) -> str | None:
+    def problem(self, amount: Decimal, largest: Decimal | None = None) -> str | None:
         """Say why this currency cannot hold the amount, if it cannot. A sum may have its own `largest`."""
         if amount > (largest := largest or self._largest):
             return f"an amount can be at most {largest:,} {self.code}"
@@ -103,13 +103,13 @@ class Currency:
         return None
 
     def surely_holds(self, amounts: Collection[Decimal]) -> bool:
-        """A quick way to know that no amount has a `fault`: a sum has the places of its finest term."""
+        """A quick way to know that no amount has a `problem`: a sum has the places of its finest term."""
         return max(amounts, default=0) <= self._largest and self._minor_unit.same_quantum(
             reduce(_EXACT.add, amounts, self._minor_unit)
         )
 
     def minor(self, amount: Decimal) -> int:
-        """Convert an amount that has no `fault`."""
+        """Convert an amount that has no `problem`."""
         return int(_EXACT.scaleb(amount, self.places))
 
     def major(self, minor: int) -> Decimal:

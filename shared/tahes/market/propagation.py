@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, WrapValidator, model_validator
 
-from tahes.market.fields import Document, Fault, Number, refuse
+from tahes.market.fields import Document, Number, PlacedCause, refuse
 
 ModelName = Literal["p1238", "free_space", "hata", "cost231", "uma", "umi", "rma"]
 
@@ -88,11 +88,11 @@ def _one_or_several(value: Any, _try_both: Any) -> Propagation | list[Propagatio
     if not isinstance(value, list | tuple):
         return Propagation.model_validate(value)
     models = _model_list.validate_python(value)
-    refuse(_rivalry_faults(models))
+    refuse(_rivalry_problems(models))
     return models
 
 
-def _rivalry_faults(models: list[Propagation]) -> Iterator[Fault]:
+def _rivalry_problems(models: list[Propagation]) -> Iterator[PlacedCause]:
     general = [index for index, model in enumerate(models) if model.frequency_range_mhz is None]
     for index in general[1:]:
         yield (index, "frequency_range_mhz"), "only one model can go without a frequency range"

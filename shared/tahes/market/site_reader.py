@@ -1,6 +1,6 @@
 """Validates sites a column at a time, by the types of `Site`'s own fields.
 
-It only accepts or declines. What it declines goes to pydantic row by row, which names each fault.
+It only accepts or declines. What it declines goes to pydantic row by row, which names each problem.
 """
 
 from collections.abc import Callable, Hashable, Mapping, Sequence

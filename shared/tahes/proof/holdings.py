@@ -16,12 +16,12 @@ _UNBOUND = "the round's currency, lease term or rules"
 
 
 class Holdings:
-    """Gathers `faults`, and `notes` on what was passed over or is not proved. The market must be valid."""
+    """Gathers `violations`, and `notes` on what is passed over or unproved. The market must be valid."""
 
     def __init__(self, bundle: Bundle, public_keys: Collection[str]) -> None:
         self._bundle, self._public_keys = bundle, public_keys
         self._is_bound_by_list = False
-        self.faults: list[str] = []
+        self.violations: list[str] = []
         self.notes: list[str] = []
         self.receipts_counted = 0
 
@@ -31,9 +31,9 @@ class Holdings:
         if not self._is_trusted(which, listed):
             return
         if (listed.round, listed.digest) != (self._bundle.round.id, self._bundle.commitments_digest):
-            self.faults.append(f"{which} is for another round, or has other commitments")
+            self.violations.append(f"{which} is for another round, or has other commitments")
         elif listed.terms and listed.removed != self._bundle.removed:
-            self.faults.append(f"{which} differs from the bundle on which entries were withdrawn, or why")
+            self.violations.append(f"{which} differs from the bundle on which entries were withdrawn, or why")
         elif listed.terms is None:
             self.notes.append(f"The list of commitments has no terms, so it does not bind {_UNBOUND}.")
         else:
@@ -51,7 +51,7 @@ class Holdings:
         listed = {one.commitment for kind in SUBJECT for one in self._openings(kind).values()}
         latest = latest_entries(here, time_of(round_.opened_at or round_.opens_at), listed)
         for (kind, id_), entry in latest.items():
-            self.faults += self._entry_violations(kind, id_, entry)
+            self.violations += self._entry_violations(kind, id_, entry)
         deciding = {entry.receipt.signature for entry in latest.values() if not self._is_removed(entry)}
         self.receipts_counted = sum(one.signature in deciding for one in here)
         if elsewhere := len(signed) - len(here):
@@ -63,10 +63,10 @@ class Holdings:
 
     def _is_trusted(self, which: str, signed: Receipt | CommitmentList) -> bool:
         if not signed.is_signed():
-            self.faults.append(f"{which} does not match its signature")
+            self.violations.append(f"{which} does not match its signature")
         elif signed.public_key not in self._public_keys:
             key = printable(signed.public_key)
-            self.faults.append(f"{which} is signed by another key, {key}; if you trust it, pin both")
+            self.violations.append(f"{which} is signed by another key, {key}; if you trust it, pin both")
         else:
             return True
         return False
@@ -74,14 +74,14 @@ class Holdings:
     def _check_round(self, receipt: Receipt) -> None:
         round_, which = self._bundle.round, _named(receipt)
         if (receipt.region, receipt.round) != (round_.region, round_.id):
-            self.faults.append(f"{which} is for another round or region")
+            self.violations.append(f"{which} is for another round or region")
             return
         if time_of(receipt.accepted_at) > min(time_of(round_.closes_at), time_of(round_.closed_at)):
-            self.faults.append(f"{which} is later than the close that the bundle states")
+            self.violations.append(f"{which} is later than the close that the bundle states")
         self._check_terms(which, receipt.terms or {})
 
     def _check_terms(self, which: str, held: Terms) -> None:
-        self.faults += (f"by {which}, {one}" for one in differences(held, self._terms, "the bundle"))
+        self.violations += (f"by {which}, {one}" for one in differences(held, self._terms, "the bundle"))
 
     def _entry_violations(self, kind: Kind, id_: str, latest: Latest) -> Iterator[str]:
         receipt, counted, row = latest.receipt, self._openings(kind).get(id_), self._rows[kind].get(id_, {})

@@ -62,21 +62,21 @@ def verify_bundle(
         bundle = Bundle.model_validate(document)
     except ValidationError as error:
         return Verdict(_malformed("", error))
-    faults = list(_signature_violations(bundle, public_keys))
+    violations = list(_signature_violations(bundle, public_keys))
     held = Holdings(bundle, public_keys or [bundle.public_key])
     try:
         market = Market.model_validate(bundle.market)
     except ValidationError as error:
-        faults += _malformed("market.", error)
+        violations += _malformed("market.", error)
     else:
-        faults += [*_content_violations(bundle, market), *_commitment_violations(bundle)]
-        faults += _replay_violations(bundle, market)
+        violations += [*_content_violations(bundle, market), *_commitment_violations(bundle)]
+        violations += _replay_violations(bundle, market)
         if commitments:
             held.check_list(commitments)
         if receipts:
             held.check_receipts(receipts)
     signed = (printable(bundle.round.id), bundle.commitments_digest, bundle.public_key)
-    return Verdict(faults + held.faults, *signed, held.notes, held.receipts_counted)
+    return Verdict(violations + held.violations, *signed, held.notes, held.receipts_counted)
 
 
 def _require_known_format(document: Mapping[str, Any]) -> None:
@@ -190,7 +190,7 @@ def _row_violations(name: str, replayed: Sequence[Any], stated: Sequence[Any]) -
         Counter(row.model_dump_json(exclude={"reason"}) for row in rows) for rows in (replayed, stated)
     )
     for row in sorted(theirs - ours):
-        fault = "too many times" if row in ours else "which clearing again does not give"
-        yield f"{name}: the bundle has {printable(row)}, {fault}"
+        violation = "too many times" if row in ours else "which clearing again does not give"
+        yield f"{name}: the bundle has {printable(row)}, {violation}"
     for row in sorted(ours - theirs):
         yield f"{name}: clearing again gives {printable(row)}, which the bundle lacks"

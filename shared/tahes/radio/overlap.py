@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from tahes.market.fields import Fault
+from tahes.market.fields import PlacedCause
 from tahes.market.geography import Geography
 from tahes.market.propagation import model_at
 from tahes.radio.areas import Area, coverages_of
@@ -15,7 +15,7 @@ from tahes.radio.sites import SiteTable, numbered_edges
 from tahes.radio.sphere import Indices, chords_m
 
 
-def overlap_faults(geography: Geography) -> Iterator[Fault]:
+def overlap_problems(geography: Geography) -> Iterator[PlacedCause]:
     """One problem for each channel that clashes with an earlier one, at its place in `geography.channels`.
 
     Taking sites or channels away never adds a problem, so every round of a sound catalogue is sound.

@@ -18,7 +18,7 @@ _EDGES_AT_A_TIME = 16
 _WHISKER_DEGREES = 1e-10
 
 
-def ring_fault(ring: Positions) -> str | None:
+def ring_problem(ring: Positions) -> str | None:
     """Say why a closed ring cannot bound an area, if it cannot."""
     outline = _unrolled(ring)
     if np.ptp(outline[:, 0]) > _MAX_WIDTH_DEGREES:

@@ -88,7 +88,9 @@ def load_settings() -> Settings:
     try:
         return Settings()
     except ValidationError as error:
-        problems = (Problem(f"TAHES_{fault['loc'][0]}".upper(), cause_of(fault)) for fault in error.errors())
+        problems = (
+            Problem(f"TAHES_{problem['loc'][0]}".upper(), cause_of(problem)) for problem in error.errors()
+        )
         raise InputError(*problems) from None
 
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 import tahes
 from tahes.errors import problems_from
 from tahes.limits import MAX_CHANNELS, MAX_SITE_CHANNEL_PAIRS
-from tahes.market.consistency import size_faults
+from tahes.market.consistency import size_problems
 
 MARKET = {
     "currency": "USD",
@@ -132,8 +132,8 @@ def test_every_fault_is_reported_at_once():
 
 
 def test_too_many_sites_times_channels_are_refused():
-    assert not list(size_faults(MAX_SITE_CHANNEL_PAIRS // 200, 200))
-    assert list(size_faults(MAX_SITE_CHANNEL_PAIRS // 200 + 1, 200))
+    assert not list(size_problems(MAX_SITE_CHANNEL_PAIRS // 200, 200))
+    assert list(size_problems(MAX_SITE_CHANNEL_PAIRS // 200 + 1, 200))
 
 
 def test_a_market_and_its_outcome_survive_json():

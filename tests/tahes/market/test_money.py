@@ -32,7 +32,7 @@ def test_amounts_taken_together_are_judged_and_converted_as_each_is_alone(code):
         amounts = [Decimal(number).scaleb(random.randint(-money.places - 1, 1)) for number in digits]
         if money.surely_holds(amounts):
             vouched += 1
-            assert not any(map(money.fault, amounts))
+            assert not any(map(money.problem, amounts))
             minor = BidColumns.of_amounts([], amounts).minor(money).tolist()
             assert minor == list(map(money.minor, amounts))
             assert list(map(money.major, minor)) == amounts

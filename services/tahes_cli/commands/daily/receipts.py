@@ -22,7 +22,7 @@ _ENTRY: Columns = {
 _FINDING: Columns = {
     "Entry": "kind",
     "For": "id",
-    "Fault": "fault",
+    "Violation": "violation",
     "Receipt": "receipt",
 }
 
@@ -94,12 +94,12 @@ def receipts(
         raise CommandError(f"{folder} holds no receipt for this round", BAD_INPUT)
     list_path, first_list = ReceiptFolder(folder).keep_list(round_.region, listed)
     changes = list(changed_terms(round_, listed, kept, (list_path, first_list)))
-    faults = [one for one in found if one.fault]
+    violations = [one for one in found if one.violation]
     if display.as_json:
         checked = [one._asdict() | {"receipt": one.receipt and str(one.receipt)} for one in found]
         print_json({"round": round_.id, "digest": listed.digest, "entries": checked, "changes": changes})
-    elif faults:
-        print_table(faults, _FINDING)
+    elif violations:
+        print_table(violations, _FINDING)
     elif not changes:
         kinds = ["withdrawal" if one.is_withdrawn or one.removal else one.kind for one in found]
         counts = ", ".join(count(kinds.count(kind), kind) for kind in dict.fromkeys(kinds))
@@ -118,8 +118,8 @@ def receipts(
         say(as_text(f"Keep {list_path}: it binds the round's currency, lease term and rules."))
     if changes:
         raise CommandError(f"the round has changed: {changes[0]}")
-    if faults:
+    if violations:
         raise CommandError(
-            "the round differs from these receipts. That is a fault, unless other receipts are kept "
+            "the round differs from these receipts. That is a violation, unless other receipts are kept "
             "elsewhere, or a standing entry's site or channel was retired or changed hands"
         )

@@ -10,17 +10,17 @@ So rounding cannot make the check refuse what the layout allowed.
 
 from itertools import chain, islice
 
-from tahes.auction.check.accounts import account_faults
-from tahes.auction.check.rows import count_faults, row_faults
+from tahes.auction.check.accounts import account_violations
+from tahes.auction.check.rows import count_violations, row_violations
 from tahes.auction.check.sites import winners_among
-from tahes.auction.check.spectrum import spectrum_faults
+from tahes.auction.check.spectrum import spectrum_violations
 from tahes.errors import OutcomeError
 from tahes.market.market import Market, site_columns
 from tahes.market.outcome import Outcome, at_a_glance
 
 __all__ = ["check_outcome"]
 
-_MAX_FAULTS = 100
+_MAX_VIOLATIONS = 100
 
 
 def check_outcome(market: Market, outcome: Outcome) -> None:
@@ -28,14 +28,16 @@ def check_outcome(market: Market, outcome: Outcome) -> None:
     columns, outcome = site_columns(market), at_a_glance(outcome)
     channels = {channel.id: channel for channel in market.channels}
     # The later checks look rows up by id, so they need the rows to be sound.
-    faults = list(islice(row_faults(outcome, set(columns.column("id")), set(channels)), _MAX_FAULTS))
-    if not faults:
+    violations = list(
+        islice(row_violations(outcome, set(columns.column("id")), set(channels)), _MAX_VIOLATIONS)
+    )
+    if not violations:
         sites = winners_among(columns, {lease.site for lease in outcome.leases})
         broken_rules = chain(
-            count_faults(outcome, sites, market.held_leases),
-            account_faults(market.currency, outcome, sites, columns.bids, channels),
-            spectrum_faults(market, outcome, sites, channels),
+            count_violations(outcome, sites, market.held_leases),
+            account_violations(market.currency, outcome, sites, columns.bids, channels),
+            spectrum_violations(market, outcome, sites, channels),
         )
-        faults = list(islice(broken_rules, _MAX_FAULTS))
-    if faults:
-        raise OutcomeError(*faults)
+        violations = list(islice(broken_rules, _MAX_VIOLATIONS))
+    if violations:
+        raise OutcomeError(*violations)

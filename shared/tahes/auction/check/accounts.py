@@ -14,7 +14,7 @@ from tahes.market.outcome import Outcome
 _MAX_DIGITS = 100
 
 
-def account_faults(
+def account_violations(
     code: str,
     outcome: Outcome,
     sites: Mapping[str, Winner],

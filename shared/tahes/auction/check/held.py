@@ -17,7 +17,7 @@ from tahes.market.market import Channel, Market
 Leased = Sequence[tuple[Winner, Channel]]
 
 
-def held_lease_faults(market: Market, leased: Leased, on_the_map: Sequence[Tenants]) -> Iterator[str]:
+def held_lease_violations(market: Market, leased: Leased, on_the_map: Sequence[Tenants]) -> Iterator[str]:
     held = market.held_leases
     if not held:
         return

@@ -9,15 +9,17 @@ from tahes.market.geography import HeldLease
 from tahes.market.outcome import Outcome
 
 
-def row_faults(outcome: Outcome, sites: set[str], channels: set[str]) -> Iterator[str]:
+def row_violations(outcome: Outcome, sites: set[str], channels: set[str]) -> Iterator[str]:
     winners = [lease.site for lease in outcome.leases]
     different = dict.fromkeys(winners)
     # Only where a site has several can its leases be out of order, or repeated.
     leases = [(one.site, one.channel) for one in outcome.leases] if len(different) < len(winners) else []
     losers = [row.site for row in outcome.losing_sites]
     sold = [sale.channel for sale in outcome.sales]
-    yield from _listing_faults("site", [*different, *losers], sites)
-    yield from _listing_faults("channel", sold + [row.channel for row in outcome.unsold_channels], channels)
+    yield from _listing_violations("site", [*different, *losers], sites)
+    yield from _listing_violations(
+        "channel", sold + [row.channel for row in outcome.unsold_channels], channels
+    )
 
     leased = {lease.channel for lease in outcome.leases}
     for channel_id in sorted(leased.difference(sold)):
@@ -33,10 +35,12 @@ def row_faults(outcome: Outcome, sites: set[str], channels: set[str]) -> Iterato
         yield f"site '{printable(site_id)}' is listed more than once"
     if sold != sorted(sold):
         yield "the sales are not sorted by channel"
-    yield from _explanation_faults(outcome, sites)
+    yield from _explanation_violations(outcome, sites)
 
 
-def count_faults(outcome: Outcome, sites: Mapping[str, Winner], held: Sequence[HeldLease]) -> Iterator[str]:
+def count_violations(
+    outcome: Outcome, sites: Mapping[str, Winner], held: Sequence[HeldLease]
+) -> Iterator[str]:
     """Held leases count against `max_channels`; where that is not set, only under `vickrey`."""
     holdings: dict[str | None, set[str | None]] = {}
     for lease in held:
@@ -49,7 +53,7 @@ def count_faults(outcome: Outcome, sites: Mapping[str, Winner], held: Sequence[H
             yield f"site '{site_id}' would hold more channels than it wants"
 
 
-def _explanation_faults(outcome: Outcome, sites: Container[str]) -> Iterator[str]:
+def _explanation_violations(outcome: Outcome, sites: Container[str]) -> Iterator[str]:
     winners = {lease.site for lease in outcome.leases}
     named = {row.site for row in outcome.price_reasons if row.channel is not None}
     named.update(row.site for row in outcome.ignored_bids)
@@ -66,7 +70,7 @@ def _explanation_faults(outcome: Outcome, sites: Container[str]) -> Iterator[str
             yield f"site '{ignored.site}' leases a channel on which its bid is said to be ignored"
 
 
-def _listing_faults(noun: str, ids: list[str], known: set[str]) -> Iterator[str]:
+def _listing_violations(noun: str, ids: list[str], known: set[str]) -> Iterator[str]:
     if len(known.intersection(ids)) == len(ids):
         return
     for id_, count in Counter(ids).items():

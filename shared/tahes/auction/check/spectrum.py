@@ -7,11 +7,11 @@ from itertools import islice
 import numpy as np
 
 from tahes.auction.check.beams import is_directional, pairs_in_beams
-from tahes.auction.check.held import Leased, held_lease_faults
+from tahes.auction.check.held import Leased, held_lease_violations
 from tahes.auction.check.networks import Placed, in_one_network, strangers
 from tahes.auction.check.sites import Winner
 from tahes.auction.check.tenants import Tenants
-from tahes.auction.check.zones import coverage_faults, exclusion_faults
+from tahes.auction.check.zones import coverage_violations, exclusion_violations
 from tahes.market.market import Channel, Market
 from tahes.market.outcome import Outcome
 from tahes.parallel import in_parallel
@@ -19,7 +19,7 @@ from tahes.parallel import in_parallel
 _ENOUGH_PAIRS = 1_000
 
 
-def spectrum_faults(
+def spectrum_violations(
     market: Market, outcome: Outcome, sites: Mapping[str, Winner], channels: Mapping[str, Channel]
 ) -> Iterator[str]:
     leased = [(sites[lease.site], channels[lease.channel]) for lease in outcome.leases]
@@ -31,17 +31,17 @@ def spectrum_faults(
             located[channel.id].append(site)
         elif channel.conflict_graph is None or channel.coverage is not None or market.exclusions:
             yield f"site '{site.id}' leases channel '{channel.id}' without having coordinates"
-    yield from _graph_faults(market, leased)
+    yield from _graph_violations(market, leased)
     on_the_map = [Tenants(market, channels[id_], tenants) for id_, tenants in located.items()]
-    in_range = in_parallel(lambda tenants: list(_range_faults(tenants)), on_the_map, sites=len(sites))
-    for tenants, faults in zip(on_the_map, in_range, strict=True):
-        yield from faults
-        yield from coverage_faults(tenants)
-    yield from exclusion_faults(market, on_the_map)
-    yield from held_lease_faults(market, leased, on_the_map)
+    in_range = in_parallel(lambda tenants: list(_range_violations(tenants)), on_the_map, sites=len(sites))
+    for tenants, violations in zip(on_the_map, in_range, strict=True):
+        yield from violations
+        yield from coverage_violations(tenants)
+    yield from exclusion_violations(market, on_the_map)
+    yield from held_lease_violations(market, leased, on_the_map)
 
 
-def _graph_faults(market: Market, leased: Leased) -> Iterator[str]:
+def _graph_violations(market: Market, leased: Leased) -> Iterator[str]:
     for name, edges in market.conflict_graphs.items():
         channels_of: dict[str, set[str]] = {}
         sites = {}
@@ -56,7 +56,7 @@ def _graph_faults(market: Market, leased: Leased) -> Iterator[str]:
                         yield f"sites '{one}' and '{other}' conflict on channel '{id_}'"
 
 
-def _range_faults(tenants: Tenants) -> Iterator[str]:
+def _range_violations(tenants: Tenants) -> Iterator[str]:
     sites, channel = tenants.sites, tenants.channel
     if channel.conflict_graph is None and len(sites) > 1:
         near, is_found = strangers(Placed(sites, tenants.places))

@@ -11,7 +11,7 @@ from tahes.market.areas import Exclusion
 from tahes.market.market import Channel, Market
 
 
-def coverage_faults(tenants: Tenants) -> Iterator[str]:
+def coverage_violations(tenants: Tenants) -> Iterator[str]:
     channel = tenants.channel
     if channel.coverage is not None:
         places = Places(tenants.sites)
@@ -20,7 +20,7 @@ def coverage_faults(tenants: Tenants) -> Iterator[str]:
                 yield f"site '{tenants.sites[index].id}' leases channel '{channel.id}' outside its coverage"
 
 
-def exclusion_faults(market: Market, on_the_map: Sequence[Tenants]) -> Iterator[str]:
+def exclusion_violations(market: Market, on_the_map: Sequence[Tenants]) -> Iterator[str]:
     if not (market.exclusions and on_the_map):
         return
     sites = [site for tenants in on_the_map for site in tenants.sites]

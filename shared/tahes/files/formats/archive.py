@@ -24,7 +24,7 @@ def unpack(source: Source) -> dict[str, bytes]:
     try:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             members = archive.infolist()
-            cause = _fault(members, len(source.data))
+            cause = _problem(members, len(source.data))
             if cause is None:
                 return {member.filename: _read(archive, member) for member in members}
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OverflowError, ValueError):
@@ -39,12 +39,12 @@ def gunzip(source: Source) -> Source:
             data = file.read(most_bytes + 1)
     except (OSError, zlib.error, EOFError):
         raise refusal(source.name, _DAMAGED) from None
-    if cause := _size_fault(len(data), len(source.data)):
+    if cause := _size_problem(len(data), len(source.data)):
         raise refusal(source.name, cause)
     return Source(source.name, data)
 
 
-def _size_fault(unpacked_bytes: int, packed_bytes: int) -> str | None:
+def _size_problem(unpacked_bytes: int, packed_bytes: int) -> str | None:
     if unpacked_bytes > MAX_FILE_BYTES:
         return f"an archive can unpack to at most {MAX_FILE_BYTES // 2**20} MiB"
     if unpacked_bytes > max(ALWAYS_UNPACKED_BYTES, packed_bytes * MAX_PACKING_RATIO):
@@ -52,8 +52,8 @@ def _size_fault(unpacked_bytes: int, packed_bytes: int) -> str | None:
     return None
 
 
-def _fault(members: list[zipfile.ZipInfo], packed_bytes: int) -> str | None:
-    if cause := _size_fault(sum(member.file_size for member in members), packed_bytes):
+def _problem(members: list[zipfile.ZipInfo], packed_bytes: int) -> str | None:
+    if cause := _size_problem(sum(member.file_size for member in members), packed_bytes):
         return cause
     if any(member.flag_bits & 1 for member in members):
         return "the file is protected by a password; save it without one"

@@ -50,16 +50,16 @@ def parse_delimited(name: str, text: str, delimiter: str) -> Grid:
     if text.startswith(_CLOSING_FENCE):
         text = text.rstrip().removesuffix(_CLOSING_FENCE)
     text = text.removesuffix("\x1a")  # The end mark of DOS, which `copy` still adds.
-    rows, fault = _split(text, delimiter, strict=True)
-    if fault and "expected after" in fault:
+    rows, problem = _split(text, delimiter, strict=True)
+    if problem and "expected after" in problem:
         # Spaces or words after a closing quote are harmless, so long as no row runs into the next.
-        loose_rows, loose_fault = _split(text, delimiter, strict=False)
-        if not loose_fault and not any(map(_spans_lines, loose_rows[len(rows) :])):
-            rows, fault = loose_rows, None
+        loose_rows, loose_problem = _split(text, delimiter, strict=False)
+        if not loose_problem and not any(map(_spans_lines, loose_rows[len(rows) :])):
+            rows, problem = loose_rows, None
     grid = Grid(name, rows, delimiter)
-    if fault:
+    if problem:
         too_long = f"a cell can hold at most {csv.field_size_limit():,} characters; is a quote left open?"
-        raise refusal(grid.place(len(rows)), too_long if "field limit" in fault else _UNCLOSED)
+        raise refusal(grid.place(len(rows)), too_long if "field limit" in problem else _UNCLOSED)
     check_size(name, rows=len(rows), columns=max(map(len, rows), default=0), cells=0)
     if len(rows) < lines + (not text.endswith(("\n", "\r"))):
         _refuse_swallowed_rows(grid, rows, delimiter)
@@ -73,7 +73,7 @@ def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
 
 
 def _split(text: str, delimiter: str, *, strict: bool) -> tuple[list[tuple[str, ...]], str | None]:
-    """The rows before the first fault, and that fault."""
+    """The rows before the first problem, and that problem."""
     rows: list[tuple[str, ...]] = []
     seen: dict[str, str] = {}  # Equal cells share an object, which saves most of a large table's memory.
     try:

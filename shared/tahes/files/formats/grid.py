@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class Unreadable(NamedTuple):
-    """A cell with no usable value. It is a fault only in a column that is read."""
+    """A cell with no usable value. It is a problem only in a column that is read."""
 
     cause: str
 

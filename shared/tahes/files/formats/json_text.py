@@ -11,7 +11,7 @@ from tahes.files.formats.text import UNDECODED, has_surrogate
 from tahes.files.limits import MAX_JSON_CONTAINERS, MAX_JSON_DEPTH
 from tahes.files.problems import Problems
 from tahes.files.source import refusal
-from tahes.market.fields import Fault, Location
+from tahes.market.fields import Location, PlacedCause
 
 _escapes_a_surrogate = re.compile(r"\\u[dD][89a-fA-F]").search
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
@@ -61,7 +61,7 @@ def parse_json(name: str, text: str, parse_float: Callable[[str], Any] | None = 
     try:
         document = json.loads(text, object_pairs_hook=build_object, parse_float=parse_float or _number)
     except json.JSONDecodeError as error:
-        raise refusal(f"{name}, line {error.lineno}, column {error.colno}", _syntax_fault(error)) from None
+        raise refusal(f"{name}, line {error.lineno}, column {error.colno}", _syntax_problem(error)) from None
     except RecursionError:
         raise _too_deep(name) from None
     except ValueError:
@@ -96,7 +96,7 @@ def _too_deep(name: str) -> InputError:
     return refusal(name, f"JSON can be nested at most {MAX_JSON_DEPTH} deep")
 
 
-def _syntax_fault(error: json.JSONDecodeError) -> str:
+def _syntax_problem(error: json.JSONDecodeError) -> str:
     before, after = error.doc[: error.pos].rstrip()[-1:], error.doc[error.pos : error.pos + 2]
     if not after:
         cause = "the file ends too soon"
@@ -113,7 +113,7 @@ def _syntax_fault(error: json.JSONDecodeError) -> str:
     return f"not valid JSON: {cause}"
 
 
-def _loose_ends(value: Any, location: Location) -> Iterator[Fault]:
+def _loose_ends(value: Any, location: Location) -> Iterator[PlacedCause]:
     if isinstance(value, str) and (found := has_surrogate(value)):
         is_a_raw_byte = "\udc80" <= found[0] <= "\udcff"
         yield location, UNDECODED if is_a_raw_byte else "the text holds half a character (a lone surrogate)"

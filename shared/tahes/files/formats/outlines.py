@@ -48,7 +48,7 @@ def polygons_of_rings(name: str, outlines: list[Any], holes: list[Any]) -> dict[
 
 
 def _corners(ring: Any) -> Floats:
-    """A faulty ring is left for the geometry's own check to name."""
+    """A wrong ring is left for the geometry's own check to name."""
     try:
         corners = np.array([corner[:2] for corner in ring], dtype=np.float64)
     except (TypeError, ValueError, KeyError, OverflowError):

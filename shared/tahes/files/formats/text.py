@@ -1,4 +1,4 @@
-"""Bytes to text. An undecodable byte becomes a lone surrogate, and is a fault only where it is used."""
+"""Bytes to text. An undecodable byte becomes a lone surrogate, and is a problem only where it is used."""
 
 import codecs
 import re

@@ -42,7 +42,7 @@ def _is_shallow(written: str | bytes) -> bool:
 
 
 def _collections_in_binary(data: bytes) -> int:
-    """How many shapes with parts it holds, which bounds their depth. Faulty data counts as too many."""
+    """How many shapes with parts it holds, which bounds their depth. Bad data counts as too many."""
     at = collections = 0
     while at < len(data) and collections <= _MOST_COLLECTIONS:
         order: Any = "little" if data[at] else "big"

@@ -62,7 +62,7 @@ def even_out(header: Header, rows: dict[int, Sequence[Cell]], problems: Problems
             rows[number] = [*row, *[""] * (width - len(row))]
 
 
-# The row's fault has been reported, so its cells add none of their own.
+# The row's problem has been reported, so its cells add none of their own.
 _SHIFTED = Unreadable("")
 
 

@@ -84,7 +84,7 @@ def unit_in(title: str, field: Field) -> str:
 
 
 def matches_in(titles: Sequence[str], schema: Schema, chosen: Mapping[str, str]) -> dict[str, list[Column]]:
-    """Each field's best columns. More than one is a fault, unless the field takes the greatest."""
+    """Each field's best columns. More than one is a problem, unless the field takes the greatest."""
     picked = {name: columns_titled(titles, title, schema[name]) for name, title in chosen.items() if title}
     # A network is often the buyer's own column.
     taken = {column.at for name, found in picked.items() if name != "network" for column in found}

@@ -48,15 +48,15 @@ class Numbers:
         self._marks = DecimalMarks(table, {**numeric, **(extra or {})}, money)
         if money is not None:
             for row, code in enumerate(table.texts("currency")):
-                if code and (fault := self._currency_fault(key_of(code))):
-                    table.fault(row, "currency", fault)
+                if code and (problem := self._currency_problem(key_of(code))):
+                    table.report(row, "currency", problem)
 
     def measures(self, name: str) -> list[float | None]:
         """A field's numbers, in the field's own unit."""
         return [float(digits) if digits else None for digits in self.digits(name)]
 
     def array(self, column: Column, field: Field) -> Floats:
-        """NaN stands for an empty cell or a faulty one."""
+        """NaN stands for an empty cell or a wrong one."""
         return np.array([float(digits or "nan") for digits in self.read(column, field)])
 
     def digits(self, name: str) -> list[str]:
@@ -65,12 +65,12 @@ class Numbers:
         return self.read(self._table.columns[name], self._table.header.schema[name])
 
     def read(self, column: Column, field: Field) -> list[str]:
-        """Each number in plain digits. An empty text stands for an empty cell or a faulty one."""
+        """Each number in plain digits. An empty text stands for an empty cell or a wrong one."""
         table = self._table
-        if column.unit and (fault := self._unit_fault(field, column.unit)):
-            table.problems.add(table.place(None, column), fault)
+        if column.unit and (problem := self._unit_problem(field, column.unit)):
+            table.problems.add(table.place(None, column), problem)
             for row in range(len(table)):
-                table.fault(row, column, "")
+                table.report(row, column, "")
             return [""] * len(table)
         units = notes_beside(table, column, field).units if field.subjects else None
         if field.units is not None:
@@ -96,7 +96,7 @@ class Numbers:
         if str in map(type, results.values()):
             for row, key in enumerate(keys):
                 if isinstance(cause := results[key], str):
-                    table.fault(row, column, cause)
+                    table.report(row, column, cause)
         return list(map(digits.__getitem__, keys))
 
     def _plain(self, column: Column, field: Field) -> list[str] | None:
@@ -113,7 +113,7 @@ class Numbers:
     def _read(
         self, cell: Cell, spelling: Spelling | None, column: Column, field: Field, mark: str | None
     ) -> Decimal | str | None:
-        """The number, or the cause of a fault."""
+        """The number, or the cause of a problem."""
         if isinstance(cell, Unreadable):
             return cell.cause
         if isinstance(cell, str) and cell.startswith("#"):
@@ -147,16 +147,16 @@ class Numbers:
         self, digits: str, units: list[str], column: Column, field: Field
     ) -> Decimal | str | None:
         for unit in units:
-            if fault := self._unit_fault(field, unit) if unit else "not a number":
-                return fault
+            if problem := self._unit_problem(field, unit) if unit else "not a number":
+                return problem
         if field.units is not None:
             if len(units) > 1:
                 return "not a number"
             unit = units[0] if units else column.unit
             if unit == _NO_UNIT:
                 return "the row gives no unit" if Decimal(digits) else None
-            if unit and (fault := self._unit_fault(field, unit)):
-                return fault
+            if unit and (problem := self._unit_problem(field, unit)):
+                return problem
             try:
                 return field.units[unit](Decimal(digits)) if unit else Decimal(digits)
             except DecimalException:
@@ -165,17 +165,17 @@ class Numbers:
             amount = parse_amount(digits)
         except ValueError as error:
             return str(error)
-        return (self._money and self._money.fault(amount)) or amount
+        return (self._money and self._money.problem(amount)) or amount
 
-    def _unit_fault(self, field: Field, unit: str) -> str | None:
+    def _unit_problem(self, field: Field, unit: str) -> str | None:
         if field.is_money:
-            return self._currency_fault(unit)
+            return self._currency_problem(unit)
         if field.has_unit(unit):
             return None
         known = ", ".join(name for name in field.units or () if len(name) < 4)
         return f"not a number in a known unit ({known})"
 
-    def _currency_fault(self, unit: str) -> str | None:
+    def _currency_problem(self, unit: str) -> str | None:
         codes = currencies_of(unit)
         if not codes:
             return f"'{printable(unit)}' is not a currency; write amounts in full, with no other words"

@@ -158,7 +158,7 @@ def _find_by_content(table: Table) -> None:
 
 
 def _holds(table: Table, column: Column, test: Callable[[str, Column], bool]) -> bool:
-    """Most of the first cells pass, so that one bad cell is a fault and not a reason to lose them all."""
+    """Most of the first cells pass, so that one bad cell is a problem and not a reason to lose them all."""
     texts = [text for text in table.sample(column, _SAMPLE) if text.lower() not in MISSING]
     if not any(test(text, column) for text in texts[:3]):
         return False

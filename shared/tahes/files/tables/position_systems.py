@@ -135,7 +135,7 @@ def _by_cells(
         own = rows & (groups == number)
         if datum in systems and systems[datum] is None:
             for row in np.flatnonzero(own).tolist():
-                table.fault(row, "datum", f"unknown datum '{printable(datum)}'; write its EPSG code")
+                table.report(row, "datum", f"unknown datum '{printable(datum)}'; write its EPSG code")
         elif own.any():
             yield (systems.get(datum), zone), own
 

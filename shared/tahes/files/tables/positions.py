@@ -21,7 +21,7 @@ _NOT_A_POSITION = "not a position such as 45.73, 3.20 or POINT (3.20 45.73)"
 
 
 class Positions(NamedTuple):
-    """NaN stands for an empty cell or a faulty one."""
+    """NaN stands for an empty cell or a wrong one."""
 
     lat: Floats
     lon: Floats
@@ -45,7 +45,7 @@ def positions_in(table: Table, numbers: Numbers) -> Positions:
         return Positions(_array(numbers, "lat"), _array(numbers, "lon"))
     is_placed = ~(np.isnan(x) | np.isnan(y))
     for row in np.flatnonzero(np.isnan(x) != np.isnan(y)).tolist() if "easting" in columns else ():
-        table.fault_once(row, main[0], "give both easting and northing, or neither")
+        table.report_once(row, main[0], "give both easting and northing, or neither")
         x[row] = y[row] = np.nan
     parts = [(named_system(table, text), rows) for text, rows in named.items()]
     unnamed = is_placed & ~np.any([np.zeros(len(table), dtype=bool), *named.values()], axis=0)
@@ -55,7 +55,7 @@ def positions_in(table: Table, numbers: Numbers) -> Positions:
     for system, rows in parts:
         x[rows], y[rows] = in_degrees(table.grid.name, system, x[rows], y[rows])
         for row in np.flatnonzero(rows & (np.isinf(x) | np.isinf(y))).tolist():
-            table.fault(row, main[0], f"not a position in {system.name}")
+            table.report(row, main[0], f"not a position in {system.name}")
             x[row] = y[row] = np.nan
     for name, column in zip(("lon", "lat"), main, strict=True):
         columns.setdefault(name, column)
@@ -73,7 +73,7 @@ def _from_one_cell(table: Table) -> tuple[Floats, Floats, dict[str, NDArray[np.b
     places = {text: place_in(text) for text in set(texts)}
     for row, text in enumerate(texts) if None in places.values() else ():
         if places[text] is None and text and text.lower() not in MISSING:
-            table.fault(row, column, _NOT_A_POSITION)
+            table.report(row, column, _NOT_A_POSITION)
     found = [places[text] or Place(np.nan, np.nan) for text in texts]
     x, y = (np.array([place[axis] for place in found], dtype=np.float64) for axis in (0, 1))
     is_bare = np.array([place.is_a_bare_pair for place in found], dtype=bool)
@@ -114,9 +114,9 @@ def _joined(table: Table, numbers: Numbers, name: str, degrees: Floats) -> Float
     for field, per_degree in ((f"{name}_min", 60), (f"{name}_sec", 3600)):
         part = _array(numbers, field)
         for row in np.flatnonzero(np.abs(part) > 60).tolist():
-            table.fault(row, field, "minutes and seconds run from 0 to 60")
+            table.report(row, field, "minutes and seconds run from 0 to 60")
         for row in np.flatnonzero(np.isnan(degrees) & ~np.isnan(part)).tolist():
-            table.fault_once(row, name, "the cell is empty")
+            table.report_once(row, name, "the cell is empty")
         total, is_negative = total + np.nan_to_num(np.abs(part)) / per_degree, is_negative | (part < 0)
     return np.where(is_negative, -total, total)
 
@@ -136,7 +136,7 @@ def _unpacked(table: Table, column: Column, packed: Floats) -> Floats:
             )
         return packed
     for row in np.flatnonzero(_is_past_sixty(size)).tolist():
-        table.fault(row, column, "minutes and seconds run from 0 to 60")
+        table.report(row, column, "minutes and seconds run from 0 to 60")
     size = size // 10_000 + size // 100 % 100 / 60 + size % 100 / 3600
     return np.asarray(np.copysign(size, packed), dtype=np.float64)
 
@@ -175,9 +175,9 @@ def _on_its_side(table: Table, name: str, degrees: Floats) -> Floats:
     sign = np.array(list(map(signs.__getitem__, texts)))
     is_negative = degrees < 0
     for row in np.flatnonzero((sign == 0) & ~np.isnan(degrees) & ~is_negative).tolist():
-        table.fault(row, field, f"the hemisphere is {positive} or {negative}")
+        table.report(row, field, f"the hemisphere is {positive} or {negative}")
     for row in np.flatnonzero((sign > 0) & is_negative).tolist():
-        table.fault(row, field, f"the hemisphere is {positive}, but the degrees are negative")
+        table.report(row, field, f"the hemisphere is {positive}, but the degrees are negative")
     return np.where(sign < 0, -np.abs(degrees), degrees)
 
 

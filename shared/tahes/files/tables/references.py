@@ -36,7 +36,7 @@ class KnownIds:
         if id_ is None:
             padded = self._by_number.get(text)
             hint = f"; a spreadsheet may have dropped the zeros of '{padded}'" if padded else ""
-            table.fault(row, field, f"unknown {self.kind} '{printable(text)}'{hint}")
+            table.report(row, field, f"unknown {self.kind} '{printable(text)}'{hint}")
         elif id_ != text and not self._has_warned:
             self._has_warned = True
             warn(table.place(row, field), f"'{printable(text)}' is read as the {self.kind} '{id_}'")

@@ -1,4 +1,4 @@
-"""A table whose columns are known, and which reports each fault with its row and column."""
+"""A table whose columns are known, and which reports each problem with its row and column."""
 
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
@@ -44,8 +44,8 @@ class Table:
         self.header, self.grid, self.options = header, header.grid, options
         self.problems = problems
         self.chosen = chosen_headers(header.schema, options.columns)
-        if faults := list(self._header_faults(options)):
-            raise InputError(*(Problem(self.grid.place(header.row), cause) for cause in faults))
+        if problems := list(self._header_problems(options)):
+            raise InputError(*(Problem(self.grid.place(header.row), cause) for cause in problems))
         body.check_title(header, problems)
         rows = body.filled_rows(header)
         counts = [len(rows)]
@@ -61,14 +61,14 @@ class Table:
         if len(rows) > (header.schema.max_rows or len(rows)):
             raise header.schema.too_many(self.grid.name)
         self._numbers, self._rows = list(rows), list(rows.values())
-        self._faulty_rows: set[int] = set()
+        self._wrong_rows: set[int] = set()
         self.systems_named: set[str] = set()
         # How the table was read, for those who inspect it: by field, and by column.
         self.units: dict[str, str] = {}
         self.qualifiers: dict[int, str] = {}
         self.other_columns: dict[int, str] = {}
 
-    def _header_faults(self, options: ReadOptions) -> Iterable[str]:
+    def _header_problems(self, options: ReadOptions) -> Iterable[str]:
         header = self.header
         for field in header.schema.fields:
             found, title = header.matches.get(field.name, []), self.chosen.get(field.name)
@@ -117,7 +117,7 @@ class Table:
         """Leave out the other rows, and count from zero again."""
         if len(rows) < len(self):
             self.rows_left_out[reason] = len(self) - len(rows)
-            self._faulty_rows = {new for new, row in enumerate(rows) if row in self._faulty_rows}
+            self._wrong_rows = {new for new, row in enumerate(rows) if row in self._wrong_rows}
             self._numbers = [self._numbers[row] for row in rows]
             self._rows = [self._rows[row] for row in rows]
 
@@ -136,15 +136,15 @@ class Table:
     def row_name(self, row: int) -> str:
         return self.place(row).removeprefix(f"{self.grid.name}, ")
 
-    def fault(self, row: int, column: Column | str | None, cause: str) -> None:
-        self._faulty_rows.add(row)
+    def report(self, row: int, column: Column | str | None, cause: str) -> None:
+        self._wrong_rows.add(row)
         if cause:
             self.problems.add(self.place(row, column), cause)
 
-    def fault_once(self, row: int, column: Column | str | None, cause: str) -> None:
-        """For a fault that may only follow from another in the row."""
-        if row not in self._faulty_rows:
-            self.fault(row, column, cause)
+    def report_once(self, row: int, column: Column | str | None, cause: str) -> None:
+        """For a problem that may only follow from another in the row."""
+        if row not in self._wrong_rows:
+            self.report(row, column, cause)
 
     def cells(self, column: Column) -> list[Cell]:
         return list(map(itemgetter(column.at), self._rows))
@@ -163,7 +163,7 @@ class Table:
         return texts if all(map(re.compile(pattern).fullmatch, set(texts))) else None
 
     def texts(self, field: str, *, is_required: bool = False) -> list[str]:
-        """An empty text stands for an empty cell, a faulty one, and a column that is not there."""
+        """An empty text stands for an empty cell, a wrong one, and a column that is not there."""
         if field not in self.columns:
             return [""] * len(self)
         if clean := self.matching(self.columns[field], _CLEAN if is_required else f"{_CLEAN}|"):
@@ -181,12 +181,12 @@ class Table:
             else:
                 cause = _EMPTY if is_required and not text else None
             if cause is not None:
-                self.fault(row, field, cause)
+                self.report(row, field, cause)
             texts.append(text if cause is None else "")
         return texts
 
     def ids(self) -> list[str]:
-        """An empty text stands for a faulty id. They may repeat."""
+        """An empty text stands for a wrong id. They may repeat."""
         ids = self.texts("id", is_required=True)
         for row, id_ in enumerate(ids):
             try:
@@ -194,7 +194,7 @@ class Table:
                     raise ValueError(f"an id can have at most {MAX_ID_LENGTH} characters")
                 check_id(id_)
             except ValueError as error:
-                self.fault(row, "id", str(error))
+                self.report(row, "id", str(error))
                 ids[row] = ""
         return ids
 
@@ -212,12 +212,12 @@ class Table:
         rows: dict[str, int] = {}
         for row, id_ in enumerate(ids):
             if id_ and (first := rows.setdefault(id_, row)) != row:
-                self.fault(
+                self.report(
                     row, field, f"duplicate {field} '{printable(id_)}', also in {self.row_name(first)}"
                 )
 
     def is_sound(self, rows: range) -> bool:
-        return self._faulty_rows.isdisjoint(rows)
+        return self._wrong_rows.isdisjoint(rows)
 
     @staticmethod
     def records(values: Mapping[str, Sequence[Any]], rows: range) -> list[dict[str, Any]]:
@@ -232,7 +232,7 @@ class Table:
     def build(
         self, model: type[Model], values: Mapping[str, Sequence[Any]], rows: range | None = None
     ) -> dict[int, Model]:
-        """A model of each row, or each of `rows`, that has no fault."""
+        """A model of each row, or each of `rows`, that has no problem."""
         built, rows = {}, rows or range(len(self))
         for row, record in zip(rows, self.records(values, rows), strict=True):
             try:
@@ -240,14 +240,14 @@ class Table:
             except ValidationError as error:
                 self._report(row, record, error)
                 continue
-            if row not in self._faulty_rows:
+            if row not in self._wrong_rows:
                 built[row] = item
         return built
 
     def _report(self, row: int, record: Mapping[str, Any], error: ValidationError) -> None:
-        was_faulty = row in self._faulty_rows
+        was_wrong = row in self._wrong_rows
         for detail in error.errors(include_url=False, include_input=False):
             field, *inside = detail["loc"] or ("",)
-            if field in record or not was_faulty:  # Else it follows from a cell already reported.
+            if field in record or not was_wrong:  # Else it follows from a cell already reported.
                 cause = _EMPTY if detail["type"] == "missing" and not inside else cause_of(detail)
-                self.fault(row, str(field) or None, f"{place_of(inside)}: {cause}" if inside else cause)
+                self.report(row, str(field) or None, f"{place_of(inside)}: {cause}" if inside else cause)

@@ -24,7 +24,7 @@ BULK_SECONDS = 30
 
 _SLOWEST_BYTES_PER_SECOND = 5_000_000
 _PROBE_WAIT_SECONDS = 0.1
-# Redis's answers when it cannot work for now, as opposed to a fault in a command.
+# Redis's answers when it cannot work for now, as opposed to a bug in a command.
 _PASSING_TROUBLE = ("BUSY ", "MISCONF", "NOREPLICAS", "NOPERM", "UNBLOCKED")
 
 _confirms_reads = ContextVar("confirms_reads", default=False)

@@ -1,4 +1,4 @@
--- Adds, suspends, resumes or retires participants: all, or none and then it says why and whose fault it is.
+-- Adds, suspends, resumes or retires participants: all, or none and then it says why, and of whom.
 --include keys
 --include withdrawing
 local records = {}

@@ -4,7 +4,7 @@ import { boundsOf, middleLongitude, project, projectArea, unwrapped } from "./pr
 
 const EDGE = 12;
 
-/** It names the frequencies, or a winner inside a zone would look like a fault. */
+/** It names the frequencies, or a winner inside a zone would look like a mistake. */
 function zoneLabel({ name, frequency_ranges_mhz: ranges }) {
   const bands = ranges?.length > 1 ? "some bands" : ranges && `${ranges[0].join("–")} MHz`;
   return [name, bands].filter(Boolean).join(" · ");

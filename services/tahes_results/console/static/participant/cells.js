@@ -14,7 +14,7 @@ export function rowName({ id, name, detail }) {
 
 function stateOf(sheet, kind, row) {
   const entry = sheet.entryOf(row);
-  if (sheet.hasFault(row)) return ["bad", "Fix", "An amount in this row needs fixing."];
+  if (sheet.hasProblem(row)) return ["bad", "Fix", "An amount in this row needs fixing."];
   if (sheet.isChanged(row)) {
     return sheet.cellsOf(row).size ? ["busy", "Not sent", "Changed, and not sent yet."] : ["busy", "To withdraw", "To be withdrawn."];
   }
@@ -38,12 +38,12 @@ export function amountCell(sheet, row, key) {
   const [cells, before] = [sheet.cellsOf(row), sheet.inForce(row)];
   if (!cells) return { typed: "", shown: "sealed", style: "implied", note: SEALED };
   const [typed, was, general] = [cells.get(key) ?? "", before?.get(key) ?? "", cells.get(ANY)];
-  const fault = sheet.faultOf(row, key);
-  if (fault) return { typed, shown: typed, style: "wrong", note: fault };
+  const problem = sheet.problemOf(row, key);
+  if (problem) return { typed, shown: typed, style: "wrong", note: problem };
   const isChanged = sheet.isChanged(row) && (!before || typed !== was);
   const cell = { typed, shown: amount(typed), style: isChanged ? "changed" : "", note: "" };
   if (isChanged) cell.note = `Not sent yet.${was && ` In force: ${amount(was)}.`}`;
-  if (typed || !general || sheet.faultOf(row, ANY)) return cell;
+  if (typed || !general || sheet.problemOf(row, ANY)) return cell;
   const note = `${cell.note} The bid on any channel applies here. Enter 0 for no bid on this one.`.trim();
   return { typed, shown: amount(general), style: `${cell.style} implied`, note };
 }

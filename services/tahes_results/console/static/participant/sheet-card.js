@@ -35,7 +35,7 @@ export function sheetCard(signal, venue, money, side) {
     ["In force", (row) => sheet.entryOf(row)],
     [`No ${kind} yet`, (row) => !sheet.entryOf(row)],
     ["Not sent", (row) => sheet.isChanged(row)],
-    ["To fix", (row) => sheet.hasFault(row)],
+    ["To fix", (row) => sheet.hasProblem(row)],
   ]);
   const name = `Search ${thing}s`;
   const query = h("input", { type: "search", placeholder: name, "aria-label": name, oninput: narrow });
@@ -98,18 +98,18 @@ export function sheetCard(signal, venue, money, side) {
   }
 
   function startReview() {
-    const wrong = sheet.changed.filter((row) => sheet.hasFault(row));
-    if (wrong.length) showFault(wrong);
+    const wrong = sheet.changed.filter((row) => sheet.hasProblem(row));
+    if (wrong.length) showProblem(wrong);
     else if (sheet.changed.length) review(desk, submit);
   }
 
-  function showFault(wrong) {
+  function showProblem(wrong) {
     const [row] = wrong;
     if (!grid.rows.includes(row)) {
       [query.value, filter.selectedIndex] = ["", 0];
       narrow();
     }
-    grid.goTo(grid.rows.indexOf(row), columns.findIndex(({ key }) => sheet.faultOf(row, key)) + 1);
+    grid.goTo(grid.rows.indexOf(row), columns.findIndex(({ key }) => sheet.problemOf(row, key)) + 1);
     grid.focus();
     toast(`Amounts need fixing first, for ${count(wrong.length, thing)}. ${note.textContent}`, "bad");
   }

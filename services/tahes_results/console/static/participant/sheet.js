@@ -21,7 +21,7 @@ export class Sheet {
   #undone = [];
   #done = [];
 
-  /** `read(typed)` gives `{text}`, `{fault}` or both. */
+  /** `read(typed)` gives `{text}`, `{problem}` or both. */
   constructor(name, rows, keys, read) {
     this.rows = rows;
     this.byId = new Map(rows.map((row) => [row.id, row]));
@@ -56,14 +56,14 @@ export class Sheet {
     return this.#changes.get(row.id) ?? this.inForce(row);
   }
 
-  /** What is in force is never at fault, even under a limit that came later. */
-  faultOf(row, key) {
+  /** What is in force is never wrong, even under a limit that came later. */
+  problemOf(row, key) {
     const text = this.#changes.get(row.id)?.get(key);
-    return text && this.#read(text).fault;
+    return text && this.#read(text).problem;
   }
 
-  hasFault(row) {
-    return [...(this.#changes.get(row.id)?.keys() ?? [])].some((key) => this.faultOf(row, key));
+  hasProblem(row) {
+    return [...(this.#changes.get(row.id)?.keys() ?? [])].some((key) => this.problemOf(row, key));
   }
 
   /** Each entry has its `cells`, as pairs, or null. */

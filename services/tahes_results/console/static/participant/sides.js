@@ -32,7 +32,7 @@ export function bidSide(venue, money, sites, channels) {
 
   function read(typed) {
     const found = money.read(typed);
-    return found.text && money.isAboveLimit(found.text) ? { ...found, fault: `This is too high.${limit}` } : found;
+    return found.text && money.isAboveLimit(found.text) ? { ...found, problem: `This is too high.${limit}` } : found;
   }
 
   function warnings(changes) {

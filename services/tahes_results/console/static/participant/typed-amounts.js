@@ -21,20 +21,20 @@ export class Money {
     this.#signs = [currency, sign("symbol"), sign("narrowSymbol")];
   }
 
-  /** `{text}` with all of the currency's places, as a commitment has it, or `{fault}`. */
+  /** `{text}` with all of the currency's places, as a commitment has it, or `{problem}`. */
   read(typed) {
     const sign = this.#signs.find((one) => typed.startsWith(one) || typed.endsWith(one)) ?? "";
     const digits = typed.replace(sign, "").trim().replace(SPACED_THOUSANDS, "");
     const readings = [WITH_POINT, WITH_COMMA].map((form) => /\d/.test(digits) && form.exec(digits)).filter(Boolean);
-    if (!readings.length) return { fault: `This is not an amount in ${this.currency}.` };
+    if (!readings.length) return { problem: `This is not an amount in ${this.currency}.` };
     const [whole, fraction] = [readings[0][1].replace(/\D/g, ""), readings[0][2] ?? ""];
     const couldBeThousands = readings.length > 1 && /\D/.test(digits);
     const isPlain = digits.includes(",") ? !this.places || /^[$£]/.test(typed) : this.places >= 3;
     if (couldBeThousands && !isPlain) {
-      return { fault: `This could be ${digits.replace(/\D/, "")} or a thousandth of it. Write it with no mark for thousands.` };
+      return { problem: `This could be ${digits.replace(/\D/, "")} or a thousandth of it. Write it with no mark for thousands.` };
     }
     if (/[1-9]/.test(fraction.slice(this.places))) {
-      return { fault: `${this.currency} has ${this.places || "no"} decimal places.` };
+      return { problem: `${this.currency} has ${this.places || "no"} decimal places.` };
     }
     return { text: this.#spelled(BigInt(whole + fraction.slice(0, this.places).padEnd(this.places, "0"))) };
   }

@@ -35,18 +35,18 @@ async function check(round, venue) {
   const amounts = await knownAmounts(venue, rows.filter(({ commitment }) => commitment));
   const changed = changedTerms(round, receipts, list);
   const wrong = rows.filter(({ tone }) => tone === "bad").length;
-  const faults = [
+  const violations = [
     signed[0] === false && "The list of commitments is not signed by the operator.",
     signed.includes(false, 1) && "A receipt here is not signed by the operator.",
     changed.length > 0 && `The round has changed since you were told of it: ${changed.join(", ")}.`,
     wrong > 0 &&
       `The round differs from your receipts for ${number(wrong)} of them. If a colleague or a program of yours sent a later one, add its receipt. Otherwise show these to the operator.`,
   ].filter(Boolean);
-  return { list, receipts, faults, areSignaturesChecked: Boolean(checker), rows: rows.map((row) => ({ ...row, amounts: amounts.get(row.commitment) })) };
+  return { list, receipts, violations, areSignaturesChecked: Boolean(checker), rows: rows.map((row) => ({ ...row, amounts: amounts.get(row.commitment) })) };
 }
 
-function verdict({ rows, faults, areSignaturesChecked }) {
-  if (faults.length) return notice("bad", faults.map((fault) => h("p", null, fault)));
+function verdict({ rows, violations, areSignaturesChecked }) {
+  if (violations.length) return notice("bad", violations.map((violation) => h("p", null, violation)));
   const tally = (tone, kind) => rows.filter((row) => row.tone === tone && (!kind || row.kind === kind)).length;
   const counted = ["bid", "ask"].filter((kind) => tally("good", kind)).map((kind) => count(tally("good", kind), kind));
   const unproven = tally("note");
@@ -66,10 +66,10 @@ function amountsInWords({ amounts, tone }) {
 }
 
 function draw(found, round, names) {
-  const { list, receipts, rows, faults } = found;
-  if (!rows.length && !faults.length) return empty("Nothing to check", "You had no bid or ask in this round.");
+  const { list, receipts, rows, violations } = found;
+  if (!rows.length && !violations.length) return empty("Nothing to check", "You had no bid or ask in this round.");
   // This card is at the foot of a long page.
-  if (faults.length) toast("This round does not agree with your receipts: see the end of the page.", "bad");
+  if (violations.length) toast("This round does not agree with your receipts: see the end of the page.", "bad");
   const nameOf = (row) => (row.kind === "bid" && names.get(row.id)) || row.id;
   const rank = (row) => WORST_FIRST.indexOf(row.tone);
   rows.sort((one, other) => rank(one) - rank(other) || compareNames(one.id, other.id));

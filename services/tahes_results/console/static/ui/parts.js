@@ -50,9 +50,9 @@ export function list(items) {
 }
 
 export function problem(error, ...actions) {
-  const faults = (error.errors ?? []).map(({ place, cause }) => (place ? `${place}: ${cause}` : cause));
-  const heading = faults.length > 1 ? `${number(faults.length)} things need fixing.` : error.message;
-  return notice("bad", h("p", null, heading), faults.length > 1 && list(faults), actions);
+  const causes = (error.errors ?? []).map(({ place, cause }) => (place ? `${place}: ${cause}` : cause));
+  const heading = causes.length > 1 ? `${number(causes.length)} things need fixing.` : error.message;
+  return notice("bad", h("p", null, heading), causes.length > 1 && list(causes), actions);
 }
 
 export function button(label, onclick, style = "", attributes = {}) {
