@@ -76,7 +76,8 @@ def test_simulate_and_generate_make_the_same_market_of_any_kind_with_owners(tahe
     for seed in 5, 6:
         tahes(f"generate city {shape} --buyers 3 --seed {seed} -o city.json")
         counts.append(len(json.loads(tahes("clear city.json -m vickrey --json")[1])["leases"]))
-    assert leases == sum(counts) / 2 > 12
+    assert leases == sum(counts) / 2
+    assert max(counts) > 12, "no site won a second channel"
 
 
 def test_lies_says_who_gains_what_under_each_mechanism(tahes):

@@ -139,7 +139,7 @@ def test_a_site_with_several_leases_shows_each_and_its_network_is_no_rival(opene
     expect(tab.figure("Sites with a lease")).to_have_text("3 of 4")
     expect(tab.rows("Sites")).to_have_count(len(leases) + 1)
     expect(side.get_by_role("button", name="Several channels")).to_contain_text("1")
-    tab.press("holder")
+    tab.press(MARKUP)
     expect(tab.figure("Name")).to_have_text(MARKUP)
     expect(tab.figure("Channel")).to_have_text(["c1", "c2", "c3"])
     expect(tab.figure("Price")).to_have_text([f"{one.price} USD" for one in leases if one.site == "holder"])
@@ -147,7 +147,7 @@ def test_a_site_with_several_leases_shows_each_and_its_network_is_no_rival(opene
 
 
 def test_a_market_that_trades_nothing_says_why(opened):
-    opened(three_channels() | {"channels": []}).sees("No channel was offered")
+    opened(three_channels() | {"channels": []}, "vickrey").sees("No channel was offered")
 
 
 def test_an_empty_market_has_a_report(opened):
