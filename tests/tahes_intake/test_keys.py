@@ -69,6 +69,16 @@ def test_an_invitation_ends_when_it_expires_or_is_taken_back_or_its_maker_or_par
     assert api.operator.post(_INVITATIONS, json={"name": "ann", "role": "admin"}).status_code == 409
 
 
+def test_a_participant_has_a_hundred_keys_and_invitations_not_counting_the_expired(by_hand):
+    north = by_hand.api.participant("north")
+    invite(north, expires_in_seconds=1)
+    eventually(lambda: "expired" in north.get(_KEYS, params={"all": True}).text)
+    for _ in range(99):
+        invite(north)
+    for path in _INVITATIONS, _KEYS:
+        assert north.post(path, json={"name": "ann", "role": "admin"}).json()["code"] == "too_many_keys"
+
+
 def test_an_address_that_guesses_tokens_is_held_back_and_no_other(by_hand):
     api, address = by_hand.api, unique("address")
     tokens = [invite(api.participant("north"))["token"] for _ in range(13)]

@@ -42,6 +42,17 @@ def test_a_bid_cannot_be_moved_even_with_its_commitment(by_hand, source):
     assert_nothing_published(by_hand, round_id, "'depot' has been changed or moved")
 
 
+@pytest.mark.parametrize(("kind", "id_"), [("bid", "depot"), ("ask", "c1")])
+def test_an_entry_cannot_be_listed_for_something_that_the_round_lacks(by_hand, kind, id_):
+    api, market = by_hand.api, small_market()
+    round_id = api.open(api.region(market))
+    api.enter(round_id, market)
+    key = f"tahes:round:{round_id}:{kind}"
+    move(by_hand.redis, key, key, id_, "ghost")
+    api.close_round(round_id)
+    assert_nothing_published(by_hand, round_id, "'ghost' has been changed or moved")
+
+
 def test_only_the_operator_is_told_whose_site_failed_a_round(by_hand):
     api, market = by_hand.api, small_market()
     region = api.region(market)

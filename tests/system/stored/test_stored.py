@@ -77,8 +77,8 @@ def test_each_stored_round_is_in_the_accounts_and_the_prices_once(stored):
         assert sales
         assert sorted((one["round"], one["channel"], one["payment"]) for one in sales) == sorted(
             (row["round"], row["channel"], row["payment"])
-            for region in stored.regions
-            for row in ok(operator.get(f"/v1/regions/{region['region']}/prices"))["items"]
+            for region in ok(operator.get("/v1/regions"))["items"]
+            for row in ok(operator.get(f"/v1/regions/{region['id']}/prices"))["items"]
         )
         # As if the migration had been cut short.
         stored.by_hand.redis.set("tahes:format", 1)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tahes import InputError
+from tahes import InputError, Market, clear
 from tahes.auction.registry import mechanism_names
 from tahes.proof.bundle import make_bundle
 from tahes.proof.commitments import Scope, commitment, commitments_digest, entry_text
@@ -153,6 +153,35 @@ def test_a_false_outcome_is_caught_even_when_it_is_well_signed(played):
 def signed_again(bundle):
     parts = (bundle[part] for part in ("round", "market", "absent_bids", "openings", "outcome"))
     return make_bundle(Signer(bytes(32)), *parts)
+
+
+def test_a_false_surplus_is_caught_even_when_it_is_well_signed(played):
+    bundle = copy.deepcopy(played["bundle"])
+    bundle["outcome"]["surplus"] = "999.00"
+    (violation,) = verify_bundle(signed_again(bundle)).faults
+    assert violation.startswith("surplus:")
+
+
+def cleared_and_signed_again(bundle):
+    outcome = clear(Market.model_validate(bundle["market"]), bundle["mechanism"]["name"])
+    return signed_again(bundle | {"outcome": outcome.model_dump(mode="json")})
+
+
+def test_a_site_cannot_be_left_out_of_the_market_while_its_commitment_stays(played):
+    bundle = copy.deepcopy(played["bundle"])
+    bundle["market"]["sites"] = [site for site in bundle["market"]["sites"] if site["id"] != "pier"]
+    assert verify_bundle(cleared_and_signed_again(bundle)).faults == [
+        "site 'pier' has a commitment but is not in the market"
+    ]
+
+
+def test_a_bid_that_counts_cannot_be_passed_off_as_absent(played):
+    bundle = copy.deepcopy(played["bundle"])
+    pier = next(site for site in bundle["market"]["sites"] if site["id"] == "pier")
+    bundle["absent_bids"]["pier"], pier["bids"] = pier["bids"], {}
+    assert verify_bundle(cleared_and_signed_again(bundle)).faults == [
+        "the absent bids of site 'pier' do not fit the market"
+    ]
 
 
 @pytest.mark.parametrize("rows", ["leases", "sales", "losing_sites"])

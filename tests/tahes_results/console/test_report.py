@@ -140,7 +140,8 @@ def test_a_site_with_several_leases_shows_each_and_its_network_is_no_rival(opene
     expect(tab.rows("Sites")).to_have_count(len(leases) + 1)
     expect(side.get_by_role("button", name="Several channels")).to_contain_text("1")
     tab.press(MARKUP)
-    expect(tab.figure("Name")).to_have_text(MARKUP)
+    expect(side.get_by_role("heading", level=2)).to_have_text(MARKUP)
+    expect(tab.figure("Id")).to_have_text("holder")
     expect(tab.figure("Channel")).to_have_text(["c1", "c2", "c3"])
     expect(tab.figure("Price")).to_have_text([f"{one.price} USD" for one in leases if one.site == "holder"])
     assert side.get_by_role("group", name="Rivals").locator(".name").all_inner_texts() == ["rival"]
