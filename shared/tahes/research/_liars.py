@@ -62,7 +62,7 @@ class Liars:
         self.honest = mechanism.clear(layout, self._grouping, self._matching, self._asks, self._bids)
         self.buyers = _owners("buyer", {site.id: site.buyer for site in market.sites})
         self.sellers = _owners("seller", {channel.id: channel.seller for channel in market.channels})
-        self._in_play = np.concatenate([self._bids[self._bids > 0], self._asks.amounts, [1]])
+        self._in_play: Amounts = np.concatenate([self._bids[self._bids > 0], self._asks.amounts, [1]])
         self._highest = int(self._in_play.max())
         prices = [award.price for _, award in self.honest.all_awards()]
         self._cleared_at = [*prices, *self.honest.payments.values(), 1]
@@ -103,7 +103,7 @@ class Liars:
                 amounts = np.where(_cells(truth.shape, random, numbers), false, random.choice([truth, best]))
             else:
                 amounts = truth * percent // 100
-            amounts = np.minimum(np.maximum(amounts, 0), MAX_AMOUNT_MINOR) * usable
+            amounts = np.where(usable, np.minimum(np.maximum(amounts, 0), MAX_AMOUNT_MINOR), 0)
             repeats = repeats + 1 if hash(amounts.tobytes()) in seen else 0
             if repeats > _MOST_REPEATS:
                 return

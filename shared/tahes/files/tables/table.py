@@ -44,8 +44,8 @@ class Table:
         self.header, self.grid, self.options = header, header.grid, options
         self.problems = problems
         self.chosen = chosen_headers(header.schema, options.columns)
-        if problems := list(self._header_problems(options)):
-            raise InputError(*(Problem(self.grid.place(header.row), cause) for cause in problems))
+        if causes := list(self._header_problems(options)):
+            raise InputError(*(Problem(self.grid.place(header.row), cause) for cause in causes))
         body.check_title(header, problems)
         rows = body.filled_rows(header)
         counts = [len(rows)]
