@@ -26,7 +26,7 @@ export function accountPage(signal) {
   const setLimit = (account) =>
     may("administer") && button("Set your highest bid", () => askForOwnLimit(account, view.refresh), "small");
   const view = accountView(signal, session.identity.id, setLimit);
-  const below = "What binding rounds have cost or earned you, and what has been paid. TAHES itself moves no money.";
+  const below = "A balance above zero is what you owe. TAHES keeps count, and moves no money.";
   return [pageHead({ title: "Account", below }), view.element];
 }
 
@@ -93,7 +93,7 @@ function lineTable({ currency, items, next_cursor: more }) {
     { title: "When", value: (line) => line.number, cell: (line) => time(line.at) },
     { title: "For", cell: about },
     moneyColumn("Amount", "amount", currency),
-    moneyColumn("Owed after", "balance", currency),
+    moneyColumn("Balance", "balance", currency),
   ];
   const options = {
     label: `Lines in ${currency}`,
