@@ -66,8 +66,9 @@ def inspect(
 
 def _show(found: "Inspection") -> None:
     things = found.kind.removesuffix("s" * (found.count == 1))
-    parts = [f"{found.kind.title()} cannot be read" if found.problems else f"{found.count:,} {things}"]
-    parts[0] += f" from {found.format}."
+    parts = [f"{found.count:,} {things} from {found.format}."]
+    if found.problems:
+        parts = [f"Read as {found.kind} from {found.format}, the file has problems."]
     if found.fields:
         rows = [("Field", "Column", "Unit"), *found.fields]
         parts.append("\n".join(aligned([list(map(as_text, row)) for row in rows], [False] * 3)))

@@ -28,7 +28,7 @@ _COLUMNS: Columns = {
     "Own network dBm": "own_network_dbm",
     "Strongest": lambda row: row.strongest and row.strongest.site,
     "Its dBm": lambda row: row.strongest and row.strongest.power_dbm,
-    "Adjacent": lambda row: row.adjacent and row.adjacent.site,
+    "On a touching channel": lambda row: row.adjacent and row.adjacent.site,
     "Heard dBm": lambda row: row.adjacent and row.adjacent.power_dbm,
 }
 

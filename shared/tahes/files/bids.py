@@ -28,7 +28,7 @@ Bids: TypeAlias = dict[str, dict[str, Decimal]]
 
 _MOST_COMPARED = 200  # Each is compared with every channel's id.
 _names_a_bid = re.compile(r"bids?(?: on | for |[ ._:-] ?)(.+)|(.+)[ ._]bid", re.IGNORECASE).fullmatch
-_word_for_channel = re.compile(r"^(?:channel|chan|ch)[ ._#]*", re.IGNORECASE)
+_word_for_channel = re.compile(r"^(?:channel|chan|ch|block)[ ._#]*", re.IGNORECASE)
 
 
 def read_bids(

@@ -25,7 +25,7 @@ _LEFT_OUT_SHARE = 0.045
 _FEW_PAIRS = 6_000_000
 _FEW_SOURCES = 32
 
-HELD_LEASES = NotJudged(code="held_leases", channels=[], reason="Leases of other rounds are in no sum.")
+HELD_LEASES = NotJudged(code="held_leases", channels=[], reason="The sums count only this round's winners.")
 _NO_POWERS = {
     "conflict_graph": "A given graph says who conflicts, but not how strong a signal is.",
     "fixed_range": "A fixed range says who conflicts, but not how strong a signal is.",

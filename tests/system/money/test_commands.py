@@ -37,6 +37,20 @@ def test_a_lease_is_billed_refunded_and_paid_for(tahes, by_hand, tmp_path):
     assert ".csv or .xlsx" in tahes("accounts", "show", "north", "--output", "north.pdf").refusal()
 
 
+def test_a_posting_that_looks_like_an_earlier_one_gets_a_warning(tahes, api):
+    api.participant("north")
+
+    def warning(reference, *more):
+        posting = ("north", "payment", "15", "--currency", "USD", "--reference", reference, *more)
+        done = tahes("accounts", "post", *posting)
+        done.ok()
+        return done.err
+
+    assert warning("First") == warning("Second", "--request-id", "a") == ""
+    assert warning("Second", "--request-id", "a") == ""
+    assert "line 1 is the same" in warning("First")
+
+
 def test_a_limit_that_is_not_given_stays(tahes, api):
     def limits(*arguments, who=None):
         found = tahes("limits", *arguments, "--json", who=who).json()

@@ -63,7 +63,9 @@ def test_a_column_that_names_channels_can_be_chosen_or_left_unread():
         assert bids_of("site,Lot,bid\na,c1,5", columns={"channel": ""}) == {"a": {"*": "5"}}
 
 
-@pytest.mark.parametrize("table", [",21,22\na,5,6", "March\n\n;Ch 21;Channel 22\na;5;6"])
+@pytest.mark.parametrize(
+    "table", [",21,22\na,5,6", "March\n\n;Ch 21;Channel 22\na;5;6", ",Block 21,Block 22\na,5,6"]
+)
 def test_a_matrix_of_bids_may_have_an_empty_corner(table):
     with pytest.warns(FileWarning, match="the first column has no header"):
         assert bids_of(table, channels=["21", "22"]) == {"a": {"21": "5", "22": "6"}}

@@ -1,6 +1,7 @@
 """`tahes accounts` and `tahes limits`."""
 
 from enum import StrEnum
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +11,7 @@ from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import option
 from tahes_cli.commands.daily import COMMANDS
 from tahes_cli.commands.daily.arguments import argument, group
-from tahes_cli.output.display import Columns, Display, Limit, cell, print_json, print_line
+from tahes_cli.output.display import Columns, Display, Limit, cell, print_json, print_line, warn
 from tahes_cli.output.saving import check_can_save, save
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
@@ -27,6 +28,7 @@ CurrencyOption = Annotated[
     option("--currency", "CODE", "Needed if more than one is in use."),
 ]
 
+_LINES_COMPARED = 100
 _SUMMARY: Columns = {
     "Participant": "participant",
     "Currency": "currency",
@@ -118,6 +120,11 @@ def post(
         which = _account_of(client, participant, currency)
         line = client.add_posting(*which, kind.value, amount, reference, request_id=request_id)
         display.record(line, {**_LINE, "Currency": lambda _: which[1]})
+        for other in islice(client.account_lines(*which), _LINES_COMPARED):
+            is_alike = (other.kind, other.amount, other.reference) == (line.kind, line.amount, line.reference)
+            if is_alike and other.number < line.number:
+                warn([f"line {other.number} is the same. If this one repeats it, post the opposite."])
+                break
 
 
 @app.command(help=COMMANDS["limits"][1] + " One that is not given stays, and `none` lifts one.")

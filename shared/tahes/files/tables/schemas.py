@@ -143,7 +143,7 @@ SITES = Schema(
             "call sign, fac callsign > licence number, license number, licence no, license no > "
             "registration number, asr number > tower id, tower number > cbsd id > location id > cell id > "
             "station code, station number, station no > call > serial number > "
-            "licence id, license id > station > station name > fid",
+            "licence id, license id > station > station name > fid > tower ref, mast id, mast ref",
             is_required=True,
             hints=("id", "callsign", "code", "number", "no", "ref"),
         ),
@@ -288,7 +288,11 @@ CHANNELS = Schema(
             is_required=True,
             hints=("licensee", "licencee", "operator", "owner", "holder"),
         ),
-        Field("ask", "ask price, asking price > reserve, reserve price", is_money=True),
+        Field(
+            "ask",
+            "ask price, asking price > reserve, reserve price > minimum price, min price",
+            is_money=True,
+        ),
         Field("guide_price", is_money=True),
         *_BAND,
         Field("range_m", "range", units=METRES, subjects=some("range distance")),
