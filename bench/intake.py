@@ -74,9 +74,12 @@ def run() -> Iterator[Row]:
 def _cost_of_limits(deployment: Deployment, folder: Path) -> Row:
     """Each turn has a new binding round, so that its bids add to the exposure and are tested."""
     api, regions = deployment.api, [_region(deployment, code) for code in ("USD", "EUR")]
+    port, limits = free_port(), {"max_bid": "100", "credit_limit": "1000000000"}
+    deployment.serve("results", "--port", str(port))
+    eventually(lambda: _listens(port), what="the results service")
     for buyer in _OWNED:
-        limits = {"max_bid": "100", "credit_limit": "1000000000"}
-        ok(api.operator.put(f"/v1/participants/{buyer}/limits/EUR", json=limits))
+        ok(api.operator.put(f"http://127.0.0.1:{port}/v1/participants/{buyer}/limits/EUR", json=limits))
+    deployment.kill("results")
 
     def turn(region: str) -> Load:
         singles, _ = _requests(deployment, region, lease_ends_at=in_seconds(7_200))

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-import orjson
-
 from tahes.market.outcome import Result, Rows
+from tahes_platform.store.base.pieces import field_json
 from tahes_platform.store.regions.catalogs import Json
 
 
@@ -18,4 +17,4 @@ def split_by_participant(
     for name in Rows.model_fields:
         for row in outcome[name]:
             results[buyers[row["site"]] if "site" in row else sellers[row["channel"]]][name].append(row)
-    return {participant: orjson.dumps(result) for participant, result in results.items()}
+    return {participant: field_json(result) for participant, result in results.items()}

@@ -8,12 +8,11 @@ from itertools import count, groupby
 from operator import itemgetter
 from typing import Any, cast
 
-import orjson
-
 from tahes.market.geography import Geography
 from tahes.market.money import Currency, currency
 from tahes.market.site_columns import column_of
 from tahes.radio.ranges import ranges_m
+from tahes_platform.store.base.pieces import field_json
 from tahes_platform.store.ledger.ledger import (
     ACCOUNTS,
     LEASE_PLACES,
@@ -47,8 +46,8 @@ def ledger_outputs(geography: Geography, outcome: Json) -> Outputs:
         for sale in outcome["sales"]
     ]
     return {
-        LEASES: {id_: orjson.dumps(lease) for id_, lease in leases.items()},
-        SALES: {sale["channel"]: orjson.dumps(sale) for sale in sales},
+        LEASES: {id_: field_json(lease) for id_, lease in leases.items()},
+        SALES: {sale["channel"]: field_json(sale) for sale in sales},
         ACCOUNTS: _accounts(currency(outcome["currency"]), leases.values(), sales),
         PRICES: price_rows(leases.values(), sales),
         LEASE_PLACES: pack_places(leases),
@@ -65,7 +64,7 @@ def _accounts(money: Currency, leases: Iterable[LeaseRecord], sales: list[SaleRe
     for sale in sales:
         payments[sale["seller"]].append(minor(sale["payment"]))
     return {
-        party: orjson.dumps(
+        party: field_json(
             AccountRecord(
                 leases=len(prices[party]),
                 sales=len(payments[party]),

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
+import orjson
+
 from tahes_platform.store.base.database import BULK_SECONDS, Command, Database
 
 ItemT = TypeVar("ItemT")
@@ -15,6 +17,11 @@ _STAGED_SECONDS = 600
 
 def pieces_of(items: Sequence[ItemT]) -> Iterator[Sequence[ItemT]]:
     return (items[at : at + FIELDS_AT_ONCE] for at in range(0, len(items), FIELDS_AT_ONCE))
+
+
+def field_json(value: object) -> bytes:
+    """For one of many fields. What orjson returns keeps a buffer of 4 kB, however short it is."""
+    return bytes(memoryview(orjson.dumps(value)))
 
 
 async def read_hash(database: Database, key: str) -> dict[str, bytes]:
