@@ -6,7 +6,9 @@ from tests.tahes_results.console.browsing import Tab, chromium
 
 # Not for the session: while Playwright runs, no other test can start an event loop.
 @pytest.fixture(scope="module")
-def browser():
+def browser(request):
+    if request.config.getoption("quick"):  # A skip from inside Playwright would leave its event loop running.
+        pytest.skip("it starts a process")
     with chromium(require("chromium", "chromium-browser", "google-chrome")) as started:
         yield started
 
