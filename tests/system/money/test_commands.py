@@ -1,7 +1,9 @@
+from contextlib import closing
 from decimal import Decimal
 
 import pytest
 
+from tests.support.proxy import Proxy, Reply
 from tests.tahes_worker.ledger.markets import hour, lease
 
 
@@ -49,6 +51,16 @@ def test_a_posting_that_looks_like_an_earlier_one_gets_a_warning(tahes, api):
     assert warning("First") == warning("Second", "--request-id", "a") == ""
     assert warning("Second", "--request-id", "a") == ""
     assert "line 1 is the same" in warning("First")
+
+
+def test_a_posting_that_counted_succeeds_though_the_earlier_lines_cannot_be_read(tahes, by_hand):
+    by_hand.api.participant("north")
+    posting = ("north", "payment", "15", "--currency", "USD", "--reference", "Bank")
+    with closing(Proxy(by_hand.deployment.port)) as proxy:
+        proxy.once("GET", "/accounts/USD", lambda _: Reply(500))
+        done = tahes("accounts", "post", *posting, "--url", proxy.url)
+    assert "-15.00" in done.ok()
+    assert "it is posted, but" in done.err
 
 
 def test_a_limit_that_is_not_given_stays(tahes, api):

@@ -1,5 +1,6 @@
 """`tahes accounts` and `tahes limits`."""
 
+from collections.abc import Iterable
 from enum import StrEnum
 from itertools import islice
 from pathlib import Path
@@ -18,6 +19,7 @@ from tahes_cli.remote.access import Access
 
 if TYPE_CHECKING:
     from tahes_api.client import Client
+    from tahes_api.models.accounts import AccountLine
 
 app = typer.Typer()
 _accounts = group(app, "accounts")
@@ -120,11 +122,21 @@ def post(
         which = _account_of(client, participant, currency)
         line = client.add_posting(*which, kind.value, amount, reference, request_id=request_id)
         display.record(line, {**_LINE, "Currency": lambda _: which[1]})
-        for other in islice(client.account_lines(*which), _LINES_COMPARED):
+        _warn_of_a_twin(line, client.account_lines(*which))
+
+
+def _warn_of_a_twin(line: "AccountLine", newest_first: Iterable["AccountLine"]) -> None:
+    """The posting has counted, so a failure here must not make anybody send it again."""
+    from tahes_api.client import ClientError
+
+    try:
+        for other in islice(newest_first, _LINES_COMPARED):
             is_alike = (other.kind, other.amount, other.reference) == (line.kind, line.amount, line.reference)
             if is_alike and other.number < line.number:
                 warn([f"line {other.number} is the same. If this one repeats it, post the opposite."])
-                break
+                return
+    except ClientError as error:
+        warn([f"it is posted, but was not compared with earlier lines: {error}"])
 
 
 @app.command(help=COMMANDS["limits"][1] + " One that is not given stays, and `none` lifts one.")
