@@ -234,3 +234,11 @@ def test_conflict_graphs_come_from_a_market_file():
     assert fault(tahes.read_tables, market=rules, sites=file("id,buyer\na,x"), channels=channels) == (
         "rules, conflict_graphs.uhf[0]: unknown site 'b'"
     )
+
+
+def test_a_towers_reference_is_its_id_and_a_minimum_price_is_an_ask():
+    market = tahes.read_tables(
+        sites=file("Tower Ref,Owner,lat,lon,bid\nT1,x,1,1,9\n"),
+        channels=file("id,seller,range_m,Minimum Price\nc1,s,100,7\n"),
+    )
+    assert (market.sites[0].id, market.channels[0].ask) == ("T1", 7)

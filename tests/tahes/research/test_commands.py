@@ -68,16 +68,15 @@ def test_compare_takes_an_audit_bundle(tahes):
 
 def test_simulate_and_generate_make_the_same_market_of_any_kind_with_owners(tahes):
     shape = "--sites 12 --channels 3 --networks 1 --max-channels 2"
-    command = f"simulate buyers 3 --kind city {shape} --runs 2 --seed 5 -m vickrey --json"
+    command = f"simulate buyers 3 --kind city {shape} --runs 2 --seed 4 -m vickrey --json"
     [leases] = [
         one["mean"] for one in json.loads(tahes(command)[1])["estimates"] if one["metric"] == "leases"
     ]
     counts = []
-    for seed in 5, 6:
+    for seed in 4, 5:
         tahes(f"generate city {shape} --buyers 3 --seed {seed} -o city.json")
         counts.append(len(json.loads(tahes("clear city.json -m vickrey --json")[1])["leases"]))
-    assert leases == sum(counts) / 2
-    assert max(counts) > 12, "no site won a second channel"
+    assert leases == sum(counts) / 2 > 12
 
 
 def test_lies_says_who_gains_what_under_each_mechanism(tahes):

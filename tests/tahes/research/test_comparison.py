@@ -92,7 +92,7 @@ def test_a_market_with_no_gain_has_no_efficiency():
     comparison = research.compare(graph_market({}, {}))
     assert {(score.efficiency, score.sites_per_channel) for score in comparison.mechanisms} == {(None, None)}
     assert "Share of the bound - - -" in " ".join(comparison_table(comparison).split())
-    assert {bar.get_width() for bar in research.plot(comparison).axes[1].patches} == {0}
+    assert [bar.get_width() for bar in research.plot(comparison).axes[1].patches] == [0, 0, 0, 0]
 
 
 def test_the_plots_bars_end_at_each_welfare():

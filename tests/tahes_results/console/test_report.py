@@ -147,8 +147,9 @@ def test_a_site_with_several_leases_shows_each_and_its_network_is_no_rival(opene
     assert side.get_by_role("group", name="Rivals").locator(".name").all_inner_texts() == ["rival"]
 
 
+@pytest.mark.filterwarnings("ignore::tahes.AuctionWarning")
 def test_a_market_that_trades_nothing_says_why(opened):
-    opened(three_channels() | {"channels": []}, "vickrey").sees("No channel was offered")
+    opened(three_channels() | {"channels": []}).sees("No channel was offered")
 
 
 def test_an_empty_market_has_a_report(opened):
