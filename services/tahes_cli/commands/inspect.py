@@ -66,9 +66,10 @@ def inspect(
 
 def _show(found: "Inspection") -> None:
     things = found.kind.removesuffix("s" * (found.count == 1))
-    parts = [f"{found.count:,} {things} from {found.format}."]
     if found.problems:
         parts = [f"Read as {found.kind} from {found.format}, the file has problems."]
+    else:
+        parts = [f"{found.count:,} {things} from {found.format}."]
     if found.fields:
         rows = [("Field", "Column", "Unit"), *found.fields]
         parts.append("\n".join(aligned([list(map(as_text, row)) for row in rows], [False] * 3)))

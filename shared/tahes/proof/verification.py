@@ -190,7 +190,7 @@ def _row_violations(name: str, replayed: Sequence[Any], stated: Sequence[Any]) -
         Counter(row.model_dump_json(exclude={"reason"}) for row in rows) for rows in (replayed, stated)
     )
     for row in sorted(theirs - ours):
-        violation = "too many times" if row in ours else "which clearing again does not give"
-        yield f"{name}: the bundle has {printable(row)}, {violation}"
+        why = "too many times" if row in ours else "which clearing again does not give"
+        yield f"{name}: the bundle has {printable(row)}, {why}"
     for row in sorted(ours - theirs):
         yield f"{name}: clearing again gives {printable(row)}, which the bundle lacks"

@@ -88,9 +88,7 @@ def load_settings() -> Settings:
     try:
         return Settings()
     except ValidationError as error:
-        problems = (
-            Problem(f"TAHES_{problem['loc'][0]}".upper(), cause_of(problem)) for problem in error.errors()
-        )
+        problems = (Problem(f"TAHES_{one['loc'][0]}".upper(), cause_of(one)) for one in error.errors())
         raise InputError(*problems) from None
 
 

@@ -81,9 +81,7 @@ def refusal_for(error: Exception) -> RefusalError:
             return invalid(error.problems)
         case RequestValidationError():
             # The first step says only whether it is the path or the query.
-            return invalid(
-                problems_from({**problem, "loc": problem["loc"][1:]} for problem in error.errors())
-            )
+            return invalid(problems_from({**one, "loc": one["loc"][1:]} for one in error.errors()))
         case BadCursorError():
             return invalid([Problem("cursor", "this is not a `next_cursor` of this list")])
         case KeyEndedError():
