@@ -8,30 +8,15 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from tahes_cli.commands.daily import COMMANDS, daily_app
+from tahes_cli.commands import COMMANDS
 from tahes_cli.output.display import as_text
 from tahes_cli.output.terminal import BAD_INPUT, FAILED, CommandError, say
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
-# In the order that `tahes --help` lists them.
-_COMMAND_MODULES: list[str] = [
-    "demo",
-    "up",
-    "serve",
-    "proof",
-    "archive",
-    "backup",
-    "clear",
-    "interference",
-    "inspect",
-    "submit",
-    "research",
-]
-
 
 def build_app(wanted: str | None = None) -> typer.Typer:
-    """`wanted` names the command that is about to run, if that is known."""
+    """Load the command that is `wanted`, or all of them for None. For any other word, only list them."""
     app = typer.Typer(
         help="A marketplace for radio spectrum, built on a truthful sealed-bid double auction.",
         no_args_is_help=True,
@@ -40,9 +25,12 @@ def build_app(wanted: str | None = None) -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     app.callback()(_options)
-    for name in () if wanted in COMMANDS else _COMMAND_MODULES:
-        app.add_typer(import_module(f"tahes_cli.commands.{name}").app)
-    app.add_typer(daily_app(wanted))
+    modules = dict.fromkeys(module for name, (module, _) in COMMANDS.items() if wanted in (None, name))
+    for module in modules:
+        app.add_typer(import_module(f"tahes_cli.commands.{module}").app)
+    if not modules:
+        for name, (_, summary) in COMMANDS.items():
+            app.command(name, help=summary)(lambda: None)
     return app
 
 

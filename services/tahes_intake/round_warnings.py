@@ -8,8 +8,8 @@ from tahes.limits import MAX_CONFLICT_PAIRS
 from tahes.radio.build import build_layout
 from tahes_api.models.regions import is_throwaway_region
 from tahes_api.models.rounds import Round
-from tahes_platform.http.aside import aside_if_large
 from tahes_platform.http.load_once import LoadOnce
+from tahes_platform.http.offload.aside import aside_if_large
 from tahes_platform.http.service import Service
 from tahes_platform.store.regions.catalogs import Catalog
 from tahes_platform.store.rounds.entries import TakenOut

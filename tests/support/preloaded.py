@@ -10,7 +10,7 @@ for name in (
     "celery.concurrency.prefork",
     "kombu.transport.redis",
     "uvicorn",
-    "tahes_cli.commands.serve",
+    "tahes_cli.commands.services.serve",
     "tahes_cli.main",
     "tahes_intake.app",
     "tahes_results.app",

@@ -8,7 +8,7 @@ import pytest
 import typer.main
 
 from tahes_cli import InvalidError
-from tahes_cli.commands.daily import COMMANDS
+from tahes_cli.commands import COMMANDS
 from tahes_cli.main import build_app
 from tests.support.api import small_market, unique
 from tests.support.deployment import TAHES
@@ -67,16 +67,17 @@ def test_the_message_names_the_cause(tahes, venue, who, line, message):
     assert message in tahes(*words, who=who).refusal()
 
 
-def daily_commands():
+def remote_commands():
     for name, command in typer.main.get_command(build_app()).commands.items():
         # `listen` runs until it is stopped.
-        if name in COMMANDS and name != "listen":
+        folder = COMMANDS[name][0].partition(".")[0]
+        if folder not in ("services", "offline", "research") and name not in ("listen", "submit"):
             inner = getattr(command, "commands", {"": command})
             for word, one in inner.items():
                 yield pytest.param(f"{name} {word}".split(), one, id=f"{name} {word}".strip())
 
 
-@pytest.mark.parametrize(("words", "command"), list(daily_commands()))
+@pytest.mark.parametrize(("words", "command"), list(remote_commands()))
 def test_hostile_text_in_any_argument_stays_text(tahes, venue, words, command):
     usual = {"REGION": venue.region, "ROUND": venue.round, "SITE": "depot", "CHANNEL": "c1"}
     usual |= {"BID": "1", "AMOUNT": "1", "TIME": "1h", "ID": "nobody"}

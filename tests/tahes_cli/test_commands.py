@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import typer.main
 
-from tahes_cli.commands.daily import COMMANDS
+from tahes_cli.commands import COMMANDS
 from tahes_cli.main import build_app
 from tahes_cli.remote.receiver import Receiver
 from tests.support.api import small_market, unique

@@ -13,7 +13,7 @@ import pytest
 from standardwebhooks import Webhook
 
 from tahes_api.client import Client
-from tahes_cli.commands.daily.listen import _own_webhook
+from tahes_cli.commands.notices.listen import _own_webhook
 from tahes_cli.output.terminal import CommandError
 from tahes_cli.remote.access import Access
 from tahes_cli.remote.receiver import Receiver

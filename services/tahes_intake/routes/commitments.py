@@ -10,9 +10,9 @@ from tahes.proof.terms import closing_terms
 from tahes_api.models.participants import SigningKeys
 from tahes_api.models.rounds import Round
 from tahes_intake.venues import Venues
-from tahes_platform.http.aside import aside, is_large
 from tahes_platform.http.calls import KeyCall, OpenCall
 from tahes_platform.http.load_once import LoadOnce
+from tahes_platform.http.offload.aside import aside, is_large
 from tahes_platform.http.routes import guarded_router, json_response
 from tahes_platform.http.service import Service
 from tahes_platform.store.base.errors import ConflictError

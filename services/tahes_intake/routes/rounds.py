@@ -4,8 +4,8 @@ from tahes_api.models.base import Page, Slug
 from tahes_api.models.rounds import Cancellation, Extension, NewRound, Round
 from tahes_intake.round_warnings import RoundWarnings
 from tahes_platform.config.logs import log
-from tahes_platform.http.aside import aside_if_large
 from tahes_platform.http.calls import KeyCall, OperatorCall
+from tahes_platform.http.offload.aside import aside_if_large
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router
 from tahes_platform.http.service import Service

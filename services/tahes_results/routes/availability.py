@@ -12,9 +12,9 @@ from tahes_api.models.base import Page, Slug
 from tahes_api.models.regions import RegionChannel
 from tahes_platform.held.footprint import footprint_of
 from tahes_platform.held.held import find_held
-from tahes_platform.http.aside import aside_if_large
 from tahes_platform.http.calls import KeyCall
 from tahes_platform.http.load_once import LoadOnce
+from tahes_platform.http.offload.aside import aside_if_large
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router
 from tahes_platform.http.service import Service

@@ -9,9 +9,9 @@ from starlette.responses import Response
 from tahes.market.interference import DEFAULT_ADJACENT_DB, MAX_ADJACENT_DB, Interference
 from tahes.market.outcome import Outcome, Result
 from tahes.radio.interference import HELD_LEASES, interference_of, own_part
-from tahes_platform.http.aside import aside_if_large
 from tahes_platform.http.calls import KeyCall
 from tahes_platform.http.load_once import LoadOnce
+from tahes_platform.http.offload.aside import aside_if_large
 from tahes_platform.http.routes import guarded_router, heavy, json_response
 from tahes_platform.http.service import Service
 from tahes_platform.store.rounds.round_record import StoredRound

@@ -30,7 +30,7 @@ def build_app(name: str, routers: Sequence[APIRouter], needs: Sequence[str] = ()
     """Routes are tried in order, so the busiest router goes first."""
 
     @asynccontextmanager
-    async def lifespan(app: FastAPI) -> AsyncIterator[dict[str, Service]]:
+    async def lifespan(app: FastAPI) -> AsyncIterator[dict[str, object]]:
         settings = load_settings()
         set_up_logs(name, settings)
         service = Service(settings)
@@ -38,7 +38,8 @@ def build_app(name: str, routers: Sequence[APIRouter], needs: Sequence[str] = ()
         sys.setswitchinterval(_THREAD_TURN_SECONDS)
         try:
             async with reporting(name, app.routes, service):
-                yield {"service": service}
+                # A heavy request builds a second app, in a process of its own.
+                yield {"service": service, "build_app": build_app}
         finally:
             await service.store.close()
 

@@ -22,10 +22,10 @@ from structlog.contextvars import bound_contextvars
 
 from tahes.errors import InputError, Problem
 from tahes_api.models.base import SLUG_PATTERN
-from tahes_platform.http.aside import is_large
 from tahes_platform.http.bodies import PARTICIPANTS_LARGE_BODY, SMALL_BODY, joined, read_chunks, read_document
 from tahes_platform.http.calls import KeyCall, OpenCall
-from tahes_platform.http.heavy_requests import answer_aside
+from tahes_platform.http.offload.aside import is_large
+from tahes_platform.http.offload.heavy_requests import answer_aside
 from tahes_platform.http.problems import problem_response
 from tahes_platform.store.access.api_keys import SETTINGS_KEY
 from tahes_platform.store.base.database import confirmed_reads

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 import tahes
 from tahes.proof.receipts import CommitmentList
 from tahes_api.models.regions import MAX_REGION_SITES, CatalogImport
-from tahes_platform.http.aside import LARGE_SITES
+from tahes_platform.http.offload.aside import LARGE_SITES
 from tests.support.api import ok, small_market
 from tests.support.waiting import eventually
 

@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
+from tahes import InputError, Problem
+
 _OPTIONS = (
     "sites",
     "channels",
@@ -62,7 +64,6 @@ class MarketShape:
 @contextmanager
 def naming_options(others: Mapping[str, str] | None = None) -> Iterator[None]:
     """Name a bad argument as the user typed it, and not as the library calls it."""
-    from tahes import InputError, Problem
 
     names = {**_OPTION_OF, **(others or {})}
     try:

@@ -8,15 +8,20 @@ from typing import Annotated
 
 import typer
 
+from tahes import research
+from tahes.research.tables import comparison_table
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import MarketInput
 from tahes_cli.arguments.plot_output import PlotOutput
 from tahes_cli.commands.research.arguments import Mechanisms, naming_options
 from tahes_cli.output.terminal import say
 
+app = typer.Typer()
+
 _STDOUT, _STDERR = 1, 2
 
 
+@app.command()
 @with_groups
 def compare(
     files: MarketInput,
@@ -29,8 +34,6 @@ def compare(
 
     MARKET may also be a round's audit bundle.
     """
-    from tahes import research
-    from tahes.research.tables import comparison_table
 
     files.refuse_to_overwrite([picture.plot_file] if picture.plot_file else [])
     market = files.read()

@@ -3,14 +3,19 @@
 from pathlib import Path
 from typing import Annotated
 
+import orjson
 import typer
 
+from tahes.research.synthetic.catalogue import GENERATORS, market_maker
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.commands.research.arguments import MarketShape, naming_options
 from tahes_cli.output.saving import check_can_save, save
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
+app = typer.Typer()
 
+
+@app.command()
 @with_groups
 def generate(
     shape: MarketShape,
@@ -32,9 +37,6 @@ def generate(
     ] = None,
 ) -> None:
     """Write a synthetic market file."""
-    import orjson
-
-    from tahes.research.synthetic.catalogue import GENERATORS, market_maker
 
     if kind not in GENERATORS:
         raise CommandError(f"KIND: unknown kind {kind!r}; choose from {', '.join(GENERATORS)}", BAD_INPUT)

@@ -4,12 +4,17 @@ from typing import Annotated
 
 import typer
 
+from tahes import research
+from tahes.research.tables import lies_table
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import MarketInput, option
 from tahes_cli.commands.research.arguments import Mechanisms, naming_options
 from tahes_cli.output.terminal import say
 
+app = typer.Typer()
 
+
+@app.command()
 @with_groups
 def lies(
     files: MarketInput,
@@ -25,8 +30,6 @@ def lies(
 
     Its bids and asks are taken as true values. MARKET may also be a round's audit bundle.
     """
-    from tahes import research
-    from tahes.research.tables import lies_table
 
     market = files.read()
     with naming_options():

@@ -1,18 +1,22 @@
 """`tahes simulate`: the mechanisms on synthetic markets, swept over one parameter."""
 
+import csv
 import sys
 from contextlib import suppress
-from typing import TYPE_CHECKING, Annotated
+from io import StringIO
+from typing import Annotated
 
 import typer
 
+from tahes import research
+from tahes.research import Simulation, wording
+from tahes.research.tables import simulation_table
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.plot_output import PlotOutput
 from tahes_cli.commands.research.arguments import MarketShape, Mechanisms, naming_options
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
-if TYPE_CHECKING:
-    from tahes.research import Simulation
+app = typer.Typer()
 
 _PARAMETERS = "sites, channels, range-m, ask-level, availability, buyers, networks, max-channels or family"
 _METRICS = (
@@ -22,6 +26,7 @@ _METRICS = (
 _PROGRESS_LINES = 10
 
 
+@app.command()
 @with_groups
 def simulate(
     parameter: Annotated[str, typer.Argument(metavar="PARAMETER", help=f"What to sweep: {_PARAMETERS}.")],
@@ -45,9 +50,6 @@ def simulate(
 
     For example: tahes simulate sites 50 100 200 --channels 5 --plot sites.png
     """
-    from tahes import research
-    from tahes.research import wording
-    from tahes.research.tables import simulation_table
 
     if as_csv and as_json:
         raise CommandError("--csv and --json: give only one", BAD_INPUT)
@@ -96,8 +98,6 @@ def _tell(done: int, total: int) -> None:
 
 
 def _as_csv(simulation: "Simulation") -> str:
-    import csv
-    from io import StringIO
 
     text = StringIO()
     writer = csv.writer(text, lineterminator="\n")

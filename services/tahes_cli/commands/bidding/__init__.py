@@ -1,0 +1,1 @@
+"""Commands for buyers and sellers: entering bids and asks, and seeing what came of them."""

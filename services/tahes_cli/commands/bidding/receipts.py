@@ -1,0 +1,124 @@
+"""`tahes entries` and `tahes receipts`: what is in force, and the proof that it counted."""
+
+from typing import Annotated
+
+import typer
+
+from tahes.proof.history import removal_text
+from tahes_api.client import ProofError
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.commands.arguments import DEFAULT_RECEIPTS_DIR, ReceiptsDir
+from tahes_cli.commands.round_choice import ClosedRound, CurrentRound, closed_round, current_round
+from tahes_cli.output.display import Columns, Display, as_text, count, print_json, print_line, print_table
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.remote.access import Access
+from tahes_cli.remote.findings import changed_terms, entries_in_force, findings
+from tahes_cli.remote.receipt_folder import ReceiptFolder
+
+app = typer.Typer()
+
+_ENTRY: Columns = {
+    "Accepted": "accepted_at",
+    "Standing": "standing",
+    "Sequence": "sequence",
+    "Key": "key_name",
+}
+_FINDING: Columns = {
+    "Entry": "kind",
+    "For": "id",
+    "Violation": "violation",
+    "Receipt": "receipt",
+}
+
+
+@app.command()
+@with_groups
+def entries(
+    name: CurrentRound,
+    display: Display,
+    access: Access,
+    standing: Annotated[
+        bool, typer.Option("--standing", help="The standing ones: ROUND is a region.")
+    ] = False,
+    folder: ReceiptsDir = DEFAULT_RECEIPTS_DIR,
+) -> None:
+    """List your bids and asks in force, with the amounts of those whose receipts are here."""
+
+    with access.client() as client:
+        round_ = None if standing else current_round(client, name)
+        desk = client.in_round(round_.id) if round_ else client.standing(name)
+        found = {"bids": list(desk.bids()), "asks": list(desk.asks())}
+    region, round_id = (round_.region, round_.id) if round_ else (name, None)
+    amounts = ReceiptFolder(folder).amounts_for(
+        region, round_id, {one.commitment for rows in found.values() for one in rows}
+    )
+    if doubtful := [one.id for rows in found.values() for one in rows if one.key_revoked]:
+        say(as_text(f"warning: a revoked key made these, and they still count: {', '.join(doubtful[:20])}"))
+    if display.as_json:
+        print_json(
+            {
+                kind: [one.model_dump(mode="json") | {"amounts": amounts.get(one.commitment)} for one in rows]
+                for kind, rows in found.items()
+            }
+        )
+        return
+    for title, rows in zip(("Bid for", "Ask for"), found.values(), strict=True):
+        if rows:
+            print_table(
+                rows, {title: "id", "Amounts": lambda one: amounts.get(one.commitment, "sealed"), **_ENTRY}
+            )
+    if not any(found.values()):
+        say("You have no bid or ask there.")
+
+
+@app.command()
+@with_groups
+def receipts(
+    name: ClosedRound, display: Display, access: Access, folder: ReceiptsDir = DEFAULT_RECEIPTS_DIR
+) -> None:
+    """Check your receipts against a closed round's signed list, and keep the list. Exits 1 if they differ."""
+
+    with access.client() as client:
+        round_ = closed_round(client, name)
+        if not (kept := ReceiptFolder(folder).receipts_for(round_.region, round_.id)):
+            raise CommandError(f"{folder} holds no receipt for this round", BAD_INPUT)
+        for path, receipt in kept:
+            try:
+                client.check_signature(receipt)
+            except ProofError as error:
+                raise CommandError(f"{path}: {error}") from None
+        listed = client.commitments(round_.id)
+        in_force = entries_in_force(client, round_.id)
+    if not (found := findings(round_, kept, listed, in_force or {})):
+        raise CommandError(f"{folder} holds no receipt for this round", BAD_INPUT)
+    list_path, first_list = ReceiptFolder(folder).keep_list(round_.region, listed)
+    changes = list(changed_terms(round_, listed, kept, (list_path, first_list)))
+    violations = [one for one in found if one.violation]
+    if display.as_json:
+        checked = [one._asdict() | {"receipt": one.receipt and str(one.receipt)} for one in found]
+        print_json({"round": round_.id, "digest": listed.digest, "entries": checked, "changes": changes})
+    elif violations:
+        print_table(violations, _FINDING)
+    elif not changes:
+        kinds = ["withdrawal" if one.is_withdrawn or one.removal else one.kind for one in found]
+        counts = ", ".join(count(kinds.count(kind), kind) for kind in dict.fromkeys(kinds))
+        removed = [
+            f"The {one.kind} for {one.id} {removal_text(one.removal)}." for one in found if one.removal
+        ]
+        for line in removed:
+            print_line(as_text(line))
+        print_line(f"All {'else ' * bool(removed)}is as your receipts say: {counts}.")
+        print_line(f"Digest of the commitments: {listed.digest}")
+    if in_force is None:
+        say("Only a participant's own API key can look for entries that have no receipt here.")
+    if first_list.terms is None:
+        say("The list of commitments does not bind the round's currency, lease term or rules.")
+    elif list_path.exists():
+        say(as_text(f"Keep {list_path}: it binds the round's currency, lease term and rules."))
+    if changes:
+        raise CommandError(f"the round has changed: {changes[0]}")
+    if violations:
+        raise CommandError(
+            "the round differs from these receipts. That is a violation, unless other receipts are kept "
+            "elsewhere, or a standing entry's site or channel was retired or changed hands"
+        )

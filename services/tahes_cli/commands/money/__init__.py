@@ -1,0 +1,1 @@
+"""Commands about what was leased and what is owed."""

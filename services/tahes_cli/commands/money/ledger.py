@@ -1,0 +1,164 @@
+"""`tahes leases`, `tahes sales` and `tahes statement`."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.market_input import option
+from tahes_cli.arguments.typed_times import is_bare_duration, optional_time
+from tahes_cli.commands.arguments import argument, group
+from tahes_cli.commands.round_choice import round_of_lease
+from tahes_cli.output.display import Columns, Display, Limit, cell, print_line, print_table
+from tahes_cli.output.saving import check_can_save, save
+from tahes_cli.output.terminal import say
+from tahes_cli.remote.access import Access
+
+app = typer.Typer()
+_leases = group(app, "leases")
+
+RoundFilter = Annotated[str | None, option("--round", "ID", "Only those of this round.")]
+
+_TERM: Columns = {"Currency": "currency", "From": "starts_at", "Until": "ends_at", "Round": "round"}
+_LEASE: Columns = {
+    "Site": "site",
+    "Name": "site_name",
+    "Channel": "channel",
+    "Buyer": "buyer",
+    "Price": "price",
+    **_TERM,
+    "Ended early": lambda lease: lease.early_end and lease.early_end.reason,
+}
+_SALE: Columns = {
+    "Channel": "channel",
+    "Seller": "seller",
+    "Payment": "payment",
+    **_TERM,
+    "Leases ended early": lambda sale: len(sale.early_ends) or None,
+}
+_LINE: Columns = {
+    "Participant": lambda line: getattr(line, "participant", "(total)"),
+    "Round": lambda line: getattr(line, "round", None),
+    "Currency": "currency",
+    "Leases": "leases",
+    "Sales": "sales",
+    "Owes": "owes",
+    "Is owed": "is_owed",
+    "Balance": "balance",
+}
+
+
+@dataclass(frozen=True)
+class Selection:
+    region: Annotated[str | None, option("--region", "ID", "Only this region.")] = None
+    participant: Annotated[str | None, option("--participant", "ID", "Only this participant.")] = None
+    since: Annotated[
+        str | None, option("--since", "TIME", "The period's start: RFC 3339, a date in UTC, now, or 7d ago.")
+    ] = None
+    until: Annotated[
+        str | None, option("--until", "TIME", "The first instant after it, such as 30d ago or +7d.")
+    ] = None
+
+    def arguments(self, *, is_past: bool = False) -> dict[str, Any]:
+        """Two bare durations go the same way. With `is_past`, even a lone `--until` looks back."""
+        return {
+            "region": self.region,
+            "participant": self.participant,
+            "since": optional_time("--since", self.since, looks_back=True),
+            "until": optional_time("--until", self.until, looks_back=is_past or is_bare_duration(self.since)),
+        }
+
+
+@_leases.command("list")
+@with_groups
+def list_(
+    selection: Selection, display: Display, access: Access, round_id: RoundFilter = None, limit: Limit = 0
+) -> None:
+    """List the leases whose term meets a period. `--since now` leaves out those that have ended."""
+    with access.client() as client:
+        found = client.leases(round_id=round_id, **_announced(selection))
+        display.table(found, _LEASE, "There are no such leases.", limit)
+
+
+@_leases.command()
+@with_groups
+def end(
+    name: Annotated[str, argument("ROUND", "The round that gave the lease, or its region.")],
+    site: Annotated[str, argument("SITE")],
+    reason: Annotated[str, option("--reason", "TEXT", "Both parties will read it.")],
+    display: Display,
+    access: Access,
+    at: Annotated[str | None, option("--at", "TIME", "A time to come. Absent: now.")] = None,
+    channel: Annotated[str | None, option("--channel", "ID", "Needed if the site holds several.")] = None,
+    refund: Annotated[bool, typer.Option("--refund", help="Credit the buyer for the unused time.")] = False,
+) -> None:
+    """End a lease early. This frees its spectrum. The seller keeps its payment."""
+    with access.client() as client:
+        ends_at, round_id = optional_time("--at", at), round_of_lease(client, name, site, channel).id
+        ended = client.end_lease(
+            round_id, site, reason, channel=channel, ends_at=ends_at, refund="pro_rata" if refund else None
+        )
+    display.record(ended, _LEASE)
+
+
+@app.command()
+@with_groups
+def sales(
+    selection: Selection, display: Display, access: Access, round_id: RoundFilter = None, limit: Limit = 0
+) -> None:
+    """List the sales of channels whose term meets a period."""
+    with access.client() as client:
+        found = client.sales(round_id=round_id, **_announced(selection))
+        display.table(found, _SALE, "There are no such sales.", limit)
+
+
+@app.command()
+@with_groups
+def statement(
+    selection: Selection,
+    display: Display,
+    access: Access,
+    per_round: Annotated[bool, typer.Option("--per-round", help="A line for each round.")] = False,
+    skip_archived: Annotated[
+        bool, typer.Option("--skip-archived", help="Start after the last archived round.")
+    ] = False,
+    csv_file: Annotated[
+        Path | None, typer.Option("--csv", metavar="FILE", readable=False, help="Also write it as CSV.")
+    ] = None,
+) -> None:
+    """Show what each participant owes and is owed for the rounds that cleared in a period."""
+    arguments: dict[str, Any] = selection.arguments(is_past=True) | {
+        "per_round": per_round,
+        "skip_archived": skip_archived,
+    }
+    if csv_file:
+        check_can_save(csv_file)
+    with access.client() as client:
+        found = client.statement(**arguments)
+        if csv_file:
+            save(csv_file, client.statement_csv(**arguments))
+            say(f"Wrote {cell(csv_file)}")
+    if display.as_json:
+        display.record(found, {})
+        return
+    print_line(f"Rounds that cleared {_period(found.since, found.until)}")
+    if found.lines:
+        print_table([*found.lines, *found.totals], _LINE)
+    else:
+        print_line("Nothing is owed for this period.")
+
+
+def _announced(selection: Selection) -> dict[str, Any]:
+    """Its arguments, after saying how the times were read."""
+    arguments = selection.arguments()
+    if selection.since or selection.until:
+        say(f"In force {_period(arguments['since'], arguments['until'])}")
+    return arguments
+
+
+def _period(since: datetime | None, until: datetime | None) -> str:
+    ends = [f"{word} {cell(time)}" for word, time in (("from", since), ("until", until)) if time]
+    return " ".join(ends) or "at any time"

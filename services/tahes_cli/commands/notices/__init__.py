@@ -1,0 +1,1 @@
+"""Commands for hearing of events."""

@@ -1,0 +1,1 @@
+"""Commands that set up a market and run its rounds."""

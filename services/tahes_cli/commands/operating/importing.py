@@ -1,0 +1,143 @@
+"""`tahes import`: sites, channels and exclusions from files, into a region."""
+
+from typing import Annotated, Any
+
+import typer
+
+from tahes import InputError, Problem
+from tahes.files import read_channels, read_exclusions, read_sites
+from tahes.files.availability import narrow_sites
+from tahes.files.problems import Problems
+from tahes_api.client import Client, InvalidError
+from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.availability_input import AvailabilityInput
+from tahes_cli.arguments.market_input import TableInput
+from tahes_cli.commands.arguments import RegionId
+from tahes_cli.commands.round_choice import warn_of_open_rounds
+from tahes_cli.output.display import Columns, Display, as_text, warn
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
+from tahes_cli.remote.access import Access
+
+app = typer.Typer()
+
+_MAX_NAMED = 10
+_REPORT: Columns = {
+    "Sites": lambda report: f"{report.sites_added:,} added, {report.sites_replaced:,} replaced",
+    "Channels": lambda report: f"{report.channels_added:,} added, {report.channels_replaced:,} replaced",
+    "Exclusions": lambda report: f"{report.exclusions_added:,} added, {report.exclusions_removed:,} removed",
+    "New participants": lambda report: _some(report.participants_added),
+}
+
+
+@app.command("import")
+@with_groups
+def import_(
+    region: RegionId,
+    files: TableInput,
+    availability: AvailabilityInput,
+    display: Display,
+    access: Access,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check and count, but change nothing.")] = False,
+    add_participants: Annotated[
+        bool, typer.Option("--add-participants", help="Add the buyers and sellers that are not known yet.")
+    ] = False,
+    replace_exclusions: Annotated[
+        bool, typer.Option("--replace-exclusions", help="Drop the exclusions that these files do not hold.")
+    ] = False,
+) -> None:
+    """Load sites, channels and exclusions into a region: all or none.
+
+    A row replaces the one of the same id, and the region's others stay. Bids and asks are not read.
+    """
+
+    if not (files.names() or availability.replies):
+        raise CommandError("give --sites, --channels, --exclusions or --availability", BAD_INPUT)
+    if replace_exclusions and not files.exclusions:
+        raise CommandError("--replace-exclusions needs --exclusions", BAD_INPUT)
+    propagation = files.models()
+    with access.client() as client:
+        parts = _read(files, client, region)
+        if availability.replies:
+            parts["sites"] = _narrowed(availability, files, client, region, parts)
+        try:
+            report = client.import_catalog(
+                region,
+                **parts,
+                propagation=propagation,
+                replace_exclusions=replace_exclusions,
+                add_participants=add_participants,
+                dry_run=dry_run,
+            )
+        except InvalidError as error:
+            if not error.problems:
+                raise
+            raise InputError(*(_in_files(problem, files, parts) for problem in error.problems)) from None
+    warn(report.warnings)
+    replaces = (
+        "--site SITE" if report.sites_replaced else "--channel CHANNEL" * bool(report.channels_replaced)
+    )
+    warn_of_open_rounds(report.open_rounds, replaces)
+    display.record(report, _REPORT)
+    if dry_run:
+        say("This was a dry run: nothing has changed.")
+    elif report.participants_added:
+        say("`tahes participants rotate-key ID...` gives the new participants their first keys.")
+
+
+def _read(files: TableInput, client: "Client", region: str) -> dict[str, Any]:
+    """The problems of all the files are raised together."""
+
+    options, currency = files.read_options(), client.region(region).currency
+    if files.currency is not None and files.currency.upper() != currency:
+        raise CommandError(
+            f"--currency: {region} trades in {currency}, and amounts are not converted", BAD_INPUT
+        )
+    parts: dict[str, Any] = {"sites": {}, "channels": {}, "exclusions": []}
+    with Problems() as problems:
+        if files.channels is not None:
+            with problems.gathering():
+                parts["channels"] = read_channels(files.file(files.channels), options, currency=currency)
+        if files.sites is not None:
+            known = {channel.id: channel for channel in client.channels(region)} | parts["channels"]
+            # With the channels unread or still to come, every one that a site lists would look unknown.
+            checked = known if known and not problems else None
+            with problems.gathering():
+                parts["sites"] = read_sites(files.file(files.sites), options, channels=checked)
+        for name in files.exclusions or ():
+            with problems.gathering():
+                parts["exclusions"] += read_exclusions(files.file(name), options)
+    return parts
+
+
+def _narrowed(
+    availability: AvailabilityInput, files: TableInput, client: "Client", region: str, parts: dict[str, Any]
+) -> dict[str, Any]:
+    """The sites that were read, or else the region's, with the channels that the replies allow."""
+
+    channels = {channel.id: channel for channel in client.channels(region)} | parts["channels"]
+    if not channels:
+        raise CommandError(
+            f"--availability needs channels, and {region} has none: give --channels", BAD_INPUT
+        )
+    sites = parts["sites"] if files.sites is not None else {site.id: site for site in client.sites(region)}
+    return narrow_sites(
+        sites, channels, availability.replies or (), availability.reply_ids, files.read_options()
+    )
+
+
+def _in_files(problem: "Problem", files: TableInput, parts: dict[str, Any]) -> "Problem":
+    """The service names a place as `sites.ID.field`. Name the file that it came from."""
+
+    table, _, rest = problem.place.partition(".")
+    id_, _, field = rest.rpartition(".")
+    place, cause = problem.place, problem.cause
+    if table in ("sites", "channels") and id_:
+        origin = (id_ in parts[table] and getattr(files, table)) or "in the region"
+        place = f"{origin}, {table.removesuffix('s')} '{id_}', {field}"
+    if field in ("buyer", "seller"):
+        cause += " (--add-participants adds new ones)"
+    return Problem(as_text(place), as_text(cause))
+
+
+def _some(names: list[str]) -> list[str]:
+    return names[:_MAX_NAMED] + ([f"and {len(names) - _MAX_NAMED:,} more"] if names[_MAX_NAMED:] else [])

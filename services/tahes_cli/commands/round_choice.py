@@ -1,0 +1,115 @@
+"""A region's id can stand for the one of its rounds that a command must mean."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
+from itertools import chain, islice
+from typing import Annotated, NoReturn
+
+from tahes_api.client import Client, InvalidError, NotFoundError, Round
+from tahes_cli.commands.arguments import argument
+from tahes_cli.output.display import as_text, warn
+from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
+
+OpenRound = Annotated[str, argument("ROUND", "A round, or a region that has one round open.")]
+ClosedRound = Annotated[str, argument("ROUND", "A round, or a region for its newest round that has closed.")]
+CurrentRound = Annotated[
+    str, argument("ROUND", "A round, or a region for its next or else its last to finish.")
+]
+
+_NEWEST_SEARCHED = 1_000
+_CANCEL = "`tahes rounds cancel` ends one"
+
+
+def open_round(client: "Client", name: str) -> "Round":
+    return open_round_if_any(client, name) or _lacking(name, "no round open")
+
+
+def open_round_if_any(client: "Client", name: str) -> "Round | None":
+    def only_open(rounds: Iterator["Round"]) -> "Round | None":
+        found = [one for one in rounds if one.state == "open"]
+        if found[1:]:
+            ids = as_text(", ".join(one.id for one in found[:5]))
+            raise CommandError(f"{name} has {len(found):,} rounds open, so name one: {ids}", BAD_INPUT)
+        return found[0] if found else None
+
+    return _choose(client, name, only_open)
+
+
+def closed_round(client: "Client", name: str) -> "Round":
+    def newest_closed(rounds: Iterator["Round"]) -> "Round | None":
+        return next((one for one in rounds if one.state not in ("open", "cancelled")), None)
+
+    return _choose(client, name, newest_closed) or _lacking(name, "no round that has closed")
+
+
+def current_round(client: "Client", name: str) -> "Round":
+    def next_to_finish(rounds: Iterator["Round"]) -> "Round | None":
+        found = list(rounds)
+        unfinished = (one for one in found if one.finished_at is None)
+        by_close = sorted(unfinished, key=lambda one: one.closed_at or one.closes_at)
+        return next(chain(by_close, found), None)
+
+    return _choose(client, name, next_to_finish) or _lacking(name, "no round yet")
+
+
+def open_ids(client: "Client", region: str) -> list[str]:
+    """The region's open rounds."""
+    return [one.id for one in islice(client.rounds(region), _NEWEST_SEARCHED) if one.state == "open"]
+
+
+def warn_of_open_rounds(ids: list[str], take_out: str | None = None) -> None:
+    """After a change to their region. `take_out` is the option that would take the changed thing out."""
+    if not ids:
+        return
+    named = ", ".join(ids[:5]) + (f" and {len(ids) - 5:,} more" if ids[5:] else "")
+    remedy = f"`tahes rounds take-out {ids[0]} {take_out}` takes it out" if take_out else ""
+    warn([f"this does not reach the rounds that are open: {named}. {remedy or _CANCEL}."])
+
+
+def round_of_lease(client: "Client", name: str, site: str, channel: str | None) -> "Round":
+    """A region means the one round in which the site won a lease that has yet to end."""
+
+    now = datetime.now(UTC)
+
+    def has_lease(round_: "Round") -> bool:
+        if round_.state != "cleared" or (round_.lease_ends_at or now) <= now:
+            return False
+        try:
+            lease = client.lease(round_.id, site, channel=channel)
+        except NotFoundError:
+            return False
+        except InvalidError:
+            # It won several, and the service will ask which is meant.
+            return True
+        return lease.ends_at > max(now, lease.starts_at)
+
+    def only_one(_newest: Iterator["Round"]) -> "Round | None":
+        # All are searched, because a long lease can be older than any number of rounds.
+        found = list(filter(has_lease, client.rounds(name)))
+        if found[1:]:
+            ids = ", ".join(one.id for one in found[:5])
+            cause = f"it has leases from {len(found):,} rounds, so name one, or give --channel: {ids}"
+            raise CommandError(as_text(f"site '{site}': {cause}"), BAD_INPUT)
+        return found[0] if found else None
+
+    return _choose(client, name, only_one) or _lacking(name, f"no such lease for '{as_text(site)}' to end")
+
+
+def _lacking(region: str, lack: str) -> NoReturn:
+    raise CommandError(f"the region {region} has {lack}", BAD_INPUT)
+
+
+def _choose(
+    client: "Client", name: str, pick: Callable[[Iterator["Round"]], "Round | None"]
+) -> "Round | None":
+
+    with suppress(NotFoundError):
+        return client.round(name)
+    try:
+        chosen = pick(islice(client.rounds(name), _NEWEST_SEARCHED))
+    except (InvalidError, NotFoundError):
+        raise CommandError(f"there is no round or region '{as_text(name)}'", BAD_INPUT) from None
+    if chosen is not None:
+        say(f"Round {as_text(chosen.id)}")
+    return chosen

@@ -1,0 +1,1 @@
+"""Commands that start the services and look after their data."""
