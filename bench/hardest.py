@@ -8,7 +8,7 @@ from typing import Any
 import tahes
 from bench.report import Row, own_peak_mb
 from tahes.auction.stages import warm_up
-from tahes.files.sites import read_sites
+from tahes.files.readers.sites.reading import read_sites
 from tahes.files.source import Source
 from tests.tahes.auction.hard_markets import dense, local_channels
 

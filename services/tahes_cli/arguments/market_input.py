@@ -182,7 +182,7 @@ def _model(text: str) -> "Propagation":
 
     from tahes import InputError, Problem, Propagation
     from tahes.errors import problems_from
-    from tahes.files.markets import DEFAULT_THRESHOLD_DBM
+    from tahes.files.readers.market.reading import DEFAULT_THRESHOLD_DBM
 
     name, *settings = text.split(",")
     values = {key: _value(value) for key, value in settings_of("--propagation", settings).items()}

@@ -7,20 +7,20 @@ from decimal import Decimal
 from typing import Any, Literal, NamedTuple, get_args
 
 from tahes.errors import InputError, Problem, printable
-from tahes.files.channels import channels_in
 from tahes.files.formats.contents import Contents, Json, contents_of
 from tahes.files.formats.geojson import Layer
+from tahes.files.formats.spreadsheet import Cell, Sheet
 from tahes.files.problems import Problems
-from tahes.files.site_records import grid_of_sites
-from tahes.files.sites import sites_in
+from tahes.files.readers.channels import channels_in
+from tahes.files.readers.sites.reading import sites_in
+from tahes.files.readers.sites.records import grid_of_sites
+from tahes.files.readers.zones.reading import zone_header, zones_in
 from tahes.files.source import Readable, ReadOptions, load, refusal
-from tahes.files.spreadsheet import Cell, Sheet
 from tahes.files.tables.header import NO_ROW, Header
 from tahes.files.tables.matching import Column
 from tahes.files.tables.opening import header_in
 from tahes.files.tables.schemas import CHANNELS, SITES, ZONES
 from tahes.files.tables.table import Table
-from tahes.files.zones import zone_header, zones_in
 from tahes.market.areas import Circle, Exclusion, polygons_of
 from tahes.market.geography import ChannelFacts, SiteFacts
 

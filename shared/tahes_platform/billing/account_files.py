@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from tahes.files.spreadsheet import write_csv, write_xlsx
+from tahes.files.formats.spreadsheet import write_csv, write_xlsx
 from tahes_api.models.accounts import AccountLine
 from tahes_platform.store.base.times import rfc3339
 

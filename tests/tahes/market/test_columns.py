@@ -10,7 +10,8 @@ import pytest
 from pydantic import BaseModel, ValidationError
 
 import tahes
-from tahes.files import Source, market_file, market_sites
+from tahes.files import Source
+from tahes.files.readers.market import market_file, market_sites
 from tahes.market.site_columns import SiteColumns
 from tahes.market.site_reader import SiteReader
 

@@ -8,7 +8,7 @@ import typer
 
 import tahes
 from tahes import Interference, Market, Outcome
-from tahes.files.availability import with_availability
+from tahes.files.readers.availability import with_availability
 from tahes.market.market import geography_of, site_columns
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.availability_input import AvailabilityInput

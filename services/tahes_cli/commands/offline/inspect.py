@@ -8,7 +8,7 @@ import typer
 
 from tahes import FileWarning, InputError
 from tahes.files import Inspection, inspect_file
-from tahes.files.spreadsheet import write_csv, write_xlsx
+from tahes.files.formats.spreadsheet import write_csv, write_xlsx
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import Reading, TableInput, option
 from tahes_cli.output.display import Display, aligned, as_text, cell, print_json, print_line, warn

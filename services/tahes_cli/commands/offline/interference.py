@@ -8,7 +8,7 @@ import typer
 
 import tahes
 from tahes import Interference, Market, Outcome
-from tahes.files.interference import interference_csv, interference_geojson
+from tahes.files.writers.interference import interference_csv, interference_geojson
 from tahes.proof.reading import read_cleared_market, read_outcome
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import MarketInput, option

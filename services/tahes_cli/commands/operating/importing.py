@@ -6,8 +6,8 @@ import typer
 
 from tahes import InputError, Problem
 from tahes.files import read_channels, read_exclusions, read_sites
-from tahes.files.availability import narrow_sites
 from tahes.files.problems import Problems
+from tahes.files.readers.availability import narrow_sites
 from tahes_api.client import Client, InvalidError
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.availability_input import AvailabilityInput

@@ -10,9 +10,9 @@ from typing import Any
 
 from tahes.files.formats.grid import Cell, Grid, Unreadable, check_size
 from tahes.files.formats.json_text import LongNumber
+from tahes.files.formats.spreadsheet import Sheet
 from tahes.files.limits import MAX_FILE_BYTES
 from tahes.files.source import Source, refusal
-from tahes.files.spreadsheet import Sheet
 
 SIGNATURE = b"PAR1"
 

@@ -5,7 +5,7 @@ import unicodedata
 
 from tahes.files.formats.grid import Cell
 from tahes.files.formats.json_text import LongNumber
-from tahes.files.spreadsheet import starts_a_formula
+from tahes.files.formats.spreadsheet import starts_a_formula
 
 _BLANKS = " \t\r\n\0\u200b\u200e\u200f\u2060\ufeff"
 _odd_spaces = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")

@@ -10,7 +10,7 @@ from tahes.files.formats.grid import Grid
 from tahes.files.source import refusal, warn
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.matching import LONGEST_TITLE, Column, columns_titled, is_a_number, matches_in
-from tahes.files.tables.position_columns import with_the_row_above
+from tahes.files.tables.positions.columns import with_the_row_above
 from tahes.files.tables.schemas import BIDS, SCHEMAS, Field, Schema
 from tahes.files.tables.units import key_of
 from tahes.files.tables.words import ABOVE_SEA, UNIT, words_of

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tahes.files.tables import words as w
 from tahes.files.tables.cells import text_of
-from tahes.files.tables.position_columns import WORDS_OF_A_POSITION, position_columns
+from tahes.files.tables.positions.columns import WORDS_OF_A_POSITION, position_columns
 from tahes.files.tables.schemas import POSITION, Field, Schema
 from tahes.files.tables.units import key_of
 from tahes.files.tables.words import some, words_of

@@ -13,7 +13,7 @@ from tahes.files.tables.beside import notes_beside, without_its_basis
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.decimal_marks import DecimalMarks, spellings_in
 from tahes.files.tables.matching import Column
-from tahes.files.tables.position_spelling import degrees_of
+from tahes.files.tables.positions.spelling import degrees_of
 from tahes.files.tables.schemas import Field
 from tahes.files.tables.spelling import Spelling, in_ascii
 from tahes.files.tables.table import Table

@@ -12,12 +12,12 @@ from pydantic import BaseModel, ValidationError
 from tahes.errors import InputError, Problem, cause_of, place_of, printable
 from tahes.files.formats.grid import Cell, Unreadable
 from tahes.files.formats.text import UNDECODED, has_surrogate
-from tahes.files.lookalikes import warn_of_lookalikes
 from tahes.files.problems import Problems
 from tahes.files.source import ReadOptions, refusal
 from tahes.files.tables import body
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.header import Header, chosen_headers, warn_of_near_misses
+from tahes.files.tables.lookalikes import warn_of_lookalikes
 from tahes.files.tables.matching import LONGEST_TITLE, Column
 from tahes.files.tables.schemas import SCHEMAS, SITES, ZONES
 from tahes.files.tables.words import words_of

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from tahes.errors import printable
 from tahes.files.formats.systems import Floats
-from tahes.files.plausibility import warn_of_rows
+from tahes.files.readers.plausibility import warn_of_rows
 from tahes.files.source import refusal
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.matching import Column

@@ -10,8 +10,8 @@ from math import inf, log10
 from typing import TypeVar
 
 from tahes.errors import printable
-from tahes.files.database_replies import Reply, read_replies
 from tahes.files.problems import Problems
+from tahes.files.readers.database_replies import Reply, read_replies
 from tahes.files.source import Readable, ReadOptions, Source, load, warn
 from tahes.files.tables.opening import open_header
 from tahes.files.tables.references import KnownIds

@@ -8,7 +8,7 @@ from tahes.files.formats.systems import DATUMS, GRIDS
 from tahes.files.source import refusal, warn
 from tahes.files.tables.matching import Column
 from tahes.files.tables.numbers import MISSING
-from tahes.files.tables.position_spelling import HEMISPHERES, degrees_of, has_a_hemisphere, place_in, sign_of
+from tahes.files.tables.positions.spelling import HEMISPHERES, degrees_of, has_a_hemisphere, place_in, sign_of
 from tahes.files.tables.schemas import POSITION
 from tahes.files.tables.table import Table
 from tahes.files.tables.units import key_of

@@ -9,7 +9,7 @@ from tahes.errors import cause_of, place_of, printable
 from tahes.files.formats.geojson import is_geojson
 from tahes.files.formats.json_text import looks_like_json, parse_json
 from tahes.files.formats.text import decode
-from tahes.files.market_sites import restore_bids, restore_digits, with_site_columns
+from tahes.files.readers.market.market_sites import restore_bids, restore_digits, with_site_columns
 from tahes.files.source import ReadOptions, Source, refusal
 from tahes.market.fields import Location, PlacedCause
 from tahes.market.site_columns import SiteColumns

@@ -13,18 +13,18 @@ from tahes.files.formats.geojson import Feature, Layer, layer_of
 from tahes.files.formats.records import objects_in
 from tahes.files.formats.systems import in_degrees, required_system
 from tahes.files.limits import MAX_ZONE_FEATURES
-from tahes.files.plausibility import warn_of_long_edges
 from tahes.files.problems import Problems
+from tahes.files.readers.plausibility import warn_of_long_edges
+from tahes.files.readers.zones.attributes import Attributes
+from tahes.files.readers.zones.tables import layer_of_table
 from tahes.files.source import Readable, ReadOptions, load, refusal, warn
 from tahes.files.tables.cells import one_line
 from tahes.files.tables.header import Header, chosen_headers
 from tahes.files.tables.opening import header_in
-from tahes.files.tables.position_systems import UNNAMED_GRID
+from tahes.files.tables.positions.systems import UNNAMED_GRID
 from tahes.files.tables.schemas import ZONES
 from tahes.files.tables.table import Table
 from tahes.files.tables.units import key_of
-from tahes.files.zone_attributes import Attributes
-from tahes.files.zone_tables import layer_of_table
 from tahes.limits import MAX_EXCLUSION_VERTICES
 from tahes.market.areas import Exclusion, MultiPolygon, Polygon, polygons_of
 

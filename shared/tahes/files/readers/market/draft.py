@@ -8,20 +8,20 @@ from typing import Any
 from pydantic import ValidationError
 
 from tahes.errors import printable
-from tahes.files.bids import bid_columns, bids_in, check_other_columns, open_bids, wide_bids
-from tahes.files.channels import channel_ids, channel_values, open_channels
-from tahes.files.lookalikes import warn_of_lookalikes
-from tahes.files.market_file import market_document, place_in, problems_in
-from tahes.files.plausibility import warn_of_uncovered_sites
 from tahes.files.problems import Problems
-from tahes.files.site_rows import Values
-from tahes.files.sites import open_sites, settle_columns, site_values
+from tahes.files.readers.bids import bid_columns, bids_in, check_other_columns, open_bids, wide_bids
+from tahes.files.readers.channels import channel_ids, channel_values, open_channels
+from tahes.files.readers.market.market_file import market_document, place_in, problems_in
+from tahes.files.readers.plausibility import warn_of_uncovered_sites
+from tahes.files.readers.sites.reading import open_sites, settle_columns, site_values
+from tahes.files.readers.sites.rows import Values
+from tahes.files.readers.zones.reading import read_exclusions
 from tahes.files.source import Readable, ReadOptions, load, money_of, refusal, warn
+from tahes.files.tables.lookalikes import warn_of_lookalikes
 from tahes.files.tables.numbers import Numbers
 from tahes.files.tables.references import KnownIds
 from tahes.files.tables.schemas import SITES, ZONES
 from tahes.files.tables.table import Table
-from tahes.files.zones import read_exclusions
 from tahes.market.bid_columns import BLOCK, BidColumns
 from tahes.market.fields import Location
 from tahes.market.market import Channel, Market, Site, site_columns

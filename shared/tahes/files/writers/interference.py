@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from tahes.files.spreadsheet import write_csv
+from tahes.files.formats.spreadsheet import write_csv
 from tahes.market.geography import SiteFacts
 from tahes.market.interference import Interference, Interferer, LeaseInterference
 

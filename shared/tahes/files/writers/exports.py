@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from tahes.files.formats.parquet import write_parquet
-from tahes.files.spreadsheet import Cell, Sheet, write_csv, write_xlsx
+from tahes.files.formats.spreadsheet import Cell, Sheet, write_csv, write_xlsx
 from tahes.market import money
 from tahes.market.geography import ChannelFacts, SiteFacts
 from tahes.market.outcome import Outcome, Result, at_a_glance

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tahes.errors import printable
 from tahes.files.formats.systems import Floats
-from tahes.files.site_records import REQUEST
+from tahes.files.readers.sites.records import REQUEST
 from tahes.files.source import warn
 from tahes.files.tables.beside import notes_beside
 from tahes.files.tables.matching import Column, unit_in

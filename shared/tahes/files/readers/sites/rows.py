@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from tahes.errors import printable
-from tahes.files.site_records import REQUEST
+from tahes.files.readers.sites.records import REQUEST
 from tahes.files.source import warn
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.matching import Column

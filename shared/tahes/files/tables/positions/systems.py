@@ -23,7 +23,7 @@ from tahes.files.limits import MAX_SYSTEMS
 from tahes.files.source import refusal, warn
 from tahes.files.tables.matching import Column
 from tahes.files.tables.numbers import MISSING
-from tahes.files.tables.position_spelling import south_of_utm
+from tahes.files.tables.positions.spelling import south_of_utm
 from tahes.files.tables.table import Table
 
 Rows = NDArray[np.bool_]

@@ -11,8 +11,8 @@ from tahes.files.source import warn
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.matching import Column
 from tahes.files.tables.numbers import MISSING, Numbers
-from tahes.files.tables.position_spelling import HEMISPHERES, Place, has_a_hemisphere, place_in, sign_of
-from tahes.files.tables.position_systems import named_system, systems_of
+from tahes.files.tables.positions.spelling import HEMISPHERES, Place, has_a_hemisphere, place_in, sign_of
+from tahes.files.tables.positions.systems import named_system, systems_of
 from tahes.files.tables.table import Table
 from tahes.files.tables.words import LATITUDE, LONGITUDE, PACKED, SIDE_OF_WORD
 

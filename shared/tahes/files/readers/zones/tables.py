@@ -9,15 +9,15 @@ from tahes.files.formats.geojson import Feature, Layer
 from tahes.files.formats.json_text import parse_json
 from tahes.files.formats.systems import WGS84, required_system
 from tahes.files.formats.well_known import geometries_of
-from tahes.files.hemispheres import check_hemispheres
+from tahes.files.readers.sites.hemispheres import check_hemispheres
+from tahes.files.readers.zones.attributes import LIKELY_MHZ
 from tahes.files.source import refusal
 from tahes.files.tables.beside import settle_frequency_column
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.numbers import Numbers
-from tahes.files.tables.position_cells import settle_position_columns
-from tahes.files.tables.positions import positions_in
+from tahes.files.tables.positions.cells import settle_position_columns
+from tahes.files.tables.positions.reading import positions_in
 from tahes.files.tables.table import Table
-from tahes.files.zone_attributes import LIKELY_MHZ
 
 _MEASURES = ("radius_m", "low_mhz", "high_mhz", "frequency_mhz", "bandwidth_mhz")
 _holds_an_area = re.compile(r"POLYGON|COLLECTION", re.IGNORECASE).search

@@ -11,18 +11,18 @@ from tahes.errors import InputError
 from tahes.files.formats.contents import contents_of
 from tahes.files.formats.json_text import parse_json
 from tahes.files.formats.systems import Floats
-from tahes.files.hemispheres import check_hemispheres
-from tahes.files.plausibility import warn_of_odd_values, warn_of_uncovered_sites
 from tahes.files.problems import Problems
-from tahes.files.site_radio import ANTENNA_FIELDS, heights_m, powers_dbm, settle_radio_columns
-from tahes.files.site_records import grid_of_sites
-from tahes.files.site_rows import Values, leave_out_receivers, made_ids, merged, name_personal_buyers
+from tahes.files.readers.plausibility import warn_of_odd_values, warn_of_uncovered_sites
+from tahes.files.readers.sites.hemispheres import check_hemispheres
+from tahes.files.readers.sites.radio import ANTENNA_FIELDS, heights_m, powers_dbm, settle_radio_columns
+from tahes.files.readers.sites.records import grid_of_sites
+from tahes.files.readers.sites.rows import Values, leave_out_receivers, made_ids, merged, name_personal_buyers
 from tahes.files.source import Readable, ReadOptions, load
 from tahes.files.tables.cells import one_line
 from tahes.files.tables.numbers import Numbers
 from tahes.files.tables.opening import header_in
-from tahes.files.tables.position_cells import settle_position_columns
-from tahes.files.tables.positions import positions_in
+from tahes.files.tables.positions.cells import settle_position_columns
+from tahes.files.tables.positions.reading import positions_in
 from tahes.files.tables.references import KnownIds
 from tahes.files.tables.schemas import SITES
 from tahes.files.tables.table import Table

@@ -5,8 +5,8 @@ from typing import Any
 
 from tahes.errors import InputError
 from tahes.files.formats.json_text import parse_json
-from tahes.files.plausibility import warn_of_long_edges
 from tahes.files.problems import Problems
+from tahes.files.readers.plausibility import warn_of_long_edges
 from tahes.files.source import Readable, ReadOptions, load, money_of
 from tahes.files.tables.beside import notes_beside, settle_frequency_column
 from tahes.files.tables.numbers import Numbers

@@ -7,7 +7,7 @@ import pytest
 
 import tahes
 from tahes.files import Source
-from tahes.files.availability import with_availability
+from tahes.files.readers.availability import with_availability
 from tests.support.api import unique
 from tests.tahes.radio.markets import UMI, channel, market, site
 

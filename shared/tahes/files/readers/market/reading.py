@@ -43,7 +43,7 @@ def read_tables(
     """
     if market is None and (sites is None or channels is None):
         raise refusal("", "give a market file, or both sites and channels")
-    from tahes.files.draft import Draft  # Loads numpy, which `import tahes` must not.
+    from tahes.files.readers.market.draft import Draft  # Loads numpy, which `import tahes` must not.
 
     with collector_paused(), Problems() as problems:
         draft = Draft(

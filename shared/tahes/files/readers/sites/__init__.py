@@ -1,0 +1,1 @@
+"""Reads sites from tables, maps and CBRS registration requests."""

@@ -1,0 +1,1 @@
+"""Reads exclusion zones from maps and tables."""

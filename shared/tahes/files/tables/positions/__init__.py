@@ -1,0 +1,1 @@
+"""Finds each row's position, in whichever columns and coordinate system the table uses."""

@@ -1,0 +1,1 @@
+"""Writes outcomes and reports as tables, workbooks and maps."""
