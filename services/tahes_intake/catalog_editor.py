@@ -13,7 +13,8 @@ from tahes.market.geography import ChannelFacts, Geography, Rules, SiteFacts
 from tahes.radio.warnings import radio_warnings
 from tahes_api.models.regions import CatalogImport, ImportReport, RegionChanges, RegionSettings
 from tahes_intake import catalog_checks as checks
-from tahes_intake.rule_changes import changed_settings, imported_rules
+from tahes_intake.kept_fields import kept_settings, with_kept_fields
+from tahes_intake.rule_changes import changed_settings, imported_rules, stored_settings
 from tahes_platform.http.load_once import LoadOnce
 from tahes_platform.http.service import Service
 from tahes_platform.store.base.errors import ConflictError
@@ -45,12 +46,15 @@ class CatalogEditor:
         async with self._turns[id_]:
             while True:
                 region = await self._store.regions.get_in_use(id_)
-                settings = changed_settings(region.summary, await self._rules_of(region), changes)
+                settings = changed_settings(await self._settings_of(region), changes)
                 if await self._put(id_, settings, region):
                     return
 
     async def _put(self, id_: str, settings: RegionSettings, region: StoredRegion | None) -> bool:
-        mechanism = get_mechanism(settings.mechanism, settings.mechanism_options)
+        if region:
+            settings = kept_settings(settings, await self._settings_of(region))
+        options = {name: value for name, value in settings.mechanism_options.items() if value is not None}
+        mechanism = get_mechanism(settings.mechanism, options)
         settings = settings.model_copy(update={"mechanism_options": mechanism.options})
         _refuse(checks.graph_problems(settings))
         if region:
@@ -65,14 +69,15 @@ class CatalogEditor:
 
     async def change(
         self, id_: str, sites: Mapping[str, SiteFacts | None], channels: Mapping[str, ChannelFacts | None]
-    ) -> None:
-        """Put the rows, and retire those given as None. All or none."""
+    ) -> Geography:
+        """Put the rows, and retire those given as None. All or none. The result has the rows as stored."""
         async with self._turns[id_]:
             while True:
                 region = await self._store.regions.get_in_use(id_)
-                await self._check(region, sites, channels)
-                if await self._store.catalog_changes.store(id_, region.version, sites, channels):
-                    return
+                rows = await self._with_kept_fields(id_, sites, channels)
+                _, geography = await self._check(region, *rows)
+                if await self._store.catalog_changes.store(id_, region.version, *rows):
+                    return geography
 
     async def load(self, id_: str, given: CatalogImport, dry_run: bool) -> ImportReport:
         """Put the rows, with the rules and the participants that they need. All or none."""
@@ -85,7 +90,7 @@ class CatalogEditor:
                 )
                 known = await self._store.participants.find(owners) if given.add_participants else owners
                 newcomers = sorted(owners.difference(known))
-                change = (given.sites, given.channels, rules, newcomers)
+                change = (*await self._with_kept_fields(id_, given.sites, given.channels), rules, newcomers)
                 counts, geography = await self._check(region, *change)
                 if dry_run or await self._store.catalog_changes.store(id_, region.version, *change):
                     return ImportReport(
@@ -94,6 +99,23 @@ class CatalogEditor:
                         warnings=radio_warnings(geography),
                         **counts | zone_counts,
                     )
+
+    async def _with_kept_fields(
+        self, id_: str, sites: Mapping[str, SiteFacts | None], channels: Mapping[str, ChannelFacts | None]
+    ) -> tuple[dict[str, SiteFacts | None], dict[str, ChannelFacts | None]]:
+        old_sites = await self._store.catalogs.find(Catalog(id_), "sites", sites)
+        old_channels = await self._store.catalogs.find(Catalog(id_), "channels", channels)
+        return (
+            {
+                site: facts and with_kept_fields(SiteFacts, facts, old_sites.get(site, {}), ("sites", site))
+                for site, facts in sites.items()
+            },
+            {
+                one: facts
+                and with_kept_fields(ChannelFacts, facts, old_channels.get(one, {}), ("channels", one))
+                for one, facts in channels.items()
+            },
+        )
 
     async def _check(
         self,
@@ -148,6 +170,9 @@ class CatalogEditor:
         has_coverage = any(channel.coverage for channel in channels.values())
         rows = await self._store.catalogs.rows(Catalog(id_), "sites")
         return {site: SiteFacts(**row) for site, row in rows.items() if has_coverage or "lat" not in row}
+
+    async def _settings_of(self, region: StoredRegion) -> RegionSettings:
+        return stored_settings(region.summary, await self._rules_of(region))
 
     async def _rules_of(self, region: StoredRegion) -> Rules:
         async def load() -> Rules:

@@ -6,9 +6,15 @@ from fastapi import Query
 from starlette.responses import Response
 
 from tahes.market.fields import Id
-from tahes.market.geography import ChannelFacts, SiteFacts
 from tahes_api.models.base import Page, Slug
-from tahes_api.models.regions import CatalogImport, ImportReport, RegionChannel, RegionSite
+from tahes_api.models.regions import (
+    CatalogImport,
+    ChannelReplacement,
+    ImportReport,
+    RegionChannel,
+    RegionSite,
+    SiteReplacement,
+)
 from tahes_intake.catalog_editor import CatalogEditor
 from tahes_intake.open_rounds import NAMES_OPEN_ROUNDS, open_rounds, retired_reply
 from tahes_platform.http.calls import KeyCall, OperatorCall
@@ -31,10 +37,10 @@ async def _row(call: KeyCall, region: str, table: Table, id_: str) -> Json:
 
 
 @router.put(_SITES + "/{site}")
-async def put_site(call: OperatorCall, region: Slug, site: Id, body: SiteFacts) -> RegionSite:
+async def put_site(call: OperatorCall, region: Slug, site: Id, body: SiteReplacement) -> RegionSite:
     """Add or replace a site. A new buyer does not inherit the standing bid."""
-    await call.service.part(CatalogEditor).change(region, {site: body}, {})
-    return RegionSite(id=site, open_rounds=await open_rounds(call, region), **dict(body))
+    stored = await call.service.part(CatalogEditor).change(region, {site: body}, {})
+    return RegionSite(id=site, open_rounds=await open_rounds(call, region), **dict(stored.sites[site]))
 
 
 @router.get(_SITES + "/{site}")
@@ -63,10 +69,14 @@ async def retire_site(call: OperatorCall, region: Slug, site: Id) -> Response:
 @router.put(_CHANNELS + "/{channel}")
 @large_body
 @heavy
-async def put_channel(call: OperatorCall, region: Slug, channel: Id, body: ChannelFacts) -> RegionChannel:
+async def put_channel(
+    call: OperatorCall, region: Slug, channel: Id, body: ChannelReplacement
+) -> RegionChannel:
     """Add or replace a channel. A new seller does not inherit the standing ask."""
-    await call.service.part(CatalogEditor).change(region, {}, {channel: body})
-    return RegionChannel(id=channel, open_rounds=await open_rounds(call, region), **dict(body))
+    stored = await call.service.part(CatalogEditor).change(region, {}, {channel: body})
+    return RegionChannel(
+        id=channel, open_rounds=await open_rounds(call, region), **dict(stored.channels[channel])
+    )
 
 
 @router.get(_CHANNELS + "/{channel}")

@@ -10,8 +10,10 @@ from tahes_api.client._address import path_of
 from tahes_api.client._base import Calls, document
 from tahes_api.models.availability import SiteAvailability
 from tahes_api.models.base import Page
+from tahes_api.models.later_fields import request_fields
 from tahes_api.models.regions import (
     CatalogImport,
+    ChannelReplacement,
     ImportReport,
     Region,
     RegionChanges,
@@ -19,6 +21,7 @@ from tahes_api.models.regions import (
     RegionSettings,
     RegionSite,
     RegionSummary,
+    SiteReplacement,
 )
 from tahes_api.models.schedules import Schedule
 
@@ -33,7 +36,7 @@ _SITE, _CHANNEL = _REGION + "/sites/{}", _REGION + "/channels/{}"
 class Settings(TypedDict, total=False):
     currency: str
     mechanism: str
-    mechanism_options: Mapping[str, str]
+    mechanism_options: Mapping[str, str | None]
     propagation: Propagations | None
     conflict_graphs: Mapping[str, Sequence[Sequence[str]]]
     exclusions: Sequence[Exclusion | Fields]
@@ -45,15 +48,18 @@ class Settings(TypedDict, total=False):
 
 class RegionCalls(Calls):
     def put_region(self, region: str, **settings: Unpack[Settings]) -> Region:
-        """Make a region, or replace all its settings: one that is left out goes back to its default."""
-        return self._call(Region, "PUT", path_of(_REGION, region), document(RegionSettings, **settings))
+        """Make a region, or replace all its settings.
+
+        One that is left out goes back to its default, unless it is newer than the first release. Such a
+        setting keeps its value, and None clears it. The same holds for a site's or a channel's facts.
+        """
+        body = _settings(document(RegionSettings, **settings))
+        return self._call(Region, "PUT", path_of(_REGION, region), body)
 
     def update_region(self, region: str, **changes: Unpack[Settings]) -> Region:
         """Change these settings, and keep the others. A new mechanism starts from its default options."""
-        body = document(RegionChanges, **changes).model_dump(
-            mode="json", include=set(changes), exclude_none=True
-        )
-        return self._call(Region, "PATCH", path_of(_REGION, region), dict.fromkeys(changes) | body)
+        body = _settings(document(RegionChanges, **changes))
+        return self._call(Region, "PATCH", path_of(_REGION, region), {one: body.get(one) for one in changes})
 
     def region(self, region: str) -> Region:
         """Its settings and radio rules. Only the operator gets the conflict graphs."""
@@ -90,7 +96,7 @@ class RegionCalls(Calls):
 
         `add_participants` adds unknown buyers and sellers. `rotate_key` gives each its first key.
         """
-        body = document(
+        given = document(
             CatalogImport,
             sites=sites or {},
             channels=channels or {},
@@ -99,12 +105,17 @@ class RegionCalls(Calls):
             propagation=propagation,
             add_participants=add_participants,
         )
+        body = given.model_dump(mode="json", exclude={"sites", "channels"}, exclude_none=True) | {
+            "sites": {id_: request_fields(SiteFacts, one) for id_, one in given.sites.items()},
+            "channels": {id_: request_fields(ChannelFacts, one) for id_, one in given.channels.items()},
+            "propagation": _models(given.propagation),
+        }
         path = path_of(_REGION + "/import", region)
         return self._call(ImportReport, "POST", path, body, {"dry_run": dry_run or None})
 
     def put_site(self, region: str, site: str, facts: SiteFacts | Fields) -> RegionSite:
         """Add a site, or replace all its facts."""
-        body = _only(SiteFacts, facts)
+        body = _only(SiteReplacement, facts)
         return self._call(RegionSite, "PUT", path_of(_SITE, region, site), body)
 
     def site(self, region: str, site: str) -> RegionSite:
@@ -125,7 +136,7 @@ class RegionCalls(Calls):
 
     def put_channel(self, region: str, channel: str, facts: ChannelFacts | Fields) -> RegionChannel:
         """Add a channel, or replace all its facts."""
-        body = _only(ChannelFacts, facts)
+        body = _only(ChannelReplacement, facts)
         return self._call(RegionChannel, "PUT", path_of(_CHANNEL, region, channel), body)
 
     def channel(self, region: str, channel: str) -> RegionChannel:
@@ -152,4 +163,14 @@ class RegionCalls(Calls):
 def _only(model: type[SiteFacts | ChannelFacts], facts: SiteFacts | ChannelFacts | Fields) -> dict[str, Any]:
     """A market's Site is a SiteFacts too, and its bids must not go to the operator's route."""
     checked = document(model, **facts) if isinstance(facts, Mapping) else facts
-    return checked.model_dump(mode="json", include=set(model.model_fields), exclude_none=True)
+    return request_fields(model, checked)
+
+
+def _settings(settings: RegionSettings) -> dict[str, Any]:
+    return request_fields(RegionSettings, settings) | {"propagation": _models(settings.propagation)}
+
+
+def _models(propagation: Propagation | list[Propagation] | None) -> Any:
+    if isinstance(propagation, list):
+        return [request_fields(Propagation, model) for model in propagation]
+    return propagation and request_fields(Propagation, propagation)

@@ -2,17 +2,19 @@
 
 import re
 from datetime import datetime
+from functools import partial
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field, StrictBool
+from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, model_validator
 
 from tahes.auction.registry import DEFAULT_MECHANISM
 from tahes.limits import MAX_CHANNELS
 from tahes.market.fields import Document, Id
 from tahes.market.geography import ChannelFacts, Exclusions, Rules, SiteFacts
 from tahes.market.money import CurrencyCode
-from tahes.market.propagation import Propagations
+from tahes.market.propagation import Propagation, Propagations
 from tahes_api.models.base import Reply, Slug, few_enough
+from tahes_api.models.later_fields import nulls_as_defaults
 from tahes_api.models.remarks import Remarks
 from tahes_api.models.schedules import Schedule, TimeZone
 
@@ -27,13 +29,26 @@ _Name = Annotated[str, Field(strict=True, max_length=64)]
 _OpenRounds = Annotated[
     Remarks, Field(description="After a change: the region's open rounds, which keep what they fixed.")
 ]
+_Models = Annotated[Propagations | None, BeforeValidator(partial(nulls_as_defaults, Propagation))]
+_Site = Annotated[SiteFacts, BeforeValidator(partial(nulls_as_defaults, SiteFacts))]
+_Channel = Annotated[ChannelFacts, BeforeValidator(partial(nulls_as_defaults, ChannelFacts))]
 
 
-class RegionSettings(Rules):
-    """All of a region's settings: one that is left out goes back to its default."""
+class _NullClears(Document):
+    @model_validator(mode="before")
+    @classmethod
+    def _nulls_as_defaults(cls, given: Any) -> Any:
+        return nulls_as_defaults(cls, given)
 
+
+class RegionSettings(Rules, _NullClears):
+    """All of a region's settings. One that is left out goes back to its default if the first release had
+    it. A later one keeps its value, and null clears it.
+    """
+
+    propagation: _Models = None
     mechanism: _Name = DEFAULT_MECHANISM
-    mechanism_options: dict[_Name, _Name] = Field(default_factory=dict)
+    mechanism_options: dict[_Name, _Name | None] = Field(default_factory=dict)
     timezone: TimeZone = "UTC"
     schedule: Schedule | None = None
     queue: Slug = Field(DEFAULT_QUEUE, description="The Celery queue on which its rounds are cleared.")
@@ -79,6 +94,14 @@ class Region(RegionSummary):
     open_rounds: _OpenRounds = Field([])
 
 
+class SiteReplacement(SiteFacts, _NullClears):
+    """A site's facts. A field newer than the first release stays if left out, and null clears it."""
+
+
+class ChannelReplacement(ChannelFacts, _NullClears):
+    """A channel's facts. A field newer than the first release stays if left out, and null clears it."""
+
+
 class RegionSite(SiteFacts):
     model_config = ConfigDict(extra="ignore")
 
@@ -97,14 +120,14 @@ class CatalogImport(Document):
     """Sites and channels by id. Each replaces the one of that id, and the region's others stay."""
 
     sites: Annotated[
-        dict[Id, SiteFacts],
+        dict[Id, _Site],
         Field(max_length=MAX_REGION_SITES),
         few_enough(MAX_REGION_SITES, "sites in a region"),
     ] = Field(default_factory=dict)
-    channels: Annotated[dict[Id, ChannelFacts], Field(max_length=MAX_CHANNELS)] = Field(default_factory=dict)
+    channels: Annotated[dict[Id, _Channel], Field(max_length=MAX_CHANNELS)] = Field(default_factory=dict)
     exclusions: Exclusions = Field(default_factory=list, description="Added to the region's, if new to it.")
     replace_exclusions: StrictBool = Field(False, description="Drop the region's other exclusions.")
-    propagation: Propagations | None = Field(None, description="Replaces the region's.")
+    propagation: _Models = Field(None, description="Replaces the region's.")
     add_participants: StrictBool = Field(False, description="Add unknown buyers and sellers, without keys.")
 
 
