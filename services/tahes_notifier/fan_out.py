@@ -59,8 +59,5 @@ class FanOut:
 
 
 def _wants(subscription: Subscription, event: StoredEvent) -> bool:
-    return (
-        event.at_micros > subscription.created_at_micros
-        and (subscription.events is None or event.type in subscription.events)
-        and (subscription.regions is None or event.region in subscription.regions)
-    )
+    is_new = event.at_micros > subscription.created_at_micros
+    return is_new and event.passes(subscription.events, subscription.regions)

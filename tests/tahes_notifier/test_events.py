@@ -1,11 +1,12 @@
 """What each recipient is told, by webhook and by `GET /v1/events`."""
 
 from decimal import Decimal
+from typing import get_args
 
 import jsonschema_rs
 import pytest
 
-from tahes_api.models.events import EVENT_TYPES, TEST_EVENT, EventPage
+from tahes_api.models.events import EVENT_TYPES, OPT_IN_EVENTS, TEST_EVENT, EventPage, EventType
 from tahes_api.models.rounds import Round
 from tests.support.api import in_seconds, ok, unique
 from tests.tahes_notifier.subscribers import private_market, wait_until_spread
@@ -130,12 +131,42 @@ def test_the_openapi_document_describes_every_event_as_it_is_sent(api, by_hand, 
     api.open(region, lease_ends_at=in_seconds(3_600))
 
     document, events = ok(api.anyone.get("/openapi.json")), subscriber.events(12)
-    assert {event["type"] for event in events} == document["webhooks"].keys() == {*EVENT_TYPES, TEST_EVENT}
-    for event in events:
+    assert {event["type"] for event in events} == {*EVENT_TYPES, TEST_EVENT}
+    assert document["webhooks"].keys() == {*get_args(EventType), TEST_EVENT}
+    ok(api.operator.post(f"/v1/participants/{buyer}/suspend", json={"reason": "unpaid"}))
+    ok(api.operator.post(f"/v1/participants/{buyer}/resume"))
+    for event in events + feed(api.operator, type=list(OPT_IN_EVENTS))["items"]:
         body = document["webhooks"][event["type"]]["post"]["requestBody"]["content"]["application/json"]
         validator = jsonschema_rs.validator_for(body["schema"] | {"components": document["components"]})
         validator.validate(event)
         assert not validator.is_valid(event | {"data": {}})
+
+
+def test_an_event_with_no_round_goes_only_to_its_audience_and_only_if_asked_for(api, subscribe):
+    id_, wanted = unique("debtor"), ["participant.suspended"]
+    asking = subscribe(client=api.participant(id_), events=wanted, regions=["elsewhere"])
+    operator = subscribe(client=api.operator, events=wanted)
+    not_asking, rival = subscribe(client=api.participant(id_)), subscribe(events=wanted)
+    since = in_seconds(0)
+    for _ in range(2):
+        ok(api.operator.post(f"/v1/participants/{id_}/suspend", json={"reason": "unpaid"}))
+
+    assert asking.events(1) == operator.events(1)
+    assert asking.events(1)[0]["data"] == {"subject": id_, "region": None, "reason": "unpaid"}
+    wait_until_spread(api)
+    assert not_asking.items("/messages") == rival.items("/messages") == []
+    assert feed(asking.client, since=since)["items"] == feed(rival.client, type=wanted)["items"] == []
+    page = feed(asking.client, type=wanted)
+    assert without_ids(page) == asking.events(1)
+    (event,) = EventPage.model_validate(page).items
+    assert (type(event.data).__name__, event.model_dump()["data"]["reason"]) == ("SuspensionData", "unpaid")
+
+
+def test_an_announcement_gives_its_times_as_text(api, with_store):
+    id_, data = unique("buyer"), {"due_at": "1800000000000000"}
+    with_store(lambda store, _: store.events.announce("participant.resumed", "x", audience=[id_], data=data))
+    (event,) = feed(api.participant(id_), type="participant.resumed")["items"]
+    assert event["data"] == {"subject": "x", "region": None, "due_at": "2027-01-15T08:00:00Z"}
 
 
 def test_filters_choose_the_events(api, region, subscribe):

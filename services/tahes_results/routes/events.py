@@ -1,6 +1,5 @@
 """The events that webhooks get, for a system that would rather ask."""
 
-from datetime import datetime
 from typing import Annotated
 
 import orjson
@@ -16,7 +15,7 @@ from tahes_platform.http.problems import RefusalError
 from tahes_platform.http.routes import guarded_router, json_response
 from tahes_platform.store.base.paging import Slice
 from tahes_platform.store.base.times import to_micros
-from tahes_platform.store.rounds.events import ExpiredCursorError, StoredEvent
+from tahes_platform.store.rounds.events import ExpiredCursorError
 from tahes_platform.webhooks.payloads import Payloads, message_id
 
 router = guarded_router("Events")
@@ -33,7 +32,10 @@ async def list_events(
     type: Annotated[list[EventType] | None, Query(description="Only this type; repeat for more.")] = None,
     region: Annotated[list[Slug] | None, Query(description="Only this region; repeat for more.")] = None,
 ) -> Response:
-    """Your events, oldest first. A cursor from before the oldest event that is kept gets 410."""
+    """Your events, oldest first. A cursor from before the oldest event that is kept gets 410.
+
+    An event with no round, such as `participant.suspended`, is listed only if `type` names it.
+    """
     position = window.after or await call.store.events.position_before(since)
     count = _MAX_SCANNED if type or region else window.limit + 1
     try:
@@ -49,19 +51,9 @@ async def list_events(
             has_more = True
             break
         position = event.id
-        if _passes(event, since, type, region):
+        if (since is None or event.at_micros >= to_micros(since)) and event.passes(type, region):
             for body in (await payloads.of(event, [call.caller])).values():
                 items.append({"id": message_id(event, call.caller), **orjson.loads(body)})
     cursor = page_of(Slice([], position)).next_cursor
     page = {"items": items, "next_cursor": cursor if has_more else None, "resume_cursor": cursor}
     return json_response(orjson.dumps(page))
-
-
-def _passes(
-    event: StoredEvent, since: datetime | None, types: list[EventType] | None, regions: list[str] | None
-) -> bool:
-    return (
-        (since is None or event.at_micros >= to_micros(since))
-        and (not types or event.type in types)
-        and (not regions or event.region in regions)
-    )

@@ -29,6 +29,7 @@ from tahes_api.models.events import (
     LeftOutData,
     ProbeData,
     RoundData,
+    SubjectData,
     Totals,
 )
 from tahes_api.models.keys import ApiKey, CreatedKey, Invitation
@@ -116,6 +117,7 @@ __all__ = [
     "Statement",
     "StatementLine",
     "StatementTotal",
+    "SubjectData",
     "Totals",
     "Trial",
     "Turnout",

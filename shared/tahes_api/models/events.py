@@ -1,15 +1,22 @@
 """Events, as a webhook delivers them and as `GET /v1/events` lists them."""
 
 from datetime import datetime
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
-from pydantic import Field
+from pydantic import (
+    ConfigDict,
+    Field,
+    SerializeAsAny,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+)
 
 from tahes.market.outcome import Money, Outcome, Result
 from tahes_api.models.base import Page, Reply
 from tahes_api.models.rounds import Round
 
-EventType = Literal[
+RoundEventType = Literal[
     "round.opened",
     "round.extended",
     "round.closed",
@@ -19,7 +26,14 @@ EventType = Literal[
     "lease.ended",
     "bid.left_out",
 ]
-EVENT_TYPES: tuple[EventType, ...] = get_args(EventType)
+# These have no round, which older clients cannot read. So they go only to those who ask for their type.
+OptInEventType = Literal[
+    "participant.suspended",
+    "participant.resumed",
+]
+EventType = Literal[RoundEventType, OptInEventType]
+# What a reader gets if it names no type.
+EVENT_TYPES: tuple[EventType, ...] = get_args(RoundEventType)
 
 # Sent only on request, whatever the webhook's filters.
 TEST_EVENT = "webhook.test"
@@ -66,11 +80,37 @@ class ProbeData(Reply):
     webhook: str = Field(description="The id of the webhook that is being tested.")
 
 
+class SubjectData(Reply):
+    """Of an event with no round. Fields that this version does not know are kept."""
+
+    model_config = ConfigDict(extra="allow")
+
+    subject: str = Field(description="The id of what the event is about.")
+    region: str | None = Field(description="Null if it concerns no region.")
+
+
+class SuspensionData(SubjectData):
+    reason: str
+
+
+# The model of each one's `data`, and what it means.
+OPT_IN_EVENTS: dict[OptInEventType, tuple[type[SubjectData], str]] = {
+    "participant.suspended": (SuspensionData, "The operator suspended the participant `subject`."),
+    "participant.resumed": (SubjectData, "The participant `subject` may trade again."),
+}
+
+
 class Event(Reply):
     id: str = Field(description="The `webhook-id` of the same event's deliveries to you.")
     type: str
     timestamp: datetime
-    data: ClearedData | EndedLeaseData | LeftOutData | RoundData | ProbeData
+    data: ClearedData | EndedLeaseData | LeftOutData | RoundData | ProbeData | SerializeAsAny[SubjectData]
+
+    @field_validator("data", mode="wrap")
+    @classmethod
+    def _read_by_type(cls, data: Any, read: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        known = OPT_IN_EVENTS.get(info.data.get("type", ""))
+        return known[0].model_validate(data) if known else read(data)
 
 
 class EventPage(Page[Event]):

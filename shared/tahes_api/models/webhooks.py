@@ -24,7 +24,7 @@ ATTEMPT_RESULTS: tuple[AttemptResult, ...] = get_args(AttemptResult)
 
 class NewWebhook(Document):
     url: Url
-    events: EventFilter | None = Field(None, description="Null: every type, those added later included.")
+    events: EventFilter | None = Field(None, description="Null: every type that has a round.")
     regions: RegionFilter | None = Field(None, description="Null: every region.")
     description: Description = ""
 

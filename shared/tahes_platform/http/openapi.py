@@ -29,7 +29,7 @@ def describe(app: FastAPI) -> dict[str, Any]:
     for unused in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(unused, None)
     if "/v1/events" in document["paths"]:
-        document["webhooks"] = describe_events(_SCHEMAS)
+        document["webhooks"] = describe_events(_SCHEMAS, components["schemas"])
     for operations in document["paths"].values():
         for operation in operations.values():
             operation["responses"].pop("422", None)

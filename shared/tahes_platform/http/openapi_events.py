@@ -4,7 +4,15 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from tahes_api.models.events import TEST_EVENT, ClearedData, EndedLeaseData, LeftOutData, ProbeData, RoundData
+from tahes_api.models.events import (
+    OPT_IN_EVENTS,
+    TEST_EVENT,
+    ClearedData,
+    EndedLeaseData,
+    LeftOutData,
+    ProbeData,
+    RoundData,
+)
 
 _EVENTS: dict[str, tuple[type[BaseModel], str]] = {
     "round.opened": (RoundData, "A round takes bids and asks."),
@@ -16,6 +24,10 @@ _EVENTS: dict[str, tuple[type[BaseModel], str]] = {
     "bid.left_out": (LeftOutData, "Standing bids would have passed their owner's credit limit."),
     "lease.ended": (EndedLeaseData, "The operator ended a lease early. Only its parties are told."),
     TEST_EVENT: (ProbeData, "The webhook's owner asked for a test."),
+    **{
+        str(type_): (model, f"{meaning} Sent only if the webhook names this type.")
+        for type_, (model, meaning) in OPT_IN_EVENTS.items()
+    },
 }
 _HEADERS = {
     "webhook-id": "The same on every attempt. Use it to skip repeats.",
@@ -29,8 +41,11 @@ _RESPONSES = {
 }
 
 
-def describe_events(schemas: str) -> dict[str, Any]:
-    """`schemas` is where the document keeps the models, which `GET /v1/events` has put there."""
+def describe_events(schemas: str, models: dict[str, Any]) -> dict[str, Any]:
+    """`models` is the document's table of models, and `schemas` its address. Those it lacks are added."""
+    for model, _ in _EVENTS.values():
+        schema = model.model_json_schema(ref_template=schemas + "{model}", mode="serialization")
+        models |= schema.pop("$defs", {}) | {model.__name__: schema} | models
     return {type_: {"post": _operation(type_, schemas)} for type_ in _EVENTS}
 
 

@@ -44,7 +44,15 @@ class Payloads:
         """Leaves out those who may not know of the event."""
         if is_throwaway_region(event.region):
             recipients = [one for one in recipients if one is None]
-        round_, time = event.round(), from_micros(event.at_micros)
+        time = from_micros(event.at_micros)
+        if event.subject is not None:
+            about, told = {"subject": event.subject, "region": event.region or None}, event.views()
+            return {
+                one: payload(event.type, time, about | _with_times(told[one]))
+                for one in recipients
+                if one in told
+            }
+        round_ = event.round()
         if event.type in ("round.closed", "round.cleared") and round_.commitments_digest is None:
             round_ = round_.model_copy(update={"commitments_digest": await self._digest(round_.id)})
         if round_.failure:
@@ -94,6 +102,14 @@ class Payloads:
         except NotFoundError:
             pass
         return dict.fromkeys(recipients)
+
+
+def _with_times(data: Json) -> Json:
+    """Scripts write a time as its microseconds."""
+    return {
+        name: rfc3339(from_micros(value)) if name.endswith("_at") and str(value).isdigit() else value
+        for name, value in data.items()
+    }
 
 
 def _cleared(time: datetime, data: Json, stored: bytes | None) -> bytes:

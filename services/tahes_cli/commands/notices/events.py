@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from tahes_api.client import ClearedData, EndedLeaseData, Event, RoundData
+from tahes_api.client import ClearedData, EndedLeaseData, Event, RoundData, SubjectData
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import option
 from tahes_cli.arguments.typed_times import parse_time
@@ -47,4 +47,6 @@ def _gist(event: "Event") -> str:
             return f"{round_.id}  on {channel}: {reason}"
         case RoundData(round=round_):
             return f"{round_.id}  {round_.cancel_reason or round_.failure or ''}".rstrip()
+        case SubjectData(subject=subject):
+            return subject
     return ""

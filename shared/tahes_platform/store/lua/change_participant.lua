@@ -1,4 +1,5 @@
 -- Adds, suspends, resumes or retires participants: all, or none and then it says why, and of whom.
+--include events
 --include keys
 --include withdrawing
 local records = {}
@@ -20,10 +21,14 @@ for i, id in ipairs(args.ids) do
   if args.action == 'add' and args.keys then
     start_key(id, args.keys[i].record, args.keys[i].digest)
   elseif args.action == 'suspend' then
+    if not record.suspended_at then
+      announce('participant.suspended', {subject = id, audience = {id}, data = {reason = args.reason}})
+    end
     record.suspended_at, record.suspension_reason = record.suspended_at or digits(now), args.reason
     call('SADD', key('suspended'), id)
     withdraw_all(id, 'suspended')
   elseif args.action == 'resume' then
+    if record.suspended_at then announce('participant.resumed', {subject = id, audience = {id}}) end
     record.suspended_at, record.suspension_reason = nil, nil
     call('SREM', key('suspended'), id)
   elseif args.action == 'retire' then

@@ -1,7 +1,7 @@
 """The stream of events, which scripts append to in the same step as the change that each tells of."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import orjson
 from redis.exceptions import ResponseError
 
+from tahes_api.models.events import OptInEventType
 from tahes_api.models.rounds import Round
 from tahes_platform.config.settings import Settings
 from tahes_platform.store.base import names
@@ -36,16 +37,34 @@ class StoredEvent:
     id: str
     type: str
     at_micros: int
+    # Empty if it concerns no region.
     region: str
-    _round: bytes
-    _data: bytes
+    _fields: Mapping[str, bytes]
+
+    @property
+    def subject(self) -> str | None:
+        """What an event with no round is about. None if it has a round."""
+        return self._fields["subject"].decode() if "subject" in self._fields else None
 
     def round(self) -> Round:
-        return stored_round(orjson.loads(self._round)).public
+        return stored_round(orjson.loads(self._fields["round"])).public
 
     def data(self) -> dict[str, Any]:
         # Some servers write an empty table as a list.
-        return orjson.loads(self._data) or {}
+        return orjson.loads(self._fields["data"]) or {}
+
+    def views(self) -> dict[str | None, dict[str, Any]]:
+        """Of an event with no round: all who may hear of it, with what each is told. None is the operator."""
+        everyone = dict.fromkeys([None, *orjson.loads(self._fields["audience"])], self.data())
+        return everyone | {one: view or {} for one, view in dict(orjson.loads(self._fields["views"])).items()}
+
+    def passes(self, types: Collection[str] | None, regions: Collection[str] | None) -> bool:
+        """Whether a reader with these filters gets it.
+
+        An event with no round must be asked for by its type, because older clients cannot read one.
+        """
+        is_wanted = self.type in types if types else self.subject is None
+        return is_wanted and (not regions or not self.region or self.region in regions)
 
 
 class Events:
@@ -53,6 +72,19 @@ class Events:
         self._database = database
         self._claim_millis = round(settings.claim_seconds * 1e3)
         self._retention_micros = days_in_micros(settings.event_retention_days)
+
+    async def announce(
+        self,
+        type_: OptInEventType,
+        subject: str,
+        *,
+        region: str = "",
+        audience: Sequence[str] = (),
+        data: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Add an event with no round. If it tells of a change, use `announce` in that change's script."""
+        event = {"subject": subject, "region": region, "audience": audience, "data": data or {}}
+        await self._database.commit(script("announce", type=type_, event=event))
 
     async def after(self, position: str | None, count: int) -> list[StoredEvent]:
         """Oldest first. What is read here is announced, so it waits for a replica."""
@@ -149,4 +181,4 @@ def _events(entries: list[Any]) -> list[StoredEvent]:
 
 def _event(id_: str, fields: dict[str, bytes]) -> StoredEvent:
     type_, region = fields["type"].decode(), fields["region"].decode()
-    return StoredEvent(id_, type_, int(fields["at"]), region, fields["round"], fields["data"])
+    return StoredEvent(id_, type_, int(fields["at"]), region, fields)

@@ -1,0 +1,3 @@
+-- Adds one event that goes with no change of state.
+--include events
+announce(args.type, args.event)
