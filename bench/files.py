@@ -14,7 +14,7 @@ from bench.report import Row, own_peak_mb
 from tahes.files import ReadOptions, Source, read_exclusions
 from tahes.market.areas import Circle, polygons_of, vertex_count
 from tahes.market.market import geography_of
-from tahes.radio.build import build_layout
+from tahes.radio.layout.build import build_layout
 
 SITES = 100_000
 TARGET_S = 10

@@ -6,7 +6,7 @@ from tahes.limits import MAX_CHANNELS
 from tahes.market import consistency
 from tahes.market.fields import PlacedCause
 from tahes.market.geography import Geography, Rules
-from tahes.radio.overlap import overlap_problems
+from tahes.radio.layout.overlap import overlap_problems
 from tahes_api.models.regions import MAX_REGION_SITES
 
 

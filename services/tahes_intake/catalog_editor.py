@@ -10,7 +10,7 @@ from tahes.errors import InputError, Problem, place_of
 from tahes.market.consistency import unknown_channels
 from tahes.market.fields import PlacedCause
 from tahes.market.geography import ChannelFacts, Geography, Rules, SiteFacts
-from tahes.radio.warnings import radio_warnings
+from tahes.radio.propagation.warnings import radio_warnings
 from tahes_api.models.regions import CatalogImport, ImportReport, RegionChanges, RegionSettings
 from tahes_intake import catalog_checks as checks
 from tahes_intake.kept_fields import kept_settings, with_kept_fields

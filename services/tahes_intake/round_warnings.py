@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from tahes.errors import InputError
 from tahes.limits import MAX_CONFLICT_PAIRS
-from tahes.radio.build import build_layout
+from tahes.radio.layout.build import build_layout
 from tahes_api.models.regions import is_throwaway_region
 from tahes_api.models.rounds import Round
 from tahes_platform.http.load_once import LoadOnce

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from tahes.auction.registry import get_mechanism
 from tahes.market.geography import Geography, HeldLease
-from tahes.radio.availability import availability_of
 from tahes.radio.layout import Closure
-from tahes.radio.ranges import ranges_by_kind_m
+from tahes.radio.layout.availability import availability_of
+from tahes.radio.propagation.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable
 from tahes_api.models.availability import ClosedChannels, SiteAvailability
 from tahes_platform.held.footprint import counted_sites

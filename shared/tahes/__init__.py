@@ -6,11 +6,15 @@ from tahes.files import FileWarning, read_market, read_tables
 from tahes.market.areas import Exclusion
 from tahes.market.geography import HeldLease
 from tahes.market.interference import Interference
+from tahes.market.market import RADIO_CHECKS as _RADIO_CHECKS
 from tahes.market.market import Channel, Market, Site
 from tahes.market.outcome import ChannelReason, IgnoredBid, Lease, Outcome, Result, Sale, SiteReason
 from tahes.market.propagation import Propagation
-from tahes.radio.export import conflict_graph
-from tahes.radio.report import interference
+from tahes.radio.interference.report import interference
+from tahes.radio.layout.export import conflict_graph
+from tahes.radio.layout.validation import radio_problems as _radio_problems
+
+_RADIO_CHECKS.append(_radio_problems)
 
 __all__ = [
     "AuctionWarning",

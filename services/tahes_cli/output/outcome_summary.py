@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from tahes import Outcome, Result
 from tahes.auction.no_trade import no_trade_advice
-from tahes.market.outcome import at_a_glance
+from tahes.market.outcome import with_tuple_rows
 from tahes_cli.output.display import aligned, count
 
 _MAX_ROWS = 20
@@ -20,7 +20,7 @@ def summary(result: Result, names: Mapping[str, str]) -> str:
     def site(id_: str) -> str:
         return f"{id_} ({names[id_]})" if id_ in names else id_
 
-    result = at_a_glance(result)
+    result = with_tuple_rows(result)
     leases_on = Counter(lease.channel for lease in result.leases)
     leases = [(site(lease.site), lease.channel, f"{lease.price:,f}") for lease in result.leases[:_MAX_ROWS]]
     sales = [(sale.channel, f"{leases_on[sale.channel]:,}", f"{sale.payment:,f}") for sale in result.sales]

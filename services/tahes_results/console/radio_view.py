@@ -8,9 +8,9 @@ from pydantic import Field
 from tahes.market.geography import Geography
 from tahes.market.interference import Interference, Interferer, NotJudged
 from tahes.market.outcome import Lease
-from tahes.radio.antennas import Beam, beam_of
-from tahes.radio.pathloss import path_loss
-from tahes.radio.ranges import modelled_channels
+from tahes.radio.propagation.antennas import Beam, beam_of
+from tahes.radio.propagation.pathloss import path_loss
+from tahes.radio.propagation.ranges import modelled_channels
 from tahes.radio.sites import SiteTable
 from tahes_api.models.base import Reply
 

@@ -9,7 +9,7 @@ from tahes.files import outcome_csv
 from tahes.market.geography import Geography
 from tahes.market.interference import DEFAULT_ADJACENT_DB, Interference
 from tahes.market.outcome import Result
-from tahes.radio.interference import interference_of
+from tahes.radio.interference.interference import interference_of
 from tahes_results.console.assets import BASE_POLICY, STATIC
 from tahes_results.console.round_view import round_view
 

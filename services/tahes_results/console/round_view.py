@@ -11,7 +11,7 @@ from tahes.market.geography import Geography
 from tahes.market.interference import Interference
 from tahes.market.money import currency
 from tahes.market.outcome import IgnoredBid, Money, Outcome, Result
-from tahes.radio.ranges import ranges_by_kind_m
+from tahes.radio.propagation.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable, numbered_edges
 from tahes_api.models.base import Reply
 from tahes_results.console.radio_view import RadioView, radio_view

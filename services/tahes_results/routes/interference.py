@@ -8,7 +8,7 @@ from starlette.responses import Response
 
 from tahes.market.interference import DEFAULT_ADJACENT_DB, MAX_ADJACENT_DB, Interference
 from tahes.market.outcome import Outcome, Result
-from tahes.radio.interference import HELD_LEASES, interference_of, own_part
+from tahes.radio.interference.interference import HELD_LEASES, interference_of, own_part
 from tahes_platform.http.calls import KeyCall
 from tahes_platform.http.load_once import LoadOnce
 from tahes_platform.http.offload.aside import aside_if_large

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from tahes.geo.nearby import Search
+from tahes.geo.sphere import Floats, reach_of
 from tahes.market.geography import Geography
 from tahes.radio.bands import BandTable, band_of
-from tahes.radio.nearby import Search
-from tahes.radio.ranges import ranges_by_kind_m
+from tahes.radio.propagation.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable
-from tahes.radio.sphere import Floats, reach_of
 
 
 def could_interfere(one: Geography, other: Geography, is_same_region: bool) -> bool:

@@ -11,7 +11,7 @@ from typing import Any, cast
 from tahes.market.geography import Geography
 from tahes.market.money import Currency, currency
 from tahes.market.site_columns import column_of
-from tahes.radio.ranges import ranges_m
+from tahes.radio.propagation.ranges import ranges_m
 from tahes_platform.store.base.pieces import field_json
 from tahes_platform.store.ledger.ledger import (
     ACCOUNTS,

@@ -8,7 +8,7 @@ from tahes.auction.packing import pack, pack_layout
 from tahes.market.geography import Geography
 from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.proof.commitments import commitments_digest
-from tahes.radio.build import build_layout
+from tahes.radio.layout.build import build_layout
 from tahes_platform.held.footprint import footprint_of
 from tahes_platform.held.held import Held, find_held
 from tahes_platform.store.rounds.work import Outputs, Verdict

@@ -49,16 +49,14 @@ def pack_layout(layout: Layout) -> bytes:
 
 def unpack_layout(data: bytes) -> Layout:
     facts, (closed_by, *graphs) = _read(data)
-    # A round that an earlier release began has neither buyers nor wants, and its mechanism reads neither.
-    site_count = len(facts["site_ids"])
     return Layout(
         site_ids=tuple(facts["site_ids"]),
         channel_ids=tuple(facts["channel_ids"]),
         graphs=tuple(ConflictGraph(*graphs[n : n + 3]) for n in range(0, len(graphs), 3)),
         closed_by=closed_by.astype(np.int32),
         closures=tuple(Closure(code, reason) for code, reason in facts["closures"]),
-        buyer_of=np.array(facts.get("buyer_of", range(site_count)), np.int32),
-        wants=np.array(facts.get("wants", [1] * site_count), np.int32),
+        buyer_of=np.array(facts["buyer_of"], np.int32),
+        wants=np.array(facts["wants"], np.int32),
     )
 
 

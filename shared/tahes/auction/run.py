@@ -32,8 +32,8 @@ def clear(
     """
     # Imported here, so that `import tahes` does not wait for numpy.
     from tahes.auction.stages import read_asks, settle
-    from tahes.radio.build import build_layout
-    from tahes.radio.warnings import radio_warnings
+    from tahes.radio.layout.build import build_layout
+    from tahes.radio.propagation.warnings import radio_warnings
 
     if not isinstance(market, Market):
         raise TypeError("clear takes a tahes.Market; make one with Market.model_validate(document)")
@@ -41,7 +41,7 @@ def clear(
     if not FIRST_ROUND_RULES <= round_rules_version <= ROUND_RULES_VERSION:
         cause = f"this release has versions {FIRST_ROUND_RULES} to {ROUND_RULES_VERSION}"
         raise InputError(Problem("round_rules_version", cause))
-    geography = geography_of(market, round_rules_version)
+    geography = geography_of(market)
     for warning in radio_warnings(geography):
         warnings.warn(warning, RadioWarning, stacklevel=3)
     if not rules.gives_several and (shortfall := one_channel_warning(mechanism, geography.sites)):

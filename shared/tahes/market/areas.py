@@ -20,7 +20,7 @@ def _on_the_globe(position: list[float]) -> list[float]:
 
 
 def _enclosing(ring: list[list[float]]) -> list[list[float]]:
-    from tahes.radio.rings import ring_problem  # Loads shapely, which a market without areas never needs.
+    from tahes.geo.rings import ring_problem  # Loads shapely, which a market without areas never needs.
 
     closed = ring if ring[0] == ring[-1] else [*ring, ring[0]]
     if problem := ring_problem(closed):
@@ -29,7 +29,7 @@ def _enclosing(ring: list[list[float]]) -> list[list[float]]:
 
 
 def _not_all_hole(rings: list[list[list[float]]]) -> list[list[list[float]]]:
-    from tahes.radio.rings import flat_shape
+    from tahes.geo.rings import flat_shape
 
     if len(rings) > 1 and flat_shape([rings]).is_empty:
         raise ValueError("the holes leave nothing of the polygon: its outline must be the first ring")

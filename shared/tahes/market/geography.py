@@ -26,7 +26,6 @@ from tahes.market.fields import (
 )
 from tahes.market.money import Amount, CurrencyCode
 from tahes.market.propagation import Height, Propagations
-from tahes.market.round_rules import ROUND_RULES_VERSION
 
 
 def _half_given(document: Document, one: str, other: str) -> Iterator[PlacedCause]:
@@ -146,4 +145,3 @@ class Geography:
     sites: Mapping[str, SiteFacts]
     channels: Mapping[str, ChannelFacts]
     held_leases: Sequence[HeldLease] = ()
-    round_rules_version: int = ROUND_RULES_VERSION

@@ -1,6 +1,6 @@
 """The market file: the geography, with each site's bids and each channel's ask."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -20,10 +20,13 @@ from tahes.market.deferred import Deferring
 from tahes.market.fields import Id, PlacedCause, refuse
 from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules
 from tahes.market.money import Amount, currency
-from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.market.site_columns import ColumnsOfRows, Site, SiteColumns, SitesById
 
-__all__ = ["Channel", "Market", "Site", "geography_of", "site_columns", "sites_by_id"]
+__all__ = ["RADIO_CHECKS", "Channel", "Market", "Site", "geography_of", "site_columns", "sites_by_id"]
+
+# Further checks that a valid market passes. They need path loss, which is in the layer above this one,
+# so `tahes/__init__.py` adds them.
+RADIO_CHECKS: list[Callable[[Geography], Iterable[PlacedCause]]] = []
 
 
 class Channel(ChannelFacts):
@@ -88,9 +91,8 @@ class Market(Rules, Deferring):
             holders = {lease.site for lease in self.held_leases if lease.site is not None}
             yield from consistency.graph_problems(self, holders.union(sites.column("id")))
         if len(channels) == len(self.channels):
-            from tahes.radio.overlap import overlap_problems  # Loads numpy, which `import tahes` must not.
-
-            yield from overlap_problems(geography_of(self))
+            for check in RADIO_CHECKS:
+                yield from check(geography_of(self))
 
 
 def site_columns(market: Market) -> SiteColumns:
@@ -103,6 +105,6 @@ def sites_by_id(market: Market) -> Mapping[str, Site]:
     return SitesById(sites) if isinstance(sites, SiteColumns) else {site.id: site for site in sites}
 
 
-def geography_of(market: Market, round_rules_version: int = ROUND_RULES_VERSION) -> Geography:
+def geography_of(market: Market) -> Geography:
     channels = {channel.id: channel for channel in market.channels}
-    return Geography(market, sites_by_id(market), channels, market.held_leases, round_rules_version)
+    return Geography(market, sites_by_id(market), channels, market.held_leases)

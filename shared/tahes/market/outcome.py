@@ -153,7 +153,10 @@ class Outcome(Result):
 R = TypeVar("R", bound=Rows)
 
 
-def at_a_glance(result: R) -> R:
-    """A copy to read and then drop, which builds no rows: tuples with the same fields may stand for them."""
+def with_tuple_rows(result: R) -> R:
+    """Return a copy for reading only, whose long lists hold named tuples with the same fields as the rows.
+
+    That avoids building a pydantic model for each row, which takes longer than the auction in a large market.
+    """
     plain = {name: rows.tuples for name, rows in vars(result).items() if isinstance(rows, PlainRows)}
     return result.model_copy(update=plain)

@@ -1,4 +1,4 @@
-"""How a market says that its signals fade. The formulas are in `tahes.radio.pathloss`."""
+"""How a market says that its signals fade. The formulas are in `tahes.radio.propagation.pathloss`."""
 
 from collections.abc import Iterator
 from itertools import pairwise

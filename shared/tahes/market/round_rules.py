@@ -2,7 +2,7 @@
 
 They decide availability, what held leases block, and the explanations. An audit bundle names the version
 that cleared it, and is replayed by that one. So a change that gives an existing market another outcome must
-test `Geography.round_rules_version`, and leave the earlier behaviour to the earlier versions.
+raise the version, and keep the earlier behaviour for a caller that passes an earlier `round_rules_version`.
 """
 
 FIRST_ROUND_RULES = 1

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from tahes.geo.sphere import Floats, Indices, points_in_space
 from tahes.market.geography import SiteFacts
 from tahes.market.site_columns import SitesById, column_of
-from tahes.radio.sphere import Floats, Indices, points_in_space
 
 
 class SiteTable:

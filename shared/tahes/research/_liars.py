@@ -13,7 +13,7 @@ from tahes.auction.amounts import read_asks, read_bids
 from tahes.auction.mechanism import Clearing, Mechanism
 from tahes.limits import MAX_AMOUNT_MINOR
 from tahes.market.market import Market, geography_of
-from tahes.radio.build import build_layout
+from tahes.radio.layout.build import build_layout
 
 Amounts = NDArray[np.int64]
 Side = Literal["buyer", "seller"]

@@ -34,7 +34,7 @@ def run_stages(
     """
     # Imported here, so that a user of the generators does not wait for them.
     from tahes.auction.stages import read_asks, settle
-    from tahes.radio.build import build_layout
+    from tahes.radio.layout.build import build_layout
 
     check_market(market)
     rules = get_mechanism(mechanism, options)

@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import BaseModel
 
 from tahes.auction.registry import get_mechanism
+from tahes.geo.sphere import points_in_space
 from tahes.market.geography import Geography, SiteFacts
 from tahes.market.site_columns import column_of
 from tahes.radio.bands import Band, band_of
-from tahes.radio.ranges import largest_ranges_m
-from tahes.radio.sphere import points_in_space
+from tahes.radio.propagation.ranges import largest_ranges_m
 from tahes_api.models.rounds import Round
 
 _Corner = tuple[float, float, float]

@@ -6,9 +6,9 @@ from datetime import datetime
 from functools import cache
 from typing import TypedDict
 
+from tahes.geo.sphere import points_in_space
 from tahes.market.geography import HeldLease
 from tahes.radio.bands import band_of
-from tahes.radio.sphere import points_in_space
 from tahes_platform.held.footprint import Footprint
 from tahes_platform.held.known_rivals import KnownRivals
 from tahes_platform.held.vicinity import Vicinity

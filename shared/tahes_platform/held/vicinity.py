@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tahes.radio.sphere import Floats, Indices, points_in_space
+from tahes.geo.sphere import Floats, Indices, points_in_space
 from tahes_platform.held.footprint import ROUNDING_M, Footprint
 from tahes_platform.store.regions.catalogs import Json
 

@@ -7,7 +7,7 @@ from tahes.auction import packing
 from tahes.auction.registry import get_mechanism, mechanism_names
 from tahes.auction.stages import read_asks, settle
 from tahes.market.market import geography_of
-from tahes.radio.build import build_layout
+from tahes.radio.layout.build import build_layout
 from tahes.research import synthetic
 from tests.tahes.auction.markets import market_of, random_market
 
@@ -55,17 +55,6 @@ def test_channels_that_share_their_rivals_still_share_them_when_unpacked():
     data = packing.pack_layout(layout)
     assert len(data) < 1.5 * layout.graphs[0].rivals.nbytes
     assert len({id(graph.rivals) for graph in packing.unpack_layout(data).graphs}) == 1
-
-
-@pytest.mark.parametrize("name", ["tahes", "clock"])
-def test_a_layout_that_was_packed_without_buyers_still_clears(name):
-    market, mechanism = tahes.Market.model_validate(random_market("stages 1")), get_mechanism(name)
-    facts, arrays = packing._read(packing.pack_layout(build_layout(geography_of(market))))
-    first_facts = {key: facts[key] for key in ("site_ids", "channel_ids", "closures")}
-    layout = packing.unpack_layout(packing._write(first_facts, arrays))
-    grouping = mechanism.group(layout)
-    matching = mechanism.match(layout, grouping, read_asks(market.channels, market.currency))
-    assert settle(market, mechanism, layout, grouping, matching) == tahes.clear(market, name)
 
 
 def test_another_format_is_refused():

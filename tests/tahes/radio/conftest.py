@@ -1,6 +1,6 @@
 import pytest
 
-from tahes.radio import nearby
+from tahes.geo import nearby
 
 
 @pytest.fixture(params=["measured", "indexed"])

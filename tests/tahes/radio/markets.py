@@ -10,9 +10,9 @@ from pydantic import ValidationError
 from tahes import Market
 from tahes.errors import problems_from
 from tahes.market.market import geography_of
-from tahes.radio.build import build_layout
-from tahes.radio.pathloss import path_loss
-from tahes.radio.ranges import largest_ranges_m
+from tahes.radio.layout.build import build_layout
+from tahes.radio.propagation.pathloss import path_loss
+from tahes.radio.propagation.ranges import largest_ranges_m
 
 EARTH_RADIUS_M = 6_371_008.8
 DEGREE_M = EARTH_RADIUS_M * math.pi / 180

@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 import tahes
 from tahes.market.market import geography_of
 from tahes_results.console.report import report_html
+from tests.tahes.radio.layout.test_conflicts import pairs_in_layout
 from tests.tahes.radio.markets import aimed_market
-from tests.tahes.radio.test_conflicts import pairs_in_layout
 from tests.tahes_cli.test_interference import MARKET
 
 

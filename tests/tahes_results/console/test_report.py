@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import tahes
 from tahes.files import outcome_csv
 from tahes.market.market import geography_of
-from tahes.radio.build import build_layout
+from tahes.radio.layout.build import build_layout
 from tahes.research.synthetic import demo_market
 from tahes_results.console.report import report_html
 from tests.support.api import small_market

@@ -16,7 +16,7 @@ from tahes.auction.check.sites import winners_among
 from tahes.auction.check.spectrum import spectrum_violations
 from tahes.errors import OutcomeError
 from tahes.market.market import Market, site_columns
-from tahes.market.outcome import Outcome, at_a_glance
+from tahes.market.outcome import Outcome, with_tuple_rows
 
 __all__ = ["check_outcome"]
 
@@ -25,7 +25,7 @@ _MAX_VIOLATIONS = 100
 
 def check_outcome(market: Market, outcome: Outcome) -> None:
     """Raise OutcomeError unless the outcome is feasible, individually rational and budget balanced."""
-    columns, outcome = site_columns(market), at_a_glance(outcome)
+    columns, outcome = site_columns(market), with_tuple_rows(outcome)
     channels = {channel.id: channel for channel in market.channels}
     # The later checks look rows up by id, so they need the rows to be sound.
     violations = list(

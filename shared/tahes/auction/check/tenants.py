@@ -9,7 +9,7 @@ from tahes.auction.check.distance import Flags, Floats, Neighbours, degrees_of, 
 from tahes.auction.check.sites import Winner
 from tahes.market.market import Channel, Market
 from tahes.market.propagation import model_at
-from tahes.radio.pathloss import path_loss
+from tahes.radio.propagation.pathloss import path_loss
 
 _DOUBT_DB = 1e-9
 _EVERYBODY = slice(None)

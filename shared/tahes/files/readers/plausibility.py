@@ -11,8 +11,8 @@ from tahes.errors import printable
 from tahes.files.formats.systems import Floats
 from tahes.files.source import warn
 from tahes.files.tables.table import Table
+from tahes.geo.sphere import points_in_space
 from tahes.market.geography import ChannelFacts, SiteFacts
-from tahes.radio.sphere import points_in_space
 
 # The strongest television stations radiate 5 MW, and the tallest masts are 630 m high.
 _LIKELY = {"eirp_dbm": (-30, 100, "dBm"), "height_m": (0, 650, "m")}
@@ -74,7 +74,7 @@ def warn_of_uncovered_sites(
     by_id = {str(number): channel for number, channel in enumerate(channels)}
     if not (sites and by_id and all(channel.coverage for channel in by_id.values())):
         return
-    from tahes.radio.areas import coverages_of
+    from tahes.radio.layout.areas import coverages_of
     from tahes.radio.sites import SiteTable
 
     site_table = SiteTable(sites)

@@ -9,7 +9,7 @@ from tahes.files.formats.parquet import write_parquet
 from tahes.files.formats.spreadsheet import Cell, Sheet, write_csv, write_xlsx
 from tahes.market import money
 from tahes.market.geography import ChannelFacts, SiteFacts
-from tahes.market.outcome import Outcome, Result, at_a_glance
+from tahes.market.outcome import Outcome, Result, with_tuple_rows
 from tahes.market.site_columns import column_of
 
 _SITE_FACTS = ("name", "network", "max_channels")
@@ -70,7 +70,7 @@ def outcome_parquet(result: Result, sites: Mapping[str, SiteFacts] | None = None
 
 
 def _one_table(result: Result, sites: Mapping[str, SiteFacts] | None) -> Sheet:
-    result = at_a_glance(result)
+    result = with_tuple_rows(result)
     rows = [*_site_rows(result), *_channel_rows(result)]
     rows += [
         _Row("ignored_bid", bid.site, ", ".join(bid.channels), None, bid.code, bid.reason)

@@ -12,8 +12,8 @@ from tahes.auction.mechanism import NONE
 from tahes.auction.pools.conflict_table import want_chains
 from tahes.errors import InputError, Problem
 from tahes.market.market import Market, geography_of
-from tahes.radio.build import build_layout
 from tahes.radio.layout import Layout
+from tahes.radio.layout.build import build_layout
 
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]

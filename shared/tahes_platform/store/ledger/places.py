@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tahes.radio.sphere import Floats
+from tahes.geo.sphere import Floats
 from tahes_platform.store.ledger.ledger import LeaseRecord
 
 _COLUMNS = ("lat", "lon", "range_m")

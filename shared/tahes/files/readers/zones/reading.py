@@ -171,7 +171,7 @@ def _with_every_outline(place: str, zone: Exclusion) -> Exclusion:
         return zone
     import shapely
 
-    from tahes.radio.rings import flat_shape
+    from tahes.geo.rings import flat_shape
 
     polygons = []
     for outline, *holes in polygons_of(zone.geometry):

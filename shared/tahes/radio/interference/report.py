@@ -3,7 +3,7 @@
 from tahes.errors import InputError, Problem
 from tahes.market.interference import DEFAULT_ADJACENT_DB, MAX_ADJACENT_DB, Interference
 from tahes.market.market import Market, geography_of
-from tahes.market.outcome import Outcome, at_a_glance
+from tahes.market.outcome import Outcome, with_tuple_rows
 
 
 def interference(
@@ -14,8 +14,10 @@ def interference(
     `adjacent_db` is how much less a receiver hears of a touching channel. Raises InputError if it is
     out of range, or if the outcome's leases are not of this market.
     """
-    from tahes.radio.interference import interference_of  # Loads numpy, which `import tahes` must not.
+    from tahes.radio.interference.interference import (
+        interference_of,  # Loads numpy, which `import tahes` must not.
+    )
 
     if not 0 <= adjacent_db <= MAX_ADJACENT_DB:
         raise InputError(Problem("adjacent_db", f"it must be from 0 to {MAX_ADJACENT_DB}"))
-    return interference_of(geography_of(market), at_a_glance(outcome).leases, adjacent_db)
+    return interference_of(geography_of(market), with_tuple_rows(outcome).leases, adjacent_db)

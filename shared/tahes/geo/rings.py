@@ -7,7 +7,7 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
-from tahes.radio.sphere import Floats
+from tahes.geo.sphere import Floats
 
 Positions = Sequence[Sequence[float]]
 

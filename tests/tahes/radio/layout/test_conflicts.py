@@ -7,9 +7,9 @@ import pytest
 
 import tahes
 from tahes.market.market import geography_of
-from tahes.radio import conflicts
-from tahes.radio.build import build_layout
-from tahes.radio.ranges import ranges_m
+from tahes.radio.layout import conflicts
+from tahes.radio.layout.build import build_layout
+from tahes.radio.propagation.ranges import ranges_m
 from tests.tahes.radio.markets import EVERY_MODEL, P1238, channel, haversine_m, market, scattered, site
 
 CENTRES = [(40, -74), (0, 180), (-65, -180), (90, 0), (-90, 0)]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tahes.geo.sphere import Floats, Indices, chords_m, distance_of
 from tahes.market.propagation import Propagation
-from tahes.radio.antennas import Antennas
-from tahes.radio.pathloss import path_loss
+from tahes.radio.propagation.antennas import Antennas
+from tahes.radio.propagation.pathloss import path_loss
 from tahes.radio.sites import SiteTable
-from tahes.radio.sphere import Floats, Indices, chords_m, distance_of
 
 _SHORTEST_PATH_M = 1
 _FIRST_GUESSES = 32
@@ -45,7 +45,7 @@ def neighbourhoods(sites: SiteTable, members: Indices) -> Iterator[Indices]:
 
 
 class Senders:
-    """The winners of one band."""
+    """The sites that transmit in one band, with their path loss."""
 
     def __init__(
         self, sites: SiteTable, antennas: Antennas, members: Indices, model: Propagation, frequency_mhz: float
@@ -58,7 +58,11 @@ class Senders:
         self._loss = path_loss(model, frequency_mhz, self._height_m)
 
     def summed_at(self, block: Indices, at_least: int, may_leave_mw: float) -> tuple[Heard, float]:
-        """Count so many senders, and more until the rest cannot pass a power. Also gives what they could."""
+        """Add up the senders' power at each site of a block, leaving out those too weak to matter.
+
+        The strongest `at_least` senders always count. The weakest are left out while their bounds add up to
+        less than `may_leave_mw`. Returns the sums, and the most that those left out could add.
+        """
         bounds_mw = self._at_most_mw(block)
         rising_mw = np.sort(bounds_mw)
         least_mw = rising_mw[np.searchsorted(rising_mw[:-at_least].cumsum(), may_leave_mw)]
@@ -66,7 +70,7 @@ class Senders:
         return self._heard(block, np.flatnonzero(is_counted)), float(bounds_mw.sum(where=~is_counted))
 
     def strongest_at(self, block: Indices) -> Heard:
-        """Only its strongest source is exact."""
+        """Find the strongest sender at each site of a block. The sums in the result are incomplete."""
         bounds_mw = self._at_most_mw(block)
         guesses = bounds_mw.argpartition(-min(_FIRST_GUESSES, len(bounds_mw)))[-_FIRST_GUESSES:]
         to_beat_mw = self._heard(block, guesses).strongest_mw.min()

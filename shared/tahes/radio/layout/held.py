@@ -7,11 +7,11 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from tahes.geo.nearby import Search
+from tahes.geo.sphere import Floats, Indices, points_in_space, reach_of
 from tahes.market.geography import Geography
 from tahes.radio.bands import BandTable, band_of
-from tahes.radio.nearby import Search
 from tahes.radio.sites import SiteTable, numbered_edges
-from tahes.radio.sphere import Floats, Indices, points_in_space, reach_of
 
 _FREE = -1
 

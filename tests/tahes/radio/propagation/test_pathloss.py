@@ -8,8 +8,8 @@ import pytest
 
 from tahes import Propagation
 from tahes.market.market import geography_of
-from tahes.radio.pathloss import path_loss
-from tahes.radio.ranges import largest_ranges_m, model_ranges_m, ranges_m
+from tahes.radio.propagation.pathloss import path_loss
+from tahes.radio.propagation.ranges import largest_ranges_m, model_ranges_m, ranges_m
 from tests.tahes.radio.markets import EVERY_MODEL, P1238, channel, market, refusal, site, site_ranges_m
 
 

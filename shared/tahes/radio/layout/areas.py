@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from tahes.geo.sphere import EARTH_RADIUS_M, Floats, Indices, chords_m, points_in_space, reach_of
 from tahes.market.areas import Circle, Geometry, polygons_of
 from tahes.market.geography import ChannelFacts
 from tahes.radio.sites import SiteTable
-from tahes.radio.sphere import EARTH_RADIUS_M, Floats, Indices, chords_m, points_in_space, reach_of
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -32,7 +32,7 @@ class Area:
     def _shape(self) -> "BaseGeometry":
         import shapely
 
-        from tahes.radio.rings import flat_shape
+        from tahes.geo.rings import flat_shape
 
         if isinstance(self._geometry, Circle):
             lon, lat = self._geometry.coordinates

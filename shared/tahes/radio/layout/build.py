@@ -3,11 +3,11 @@
 import numpy as np
 
 from tahes.market.geography import Geography
-from tahes.radio.availability import availability_of
-from tahes.radio.conflicts import conflict_graphs
-from tahes.radio.held import channels_wanted
 from tahes.radio.layout import Layout
-from tahes.radio.ranges import ranges_by_kind_m
+from tahes.radio.layout.availability import availability_of
+from tahes.radio.layout.conflicts import conflict_graphs
+from tahes.radio.layout.held import channels_wanted
+from tahes.radio.propagation.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable
 
 

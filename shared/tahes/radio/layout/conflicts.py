@@ -1,4 +1,10 @@
-"""Builds each channel's conflict graph, from a given graph or from ranges."""
+"""Builds each channel's conflict graph, from a given graph or from ranges.
+
+A market has many channels whose conflicts differ only in how far signals carry. Such channels are put in a
+group, ordered from the shortest reach to the longest, and one search finds the pairs for all of them. A
+channel's place in its group is its level. Each site's rivals are sorted by the first level at which they
+conflict, so every channel's graph is a prefix of one shared list.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -9,16 +15,16 @@ from numpy.typing import NDArray
 
 from tahes.effort import Effort
 from tahes.errors import InputError, Problem, place_of
+from tahes.geo.nearby import Pairs, Search
+from tahes.geo.sphere import Floats, Indices, reach_of
 from tahes.limits import MAX_CONFLICT_PAIRS
 from tahes.market.geography import Geography
 from tahes.market.propagation import Propagation
-from tahes.radio.antennas import Antennas
 from tahes.radio.layout import ConflictGraph
-from tahes.radio.nearby import Pairs, Search
-from tahes.radio.pathloss import path_loss
-from tahes.radio.ranges import modelled_channels
+from tahes.radio.propagation.antennas import Antennas
+from tahes.radio.propagation.pathloss import path_loss
+from tahes.radio.propagation.ranges import modelled_channels
 from tahes.radio.sites import SiteTable, numbered_edges
-from tahes.radio.sphere import Floats, Indices, reach_of
 
 _SITE_BITS = 24
 _SITE_MASK = 2**_SITE_BITS - 1
@@ -47,25 +53,27 @@ def conflict_graphs(
     span_m = float(np.linalg.norm(np.ptp(sites.points[sites.located], axis=0))) if sites.located.any() else 0
     reaches = {id_: np.minimum(reach_of(r), span_m + 1) for id_, r in ranges.items() if r is not None}
     antennas = Antennas(sites)
-    aimed = modelled_channels(geography) if antennas.any_directional else {}
-    nests = _nests({id_: reach for id_, reach in reaches.items() if id_ not in aimed}) + _aimed_nests(aimed)
+    directional = modelled_channels(geography) if antennas.any_directional else {}
+    groups = _group_by_reach({id_: reach for id_, reach in reaches.items() if id_ not in directional})
+    groups += _group_directional_channels(directional)
     effort = Effort("finding the conflicts", "check the ranges and coordinates, or split the market")
-    while nests:
-        ids = nests.pop()
+    while groups:
+        ids = groups.pop()
         users = np.flatnonzero(np.any([available[id_] for id_ in ids], axis=0))
         reach = np.array([reaches[id_] for id_ in ids])
         rises = np.append(True, (reach[1:] != reach[:-1]).any(axis=1))
         by_beams = None
-        if ids[0] in aimed:
+        if ids[0] in directional:
             rises[:] = True
-            by_beams = partial(antennas.first_conflict, aimed[ids[0]][0], [aimed[id_][1] for id_ in ids])
+            model, frequencies_mhz = directional[ids[0]][0], [directional[id_][1] for id_ in ids]
+            by_beams = partial(antennas.first_conflict, model, frequencies_mhz)
         if by_level := _from_reaches(reach[rises], sites, users, room, by_beams, effort):
             room -= len(by_level[0].rivals)
             graphs.update(zip(ids, (by_level[level] for level in np.cumsum(rises) - 1), strict=True))
         elif available[ids[-1]].sum() < len(users):
-            # A shared list pairs sites that cannot use its widest channel, so smaller nests may fit.
+            # A shared list pairs sites that cannot use its widest channel, so smaller groups may fit.
             effort.spend(_STEPS_OF_COUNTING_A_SITE * len(users))
-            nests += ids[: len(ids) // 2], ids[len(ids) // 2 :]
+            groups += ids[: len(ids) // 2], ids[len(ids) // 2 :]
         else:
             _refuse(ids[-1])
     return graphs
@@ -88,35 +96,39 @@ def _from_edges(edges: Sequence[tuple[str, str]], sites: SiteTable) -> ConflictG
     return ConflictGraph(bounds[:-1], bounds[1:], (keys & _SITE_MASK).astype(np.int32))
 
 
-def _nests(reaches: Mapping[str, Floats]) -> list[list[str]]:
-    """Sort channels into nests, along each of which no site's reach ever falls.
+def _group_by_reach(reaches: Mapping[str, Floats]) -> list[list[str]]:
+    """Group channels so that every site reaches at least as far on each channel as on the one before.
 
-    Every conflict on one channel of a nest is then a conflict on the next.
+    Every conflict on one channel of a group is then a conflict on the next.
     """
-    # Channels that reach equally far from every site always nest, so they are kept together.
+    # Channels that reach equally far from every site always fit one group, so they are kept together.
     even = {id_ for id_, reach in reaches.items() if (reach == reach[:1]).all()}
     found: list[list[str]] = []
     for family in even, reaches.keys() - even:
-        nests: list[list[str]] = []
+        groups: list[list[str]] = []
         for id_ in sorted(family, key=lambda id_: (reaches[id_].sum(), id_)):
-            if nest := next((nest for nest in nests if (reaches[nest[-1]] <= reaches[id_]).all()), None):
-                nest.append(id_)
+            if group := next((one for one in groups if (reaches[one[-1]] <= reaches[id_]).all()), None):
+                group.append(id_)
             else:
-                nests.append([id_])
-        found += nests
+                groups.append([id_])
+        found += groups
     return found
 
 
-def _aimed_nests(aimed: Mapping[str, tuple[Propagation, float]]) -> list[list[str]]:
-    """A nest for each model. Of two frequencies, one loses less than the other over every path."""
+def _group_directional_channels(channels: Mapping[str, tuple[Propagation, float]]) -> list[list[str]]:
+    """Group channels by their propagation model, from the highest path loss to the lowest.
+
+    Under one model, a frequency that loses less over one path loses less over every path. So whichever way
+    the antennas point, a conflict on one channel of a group is also a conflict on the next.
+    """
 
     def loss_db(id_: str) -> float:
-        return float(path_loss(*aimed[id_], np.array([np.nan])).loss_db(np.array([1000.0]))[0])
+        return float(path_loss(*channels[id_], np.array([np.nan])).loss_db(np.array([1000.0]))[0])
 
-    nests: dict[Propagation, list[str]] = {}
-    for id_ in sorted(sorted(aimed), key=loss_db, reverse=True):
-        nests.setdefault(aimed[id_][0], []).append(id_)
-    return list(nests.values())
+    groups: dict[Propagation, list[str]] = {}
+    for id_ in sorted(sorted(channels), key=loss_db, reverse=True):
+        groups.setdefault(channels[id_][0], []).append(id_)
+    return list(groups.values())
 
 
 def _from_reaches(

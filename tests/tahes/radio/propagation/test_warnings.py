@@ -2,7 +2,7 @@ import pytest
 
 import tahes
 from tahes.market.market import geography_of
-from tahes.radio.warnings import radio_warnings
+from tahes.radio.propagation.warnings import radio_warnings
 from tests.tahes.radio.markets import P1238, channel, circle, market, site
 
 HATA = {"model": "hata", "threshold_dbm": -105}

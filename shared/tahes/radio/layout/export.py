@@ -21,7 +21,7 @@ def conflict_graph(market: Market, channel_id: str) -> nx.Graph[str]:
     # Imported here, so that `import tahes` waits for neither networkx nor numpy.
     import networkx as nx
 
-    from tahes.radio.build import build_layout
+    from tahes.radio.layout.build import build_layout
 
     geography = geography_of(market)
     if channel_id not in geography.channels:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tahes.geo.sphere import Floats, Indices, distance_of
 from tahes.market.geography import SiteFacts
 from tahes.market.propagation import Propagation
-from tahes.radio.pathloss import path_loss
+from tahes.radio.propagation.pathloss import path_loss
 from tahes.radio.sites import SiteTable
-from tahes.radio.sphere import Floats, Indices, distance_of
 
 DEFAULT_FRONT_TO_BACK_DB = 20
 
@@ -51,7 +51,7 @@ class Antennas:
         return self.most_eirp_dbm(sender, self._sites.points[receiver])
 
     def most_eirp_dbm(self, sender: Indices, point: Floats, within_m: float = 0) -> Floats:
-        """The most that each sender radiates towards any place so near a point in space."""
+        """The most that each sender radiates towards any place within `within_m` of a point in space."""
         peak_dbm: Floats = self._sites.eirp_dbm_of_kind[self._sites.kind[sender]]
         if not self.any_directional:
             return peak_dbm
@@ -82,7 +82,7 @@ class Antennas:
         is_one_height = len(np.unique(heights_m)) == 1
         for sender, receiver in (one, other), (other, one):
             budget_db = self.eirp_dbm(sender, receiver) - (model.threshold_dbm - model.margin_db)
-            # A search by halves. It tries the last frequency first, where most beams already miss.
+            # A binary search. It tries the last frequency first, where most beams already miss.
             searches = [(np.flatnonzero(first), 0, len(rising_mhz))]
             while searches:
                 pairs, low, high = searches.pop()

@@ -9,15 +9,15 @@ import numpy as np
 
 from tahes.collector import collector_paused
 from tahes.errors import InputError, Problem, printable
+from tahes.geo.sphere import Floats, Indices
 from tahes.market.geography import Geography
 from tahes.market.interference import Interference, NotJudged
 from tahes.market.outcome import Lease
-from tahes.radio.antennas import Antennas
 from tahes.radio.bands import Band, band_of
-from tahes.radio.ranges import modelled_channels
-from tahes.radio.signals import Heard, Senders, neighbourhoods
+from tahes.radio.interference.signals import Heard, Senders, neighbourhoods
+from tahes.radio.propagation.antennas import Antennas
+from tahes.radio.propagation.ranges import modelled_channels
 from tahes.radio.sites import SiteTable
-from tahes.radio.sphere import Floats, Indices
 
 # What the sources that are left out may come to, as a share of the threshold: 0.2 dB of a sum there.
 _LEFT_OUT_SHARE = 0.045
@@ -33,7 +33,7 @@ _NO_POWERS = {
 
 
 class _Winners(NamedTuple):
-    """Those of one band, which channels with coverages apart may share. `channel_of` is by site number."""
+    """The winners of one band. Channels in different places can share a band, so each has its own channel."""
 
     band: Band
     threshold_dbm: float
@@ -43,7 +43,7 @@ class _Winners(NamedTuple):
 
 @collector_paused()
 def interference_of(geography: Geography, leases: Sequence[Lease], adjacent_db: float) -> Interference:
-    """The report. Raises InputError for a lease that is not of this geography."""
+    """Add up the signals at each lease. Raises InputError for a lease that is not of this geography."""
     sites = SiteTable(geography.sites)
     if problem := next(_misfits(geography, sites, leases), None):
         raise InputError(problem)

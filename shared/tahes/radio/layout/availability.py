@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tahes.errors import printable
+from tahes.geo.sphere import Floats, Indices
 from tahes.market.consistency import channels_on_the_map
 from tahes.market.geography import Geography
-from tahes.radio.areas import Area, coverages_of
 from tahes.radio.bands import Band, BandTable
-from tahes.radio.held import HeldLeases, channels_wanted
 from tahes.radio.layout import NOT_LISTED, Closure
+from tahes.radio.layout.areas import Area, coverages_of
+from tahes.radio.layout.held import HeldLeases, channels_wanted
 from tahes.radio.sites import SiteTable
-from tahes.radio.sphere import Floats, Indices
 
 _NO_POSITION = Closure("no_position", "The channel needs the site's coordinates, and it has none.")
 _OUTSIDE_COVERAGE = Closure("outside_coverage", "The site is outside the channel's coverage.")

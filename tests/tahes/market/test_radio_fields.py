@@ -127,7 +127,7 @@ def test_a_small_market_loads_no_heavy_library():
     }
     program = (
         "import sys, tahes; assert 'numpy' not in sys.modules;"
-        "from tahes.market.market import geography_of; from tahes.radio.build import build_layout;"
+        "from tahes.market.market import geography_of; from tahes.radio.layout.build import build_layout;"
         f"build_layout(geography_of(tahes.Market.model_validate({document})));"
         "print(sorted({'scipy', 'shapely', 'networkx'} & sys.modules.keys()))"
     )

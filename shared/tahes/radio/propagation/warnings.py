@@ -9,8 +9,8 @@ import numpy as np
 from tahes.errors import printable
 from tahes.market.geography import Geography
 from tahes.market.propagation import ModelName, Propagation
-from tahes.radio.pathloss import site_heights_m
-from tahes.radio.ranges import model_ranges_m, modelled_channels
+from tahes.radio.propagation.pathloss import site_heights_m
+from tahes.radio.propagation.ranges import model_ranges_m, modelled_channels
 from tahes.radio.sites import SiteTable
 
 Span = tuple[float, float]

@@ -8,10 +8,11 @@ import pytest
 
 from tahes.market.market import geography_of
 from tahes.market.propagation import model_at
-from tahes.radio.antennas import Antennas
-from tahes.radio.ranges import ranges_m
+from tahes.radio.propagation.antennas import Antennas
+from tahes.radio.propagation.ranges import ranges_m
 from tahes.radio.sites import SiteTable
 from tests.tahes.auction.check.outcomes import faults
+from tests.tahes.radio.layout.test_conflicts import pairs_in_layout
 from tests.tahes.radio.markets import (
     UMI,
     aimed_market,
@@ -23,7 +24,6 @@ from tests.tahes.radio.markets import (
     site,
     towards,
 )
-from tests.tahes.radio.test_conflicts import pairs_in_layout
 
 CBRS = [channel("c", frequency_mhz=3555, bandwidth_mhz=10)]
 NORTHWARDS = {"azimuth_deg": 0, "beamwidth_deg": 60}

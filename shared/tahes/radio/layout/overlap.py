@@ -5,14 +5,14 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from tahes.geo.sphere import Indices, chords_m
 from tahes.market.fields import PlacedCause
 from tahes.market.geography import Geography
 from tahes.market.propagation import model_at
-from tahes.radio.areas import Area, coverages_of
 from tahes.radio.bands import BandTable, band_of
-from tahes.radio.ranges import channel_ranges_m
+from tahes.radio.layout.areas import Area, coverages_of
+from tahes.radio.propagation.ranges import channel_ranges_m
 from tahes.radio.sites import SiteTable, numbered_edges
-from tahes.radio.sphere import Indices, chords_m
 
 
 def overlap_problems(geography: Geography) -> Iterator[PlacedCause]:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from tahes.geo.sphere import Floats, Indices, chords_m
 from tahes.parallel import in_parallel
-from tahes.radio.sphere import Floats, Indices, chords_m
 
 # Measuring this many pairs takes less time than loading SciPy.
 _FEW_PAIRS = 250_000
@@ -62,7 +62,7 @@ class Search:
         self._blocks: list[_Cluster] | None = None
 
     def surely_exceeds(self, limit: int) -> bool:
-        """Count without storing, and stop early. A search with mixed reaches may still find more."""
+        """Whether there are certainly more pairs than `limit`. With mixed reaches, False proves nothing."""
         if self._is_small or len(self._rows) * len(self._targets) <= limit:
             return False
         blocks, total = [], 0
@@ -78,7 +78,7 @@ class Search:
         return self.map(lambda pairs: pairs)
 
     def map(self, work: Callable[[Pairs], T]) -> Iterator[T]:
-        """What `work` makes of each block of pairs. Several blocks may be worked on at once."""
+        """Yield `work(pairs)` for each block of pairs, in order. Several blocks may be worked on at once."""
         if self._is_small:
             yield work(self._measure_all())
         else:
@@ -99,7 +99,7 @@ class Search:
                 yield from parts
 
     def _split(self, rows: Indices) -> Iterator[tuple[_Cluster, int]]:
-        """The counting is done at once, and the cutting when the parts are asked for."""
+        """Count the block's pairs now, on the calling thread. Cut it up lazily, as its parts are read."""
         block = _Cluster.of(rows, self._rows, self._row_reach)
         return self._parts(block, *self._count(block))
 

@@ -7,7 +7,7 @@ import pytest
 
 import tahes
 from tahes.market.propagation import model_at
-from tahes.radio import signals
+from tahes.radio.interference import signals
 from tahes.research import synthetic
 from tests.tahes.radio.markets import UMI, aimed_market, arriving_dbm, channel, market, site, towards
 
@@ -74,8 +74,8 @@ def test_what_is_left_out_is_within_its_stated_bound(beamwidth_deg, monkeypatch)
     one = tahes.Market.model_validate(document)
     outcome = tahes.clear(one, "clock")
     whole = tahes.interference(one, outcome).leases
-    monkeypatch.setattr("tahes.radio.interference._FEW_PAIRS", 0)
-    monkeypatch.setattr("tahes.radio.interference._FEW_SOURCES", 5)
+    monkeypatch.setattr("tahes.radio.interference.interference._FEW_PAIRS", 0)
+    monkeypatch.setattr("tahes.radio.interference.interference._FEW_SOURCES", 5)
     monkeypatch.setattr(signals, "_BLOCK_SITES", 8)
     cut = tahes.interference(one, outcome).leases
     assert not any(row.left_out_dbm for row in whole)

@@ -5,11 +5,11 @@ from math import log
 import numpy as np
 
 from tahes.errors import InputError, Problem
+from tahes.geo.sphere import Floats
 from tahes.market.geography import ChannelFacts, Geography, Rules
 from tahes.market.propagation import Propagation, model_at
-from tahes.radio.pathloss import SLOPE_PAST_BREAKPOINT_DB, Curve, path_loss
+from tahes.radio.propagation.pathloss import SLOPE_PAST_BREAKPOINT_DB, Curve, path_loss
 from tahes.radio.sites import SiteTable
-from tahes.radio.sphere import Floats
 
 # Once round the Earth, and the most that a `range_m` can be.
 _LONGEST_M = 40_000_000

@@ -1,0 +1,1 @@
+"""How a signal fades with distance and direction, and so how far each site reaches."""
