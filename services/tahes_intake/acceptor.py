@@ -58,11 +58,19 @@ class Acceptor:
         sequence: int | None,
         *,
         is_batch: bool = False,
+        request_id: str | None = None,
+        replaces: Mapping[str, str | None] | None = None,
     ) -> Response:
-        """Store entries of one kind, all or none, and answer with their receipt."""
+        """Store entries of one kind, all or none, and answer with their receipt.
+
+        A `request_id` makes a repeat safe, as a sequence does, without outranking any sequence.
+        `replaces` has the commitments that must still be in force.
+        """
         if b"dry_run" in call.scope["query_string"]:
             raise InputError(Problem("dry_run", "this route has none: post the batch to `bid-trials`"))
-        (receipt,) = await self._enter(call, scope, {kind: offered}, sequence, is_batch)
+        (receipt,) = await self._enter(
+            call, scope, {kind: offered}, sequence, is_batch, request_id=request_id, replaces=replaces
+        )
         return json_response(orjson.dumps(receipt))
 
     async def withdraw_all(self, call: ParticipantCall, scope: Scope, sequence: int | None) -> Response:
@@ -86,11 +94,14 @@ class Acceptor:
         sequence: int | None,
         is_batch: bool,
         is_trial: bool = False,
+        request_id: str | None = None,
+        replaces: Mapping[str, str | None] | None = None,
     ) -> list[dict[str, Any]]:
         """Returns a signed receipt for each kind. A trial gets none."""
         signer = self._keyring.signer()
         # A trial must not pass for a repeat, which would confirm a guess at what is stored.
-        secret = self._salt_secret(call.api_key, None if is_trial else sequence)
+        repeated_by = f"request {request_id}" if request_id else sequence
+        secret = self._salt_secret(call.api_key, None if is_trial else repeated_by)
         is_large = is_batch and sum(map(_amount_count, offered.values())) > _INLINE_AMOUNTS
         while True:
             venue = await self._venues.get(scope)
@@ -114,7 +125,7 @@ class Acceptor:
             )
             check = MaxBidCheck(money.code, max_bid, is_over=bool(over))
             submission = Submission(
-                scope, venue.region_version, *sender, sequence, digest, entries, check, is_trial
+                scope, venue.region_version, *sender, sequence, digest, entries, check, is_trial, replaces
             )
             try:
                 accepted_at = await self._store.entries.submit(submission)
@@ -128,15 +139,15 @@ class Acceptor:
             receipts = (_receipt(venue, submission, kind, salts[kind], accepted_at) for kind in offered)
             return [] if is_trial else [sign_receipt(signer, receipt) for receipt in receipts]
 
-    def _salt_secret(self, api_key: str, sequence: int | None) -> bytes:
+    def _salt_secret(self, api_key: str, repeated_by: int | str | None) -> bytes:
         """A repeat must come out the same, so its salts are derived, from two keys that Redis never sees.
 
         With either key alone, nobody can test a guess against a commitment. The oldest signing key
         is the one that a rotation leaves in place.
         """
-        if sequence is None:
+        if repeated_by is None:
             return os.urandom(32)
-        seed, own_key = f"{api_key} {sequence}".encode(), self._keyring.private("signing")[-1]
+        seed, own_key = f"{api_key} {repeated_by}".encode(), self._keyring.private("signing")[-1]
         return hashlib.blake2b(seed, key=own_key, digest_size=32, person=b"tahes salt").digest()
 
     def _shared_sealer(self) -> Sealer:

@@ -5,7 +5,7 @@ from collections import Counter
 
 from tahes.proof.commitments import SUBJECT, Kind, Scope
 from tahes_api.models.base import Page
-from tahes_api.models.entries import Entry, OpenEntry, Turnout
+from tahes_api.models.entries import Entry, LeftOut, OpenEntry, Turnout
 from tahes_api.models.keys import ApiKey
 from tahes_intake.entry_checks import check_owner
 from tahes_intake.venues import Venues
@@ -70,6 +70,43 @@ async def turnout_of(call: KeyCall, round_id: str) -> list[Turnout]:
         )
         for one in sites | channels
     ]
+
+
+async def own_left_out(call: ParticipantCall, scope: Scope) -> list[LeftOut]:
+    """The caller's entries that the services withdrew, and what the operator took out of a round."""
+    venues, found = call.service.part(Venues), list[LeftOut]()
+    for kind in SUBJECT:
+        own = await venues.owned(await venues.get(scope), kind, call.participant)
+        causes = await call.store.entries.removals(scope, kind, own) | await _taken_out(call, scope, kind)
+        found += (
+            LeftOut(kind=kind, id=id_, participant=call.participant, cause=causes[id_])
+            for id_ in own
+            if id_ in causes
+        )
+    return found
+
+
+async def left_out_of(call: KeyCall, round_id: str) -> list[LeftOut]:
+    """The same for every participant of a round."""
+    scope, found = Scope("round", (await call.store.rounds.get(round_id)).public.id), list[LeftOut]()
+    venue = await call.service.part(Venues).get(scope)
+    for kind in SUBJECT:
+        causes = await call.store.entries.removals(scope, kind) | await _taken_out(call, scope, kind)
+        owners = await venue.owners(kind, causes)
+        found += (
+            LeftOut(kind=kind, id=id_, participant=owners[id_], cause=causes[id_])
+            for id_ in sorted(causes)
+            if id_ in owners
+        )
+    return found
+
+
+async def _taken_out(call: KeyCall, scope: Scope, kind: Kind) -> dict[str, str]:
+    """A site or a channel that had no entry when it was taken out has no mark that says so."""
+    if scope.name == "region":
+        return {}
+    sites, channels = await call.store.entries.taken_out(scope.id)
+    return dict.fromkeys({"bid": sites, "ask": channels}.get(kind, ()), "taken_out")
 
 
 def _with_keys(entries: list[Entry], keys: list[ApiKey]) -> list[Entry]:

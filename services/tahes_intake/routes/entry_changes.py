@@ -1,12 +1,13 @@
-"""Takes what was changed in the console's grid as one batch. These routes are private."""
+"""The console's own routes for entries: a batch of changes, and what was left out. They are private."""
 
 from starlette.responses import Response
 
 from tahes.proof.commitments import Kind, Scope
-from tahes_api.models.entries import Changes
+from tahes_api.models.entries import Changes, LeftOut
 from tahes_intake.acceptor import Acceptor
-from tahes_platform.http.calls import ParticipantCall
-from tahes_platform.http.routes import guarded_router, large_body
+from tahes_intake.read_back import left_out_of, own_left_out
+from tahes_platform.http.calls import KeyCall, OperatorCall, ParticipantCall
+from tahes_platform.http.routes import guarded_router, heavy, large_body
 
 router = guarded_router("Console")
 
@@ -17,10 +18,31 @@ router = guarded_router("Console")
 async def post_changes(call: ParticipantCall, body: Changes) -> Response:
     kind: Kind = "bid" if body.bids else "ask"
     accept = call.service.part(Acceptor).accept
-    return await accept(call, scope_of(call), kind, body.bids or body.asks, None, is_batch=True)
+    return await accept(
+        call,
+        scope_of(call),
+        kind,
+        body.bids or body.asks,
+        None,
+        is_batch=True,
+        request_id=body.request_id,
+        replaces=body.replaces,
+    )
 
 
-def scope_of(call: ParticipantCall) -> Scope:
+@router.get("/v1/console/rounds/{round}/left-out", include_in_schema=False)
+@router.get("/v1/console/regions/{region}/left-out", include_in_schema=False)
+async def list_own_left_out(call: ParticipantCall) -> list[LeftOut]:
+    return await own_left_out(call, scope_of(call))
+
+
+@router.get("/v1/console/rounds/{round}/all-left-out", include_in_schema=False)
+@heavy
+async def list_left_out(call: OperatorCall, round: str) -> list[LeftOut]:
+    return await left_out_of(call, round)
+
+
+def scope_of(call: KeyCall) -> Scope:
     """For a route that is served both for a round and for a region's standing entries."""
     path = call.path_params
     return Scope("round", path["round"]) if "round" in path else Scope("region", path["region"])

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from tahes.limits import MAX_CHANNELS
-from tahes.market.fields import Document
+from tahes.market.fields import Document, Id
 from tahes.market.money import Amount, AmountsById
 from tahes.proof.commitments import Kind
 from tahes.proof.receipts import Receipt
@@ -19,6 +19,7 @@ MAX_BATCH_AMOUNTS = 1_000_000
 SequenceNumber = Annotated[int, Field(strict=True, ge=0, le=MAX_SEQUENCE)]
 
 
+_Commitment = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 _BatchRow = Annotated[AmountsById, few_enough(MAX_CHANNELS + 1, "bids for a site")]
 
 
@@ -53,6 +54,11 @@ class Changes(Document):
     asks: Annotated[dict[str, Amount | None], few_enough(MAX_CHANNELS, "asks")] = Field(
         default_factory=dict, repr=False
     )
+    request_id: Id | None = Field(None, description="Sent again with it, a batch gets its first receipt.")
+    replaces: Annotated[dict[str, _Commitment | None], few_enough(MAX_BATCH_SITES, "entries")] | None = Field(
+        None,
+        description="By id, the commitment that the page saw in force. If another is, the answer is 409.",
+    )
 
     @model_validator(mode="after")
     def _is_of_one_kind(self) -> Self:
@@ -77,6 +83,15 @@ class Entry(Reply):
 class OpenEntry(Entry):
     round: str
     kind: Kind
+
+
+class LeftOut(Reply):
+    """A site or a channel that takes no part, though its owner did not withdraw it."""
+
+    kind: Kind
+    id: str
+    participant: str
+    cause: str
 
 
 class Trial(Reply):

@@ -70,13 +70,14 @@ _UNDER = {
     ],
     "/v1/console/regions/{region}": [
         (OPERATORS_ADMIN, "POST", "/files/sites /files/channels /files/zones"),
-        (PARTICIPANT, "GET", "/files/bids /files/asks"),
+        (PARTICIPANT, "GET", "/left-out /files/bids /files/asks"),
         (ANY_TRADER, "POST", "/files/bids /files/asks"),
         (OWNERS_TRADER, "POST", "/changes"),
     ],
     "/v1/console/rounds/{round}": [
         (ANY_KEY, "GET", "/view /report"),
-        (PARTICIPANT, "GET", "/files/bids /files/asks"),
+        (OPERATOR, "GET", "/all-left-out"),
+        (PARTICIPANT, "GET", "/left-out /files/bids /files/asks"),
         (ANY_TRADER, "POST", "/files/bids /files/asks"),
         (OWNERS_TRADER, "POST", "/changes"),
     ],

@@ -2,9 +2,10 @@
 --
 -- A request is: API key, participant, 'trial' or '-', scope, its id, the region's version, sequence, digest
 -- and a count; the currency, the `max_bid` that the bids were checked against or '-', and 'over' or '-';
+-- the commitments that it means to replace, in the rows' order and with '-' for none, or '' to replace any;
 -- then `count` of: kind, site or channel, commitment, ciphertext.
 --include exposure
-local HEAD, COUNT, ROW = 12, 9, 4
+local HEAD, COUNT, ROW = 13, 9, 4
 
 local function gate(scope, id, version)
   if scope == 'region' then
@@ -76,6 +77,17 @@ local function marks_of(place, first, last)
   return marks
 end
 
+-- The first row whose entry in force is not the one that its sender saw.
+local function first_changed(scope, id, first, old_marks, expected)
+  local i = first
+  for seen in string.gmatch(expected, '%S+') do
+    local mark = old_marks[i]
+    if not mark and scope == 'round' then mark = call('HGET', key(scope, id, 'standing', ARGV[i], 'marks'), ARGV[i + 1]) end
+    if (mark and select(5, read_mark(mark)) or '-') ~= seen then return ARGV[i + 1] end
+    i = i + ROW
+  end
+end
+
 local accepted_at, bid_count = digits(now), 0
 
 local function write(at)
@@ -104,6 +116,8 @@ local function write(at)
   local taken_out = first_taken_out(scope, id, first, last)
   if taken_out then return {'taken_out', taken_out} end
   if outdated then return {'outdated', outdated} end
+  local changed = first_changed(scope, id, first, old_marks, ARGV[at + HEAD - 1])
+  if changed then return {'changed_meanwhile', changed} end
   local refusal = apply_limits(at, last)
   if refusal then return refusal end
   if mode == 'trial' then return {'ok', accepted_at} end

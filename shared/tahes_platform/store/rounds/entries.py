@@ -1,7 +1,8 @@
 """Sealed bids and asks. Each has a ciphertext, and a mark that anyone may read: see `lua/marks.lua`."""
 
 import asyncio
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from itertools import product
 from typing import NamedTuple
 
 from tahes.proof.commitments import SUBJECT, Kind, Scope
@@ -47,6 +48,8 @@ class Submission(NamedTuple):
     check: MaxBidCheck
     # Checked in full, and not stored.
     is_trial: bool = False
+    # By id, the commitment that the sender saw in force. An id that is absent had none. None replaces any.
+    replaces: Mapping[str, str | None] | None = None
 
 
 class Counted(NamedTuple):
@@ -122,6 +125,9 @@ class Entries:
             case b"outdated":
                 message = f"Another request for '{detail.decode()}' has this sequence or a later one."
                 raise ConflictError("old_sequence", message)
+            case b"changed_meanwhile":
+                message = f"'{detail.decode()}' was changed elsewhere meanwhile, so nothing was stored."
+                raise ConflictError("changed_meanwhile", message)
             case b"taken_out":
                 raise ConflictError("taken_out", f"The operator took '{detail.decode()}' out of this round.")
             case b"cancelled":
@@ -130,11 +136,13 @@ class Entries:
 
     async def _write(self, submissions: list[Submission]) -> list[tuple[bytes, bytes]]:
         raw: list[str | bytes | int] = []
-        for scope, version, participant, key_id, sequence, digest, entries, check, is_trial in submissions:
+        for one in submissions:
+            scope, version, participant, key_id, sequence, digest, entries, check, is_trial, seen = one
             padded = _NOTHING if sequence is None else f"{sequence:019d}"
             raw += (key_id, participant, "trial" if is_trial else _NOTHING)
             raw += (*scope, version, padded, digest, len(entries))
             raw += (check.currency, check.max_bid or _NOTHING, "over" if check.is_over else _NOTHING)
+            raw.append("" if seen is None else " ".join(seen.get(row[1]) or _NOTHING for row in entries))
             for kind, id_, commitment, sealed in entries:
                 raw += (kind, id_, commitment or _NOTHING, sealed)
         answers: list[tuple[bytes, bytes]] = (await self._database.commit(script("write_entries", *raw)))[0]
@@ -150,6 +158,18 @@ class Entries:
                 pairs = zip(piece, marks, strict=True)
                 found |= {id_: _entry(id_, mark, standing) for id_, mark in pairs if mark}
         return [entry for id_ in ids if (entry := found.get(id_))]
+
+    async def removals(self, scope: Scope, kind: Kind, ids: Collection[str] | None = None) -> dict[str, str]:
+        """By id, why the services withdrew an entry that nothing has replaced. None looks at every id."""
+        if ids is None:
+            standing, own = await self._marks(scope, kind)
+            marks = standing | own
+        else:
+            marks = {}
+            for piece, (key, _) in product(pieces_of(list(ids)), _layers(scope, kind)):
+                (found,) = await self._database.read(("HMGET", f"{key}:marks", *piece))
+                marks |= {id_: mark for id_, mark in zip(piece, found, strict=True) if mark}
+        return {id_: _removal(mark)[0] for id_, mark in marks.items() if b":" in mark}
 
     async def counted(self, scope: Scope, kind: Kind) -> dict[str, Counted]:
         """Every entry in force, sorted by id."""
@@ -214,8 +234,14 @@ def _in_force(standing: dict[str, bytes], own: dict[str, bytes]) -> dict[str, Co
 
 
 def _removed(layers: list[dict[str, bytes]]) -> dict[str, str]:
-    requests = (mark.split(b" ")[1].decode() for marks in layers for mark in marks.values() if b":" in mark)
-    return {commitment: cause for cause, _, commitment in (one.partition(":") for one in requests)}
+    removals = (_removal(mark) for marks in layers for mark in marks.values() if b":" in mark)
+    return {commitment: cause for cause, commitment in removals}
+
+
+def _removal(mark: bytes) -> tuple[str, str]:
+    """Why the services withdrew an entry, and its commitment."""
+    cause, _, commitment = mark.split(b" ")[1].decode().partition(":")
+    return cause, commitment
 
 
 def _entry(id_: str, mark: bytes, standing: bool) -> Entry | None:
