@@ -55,6 +55,8 @@ class Deployment:
             # A busy test machine can stall a process for seconds.
             "redis_timeout_seconds": 10,
             "webhook_allowed_networks": "127.0.0.0/8",
+            # Every test's strangers come from one address.
+            "public_rate_limit_per_second": 10_000,
             **settings,
         }
         make_missing_keys(folder / "keys")

@@ -57,6 +57,8 @@ class Settings(BaseSettings):
     body_timeout_seconds: float = Field(20, gt=0, le=3_600)
     rate_limit_per_second: float = Field(1_000, gt=0)
     rate_limit_burst: int = Field(10_000, ge=1)
+    # For one address, on the routes that need no API key.
+    public_rate_limit_per_second: float = Field(2, gt=0)
 
     # A worker that has been silent for this long is taken to be dead.
     claim_seconds: float = Field(6, ge=0.5, le=600)

@@ -27,6 +27,7 @@ from tahes_platform.http.calls import KeyCall, OpenCall
 from tahes_platform.http.offload.aside import is_large
 from tahes_platform.http.offload.heavy_requests import answer_aside
 from tahes_platform.http.problems import problem_response
+from tahes_platform.http.strangers import PUBLIC_BODY, PublicCall
 from tahes_platform.store.access.api_keys import SETTINGS_KEY
 from tahes_platform.store.base.database import confirmed_reads
 from tahes_platform.store.base.errors import StoreUnavailableError
@@ -112,7 +113,7 @@ class GuardedRoute(APIRoute):
         scope, settings, is_lean = call.scope, call.service.settings, self.endpoint in _lean
         scope["path_params"] = {name: _decoded(name, raw) for name, raw in scope["path_params"].items()}
         largest = settings.max_body_bytes
-        size, marks = SMALL_BODY
+        size, marks = PUBLIC_BODY if isinstance(call, PublicCall) else SMALL_BODY
         if self.endpoint in _large_bodied:
             size, marks = (largest, largest) if call.is_by_operator else PARTICIPANTS_LARGE_BODY
         chunks = await read_chunks(call, min(size, largest), settings.body_timeout_seconds)

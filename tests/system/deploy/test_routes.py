@@ -3,8 +3,10 @@
 import json
 import os
 import re
+import socket
+import ssl
 import threading
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import httpx
@@ -129,6 +131,25 @@ def test_a_bid_that_got_no_answer_is_not_sent_again_and_the_caller_is_told_to(pr
     assert refused.headers["content-type"] == "application/problem+json"
     assert ProblemDocument.model_validate_json(refused.content).status == 503
     assert sum(echo.paths.count(path) for echo in proxy.echoes) == 1
+
+
+def test_a_flood_from_strangers_is_refused_and_a_bid_passes_meanwhile(proxy):
+    address = proxy.client.base_url
+    request = b"GET /v1/public/x HTTP/1.1\r\nHost: x\r\nConnection: close\r\n\r\n"
+    tls = ssl.create_default_context()
+    tls.check_hostname, tls.verify_mode = False, ssl.CERT_NONE
+    with ExitStack() as stack:
+        connections = [
+            stack.enter_context(tls.wrap_socket(socket.create_connection((address.host, address.port), 30)))
+            for _ in range(400)
+        ]
+        for connection in connections:
+            connection.sendall(request)
+        assert proxy.told("PUT", "/v1/rounds/r/bids/s", json={})["name"] == "intake"
+        replies = (connection.makefile("rb").read() for connection in reversed(connections))
+        head, body = next(one for one in replies if one.startswith(b"HTTP/1.1 429")).split(b"\r\n\r\n")
+    assert b"Retry-After" in head
+    assert ProblemDocument.model_validate_json(body).code == "rate_limited"
 
 
 def test_it_follows_a_service_to_a_new_address(proxy):
