@@ -64,6 +64,7 @@ def site_availability(
                     for number, ids in channels.items()
                 ],
                 held_channels=sorted(holdings[id_]),
+                channels_wanted=max((site.max_channels or 1) - len(holdings[id_]), 1) if gives_several else 1,
                 warnings=[warning for warning, is_so in applies.items() if is_so and usable],
             )
         )

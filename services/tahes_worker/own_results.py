@@ -11,10 +11,13 @@ from tahes_platform.store.regions.catalogs import Json
 def split_by_participant(
     outcome: Json, buyers: Mapping[str, str], sellers: Mapping[str, str]
 ) -> dict[str, bytes]:
-    """A row that names a site is its buyer's. Any other is its channel's seller's."""
-    heading = {name: outcome[name] for name in Result.model_fields if name not in Rows.model_fields}
-    results: defaultdict[str, Json] = defaultdict(lambda: heading | {name: [] for name in Rows.model_fields})
-    for name in Rows.model_fields:
+    """A row that names a site is its buyer's, as is a package. Any other is its channel's seller's."""
+    written = [name for name in Result.model_fields if name in outcome]
+    heading = {name: outcome[name] for name in written if name not in Rows.model_fields}
+    lists = [name for name in written if name in Rows.model_fields]
+    results: defaultdict[str, Json] = defaultdict(lambda: heading | {name: [] for name in lists})
+    for name in lists:
         for row in outcome[name]:
-            results[buyers[row["site"]] if "site" in row else sellers[row["channel"]]][name].append(row)
+            owner = buyers[row["site"]] if "site" in row else row.get("buyer") or sellers[row["channel"]]
+            results[owner][name].append(row)
     return {participant: field_json(result) for participant, result in results.items()}

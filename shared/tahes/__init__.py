@@ -8,7 +8,18 @@ from tahes.market.geography import HeldLease
 from tahes.market.interference import Interference
 from tahes.market.market import RADIO_CHECKS as _RADIO_CHECKS
 from tahes.market.market import Channel, Market, Site
-from tahes.market.outcome import ChannelReason, IgnoredBid, Lease, Outcome, Result, Sale, SiteReason
+from tahes.market.outcome import (
+    ChannelReason,
+    IgnoredBid,
+    Lease,
+    Outcome,
+    PackageResult,
+    Result,
+    Sale,
+    Search,
+    SiteReason,
+)
+from tahes.market.packages import Package
 from tahes.market.propagation import Propagation
 from tahes.radio.interference.report import interference
 from tahes.radio.layout.export import conflict_graph
@@ -30,11 +41,14 @@ __all__ = [
     "Market",
     "Outcome",
     "OutcomeError",
+    "Package",
+    "PackageResult",
     "Problem",
     "Propagation",
     "RadioWarning",
     "Result",
     "Sale",
+    "Search",
     "Site",
     "SiteReason",
     "clear",

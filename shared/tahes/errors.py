@@ -46,6 +46,10 @@ class OutcomeError(RuntimeError):
         return "the outcome failed its check: " + "; ".join(self.faults[:_MAX_SHOWN])
 
 
+class StoppedError(RuntimeError):
+    """A search was stopped at its caller's request, and has no outcome."""
+
+
 class RadioWarning(UserWarning):
     """A path-loss model is being used outside the range that it was made for."""
 

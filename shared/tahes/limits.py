@@ -11,6 +11,14 @@ MAX_AREA_VERTICES = 500_000
 MAX_EXCLUSIONS = 20_000
 MAX_EXCLUSION_VERTICES = 2_000_000
 
+# The `packages` auction searches among all combinations, so it takes markets of a few counties at most.
+MAX_PACKAGES_PER_BUYER = 100
+MAX_PACKAGES = 2_000
+MAX_PACKAGE_BUYERS = 200
+MAX_PACKAGE_SITES = 2_000
+# A placement is one package on one of its blocks, or one site's bid on one channel.
+MAX_PLACEMENTS = 20_000
+
 # Past about this many characters of JSON, `ignored_bids` counts channels and does not list them.
 MAX_IGNORED_BIDS_SIZE = 50_000_000
 

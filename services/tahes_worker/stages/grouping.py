@@ -8,7 +8,6 @@ from tahes.auction.packing import pack, pack_layout
 from tahes.market.geography import Geography
 from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.proof.commitments import commitments_digest
-from tahes.radio.layout.build import build_layout
 from tahes_platform.held.footprint import footprint_of
 from tahes_platform.held.held import Held, find_held
 from tahes_platform.store.rounds.work import Outputs, Verdict
@@ -25,7 +24,7 @@ async def run_grouping(job: Job) -> Verdict:
     held = await _leases_to_respect(job, lineup, geography)
 
     def group() -> Outputs:
-        layout = build_layout(lineup.completed(geography, held["leases"]))
+        layout = job.mechanism().lay_out(lineup.completed(geography, held["leases"]))
         grouping = job.mechanism().group(layout)
         stamped = orjson.dumps({**held, "round_rules_version": ROUND_RULES_VERSION})
         return {"layout": pack_layout(layout), "grouping": pack(grouping), "held": stamped}

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
+from operator import itemgetter
 from typing import Any
 
 from tahes.auction.amounts import WrittenBids
@@ -42,7 +44,9 @@ def explain(
         text = reason.text if channel == NONE else reason.text.replace("{channel}", channel_ids[channel])
         return Reason(reason.code, text)
 
-    awards, won_several = clearing.all_awards(), {site for site, _ in clearing.further_awards}
+    awards = sorted(clearing.awards, key=itemgetter(0))
+    if won_several := {one[0] for one, following in pairwise(awards) if one[0] == following[0]}:
+        awards.sort()
     has_sites = layout.available().sum(axis=1) > 0
     unsold = [
         (channel_ids[channel], words(reason if has_sites[channel] else _NO_SITES, channel))

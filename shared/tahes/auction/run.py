@@ -32,7 +32,6 @@ def clear(
     """
     # Imported here, so that `import tahes` does not wait for numpy.
     from tahes.auction.stages import read_asks, settle
-    from tahes.radio.layout.build import build_layout
     from tahes.radio.propagation.warnings import radio_warnings
 
     if not isinstance(market, Market):
@@ -46,7 +45,7 @@ def clear(
         warnings.warn(warning, RadioWarning, stacklevel=3)
     if not rules.gives_several and (shortfall := one_channel_warning(mechanism, geography.sites)):
         warnings.warn(shortfall, AuctionWarning, stacklevel=3)
-    layout = build_layout(geography)
+    layout = rules.lay_out(geography)
     grouping = rules.group(layout)
     matching = rules.match(layout, grouping, read_asks(market.channels, market.currency))
     return settle(market, rules, layout, grouping, matching, round_rules_version)

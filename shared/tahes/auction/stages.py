@@ -3,15 +3,16 @@
 `python -m tahes.auction.stages` fills the cache of compiled kernels, and exits.
 """
 
+from threading import Event
 from typing import TypeVar
 
 from tahes.auction import jit
-from tahes.auction.amounts import read_asks, read_written_bids
+from tahes.auction.amounts import read_asks
 from tahes.auction.check import check_outcome
-from tahes.auction.explanation import explain
 from tahes.auction.mechanism import Asks, Mechanism
 from tahes.auction.registry import get_mechanism, mechanism_names
 from tahes.collector import collector_paused
+from tahes.errors import InputError, Problem
 from tahes.market.market import Market
 from tahes.market.outcome import Outcome
 from tahes.market.round_rules import ROUND_RULES_VERSION
@@ -31,31 +32,35 @@ def settle(
     grouping: GroupingT,
     matching: MatchingT,
     round_rules_version: int = ROUND_RULES_VERSION,
+    *,
+    stop: Event | None = None,
 ) -> Outcome:
-    """Clear, give reasons, and check. Raises OutcomeError rather than return a bad outcome."""
-    asks, written = read_asks(market.channels, market.currency), read_written_bids(market, layout)
-    bids = written.usable(layout)
-    clearing = mechanism.clear(layout, grouping, matching, asks, bids)
-    outcome = explain(market.currency, mechanism, layout, written, bids, clearing, round_rules_version)
-    check_outcome(market, outcome)
+    """Run the last stage, and check its outcome. Raises OutcomeError rather than return a bad one.
+
+    Another thread may set `stop` to end a long search, which then raises StoppedError.
+    """
+    if (market.packages or market.budgets) and not mechanism.takes_packages:
+        cause = f"'{mechanism.name}' sells single channels: clear this market with the mechanism 'packages'"
+        raise InputError(Problem("packages" if market.packages else "budgets", cause))
+    outcome = mechanism.decide(market, layout, grouping, matching, round_rules_version, stop)
+    check_outcome(
+        market, outcome, gives_several=mechanism.gives_several, takes_packages=mechanism.takes_packages
+    )
     return outcome
 
 
 def warm_up() -> None:
     """Compile or load every mechanism's kernels, and use them from now on. It is safe to fork after."""
-    _import_mechanisms()
+    for name in mechanism_names():
+        get_mechanism(name).warm_up()
     jit.compile_kernels()
 
 
 def is_cache_warm() -> bool:
     """Whether `warm_up` would only have to load. It does not import numba to find out."""
-    _import_mechanisms()
-    return jit.is_cached()
-
-
-def _import_mechanisms() -> None:
     for name in mechanism_names():
-        get_mechanism(name)
+        get_mechanism(name)  # Importing a mechanism registers its kernels.
+    return jit.is_cached()
 
 
 if __name__ == "__main__":

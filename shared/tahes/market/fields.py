@@ -84,6 +84,7 @@ Time = Annotated[AwareDatetime, BeforeValidator(_refuse_bare_numbers), AfterVali
 
 # Leaves a field out of every dump while it is None, so a document that does not use it keeps its digest.
 UNWRITTEN_IF_NONE = Field(exclude_if=lambda value: value is None)
+UNWRITTEN_IF_EMPTY = Field(exclude_if=lambda value: not value)
 
 _Text = Annotated[str, Field(strict=True, max_length=MAX_NAME_LENGTH), AfterValidator(_on_one_line)]
 _Count = Annotated[int, Field(strict=True, ge=1, le=MAX_CHANNELS)]

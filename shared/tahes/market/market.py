@@ -14,12 +14,13 @@ from pydantic import (
 )
 
 from tahes.collector import collector_paused
-from tahes.limits import MAX_CHANNELS, MAX_SITES
+from tahes.limits import MAX_CHANNELS, MAX_PACKAGES, MAX_SITES
 from tahes.market import consistency
 from tahes.market.deferred import Deferring
-from tahes.market.fields import Id, PlacedCause, refuse
+from tahes.market.fields import UNWRITTEN_IF_EMPTY, Id, PlacedCause, refuse
 from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules
 from tahes.market.money import Amount, currency
+from tahes.market.packages import Package, packages_and_budgets_problems
 from tahes.market.site_columns import ColumnsOfRows, Site, SiteColumns, SitesById
 
 __all__ = ["RADIO_CHECKS", "Channel", "Market", "Site", "geography_of", "site_columns", "sites_by_id"]
@@ -44,6 +45,16 @@ class Market(Rules, Deferring):
     channels: Annotated[list[Channel], Field(max_length=MAX_CHANNELS)] = Field(default_factory=list)
     sites: Annotated[list[Site], Field(max_length=MAX_SITES)] = Field(default_factory=list)
     held_leases: list[HeldLease] = Field(default_factory=list)
+    packages: Annotated[list[Package], UNWRITTEN_IF_EMPTY] = Field(default_factory=list)
+    budgets: Annotated[dict[Id, Amount], UNWRITTEN_IF_EMPTY] = Field(default_factory=dict, repr=False)
+
+    @field_validator("packages", mode="before")
+    @classmethod
+    def _are_not_too_many(cls, packages: Any) -> Any:
+        if isinstance(packages, list | tuple) and len(packages) > MAX_PACKAGES:
+            advice = "for a larger market, bid by site and use the mechanism 'vickrey'"
+            raise ValueError(f"a market can have at most {MAX_PACKAGES:,} packages: {advice}")
+        return packages
 
     @field_validator("sites", mode="wrap")
     @classmethod
@@ -87,6 +98,9 @@ class Market(Rules, Deferring):
                 ("sites", index, "channels"), site.channels or (), channels
             )
             yield from consistency.bid_problems(("sites", index, "bids"), site.bids, channels, money)
+        if self.packages or self.budgets:
+            buyer_of = dict(zip(sites.column("id"), sites.column("buyer"), strict=True))
+            yield from packages_and_budgets_problems(self.packages, self.budgets, buyer_of, channels, money)
         if self.conflict_graphs:
             holders = {lease.site for lease in self.held_leases if lease.site is not None}
             yield from consistency.graph_problems(self, holders.union(sites.column("id")))

@@ -19,7 +19,7 @@ from pydantic import (
 
 from tahes.collector import collector_paused
 from tahes.market.deferred import Deferred, Deferring
-from tahes.market.fields import UNWRITTEN_IF_NONE, Document
+from tahes.market.fields import UNWRITTEN_IF_EMPTY, UNWRITTEN_IF_NONE, Document
 
 Money = Annotated[
     Decimal, PlainSerializer(lambda amount: format(amount, "f"), return_type=str, when_used="json")
@@ -68,6 +68,38 @@ class IgnoredBid(Document):
     reason: str
 
 
+class PackageResult(Document):
+    """What became of one package, and why. It never holds the package's amount.
+
+    A winner's block runs from `low_mhz` to `high_mhz` over `channels`, and `price` is for all its leases.
+    """
+
+    buyer: str
+    id: str
+    sites: list[str]
+    bandwidth_mhz: float
+    won: bool
+    low_mhz: Annotated[float | None, UNWRITTEN_IF_NONE] = None
+    high_mhz: Annotated[float | None, UNWRITTEN_IF_NONE] = None
+    channels: Annotated[list[str], UNWRITTEN_IF_EMPTY] = Field(default_factory=list)
+    price: Annotated[Money | None, UNWRITTEN_IF_NONE] = None
+    code: str
+    reason: str
+
+
+class Search(Document):
+    """The working of the `packages` auction. A price and a gain give away an amount, so keep it private.
+
+    `score` is the winners' amounts less their channels' charges. A winning buyer's gain is how far the best
+    score falls without it. `gap` is the most by which any score may fall short of the best: 0 if proven.
+    """
+
+    solver: str
+    score: Money
+    gains: dict[str, Money]
+    gap: Money
+
+
 class PlainRows(Deferred):
     """Rows as named tuples, each with the fields of the model. They are not validated."""
 
@@ -107,7 +139,7 @@ def _validator(model: Any) -> Callable[[Any], list[Any]]:
 
 
 class Rows(Deferring):
-    """The parts of an outcome that each belong to one site or one channel, sorted by that id."""
+    """The parts of an outcome that each belong to one site, channel or package, sorted by that id."""
 
     leases: list[Lease]
     sales: list[Sale]
@@ -115,6 +147,7 @@ class Rows(Deferring):
     losing_sites: list[SiteReason] = Field(default_factory=list)
     unsold_channels: list[ChannelReason] = Field(default_factory=list)
     ignored_bids: list[IgnoredBid] = Field(default_factory=list)
+    packages: Annotated[list[PackageResult], UNWRITTEN_IF_EMPTY] = Field(default_factory=list)
 
     @field_serializer("leases", "price_reasons", "losing_sites", "ignored_bids", mode="wrap")
     def _as_rows(self, rows: Any, write: SerializerFunctionWrapHandler, info: SerializationInfo):  # type: ignore[no-untyped-def]
@@ -138,6 +171,11 @@ class _Heading(Document):
     mechanism_version: int = 1
     mechanism_options: dict[str, str] = Field(default_factory=dict)
     currency: str
+    proven: Annotated[bool | None, UNWRITTEN_IF_NONE] = Field(
+        default=None,
+        description="Only under `packages`. False if the search ran out of time before it had proved "
+        "that the winners and prices are the best.",
+    )
 
 
 class Result(Rows, _Heading):
@@ -148,6 +186,9 @@ class Outcome(Result):
     """A whole outcome. `surplus` is what the auctioneer keeps: the prices less the payments."""
 
     surplus: Money
+    search: Annotated[Search | None, UNWRITTEN_IF_NONE] = Field(
+        default=None, description="Only in an audit bundle, or in an outcome computed offline."
+    )
 
 
 R = TypeVar("R", bound=Rows)

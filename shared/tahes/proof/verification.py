@@ -1,7 +1,6 @@
 """Checks an audit bundle with nothing but itself: no server, and no secret key."""
 
 import warnings
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,10 +8,12 @@ from typing import Any
 import orjson
 from pydantic import ValidationError
 
+from tahes.auction.registry import get_mechanism
+from tahes.auction.replay import Findings
 from tahes.auction.run import clear
 from tahes.errors import InputError, Problem, printable, problems_from
 from tahes.market.market import Market, site_columns
-from tahes.market.outcome import Outcome, Rows
+from tahes.market.outcome import Outcome
 from tahes.proof.bundle import BUNDLE_FORMAT, SIGNING_PURPOSES, geography_digest, outcome_digest
 from tahes.proof.bundle_file import Bundle, BundleOpening
 from tahes.proof.commitments import SUBJECT, Amounts, Kind, Scope, commitment, commitments_digest, entry_text
@@ -70,7 +71,9 @@ def verify_bundle(
         violations += _malformed("market.", error)
     else:
         violations += [*_content_violations(bundle, market), *_commitment_violations(bundle)]
-        violations += _replay_violations(bundle, market)
+        findings = _judge_outcome(bundle, market)
+        violations += findings.violations
+        held.notes += findings.notes
         if commitments:
             held.check_list(commitments)
         if receipts:
@@ -158,39 +161,24 @@ def _scope(bundle: Bundle, is_standing: bool) -> Scope:
     return Scope("region", bundle.round.region) if is_standing else Scope("round", bundle.round.id)
 
 
-def _replay_violations(bundle: Bundle, market: Market) -> Iterator[str]:
+def _judge_outcome(bundle: Bundle, market: Market) -> Findings:
+    """The mechanism verifies its own outcome, as a rule by clearing the market again."""
     rules = bundle.mechanism
-    try:
-        stated = Outcome.model_validate(bundle.outcome)
+
+    def replay() -> Outcome:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            replayed = clear(
+            return clear(
                 market,
                 rules.name,
                 options=rules.options,
                 version=rules.version,
                 round_rules_version=bundle.round_rules_version,
             )
+
+    try:
+        stated = Outcome.model_validate(bundle.outcome)
+        return get_mechanism(rules.name, rules.options, rules.version).verify(market, stated, replay)
     except ValidationError as error:
-        yield from _malformed("outcome.", error)
-        return
+        return Findings(_malformed("outcome.", error), [])
     except InputError as error:
-        yield f"the market cannot be cleared again: {error}"
-        return
-    for name in Outcome.model_fields:
-        ours, theirs = getattr(replayed, name), getattr(stated, name)
-        if name in Rows.model_fields:
-            yield from _row_violations(name, ours, theirs)
-        elif ours != theirs:
-            yield f"{name}: the bundle has {printable(str(theirs))}, and clearing again gives {ours}"
-
-
-def _row_violations(name: str, replayed: Sequence[Any], stated: Sequence[Any]) -> Iterator[str]:
-    """A reason counts by its code, so that a later release may word it better."""
-    ours, theirs = (
-        Counter(row.model_dump_json(exclude={"reason"}) for row in rows) for rows in (replayed, stated)
-    )
-    for row in sorted(theirs - ours):
-        why = "too many times" if row in ours else "which clearing again does not give"
-        yield f"{name}: the bundle has {printable(row)}, {why}"
-    for row in sorted(ours - theirs):
-        yield f"{name}: clearing again gives {printable(row)}, which the bundle lacks"
+        return Findings([f"the market cannot be cleared again: {error}"], [])

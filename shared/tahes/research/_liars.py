@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tahes.auction.amounts import read_asks, read_bids
-from tahes.auction.mechanism import Clearing, Mechanism
+from tahes.auction.by_channel import ChannelMechanism
+from tahes.auction.mechanism import Clearing
 from tahes.limits import MAX_AMOUNT_MINOR
 from tahes.market.market import Market, geography_of
 from tahes.radio.layout.build import build_layout
@@ -52,7 +53,7 @@ class Told(NamedTuple):
 class Liars:
     """Amounts are in minor units. A stage that cannot be handed the lie is not run again."""
 
-    def __init__(self, market: Market, mechanism: Mechanism[Any, Any]) -> None:
+    def __init__(self, market: Market, mechanism: ChannelMechanism[Any, Any]) -> None:
         self._mechanism = mechanism
         self.layout = layout = build_layout(geography_of(market))
         self._asks, self._bids = read_asks(market.channels, market.currency), read_bids(market, layout)
@@ -64,7 +65,7 @@ class Liars:
         self.sellers = _owners("seller", {channel.id: channel.seller for channel in market.channels})
         self._in_play: Amounts = np.concatenate([self._bids[self._bids > 0], self._asks.amounts, [1]])
         self._highest = int(self._in_play.max())
-        prices = [award.price for _, award in self.honest.all_awards()]
+        prices = [award.price for _, award in self.honest.awards]
         self._cleared_at = [*prices, *self.honest.payments.values(), 1]
 
     def truth(self, liar: Liar) -> Amounts:
@@ -79,7 +80,7 @@ class Liars:
             for channel in own & clearing.payments.keys():
                 earned[channel] = clearing.payments[channel] - int(self._asks.amounts[channel])
         else:
-            for site, award in chain(clearing.awards.items(), clearing.further_awards):
+            for site, award in clearing.awards:
                 if site in own:
                     earned[award.channel] += int(self._bids[site, award.channel]) - award.price
         return earned

@@ -67,7 +67,7 @@ def _search(
     random: Random,
     seconds: float,
 ) -> BestLies:
-    liars = Liars(market, get_mechanism(contender.name, contender.options))
+    liars = Liars(market, get_mechanism(contender.name, contender.options))  # type: ignore[arg-type]
     deadline = time.monotonic() + seconds
     sides = [[one for one in side if (one.side, one.name) in who] for side in (liars.buyers, liars.sellers)]
     best: dict[str, Lie | None] = dict.fromkeys(("buyer", "buyer_on_sold_channels", "seller"))

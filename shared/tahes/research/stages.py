@@ -34,11 +34,10 @@ def run_stages(
     """
     # Imported here, so that a user of the generators does not wait for them.
     from tahes.auction.stages import read_asks, settle
-    from tahes.radio.layout.build import build_layout
 
     check_market(market)
     rules = get_mechanism(mechanism, options)
-    layout = build_layout(geography_of(market))
+    layout = rules.lay_out(geography_of(market))
     grouping = rules.group(layout)
     matching = rules.match(layout, grouping, read_asks(market.channels, market.currency))
     outcome = settle(market, rules, layout, grouping, matching)

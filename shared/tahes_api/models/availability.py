@@ -29,4 +29,9 @@ class SiteAvailability(Reply):
     channels: list[str] = Field(description="Those that the site can use.")
     closed: list[ClosedChannels]
     held_channels: Remarks = Field([], description="Those that it holds in this region during the term.")
+    channels_wanted: int = Field(
+        1,
+        exclude_if=lambda count: count == 1,
+        description="How many channels its bids can win in one round. Absent means 1.",
+    )
     warnings: Remarks = Field([], description="What its buyer should know before bidding.")

@@ -99,7 +99,7 @@ def test_an_outcome_that_fails_the_check_is_not_published_and_can_be_retried(by_
 
     def overcharge(*arguments):
         clearing = true_clear(*arguments)
-        return replace(clearing, awards={s: a._replace(price=987_654) for s, a in clearing.awards.items()})
+        return replace(clearing, awards=[(s, a._replace(price=987_654)) for s, a in clearing.awards])
 
     api, market = by_hand.api, small_market()
     round_id = api.play(market, api.region(market, mechanism=name), lease_ends_at=in_seconds(3_600))

@@ -96,7 +96,7 @@ def test_the_lies_catch_a_mechanism_that_charges_each_winner_its_bid(honest):
     class PayYourBid(honest):
         def clear(self, layout, grouping, matching, asks, bids):
             clearing = super().clear(layout, grouping, matching, asks, bids)
-            awards = {s: won._replace(price=int(bids[s, won.channel])) for s, won in clearing.awards.items()}
+            awards = [(s, won._replace(price=int(bids[s, won.channel]))) for s, won in clearing.awards]
             return replace(clearing, awards=awards)
 
     assert any(lie.gain > 0 and lie.kind != "seller" for lie in lies_told(PayYourBid(), range(25)))

@@ -23,8 +23,13 @@ __all__ = ["check_outcome"]
 _MAX_VIOLATIONS = 100
 
 
-def check_outcome(market: Market, outcome: Outcome) -> None:
-    """Raise OutcomeError unless the outcome is feasible, individually rational and budget balanced."""
+def check_outcome(
+    market: Market, outcome: Outcome, *, gives_several: bool = False, takes_packages: bool = False
+) -> None:
+    """Raise OutcomeError unless the outcome is feasible, individually rational and budget balanced.
+
+    The two flags are what the mechanism declares of itself.
+    """
     columns, outcome = site_columns(market), with_tuple_rows(outcome)
     channels = {channel.id: channel for channel in market.channels}
     # The later checks look rows up by id, so they need the rows to be sound.
@@ -34,7 +39,7 @@ def check_outcome(market: Market, outcome: Outcome) -> None:
     if not violations:
         sites = winners_among(columns, {lease.site for lease in outcome.leases})
         broken_rules = chain(
-            count_violations(outcome, sites, market.held_leases),
+            count_violations(outcome, sites, market.held_leases, gives_several),
             account_violations(market.currency, outcome, sites, columns.bids, channels),
             spectrum_violations(market, outcome, sites, channels),
         )

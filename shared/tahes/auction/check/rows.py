@@ -39,13 +39,12 @@ def row_violations(outcome: Outcome, sites: set[str], channels: set[str]) -> Ite
 
 
 def count_violations(
-    outcome: Outcome, sites: Mapping[str, Winner], held: Sequence[HeldLease]
+    outcome: Outcome, sites: Mapping[str, Winner], held: Sequence[HeldLease], always_count: bool
 ) -> Iterator[str]:
-    """Held leases count against `max_channels`; where that is not set, only under `vickrey`."""
+    """Held leases count against `max_channels`; where that is not set, only with `always_count`."""
     holdings: dict[str | None, set[str | None]] = {}
     for lease in held:
         holdings.setdefault(lease.site, set()).add(lease.channel)
-    always_count = outcome.mechanism == "vickrey"
     for site_id, count in Counter(lease.site for lease in outcome.leases).items():
         most = sites[site_id].max_channels
         counted = holdings.get(site_id, ()) if most or always_count else ()

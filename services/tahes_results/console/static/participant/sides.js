@@ -20,8 +20,7 @@ function closedCells({ channels, closed }) {
 }
 
 export function bidSide(venue, money, sites, channels) {
-  const wants = (site) =>
-    venue.mechanism === "vickrey" ? Math.max((site.max_channels ?? 1) - (site.held_channels?.length ?? 0), 1) : 1;
+  const wants = (site) => site.channels_wanted ?? 1;
   const bidsOf = (row, cells) => row.site.channels.map((id) => cells.get(id) ?? cells.get(ANY) ?? "0");
   const aboutSite = (site) => [
     wants(site) > 1 && `It can win up to ${wants(site)} channels.`,

@@ -5,10 +5,9 @@ import { knownAmounts, takeReceipt } from "../receipts/amounts.js";
 
 export class Venue {
   /** With no round, it is the region's standing entries. */
-  constructor(region, { currency, mechanism }, round = null) {
+  constructor(region, { currency }, round = null) {
     this.region = region;
     this.currency = currency;
-    this.mechanism = mechanism;
     this.round = round?.id ?? null;
     this.isPractice = Boolean(round) && !round.lease_ends_at;
     const place = round ? path`rounds/${round.id}` : path`regions/${region}`;

@@ -1,14 +1,15 @@
 """A deferred-acceptance auction on sealed amounts: an offer only gets worse, until its bidder leaves."""
 
 from tahes.auction import jit
-from tahes.auction.mechanism import Asks, Bids, Clearing, Mechanism
+from tahes.auction.by_channel import ChannelMechanism
+from tahes.auction.mechanism import Asks, Bids, Clearing
 from tahes.auction.mechanisms.clock.clearing import sell_channels
 from tahes.auction.mechanisms.clock.grouping import Grouping, survey_channels
 from tahes.auction.mechanisms.clock.matching import Matching, screen_and_pool
 from tahes.radio.layout import Layout
 
 
-class Clock(Mechanism[Grouping, Matching]):
+class Clock(ChannelMechanism[Grouping, Matching]):
     name = "clock"
     version = 1
     grouping_type = Grouping

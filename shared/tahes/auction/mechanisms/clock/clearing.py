@@ -111,7 +111,7 @@ class _Auction:
                 award = Award(channel, floor.level, reasons.FLOOR_PRICE)
             else:
                 award = Award(channel, _OPENING_PRICE, reasons.OPENING_PRICE)
-            self.clearing.awards[site] = award
+            self.clearing.awards.append((site, award))
         self.clearing.payments[channel] = floor.money
         del self.clearing.unsold[channel]
         self._sold.admit(channel, np.array(list(contest_prices), np.int32))
@@ -125,7 +125,7 @@ class _Auction:
             if (fallback := fallback_of[site]) == NONE:
                 self.clearing.losses[site] = Loss(channel, reason)
             else:
-                self.clearing.awards[site] = Award(fallback, fee, reasons.FALLBACK_PRICE)
+                self.clearing.awards.append((site, Award(fallback, fee, reasons.FALLBACK_PRICE)))
                 tenants.setdefault(fallback, []).append(site)
         for fallback, sites in tenants.items():
             self._sold.admit(fallback, np.array(sites, np.int32))
@@ -135,7 +135,7 @@ class _Auction:
         rate = self.rate.now
         for site, channel, takes in offer_last_seats(self._sold, self.rate.unfinished(), self._bids, rate):
             if takes:
-                self.clearing.awards[site] = Award(channel, rate, reasons.LAST_SEAT_PRICE)
+                self.clearing.awards.append((site, Award(channel, rate, reasons.LAST_SEAT_PRICE)))
             else:
                 reason = reasons.NO_FREE_SEAT if channel == NONE else reasons.BELOW_RATE
                 self.clearing.losses[site] = Loss(NONE, reason)

@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from tahes.auction import independent_sets, jit
-from tahes.auction.mechanism import Asks, Bids, Clearing, Mechanism
+from tahes.auction.by_channel import ChannelMechanism
+from tahes.auction.mechanism import Asks, Bids, Clearing
 from tahes.auction.mechanisms.tahes.clearing import clear_pairs
 from tahes.auction.mechanisms.tahes.grouping import Grouping, form_groups
 from tahes.auction.mechanisms.tahes.matching import Matching, match_groups
 from tahes.radio.layout import Layout
 
 
-class Tahes(Mechanism[Grouping, Matching]):
+class Tahes(ChannelMechanism[Grouping, Matching]):
     name = "tahes"
     version = 1
     choices: ClassVar[Mapping[str, tuple[str, ...]]] = {

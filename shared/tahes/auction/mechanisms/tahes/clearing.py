@@ -64,6 +64,7 @@ def _turn_away(pair: _Pair, group_reason: Reason, seller_reason: Reason, clearin
 
 def _trade(pair: _Pair, group_price: int, payment: int, clearing: Clearing) -> None:
     share = -(-group_price // len(pair.members))  # Rounded up, or the shares might not cover the payment.
-    clearing.awards.update(dict.fromkeys(pair.members, Award(pair.channel, share, reasons.GROUP_SHARE)))
+    award = Award(pair.channel, share, reasons.GROUP_SHARE)
+    clearing.awards.extend((site, award) for site in pair.members)
     clearing.payments[pair.channel] = payment
     del clearing.unsold[pair.channel]

@@ -1,14 +1,15 @@
 """An auction for buyers of many sites: Vickrey-Clarke-Groves prices, within lots that no bid can change."""
 
 from tahes.auction import jit
-from tahes.auction.mechanism import Asks, Bids, Clearing, Mechanism
+from tahes.auction.by_channel import ChannelMechanism
+from tahes.auction.mechanism import Asks, Bids, Clearing
 from tahes.auction.mechanisms.vickrey.clearing import sell_channels
 from tahes.auction.mechanisms.vickrey.matching import Grouping, Matching, count_full_seats, screen_and_plan
 from tahes.auction.mechanisms.vickrey.winners import work_of_solving
 from tahes.radio.layout import Layout
 
 
-class Vickrey(Mechanism[Grouping, Matching]):
+class Vickrey(ChannelMechanism[Grouping, Matching]):
     name = "vickrey"
     version = 1
     gives_several = True

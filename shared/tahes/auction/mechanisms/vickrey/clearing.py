@@ -32,7 +32,7 @@ class _Entrant(NamedTuple):
 def sell_channels(layout: Layout, matching: Matching, asks: Asks, bids: Bids) -> Clearing:
     """Price the winners of every lot, and make each seller its offer."""
     ask_of: list[int] = asks.amounts.tolist()
-    clearing = Clearing()
+    clearing, tenants = Clearing(), set[int]()
     for channel, guide_price in enumerate(asks.guide_prices.tolist()):
         is_too_dear = guide_price != NONE and ask_of[channel] > guide_price
         clearing.unsold[channel] = reasons.ASK_ABOVE_GUIDE if is_too_dear else reasons.SCREENED_OUT
@@ -46,15 +46,16 @@ def sell_channels(layout: Layout, matching: Matching, asks: Asks, bids: Bids) ->
         if winners and offer >= ask_of[channel]:
             clearing.payments[channel] = offer
             del clearing.unsold[channel]
-            for winner, award in zip(winners, awards, strict=True):
-                clearing.award(winner.site, award)
+            sites = [winner.site for winner in winners]
+            clearing.awards.extend(zip(sites, awards, strict=True))
+            tenants.update(sites)
         else:
             clearing.unsold[channel] = _why_unsold(pool, winners)
         for entrant in pool:
-            if entrant.site not in clearing.awards and entrant.bid > losses.get(entrant.site, (NONE,))[0]:
+            if entrant.site not in tenants and entrant.bid > losses.get(entrant.site, (NONE,))[0]:
                 losses[entrant.site] = entrant.bid, Loss(channel, _why_lost(entrant))
     for site, wants in enumerate(layout.wants.tolist()):
-        if site not in clearing.awards:
+        if site not in tenants:
             unpooled = reasons.NO_CHANNEL_LEFT if wants else reasons.HOLDS_ENOUGH
             clearing.losses[site] = losses[site][1] if site in losses else Loss(NONE, unpooled)
     return clearing
