@@ -5,7 +5,7 @@ COPY README.md pyproject.toml requirements.lock ./
 COPY shared shared
 COPY services services
 # As constraints, the lock file fixes every version without bringing in the tools for development.
-RUN python -m venv /opt/tahes && /opt/tahes/bin/pip install --no-cache-dir --constraint requirements.lock .
+RUN python -m venv /opt/tahes && /opt/tahes/bin/pip install --no-cache-dir --constraint requirements.lock ".[parquet]"
 
 FROM python:3.11-slim-bookworm
 RUN useradd --uid 10001 --create-home tahes

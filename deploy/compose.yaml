@@ -6,6 +6,9 @@ x-container: &container
   security_opt: ["no-new-privileges:true"]
   logging:
     driver: local
+  # Each connection is an open file, and Docker 29 allows only 1,024 unless told otherwise.
+  ulimits:
+    nofile: {soft: 65536, hard: 65536}
 
 x-health: &health
   interval: 5s

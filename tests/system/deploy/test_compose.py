@@ -61,6 +61,7 @@ def test_every_service_is_watched_restarted_and_given_what_it_mounts(deploy):
     del services["tools"]
     for name, service in services.items():
         assert (service["restart"], bool(service["healthcheck"]["test"])) == ("unless-stopped", True), name
+        assert service["ulimits"]["nofile"]["soft"] >= 16_384, name
         for source in (mount.split(":")[0] for mount in service["volumes"] if mount.startswith("./")):
             assert any((deploy / source).iterdir()), source
     published = [port for service in services.values() for port in service.get("ports", ())]

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import resource
 import socket
 import ssl
 import threading
@@ -63,7 +64,13 @@ class Proxy:
         self.resolve("intake", *self.intakes)
         self.resolve("results", stack["results-1"].address)
         path = os.pathsep.join([str(stack.folder), os.environ["PATH"], "/usr/sbin"])
-        stack["nginx"].start(PATH=path, INTAKE_HOSTS="intake", RESULTS_HOSTS="results")
+        # As few open files as Docker 29 gives a container.
+        usual = resource.getrlimit(resource.RLIMIT_NOFILE)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (1_024, usual[1]))
+        try:
+            stack["nginx"].start(PATH=path, INTAKE_HOSTS="intake", RESULTS_HOSTS="results")
+        finally:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(usual[0], min(usual[1], 16_384)), usual[1]))
 
     def resolve(self, name, *addresses):
         (self.stack.folder / f"{name}.addresses").write_text("".join(f"{one} STREAM\n" for one in addresses))
@@ -150,6 +157,14 @@ def test_a_flood_from_strangers_is_refused_and_a_bid_passes_meanwhile(proxy):
         head, body = next(one for one in replies if one.startswith(b"HTTP/1.1 429")).split(b"\r\n\r\n")
     assert b"Retry-After" in head
     assert ProblemDocument.model_validate_json(body).code == "rate_limited"
+
+
+def test_idle_connections_leave_room_for_a_request(proxy):
+    with ExitStack() as idle:
+        for _ in range(1_100 * min(os.cpu_count(), 6)):
+            idle.enter_context(socket.create_connection((proxy.stack.public_address, 8443), timeout=10))
+        fresh = ProxiedApi(proxy.stack, sends_again=False).anyone
+        assert fresh.get("/healthz", timeout=10).status_code == 200
 
 
 def test_it_follows_a_service_to_a_new_address(proxy):
