@@ -5,7 +5,9 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
 
-from tests.support.api import ok, unique
+import pytest
+
+from tests.support.api import ok, small_market, unique
 from tests.support.waiting import eventually
 
 _KEYS, _INVITATIONS = "/v1/participants/north/keys", "/v1/participants/north/invitations"
@@ -162,3 +164,50 @@ def test_the_commands_take_a_participant_from_an_invitation_to_a_revoked_key(tah
     assert (json.loads(shown.out)["bids"][0]["key_name"], "revoked key" in shown.err) == ("robot", True)
     own = tahes("whoami", "--json", who=name).json()["key"]
     assert "last admin key" in tahes("api-keys", "revoke", own, who=name).refusal()
+
+
+def states(client):
+    return {
+        key["id"]: key["state"] for key in ok(client.get(_KEYS, params={"all": True, "limit": 500}))["items"]
+    }
+
+
+@pytest.mark.parametrize("owner", ["north", None])
+def test_a_revoked_keys_invitations_are_revoked_and_fill_no_place(by_hand, owner):
+    api = by_hand.api
+    north, maker = api.participant("north"), api.new_key(owner, "admin")
+    kept, orphans = invite(north), [invite(maker)["id"] for _ in range(97)]
+    ok(api.operator.delete(f"{_KEYS if owner else '/v1/operator/keys'}/{maker.key_id}"))
+    found = states(north)
+    assert ({found[id_] for id_ in orphans}, found[kept["id"]]) == ({"revoked"}, "invited")
+    for _ in range(3):
+        invite(north)
+    assert accept(api, kept["token"]).status_code == 201
+
+
+def test_what_a_rotated_key_did_lasts_as_long_as_its_replacement_however_many_keys_have_ended(by_hand):
+    api = by_hand.api
+    region = api.region(small_market())
+    first, other = api.participant("north"), api.new_key("north", "admin")
+    ok(first.put(f"/v1/regions/{region}/standing-bids/depot", json={"bids": {"*": "5"}}))
+    kept, orphan = invite(first), invite(first)
+    rotated = ok(first.post("/v1/participants/north/key"))
+    # As 42 days of hourly rotation would leave them.
+    old = {"name": "old", "role": "trader", "made_by": "operator"}
+    later = str(int(by_hand.redis.time()[0] + 1) * 10**6)
+    ended = {
+        f"k{n}": json.dumps({**old, "id": f"k{n}", "line": f"k{n}", "created_at": later, "revoked_at": later})
+        for n in range(1_000)
+    }
+    by_hand.redis.hset("tahes:keys-of:north", mapping=ended)
+    reader = api.new_key("north", "admin")
+
+    def standing():
+        return [one["id"] for one in ok(reader.get(f"/v1/regions/{region}/standing-bids"))["items"]]
+
+    ok(api.operator.delete(f"{_KEYS}/{other.key_id}"))
+    assert standing() == ["depot"]
+    assert accept(api, kept["token"]).status_code == 201
+    ok(api.operator.delete(f"{_KEYS}/{rotated['id']}"))
+    assert standing() == []
+    assert accept(api, orphan["token"]).status_code == 404

@@ -63,7 +63,7 @@ class ApiKeys:
 
     async def of(self, owner: str | None) -> list[ApiKey]:
         """Oldest first, with invitations and the keys that have ended."""
-        (records,) = await self._database.read(("HVALS", names.keys_of(owner)))
+        (records,) = await self._database.read(script("list_keys", owner=owner or ""))
         return sorted((_key(owner, record) for record in records), key=lambda key: (key.created_at, key.id))
 
     async def issue(self, owner: str | None, plan: NewKey | NewStaffKey, maker: Holder) -> CreatedKey:
@@ -88,8 +88,8 @@ class ApiKeys:
         """Exchange an invitation's token for its key."""
         api_key = api_keys.new_api_key()
         made = {"id": api_keys.id_of(api_key), "digest": api_keys.digest_of(api_key)}
-        used = {"token_digest": api_keys.digest_of(token.strip()), "settings_key": SETTINGS_KEY.id}
-        return _created(api_key, await self._change("accept", **used, **made))
+        used = api_keys.digest_of(token.strip())
+        return _created(api_key, await self._change("accept", token_digest=used, **made))
 
     async def revoke(self, owner: str | None, id_: str, *, force: bool = False) -> None:
         """End a key, with the standing entries, webhooks and invitations of it and those that it replaced."""

@@ -22,6 +22,7 @@ _RUN_WHEN_FULL = {
     "book_round",
     "trim_events",
     "prune_history",
+    "list_keys",
 }
 # `tahes archive` migrates the data first.
 _RUN_WHEN_FULL |= {"name_keys"}

@@ -26,6 +26,13 @@ local function revoke(line)
     -- What format 1 stored names no key, and belongs to the one key that has no maker.
     if not record.made_by then ids['-'] = true end
   end
+  local forgotten = call('HGETALL', key('forgotten-keys-of', owner))
+  for i = 1, #forgotten, 2 do
+    local its_line, unnamed = string.match(forgotten[i + 1], '^(%S+) ?(%S*)$')
+    local ids = its_line == (line or its_line) and revoked or spared
+    ids[forgotten[i]], ids[unnamed] = true, true
+    if ids == revoked then call('HDEL', key('forgotten-keys-of', owner), forgotten[i]) end
+  end
   if owner ~= '' then withdraw_standing(owner, 'key_revoked', spared) end
 
   -- Whoever had the key could have pointed a webhook at itself. The operator's can do so to anyone's.
@@ -61,10 +68,6 @@ function actions.accept()
   local found = cjson.decode(stored)
   local invitation = read_key(found.owner, found.id)
   if not invitation or has_ended(invitation) then return 'no_invitation' end
-  if invitation.made_by_key ~= args.settings_key then
-    local maker = read_key(invitation.made_by == 'operator' and '' or found.owner, invitation.made_by_key)
-    if not maker or maker.revoked_at then return 'no_invitation' end
-  end
   owner, new = found.owner, invitation
   call('HDEL', key('keys-of', owner), new.id)
   new.id, new.line, new.created_at, new.expires_at = args.id, nil, nil, nil

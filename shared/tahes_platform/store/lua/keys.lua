@@ -2,18 +2,38 @@
 --
 -- `keys-of:OWNER` has each one's record, and `api-keys` a copy for those that work, with the digest.
 -- A key and those that replaced it share a `line`, which is the id of the first.
+-- Of a rotated key that is too old to be listed, `forgotten-keys-of:OWNER` keeps the line, until that is revoked.
 local ENDED_KEPT = 1000
+local SETTINGS_KEY = 'operator'
 
-local function keys_of(owner)
-  local records = {}
-  for i, stored in ipairs(call('HVALS', key('keys-of', owner))) do records[i] = cjson.decode(stored) end
-  return records
-end
-
-local function read_key(owner, id)
+local function stored_key(owner, id)
   local stored = call('HGET', key('keys-of', owner), id)
   return stored and cjson.decode(stored)
 end
+
+-- An invitation ends when the key that made it is revoked. That key can be the operator's, which has no list of them.
+local function with_makers_fate(owner, record)
+  if record and record.expires_at and not record.revoked_at and record.made_by_key ~= SETTINGS_KEY then
+    local side = record.made_by == 'operator' and '' or owner
+    local maker = stored_key(side, record.made_by_key)
+    local ended_at = maker and maker.revoked_at
+    if not maker and not call('HGET', key('forgotten-keys-of', side), record.made_by_key) then
+      ended_at = record.created_at
+    end
+    if ended_at and tonumber(ended_at) < tonumber(record.expires_at) then record.revoked_at = ended_at end
+  end
+  return record
+end
+
+local function keys_of(owner)
+  local records = {}
+  for i, stored in ipairs(call('HVALS', key('keys-of', owner))) do
+    records[i] = with_makers_fate(owner, cjson.decode(stored))
+  end
+  return records
+end
+
+local function read_key(owner, id) return with_makers_fate(owner, stored_key(owner, id)) end
 
 local function save_key(owner, record) call('HSET', key('keys-of', owner), record.id, cjson.encode(record)) end
 
@@ -38,7 +58,7 @@ local function end_key(owner, record, how)
   call('HDEL', key('api-keys'), record.id)
 end
 
--- Follows every change. A key that is forgotten here counts as revoked.
+-- Follows every change.
 local function tidy_keys(owner)
   local ended, has_key = {}, false
   for _, record in ipairs(keys_of(owner)) do
@@ -46,7 +66,13 @@ local function tidy_keys(owner)
     has_key = has_key or works(record)
   end
   table.sort(ended, function(one, other) return tonumber(one.created_at) < tonumber(other.created_at) end)
-  for i = 1, #ended - ENDED_KEPT do call('HDEL', key('keys-of', owner), ended[i].id) end
+  for i = 1, #ended - ENDED_KEPT do
+    local old = ended[i]
+    call('HDEL', key('keys-of', owner), old.id)
+    if old.replaced_at and not old.revoked_at then
+      call('HSET', key('forgotten-keys-of', owner), old.id, old.made_by and old.line or old.line .. ' -')
+    end
+  end
   if owner ~= '' then
     local participant = cjson.decode(call('HGET', key('participants'), owner))
     participant.has_key = has_key
