@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator, Awaitable, Callable
 from datetime import timedelta
+from itertools import count
 from pathlib import Path
 
 import orjson
@@ -80,15 +81,30 @@ async def _every_row(
 
 def _keep(folder: Path, files: dict[str, bytes]) -> None:
     try:
+        folder = _folder_without_other_files(folder, files)
         _make_private_folder(folder)
         for name, content in files.items():
+            if (folder / name).exists():
+                continue
             write_whole(folder / name, content, is_private=True)
             if (folder / name).read_bytes() != content:
+                (folder / name).unlink()
                 raise CommandError(
                     f"{folder / name} does not read back as written. The round stays in Redis."
                 )
+        flush_folder(folder)
     except OSError as error:
         raise CommandError(f"Cannot write to {folder}: {error.strerror}. The round stays in Redis.") from None
+
+
+def _folder_without_other_files(first: Path, files: dict[str, bytes]) -> Path:
+    """An archive is never overwritten. A round that differs after a restore goes to `ID.2`."""
+
+    def is_free(folder: Path) -> bool:
+        return all(files.get(path.name) == path.read_bytes() for path in folder.glob("[a-z]*"))
+
+    folders = (first.with_name(f"{first.name}.{number}") if number > 1 else first for number in count(1))
+    return next(filter(is_free, folders))
 
 
 def _make_private_folder(folder: Path) -> None:

@@ -59,7 +59,7 @@ def test_a_migration_that_is_cut_short_at_any_write_ends_as_one_that_is_not(by_h
         load(by_hand)
         if not by_hand.with_store(lambda store: is_cut_short(store, iter([True] * count))):  # noqa: B023
             break
-        assert by_hand.redis.get("tahes:format") == b"1"
+        assert int(by_hand.redis.get("tahes:format")) < FORMAT
         assert migrated(by_hand) == whole
     assert 2 < count < 99
 

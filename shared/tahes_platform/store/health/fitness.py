@@ -6,7 +6,7 @@ from tahes_platform.store.base import names
 from tahes_platform.store.base.database import Database, fields_of
 from tahes_platform.store.base.errors import NewerFormatError, StoreUnavailableError
 
-FORMAT = 2
+FORMAT = 3
 
 _OLDEST_REDIS = 7
 

@@ -60,6 +60,10 @@ if call('EXISTS', snapshot .. ':rounds') == 0 then
   call('UNLINK', snapshot .. ':rules', snapshot .. ':sites', snapshot .. ':channels')
 end
 if round.request then call('HDEL', key('region', round.region, 'requests'), round.request) end
+-- The request that opened it would give its id to a new round, until its deadline has passed.
+if tonumber(round.closes_at) > now then
+  call('SET', key('spent-id', redis.sha1hex(round.id)), 1, 'PXAT', digits(round.closes_at / 1000 + 1000))
+end
 for _, part in ipairs(PARTS) do call('UNLINK', key('round', round.id, part)) end
 call('UNLINK', key('round', round.id))
 call('HINCRBY', key('rounds', 'states'), round.state, -1)

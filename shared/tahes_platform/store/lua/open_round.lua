@@ -4,6 +4,7 @@
 local requests = key('region', args.region, 'requests')
 local first = args.request and call('HGET', requests, args.request)
 if first and first ~= args.id then return answer('reused', read_round(first)) end
+if call('EXISTS', key('spent-id', redis.sha1hex(args.id))) == 1 then return answer('archived', {}) end
 
 local verdict, round = open_round(args.id, args.region, args)
 if round and args.request then

@@ -70,6 +70,9 @@ class Rounds:
                     f"This request_id has already opened the round {_round_in(record).id}, with other times."
                 )
                 raise ConflictError("request_id_reused", message)
+            case b"archived":
+                message = f"This request_id has already opened the round {id_}, which has been archived."
+                raise ConflictError("request_id_reused", message)
             case b"past":
                 raise InputError(Problem("closes_at", "this time has passed"))
         return _round_in(record)

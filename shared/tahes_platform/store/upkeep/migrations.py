@@ -61,7 +61,9 @@ async def _list_former_owners(database: Database) -> None:
 
 # By the format that they lead to.
 _STEPS: dict[int, list[Callable[[Database], Awaitable[None]]]] = {
-    2: [_name_keys, _book_rounds, _list_former_owners]
+    2: [_name_keys, _book_rounds, _list_former_owners],
+    # It only adds data. The number keeps out earlier releases, which would ignore fees and packages.
+    3: [],
 }
 
 

@@ -35,6 +35,11 @@ class Done(NamedTuple):
 
 
 @pytest.fixture
+def api(by_hand):
+    return by_hand.api
+
+
+@pytest.fixture
 def tahes(by_hand, monkeypatch, capsys):
     def run(*arguments, **settings):
         capsys.readouterr()
@@ -256,3 +261,32 @@ def test_a_round_that_cannot_be_saved_stays(api, by_hand, archive, tmp_path, mon
         (tmp_path / "archive").unlink()
     assert archive().lines == [round_["id"]]
     assert json.loads((folder_of(tmp_path, round_) / "round.json").read_bytes()) == round_
+
+
+@pytest.mark.parametrize("is_of_format_1", [False, True])
+def test_a_request_that_is_sent_again_cannot_revive_an_archived_round(api, by_hand, archive, is_of_format_1):
+    region, plan = api.region(winning()), {"closes_at": hour(1), "request_id": "once"}
+    round_id = api.open(region, **plan)
+    if is_of_format_1:
+        by_hand.redis.hdel(names.round_(round_id), "request")
+        by_hand.redis.delete(names.region(region, "requests"))
+        assert api.open(region, **plan) == round_id
+    ok(api.operator.post(f"/v1/rounds/{round_id}/cancel"))
+    assert archive().lines == [round_id]
+    refused = api.operator.post(f"/v1/regions/{region}/rounds", json=plan)
+    assert (refused.status_code, refused.json()["code"]) == (409, "request_id_reused")
+
+
+def test_an_archive_is_never_overwritten(api, by_hand, archive, tmp_path):
+    round_ = past_lease(by_hand)
+    earlier = folder_of(tmp_path, round_) / "audit.json"
+    earlier.parent.mkdir(parents=True)
+    earlier.write_text("another round's")
+    assert archive().lines == [round_["id"]]
+    assert [(path.name, path.read_text()) for path in earlier.parent.iterdir()] == [
+        ("audit.json", "another round's")
+    ]
+    assert (
+        json.loads((earlier.parent.with_name(f"{round_['id']}.2") / "round.json").read_text())["id"]
+        == round_["id"]
+    )
