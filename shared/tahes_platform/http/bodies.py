@@ -2,12 +2,12 @@
 
 import asyncio
 from decimal import Decimal, InvalidOperation
-from typing import NamedTuple
 
 from pydantic import BaseModel, ValidationError
 from starlette.requests import Request
 
 from tahes.errors import InputError, Problem, problems_from
+from tahes.files.allowance import Allowance, count_marks
 from tahes.files.formats.json_text import parse_json
 from tahes_api.models.entries import MAX_BATCH_AMOUNTS, MAX_BATCH_SITES
 from tahes_platform.http.problems import RefusalError, invalid
@@ -18,14 +18,7 @@ _MAX_FIELDS = 200
 _SLOWEST_BYTES_PER_SECOND = 50_000
 
 
-class Allowance(NamedTuple):
-    """A parser in C holds up every other request, even from a thread, so its work is bounded."""
-
-    size: int
-    # Commas and brackets: cheap to count, and every value needs one.
-    marks: int
-
-
+# A parser in C holds up every other request, even from a thread, so its work is bounded.
 SMALL_BODY = Allowance(2**20, 20_000)
 PARTICIPANTS_LARGE_BODY = Allowance(32 * 2**20, MAX_BATCH_AMOUNTS + 5 * MAX_BATCH_SITES)
 
@@ -53,7 +46,7 @@ async def read_chunks(request: Request, limit: int, seconds: float) -> list[byte
 
 def joined(chunks: list[bytes], max_marks: int) -> bytes:
     content = b"".join(chunks)
-    if (size := len(content)) > max_marks and size - len(content.translate(None, b",[]{}")) > max_marks:
+    if len(content) > max_marks and count_marks(content) > max_marks:
         detail = f"The body of this request can have at most {max_marks:,} commas and brackets."
         raise RefusalError(413, "too_large", detail)
     return content

@@ -1,21 +1,30 @@
 """Reads a file that is the body of a request, with the library's readers."""
 
-import asyncio
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import Annotated, NamedTuple, TypeVar
+from functools import partial
+from typing import Annotated, Any, NamedTuple
 
 from fastapi import Depends, Query
+from starlette.responses import Response
 
 from tahes.errors import InputError, Problem, printable
 from tahes.files import FileWarning, ReadOptions, Source
+from tahes.files.allowance import ALLOWED, Allowance
+from tahes_api.models.base import Reply
+from tahes_platform.http.bodies import PARTICIPANTS_LARGE_BODY
 from tahes_platform.http.calls import KeyCall
-from tahes_platform.http.service import Service
-
-ReadT = TypeVar("ReadT")
+from tahes_platform.http.offload.reader import Reader
+from tahes_platform.http.problems import RefusalError
+from tahes_platform.http.routes import json_response
 
 _MAX_WARNINGS = 200
+# Packed or unpacked. This is ample for the largest batch of bids.
+_PARTICIPANTS_UPLOAD = Allowance(16 * 2**20, PARTICIPANTS_LARGE_BODY.marks)
+
+
+class UploadReply(Reply):
+    warnings: tuple[str, ...] = ()
 
 
 class _Upload(NamedTuple):
@@ -57,20 +66,26 @@ Upload = Annotated[_Upload, Depends(_upload)]
 
 
 async def read_upload(
-    call: KeyCall, upload: _Upload, reader: Callable[[Source, ReadOptions], ReadT]
-) -> tuple[ReadT, list[str]]:
-    """What the reader made of the body, and what it had to assume."""
-    source = Source(upload.name, await call.body())
+    call: KeyCall, upload: _Upload, reader: Callable[..., UploadReply], **arguments: Any
+) -> Response:
+    """Answers with `reader(source, options, **arguments)`, and with what it had to assume.
 
-    def read() -> tuple[ReadT, list[str]]:
-        with warnings.catch_warnings(record=True, action="always", category=FileWarning) as caught:
-            found = reader(source, upload.options)
-        assumed = dict.fromkeys(str(one.message) for one in caught if one.category is FileWarning)
-        return found, list(assumed)[:_MAX_WARNINGS]
+    `reader` is a module's own function, because it runs in another process.
+    """
+    source, largest = Source(upload.name, await call.body()), call.service.settings.max_body_bytes
+    allowed = Allowance(largest, largest) if call.is_by_operator else _PARTICIPANTS_UPLOAD
+    if len(source.data) > allowed.size:
+        raise RefusalError(413, "too_large", f"This file can be at most {allowed.size // 2**20} MiB.")
+    job = partial(_read, allowed, partial(reader, source, upload.options, **arguments))
+    response = json_response(job() if call.service.is_aside else await call.service.part(Reader).run(job))
+    response.headers["Cache-Control"] = "no-store"
+    return response
 
-    return await asyncio.get_running_loop().run_in_executor(call.service.part(_reading_thread), read)
 
-
-def _reading_thread(_service: Service) -> ThreadPoolExecutor:
-    """One file at a time: warnings are caught for the whole process, and must not reach another caller."""
-    return ThreadPoolExecutor(1, "uploads")
+def _read(allowed: Allowance, reader: Callable[[], UploadReply]) -> bytes:
+    ALLOWED.set(allowed)
+    with warnings.catch_warnings(record=True, action="always", category=FileWarning) as caught:
+        reply = reader()
+    assumed = dict.fromkeys(str(one.message) for one in caught if one.category is FileWarning)
+    reply = reply.model_copy(update={"warnings": tuple(assumed)[:_MAX_WARNINGS]})
+    return reply.model_dump_json(exclude_none=True, by_alias=True).encode()

@@ -5,6 +5,7 @@ import io
 import zipfile
 import zlib
 
+from tahes.files.allowance import ALLOWED, check_unpacked_marks, check_unpacked_size
 from tahes.files.limits import ALWAYS_UNPACKED_BYTES, MAX_ARCHIVE_MEMBERS, MAX_FILE_BYTES, MAX_PACKING_RATIO
 from tahes.files.source import Source, refusal
 
@@ -24,23 +25,29 @@ def unpack(source: Source) -> dict[str, bytes]:
     try:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             members = archive.infolist()
-            cause = _problem(members, len(source.data))
-            if cause is None:
-                return {member.filename: _read(archive, member) for member in members}
+            cause, size = _problem(members, len(source.data)), sum(member.file_size for member in members)
+            is_read = cause is None and size <= ALLOWED.get().size
+            unpacked = {member.filename: _read(archive, member) for member in members if is_read}
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OverflowError, ValueError):
         cause = _DAMAGED
-    raise refusal(source.name, cause)
+    if cause:
+        raise refusal(source.name, cause)
+    check_unpacked_size(source.name, size)
+    check_unpacked_marks(source.name, *unpacked.values())
+    return unpacked
 
 
 def gunzip(source: Source) -> Source:
     most_bytes = min(MAX_FILE_BYTES, max(ALWAYS_UNPACKED_BYTES, len(source.data) * MAX_PACKING_RATIO))
     try:
         with gzip.open(io.BytesIO(source.data)) as file:
-            data = file.read(most_bytes + 1)
+            data = file.read(min(most_bytes, ALLOWED.get().size) + 1)
     except (OSError, zlib.error, EOFError):
         raise refusal(source.name, _DAMAGED) from None
     if cause := _size_problem(len(data), len(source.data)):
         raise refusal(source.name, cause)
+    check_unpacked_size(source.name, len(data))
+    check_unpacked_marks(source.name, data)
     return Source(source.name, data)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
+from tahes.files.allowance import ALLOWED
 from tahes.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from tahes.files.source import refusal
 
@@ -49,7 +50,7 @@ def check_size(name: str, *, rows: int, columns: int, cells: int) -> None:
     for count, limit, what in (
         (rows, MAX_ROWS, "rows"),
         (columns, MAX_COLUMNS, "columns"),
-        (cells, MAX_CELLS, "cells, empty ones included"),
+        (cells, min(MAX_CELLS, ALLOWED.get().marks), "cells, empty ones included"),
     ):
         if count > limit:
             raise refusal(name, f"a table can have at most {limit:,} {what}")

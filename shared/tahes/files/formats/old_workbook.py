@@ -14,6 +14,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from tahes.errors import printable
+from tahes.files.allowance import ALLOWED, check_unpacked_size
 from tahes.files.formats.grid import SPREADSHEET_ERROR, Cell, Grid
 from tahes.files.formats.workbook import DATE, fill_merged
 from tahes.files.limits import MAX_CELLS, MAX_OLD_WORKBOOK_SECONDS
@@ -62,13 +63,15 @@ def parse_ods(name: str, members: Mapping[str, bytes], hidden_sheet: str | None)
 
 
 def _read(name: str, data: bytes, hidden_sheet: str | None) -> dict[str, list[list[Cell]]]:
-    command = [sys.executable, "-P", str(_READER), json.dumps([MAX_CELLS, hidden_sheet])]
+    most_cells = min(MAX_CELLS, ALLOWED.get().marks)
+    command = [sys.executable, "-P", str(_READER), json.dumps([most_cells, hidden_sheet])]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=MAX_OLD_WORKBOOK_SECONDS)
     except subprocess.TimeoutExpired:
         raise refusal(name, _UNREADABLE) from None
     if done.returncode:
         raise refusal(name, _UNREADABLE)
+    check_unpacked_size(name, len(done.stdout))
     sheets = {}
     for title, rows, merged in json.loads(done.stdout):
         sheets[title] = [

@@ -8,6 +8,7 @@ from functools import cache, partial
 from itertools import chain, islice
 from typing import Any
 
+from tahes.files.allowance import check_unpacked_size
 from tahes.files.formats.grid import Cell, Grid, Unreadable, check_size
 from tahes.files.formats.json_text import LongNumber
 from tahes.files.formats.spreadsheet import Sheet
@@ -65,6 +66,7 @@ def _check_size(name: str, about: Any) -> None:
 def _check_bytes(name: str, count: int) -> None:
     if count > MAX_FILE_BYTES:
         raise refusal(name, f"a Parquet file can unpack to at most {MAX_FILE_BYTES // 2**20} MiB")
+    check_unpacked_size(name, count)
 
 
 def _cells(arrow: Any, name: str, column: Any) -> list[Cell]:

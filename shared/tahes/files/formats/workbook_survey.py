@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from tahes.files.allowance import check_unpacked_size
 from tahes.files.formats.grid import SPREADSHEET_ERROR, Unreadable, check_size
 from tahes.files.formats.xml_text import walk_xml
 from tahes.files.limits import MAX_FILE_BYTES, MAX_WORKBOOK_ELEMENTS
@@ -77,6 +78,7 @@ def survey(name: str, members: Mapping[str, bytes]) -> dict[str, SheetNotes]:
         characters += walker.characters
         if characters > MAX_FILE_BYTES:
             raise refusal(name, f"a workbook's cells can hold at most {MAX_FILE_BYTES // 2**20} MiB of text")
+        check_unpacked_size(name, characters)
         notes[sheet.get("name", "")] = walker.notes
     return notes
 

@@ -73,10 +73,20 @@ def _turns(_service: Service) -> asyncio.Semaphore:
 
 def _exchange(child: "subprocess.Popen[Any]", order: object) -> Any:
     with child:
-        requests, replies = cast(IO[bytes], child.stdin), cast(IO[bytes], child.stdout)
-        pickle.dump(order, requests)
-        requests.flush()
-        return pickle.load(replies)
+        return exchange(child, order)
+
+
+def exchange(child: "subprocess.Popen[Any]", order: object) -> Any:
+    requests, replies = cast(IO[bytes], child.stdin), cast(IO[bytes], child.stdout)
+    pickle.dump(order, requests)
+    requests.flush()
+    return pickle.load(replies)
+
+
+def refusal_fields(error: Exception) -> tuple[object, ...]:
+    """The arguments from which the parent makes the RefusalError again."""
+    found = refusal_for(error)
+    return found.status, found.code, str(found), found.headers, found.problems
 
 
 async def _serve() -> None:
@@ -89,8 +99,7 @@ async def _serve() -> None:
         with confirmed_reads():
             answer = (await job(Service(settings, is_aside=True), *arguments), None)
     except Exception as error:
-        found = refusal_for(error)
-        answer = (None, (found.status, found.code, str(found), found.headers, found.problems))
+        answer = (None, refusal_fields(error))
     with suppress(BrokenPipeError):
         pickle.dump(answer, sys.stdout.buffer)
         sys.stdout.buffer.flush()
