@@ -191,7 +191,7 @@ def test_what_a_rotated_key_did_lasts_as_long_as_its_replacement_however_many_ke
     first, other = api.participant("north"), api.new_key("north", "admin")
     ok(first.put(f"/v1/regions/{region}/standing-bids/depot", json={"bids": {"*": "5"}}))
     kept, orphan = invite(first), invite(first)
-    rotated = ok(first.post("/v1/participants/north/key"))
+    rotated = ok(first.post(f"{_KEYS}/{ok(first.get(_KEYS))['items'][0]['id']}/rotate"))
     # As 42 days of hourly rotation would leave them.
     old = {"name": "old", "role": "trader", "made_by": "operator"}
     later = str(int(by_hand.redis.time()[0] + 1) * 10**6)
