@@ -78,7 +78,7 @@ class Acceptor:
         venue = await self._venues.get(scope)
         owned = {kind: await self._venues.owned(venue, kind, call.participant) for kind in SUBJECT}
         offered: dict[Kind, Offered] = {kind: dict.fromkeys(ids) for kind, ids in owned.items() if ids}
-        receipts = await self._enter(call, scope, offered, sequence, is_batch=True)
+        receipts = await self._enter(call, scope, offered, sequence, is_batch=True, is_all=True)
         return json_response(orjson.dumps({"receipts": receipts}))
 
     async def try_bids(self, call: ParticipantCall, scope: Scope, batch: BidBatch) -> Trial:
@@ -94,6 +94,7 @@ class Acceptor:
         sequence: int | None,
         is_batch: bool,
         is_trial: bool = False,
+        is_all: bool = False,
         request_id: str | None = None,
         replaces: Mapping[str, str | None] | None = None,
     ) -> list[dict[str, Any]]:
@@ -103,6 +104,7 @@ class Acceptor:
         repeated_by = f"request {request_id}" if request_id else sequence
         secret = self._salt_secret(call.api_key, None if is_trial else repeated_by)
         is_large = is_batch and sum(map(_amount_count, offered.values())) > _INLINE_AMOUNTS
+        store = self._store.entries.withdraw_all if is_all else self._store.entries.submit
         while True:
             venue = await self._venues.get(scope)
             if venue.is_retired and any(one is not None for row in offered.values() for one in row.values()):
@@ -128,7 +130,7 @@ class Acceptor:
                 scope, venue.region_version, *sender, sequence, digest, entries, check, is_trial, replaces
             )
             try:
-                accepted_at = await self._store.entries.submit(submission)
+                accepted_at = await store(submission)
             except RegionChangedError:
                 continue
             except OtherMaxBidError as other:

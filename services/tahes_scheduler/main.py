@@ -41,6 +41,7 @@ async def _run(settings: Settings) -> None:
 
     await until_stopped(
         repeat(lambda: open_due_rounds(store.schedules), _TICK_SECONDS),
+        repeat(store.finish_chores, _TICK_SECONDS),
         repeat(close_due_rounds, _TICK_SECONDS),
         repeat(send_chains, 0),
         repeat(publish_digest, 0),

@@ -4,6 +4,7 @@ from tahes_platform.config.settings import Settings
 from tahes_platform.store.access.api_keys import ApiKeys
 from tahes_platform.store.access.operator_log import OperatorLog
 from tahes_platform.store.access.participants import Participants
+from tahes_platform.store.base.chores import finish_chores
 from tahes_platform.store.base.database import Database
 from tahes_platform.store.health.figures import Figures
 from tahes_platform.store.health.presence import Presence
@@ -53,6 +54,9 @@ class Store:
         self.webhooks = Webhooks(database, settings)
         self.messages = Messages(database)
         self.deliveries = Deliveries(database, self.events, self.presence, settings)
+
+    async def finish_chores(self) -> None:
+        await finish_chores(self.database)
 
     async def close(self) -> None:
         await self.database.close()

@@ -66,14 +66,16 @@ def region(by_hand):
     return region
 
 
-def test_nobody_sees_any_of_an_import_before_its_last_write(by_hand, region):
+def test_nobody_sees_any_of_an_import_before_all_of_it_counts(by_hand, region):
     before, views = seen(by_hand.api, region), []
     assert load(by_hand, region, lambda _: views.append(seen(by_hand.api, region)))
-    assert len(views) > 5
-    assert views == [before] * len(views)
     norths = ["dock", "hill", *(f"new-{n}" for n in range(7))]
     everyone = sorted([*norths, "depot", "pier"])
-    assert seen(by_hand.api, region) == (11, [everyone, norths, ["depot", "pier"]], [["hill"], []])
+    after = (11, [everyone, norths, ["depot", "pier"]], [["hill"], []])
+    assert seen(by_hand.api, region) == after
+    # The writes that follow only tidy up.
+    assert views.count(before) > 5
+    assert views == [before] * views.count(before) + [after] * views.count(after)
     assert by_hand.redis.ttl(f"tahes:region:{region}:sites") == -1
 
 
@@ -92,12 +94,14 @@ def test_what_a_broken_import_left_gives_nobody_a_hold_on_anothers_site(by_hand,
     assert listed(api.participant("south"), f"/v1/rounds/{round_id}/bids") == ["dock"]
 
 
-@pytest.mark.parametrize("trouble", ["another change", "expiry"])
-def test_an_import_does_not_count_after(by_hand, region, trouble):
+@pytest.mark.parametrize(
+    ("trouble", "staged_part"), [("another change", "sites"), ("expiry", "sites"), ("expiry", "lost")]
+)
+def test_an_import_does_not_count_after(by_hand, region, trouble, staged_part):
     met = []
 
     def meddle(_):
-        if not met and (staged := by_hand.redis.keys("tahes:staged:*")):
+        if not met and (staged := by_hand.redis.keys(f"tahes:staged:*:{staged_part}")):
             if trouble == "expiry":
                 met.append(by_hand.redis.delete(*staged))
             else:

@@ -14,6 +14,7 @@ from tahes_api.models.keys import ApiKey, CreatedKey, Invitation, NewInvitation,
 from tahes_platform.keys import api_keys
 from tahes_platform.store.base import names
 from tahes_platform.store.base.coalescer import Coalescer
+from tahes_platform.store.base.chores import finish_chores
 from tahes_platform.store.base.database import Database
 from tahes_platform.store.base.errors import ConflictError, NotFoundError
 from tahes_platform.store.base.scripts import script
@@ -119,6 +120,8 @@ class ApiKeys:
             case b"last_admin":
                 message = "This is the last admin key. Make another first, or force the revocation."
                 raise ConflictError("last_admin_key", message)
+        if action in ("revoke", "revoke_all"):
+            await finish_chores(self._database)
         return list(answer)
 
 

@@ -8,7 +8,8 @@ import orjson
 from tahes_api.models.participants import Participant
 from tahes_platform.store.access.api_keys import Holder, new_main_key, no_participant, retired_participant
 from tahes_platform.store.base import names
-from tahes_platform.store.base.database import BULK_SECONDS, Database
+from tahes_platform.store.base.chores import finish_chores
+from tahes_platform.store.base.database import Database
 from tahes_platform.store.base.errors import ConflictError
 from tahes_platform.store.base.paging import Slice, Window, ids_by_name
 from tahes_platform.store.base.scripts import script
@@ -45,14 +46,15 @@ class Participants:
 
     async def _change(self, action: str, *ids: str, **args: Any) -> None:
         call = script("change_participant", action=action, ids=ids, **args)
-        extra_seconds = BULK_SECONDS if action in ("suspend", "retire") else 0
-        match (await self._database.commit(call, extra_seconds=extra_seconds))[0]:
+        match (await self._database.commit(call))[0]:
             case [b"missing", id_]:
                 raise no_participant(id_.decode())
             case [b"exists", id_]:
                 raise ConflictError("participant_exists", f"There is already a participant '{id_.decode()}'.")
             case [b"retired", id_]:
                 raise retired_participant(id_.decode())
+        if action in ("suspend", "retire"):
+            await finish_chores(self._database)
 
     async def get(self, id_: str) -> Participant:
         if not (found := await self.find([id_])):

@@ -50,6 +50,7 @@ class Database:
         self.address = redis_address(settings)
         self._seconds = settings.redis_timeout_seconds
         self._pool = pool_for(self.address)
+        self.chore_turn = asyncio.Lock()
         self._is_silent = False
         self._probe: asyncio.Task[None] | None = None
         self._replicas = settings.redis_replicas

@@ -15,6 +15,8 @@ FIGURES = PREFIX + "figures"  # Hash: the other counters, and the histograms, of
 EVENTS = PREFIX + "events"  # Stream.
 PRESENCE = PREFIX + "presence"  # Sorted set: process, by the time at which it is taken for dead.
 OPERATOR_LOG = PREFIX + "operator-log"  # List.
+CHORES = PREFIX + "chores"  # List: work that goes on in steps. See `lua/chores.lua`.
+CHORE_HOLDS = CHORES + ":holds"  # Hash: name to the count of chores that hold it.
 QUEUES = PREFIX + "queues"  # Set: every queue that a region has named.
 
 PARTICIPANTS = PREFIX + "participants"  # Hash: id to record.

@@ -12,7 +12,7 @@ ItemT = TypeVar("ItemT")
 # Each takes Redis some milliseconds.
 FIELDS_AT_ONCE = 2_000
 BYTES_AT_ONCE = 2 * 2**20
-_STAGED_SECONDS = 600
+STAGED_SECONDS = 600
 
 
 def pieces_of(items: Sequence[ItemT]) -> Iterator[Sequence[ItemT]]:
@@ -75,7 +75,7 @@ def staging(values: Mapping[str, bytes | Mapping[str, bytes]]) -> Iterator[list[
     size = 0
     for key, value in values.items():
         for command in _writes(key, value):
-            trip += (command, ("EXPIRE", key, _STAGED_SECONDS))
+            trip += (command, ("EXPIRE", key, STAGED_SECONDS))
             size += sum(len(part) for part in command if isinstance(part, bytes))
             if size >= BYTES_AT_ONCE or len(command) > FIELDS_AT_ONCE:
                 yield trip

@@ -10,6 +10,7 @@ from typing import Any
 
 import orjson
 
+from tahes_platform.store.base import pieces
 from tahes_platform.store.base.database import Command
 
 _INCLUDE = re.compile(r"^--include (\w+)$", re.MULTILINE)
@@ -45,7 +46,7 @@ def script(name: str, *raw: str | bytes | int, **args: Any) -> Command:
 
     The source goes with every call, so a server that has just restarted or taken over needs no loading.
     """
-    args["acting_key"] = _acting_key.get()
+    args["acting_key"], args["rows_per_step"] = _acting_key.get(), pieces.FIELDS_AT_ONCE
     given = {key: value for key, value in args.items() if value is not None}
     return ("EVAL", _source(name), 0, orjson.dumps(given), *raw)
 
@@ -54,9 +55,13 @@ def script(name: str, *raw: str | bytes | int, **args: Any) -> Command:
 def _source(name: str) -> bytes:
     # With this first line, a full or read-only server refuses the script before it starts.
     first_line = "#!lua flags=allow-oom" if name in _RUN_WHEN_FULL else "#!lua"
-    return f"{first_line}\n{_COMMENT.sub('', _text('prelude') + _text(name))}".encode()
+    return f"{first_line}\n{_COMMENT.sub('', _text('prelude', set()) + _text(name, set()))}".encode()
 
 
-def _text(name: str) -> str:
+def _text(name: str, included: set[str]) -> str:
+    """A file with all that it includes. Each file comes only once, where it is first named."""
+    if name in included:
+        return ""
+    included.add(name)
     text = files("tahes_platform.store").joinpath("lua", f"{name}.lua").read_text()
-    return _INCLUDE.sub(lambda found: _text(found[1]), text)
+    return _INCLUDE.sub(lambda found: _text(found[1], included), text)

@@ -10,6 +10,7 @@ from tahes.errors import InputError, Problem
 from tahes.market.money import Currency, currency
 from tahes_api.models.accounts import AccountLine, AccountSummary, NewLimits, NewPosting
 from tahes_platform.store.base import names
+from tahes_platform.store.base.chores import finish_chores
 from tahes_platform.store.base.database import BULK_SECONDS, Command, Database
 from tahes_platform.store.base.errors import ConflictError
 from tahes_platform.store.base.paging import Slice, Window, ids_by_name, number_in
@@ -46,8 +47,10 @@ class Balances:
         """`is_own` sets the participant's own `max_bid`, and leaves the operator's limits."""
         minor = {name: str(currency(code).minor(amount)) for name, amount in limits if amount is not None}
         call = script("set_limits", participant=participant, currency=code, is_own=is_own, **minor)
-        if await self._database.commit(call, extra_seconds=BULK_SECONDS) == [b"above"]:
+        if await self._database.commit(call) == [b"above"]:
             raise InputError(Problem("max_bid", "your own limit cannot be above the operator's"))
+        if not is_own:
+            await finish_chores(self._database)
 
     async def summary(self, participant: str, code: str) -> AccountSummary:
         """An account that was never used is empty."""

@@ -21,7 +21,12 @@ local function advance(step)
   for _, plan in ipairs(step.rounds) do
     -- A schedule that was changed just as a round opened can name that instant again.
     if plan.opens_at > tonumber(stored[3] or 0) then
-      if open_round(plan.id, id, plan) == 'ok' then
+      local verdict = open_round(plan.id, id, plan)
+      if verdict == 'busy' then
+        -- The schedule stays due from this round on, and a later step opens it.
+        step.next_at = plan.opens_at
+        break
+      elseif verdict == 'ok' then
         call('HSET', region, 'last_opened_at', digits(plan.opens_at))
         opened[#opened + 1] = plan.id
       else

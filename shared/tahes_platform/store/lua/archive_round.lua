@@ -2,7 +2,7 @@
 --include round
 local PARTS = {
   'outcome', 'totals', 'results', 'bundle', 'leases', 'sales', 'accounts', 'lease-places', 'ended', 'refunds',
-  'bid:marks', 'ask:marks', 'standing:bid:marks', 'standing:ask:marks', 'taken-out',
+  'taken-out',
 }
 
 local round = read_round(args.id)
@@ -65,6 +65,9 @@ if tonumber(round.closes_at) > now then
   call('SET', key('spent-id', redis.sha1hex(round.id)), 1, 'PXAT', digits(round.closes_at / 1000 + 1000))
 end
 for _, part in ipairs(PARTS) do call('UNLINK', key('round', round.id, part)) end
+for _, kind in ipairs(ALL_KINDS) do
+  call('UNLINK', key('round', round.id, kind, 'marks'), key('round', round.id, 'standing', kind, 'marks'))
+end
 call('UNLINK', key('round', round.id))
 call('HINCRBY', key('rounds', 'states'), round.state, -1)
 return 'ok'

@@ -1,12 +1,18 @@
 -- Puts or retires sites and channels, all or none, if the region is still as the caller checked it.
 -- ARGV[2] is its new rules, or empty. Then come pairs of an id and its facts: `args.put` says how many
--- for each table. `args.staged` is a whole new table of sites.
+-- for each table. `args.staged` is a whole new table of sites, and `args.lost` has a staged list for
+-- disowning.lua.
 --include indexing
+--include disowning
 local TABLES = {{'sites', 'bid'}, {'channels', 'ask'}}
 
 local region = key('region', args.region)
 if tonumber(call('HGET', region, 'version')) ~= args.version then return 'changed' end
 
+if is_held('region:' .. args.region) then return 'busy' end
+for _, lost in pairs(args.lost) do
+  if call('LLEN', lost.key) ~= lost.size then return 'unstaged' end
+end
 if args.staged then
   if call('HLEN', args.staged.key) ~= args.staged.size then return 'unstaged' end
   call('UNLINK', region .. ':sites', region .. ':sites:copy')
@@ -26,14 +32,12 @@ for _, names in ipairs(TABLES) do
   local rows, last = region .. ':' .. name, first + 2 * args.put[name] - 1
   with_its_copy('HSET', rows, ARGV, first, last)
   with_its_copy('HDEL', rows, args.retired[name])
-  in_bulk('ZREM', rows .. ':ids', args.retired[name])
   index(rows, args.gained[name])
-  for owner, ids in pairs(args.lost[name]) do
-    in_bulk('ZREM', rows .. ':of:' .. owner, ids)
-    in_bulk('SADD', rows .. ':once-of:' .. owner, ids)
-    -- A new owner does not inherit the standing entry.
-    with_its_copy('HDEL', region .. ':' .. kind .. ':marks', ids)
-    with_its_copy('HDEL', region .. ':' .. kind .. ':sealed', ids)
+  if args.lost[name] then
+    local list = scratch_key()
+    call('RENAME', args.lost[name].key, list)
+    call('PERSIST', list)
+    add_chore({task = 'disown', holds = {'region:' .. args.region}, region = args.region, kind = kind, list = list})
   end
   first = last + 1
 end

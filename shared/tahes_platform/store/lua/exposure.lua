@@ -1,8 +1,9 @@
 -- What the bids in unfinished binding rounds could cost. No amount of a bid goes into it.
 --
--- A round's `exposure` holds what each site counts, and its `exposures` the sum for each buyer. The
+-- A round's `exposure` holds what each entry counts, and its `exposures` the sum for each buyer. The
 -- buyer's `limits` hold the sum over all rounds.
 --include account
+--include kinds
 --include marks
 
 local function add_to(hash, field, amount)
@@ -10,24 +11,43 @@ local function add_to(hash, field, amount)
 end
 
 local function round_facts(id)
-  local fields = call('HMGET', key('round', id), 'region', 'snapshot', 'currency', 'lease_ends_at')
-  return {id = id, region = fields[1], snapshot = fields[2], currency = fields[3], binds = fields[4]}
+  local fields = call('HMGET', key('round', id), 'region', 'snapshot', 'currency', 'lease_ends_at', 'state')
+  local round = {id = id, region = fields[1], snapshot = fields[2], currency = fields[3], binds = fields[4]}
+  round.is_over = not fields[5] or fields[5] == 'cleared' or fields[5] == 'cancelled'
+  return round
 end
 
-local function snapshot_site(round, site)
-  local stored = call('HGET', key('region', round.region, 'snapshot', round.snapshot, 'sites'), site)
-  return stored and cjson.decode(stored)
+local function snapshot_key(round, part) return key('region', round.region, 'snapshot', round.snapshot, part) end
+
+-- An entry's field in `exposure` and in `max-bids`. No id has a line break in it.
+local function field_of(kind, id) return kind == 'bid' and id or kind .. '\n' .. id end
+
+-- For each of these entries in a round, its buyer and the most leases that it could win.
+local function stakes_of(round, kind, ids)
+  local buyers, leases = {}, {}
+  if kind == 'bid' then
+    for i, stored in ipairs(in_bulk('HMGET', snapshot_key(round, 'sites'), ids)) do
+      local site = cjson.decode(stored)
+      buyers[i], leases[i] = site.buyer, site.max_channels or 1
+    end
+    return buyers, leases
+  end
+  for i, id in ipairs(ids) do
+    leases[i] = read_outline(call('HGET', key('round', round.id, kind, 'sealed'), id)
+      or call('HGET', key('round', round.id, 'standing', kind, 'sealed'), id))
+  end
+  return ids, leases
 end
 
-local function worst_cost(round, site, max_bid)
-  return max_bid and times(money(max_bid), snapshot_site(round, site).max_channels or 1) or ZERO
-end
+-- The most that the buyer could owe in the round for this many leases.
+local function worst_cost(_, leases, max_bid) return max_bid and times(money(max_bid), leases) or ZERO end
 
--- `costs` says, by site, what is to count in place of what does now.
+-- `costs` says, by field, what is to count in place of what does now.
 local function exposure_change(round, costs)
-  local change = ZERO
-  for site, cost in pairs(costs) do
-    change = plus(change, minus(cost, money(call('HGET', key('round', round.id, 'exposure'), site))))
+  local change, fields = ZERO, {}
+  for field, cost in pairs(costs) do change, fields[#fields + 1] = plus(change, cost), field end
+  for _, counted in ipairs(in_bulk('HMGET', key('round', round.id, 'exposure'), fields)) do
+    if counted then change = minus(change, money(counted)) end
   end
   return change
 end
@@ -44,38 +64,35 @@ local function fits(change, left) return not (left and is_positive(change) and i
 
 local function expose(round, buyer, costs, change)
   change = change or exposure_change(round, costs)
-  for site, cost in pairs(costs) do
+  local counted, freed = {}, {}
+  for field, cost in pairs(costs) do
     if is_positive(cost) then
-      call('HSET', key('round', round.id, 'exposure'), site, money_text(cost))
+      counted[#counted + 1], counted[#counted + 2] = field, money_text(cost)
     else
-      call('HDEL', key('round', round.id, 'exposure'), site)
+      freed[#freed + 1] = field
     end
   end
+  in_bulk('HSET', key('round', round.id, 'exposure'), counted)
+  in_bulk('HDEL', key('round', round.id, 'exposure'), freed)
   if money_text(change) == '0' then return end
   add_to(key('round', round.id, 'exposures'), buyer, change)
   add_to(key('limits', round.currency, buyer), 'exposure', change)
 end
 
-local function release_site(round, site)
-  if call('HEXISTS', key('round', round.id, 'exposure'), site) == 1 then
-    expose(round, snapshot_site(round, site).buyer, {[site] = ZERO})
-  end
+local function release(round, buyer, kind, ids)
+  if not KINDS[kind].buys then return end
+  local costs = {}
+  for _, id in ipairs(ids) do costs[field_of(kind, id)] = ZERO end
+  expose(round, buyer, costs)
 end
 
-local function standing_commitment(region, site)
-  local mark = call('HGET', key('region', region, 'bid', 'marks'), site)
-  local commitment = mark and select(5, read_mark(mark))
-  return commitment ~= '-' and commitment
-end
+-- A region's `max-bids` notes the limit under which each standing entry came. A note names its entry's
+-- commitment, so it lapses however that entry goes.
+local function max_bid_note(max_bid, commitment) return max_bid .. ' ' .. commitment end
 
--- The note names its bid, so it lapses however that bid goes.
-local function note_standing_max_bid(region, site, commitment, max_bid)
-  call('HSET', key('region', region, 'max-bids'), site, max_bid .. ' ' .. commitment)
-end
-
-local function standing_max_bid(region, site)
-  local max_bid, commitment = string.match(call('HGET', key('region', region, 'max-bids'), site) or '', '(%d+) (.+)')
-  return commitment == standing_commitment(region, site) and max_bid
+local function noted_max_bid(note, mark)
+  local max_bid, commitment = string.match(note or '', '^(%d+) (.+)')
+  return commitment == commitment_in(mark) and max_bid
 end
 
 local function release_round(round)

@@ -1,33 +1,14 @@
-local MOST_SITES_NAMED = 50
+--include admitting
 
--- Each buyer's standing bids enter in the order of their sites, as far as its credit goes.
-local function admit_standing_bids(round)
-  local place, buyers = key('round', round.id, 'standing', 'bid'), {}
-  local sites = call('HKEYS', key('region', round.region, 'max-bids'))
-  table.sort(sites)
-  for _, site in ipairs(sites) do
-    local max_bid = standing_max_bid(round.region, site)
-    if max_bid then
-      local id, cost = snapshot_site(round, site).buyer, worst_cost(round, site, max_bid)
-      local buyer = buyers[id] or {left = credit_left(round.currency, id), costs = {}, left_out = {}}
-      buyers[id] = buyer
-      if fits(cost, buyer.left) then
-        buyer.costs[site], buyer.left = cost, buyer.left and minus(buyer.left, cost)
-      else
-        remove_entry(place, site, call('HGET', place .. ':marks', site), 'over_credit_limit')
-        buyer.left_out[#buyer.left_out + 1] = site
-      end
-    else
-      call('HDEL', key('region', round.region, 'max-bids'), site)
-    end
-  end
-  for id, buyer in pairs(buyers) do
-    expose(round, id, buyer.costs)
-    if buyer.left_out[1] then
-      local named = {unpack(buyer.left_out, 1, math.min(#buyer.left_out, MOST_SITES_NAMED))}
-      emit('bid.left_out', round, {buyer = id, sites = named, site_count = #buyer.left_out})
-    end
-  end
+local STANDING_PARTS = {}
+for _, kind in ipairs(ALL_KINDS) do
+  table.insert(STANDING_PARTS, kind .. ':marks')
+  table.insert(STANDING_PARTS, kind .. ':sealed')
+end
+
+local function can_be_copied(hash)
+  local size = call('HLEN', hash)
+  return size <= args.most_copied or size == call('HLEN', hash .. ':copy')
 end
 
 -- The one that `copy_ahead` made, if it is whole.
@@ -38,10 +19,13 @@ local function take_copy(hash, name)
   else
     call('UNLINK', hash .. ':copy')
     call('COPY', hash, name, 'REPLACE')
+    -- Copying a row takes a fraction of the time that a chore spends on one.
+    spend(math.floor(call('HLEN', hash) / 10))
   end
 end
 
 -- Opens a round, with the region's sites, channels, rules and standing entries as they are now.
+-- 'busy' means that the caller must finish the region's chores, copy its large hashes, and try again.
 local function open_round(id, region_id, plan)
   local existing = read_round(id)
   if existing then return 'ok', existing end
@@ -52,12 +36,17 @@ local function open_round(id, region_id, plan)
 
   -- Rounds share a snapshot for as long as the region does not change.
   local function snapshot(part) return key('region', region_id, 'snapshot', region[2], part) end
-  if call('EXISTS', snapshot('rounds')) == 0 then
+  local has_snapshot = call('EXISTS', snapshot('rounds')) == 1
+  local is_ready = has_snapshot or can_be_copied(key('region', region_id, 'sites'))
+  for _, part in ipairs(STANDING_PARTS) do is_ready = is_ready and can_be_copied(key('region', region_id, part)) end
+  if not is_ready or budget <= 0 or is_held('region:' .. region_id) then return 'busy' end
+
+  if not has_snapshot then
     call('COPY', key('region', region_id, 'rules'), snapshot('rules'), 'REPLACE')
     for _, part in ipairs({'sites', 'channels'}) do take_copy(key('region', region_id, part), snapshot(part)) end
   end
   call('SADD', snapshot('rounds'), id)
-  for _, part in ipairs({'bid:marks', 'bid:sealed', 'ask:marks', 'ask:sealed'}) do
+  for _, part in ipairs(STANDING_PARTS) do
     take_copy(key('region', region_id, part), key('round', id, 'standing', part))
   end
 

@@ -1,13 +1,15 @@
 -- Stores a region's settings (ARGV[2]) and rules (ARGV[3]), if it is still as the caller checked it.
+--include kinds
 --include scheduling
 local region = key('region', args.id)
 local stored = call('HMGET', region, 'version', 'settings')
 if tonumber(stored[1] or 0) ~= args.version then return 'changed' end
 
 local settings = cjson.decode(ARGV[2])
-if stored[2] and cjson.decode(stored[2]).currency ~= settings.currency
-    and call('EXISTS', key('region', args.id, 'bid:sealed'), key('region', args.id, 'ask:sealed')) > 0 then
-  return 'has_standing_entries'
+if stored[2] and cjson.decode(stored[2]).currency ~= settings.currency then
+  for _, kind in ipairs(ALL_KINDS) do
+    if call('EXISTS', key('region', args.id, kind, 'sealed')) == 1 then return 'has_standing_entries' end
+  end
 end
 
 local version, before = args.version + 1, timetable_of(args.id)

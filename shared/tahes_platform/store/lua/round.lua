@@ -79,8 +79,8 @@ local function finish(round, state)
   if state ~= 'failed' then
     release_round(round)
     -- Nothing will open these again: a cleared round's amounts are in its audit bundle.
-    for _, part in ipairs({'bid', 'ask', 'standing:bid', 'standing:ask'}) do
-      call('UNLINK', key('round', round.id, part, 'sealed'))
+    for _, kind in ipairs(ALL_KINDS) do
+      call('UNLINK', key('round', round.id, kind, 'sealed'), key('round', round.id, 'standing', kind, 'sealed'))
     end
   end
   for _, waiter in ipairs(call('SMEMBERS', key('round', round.id, 'waiters'))) do

@@ -15,9 +15,9 @@ for _, place in ipairs({key('round', round.id, args.kind), key('round', round.id
   local mark = call('HGET', place .. ':marks', args.subject)
   -- The round's own mark hides the standing one.
   if mark then
-    remove_entry(place, args.subject, mark, 'taken_out')
+    remove_entries(place, {[args.subject] = mark}, 'taken_out')
     break
   end
 end
-if args.kind == 'bid' then release_site(round, args.subject) end
+if args.kind == 'bid' then release(round, stakes_of(round, 'bid', {args.subject})[1], 'bid', {args.subject}) end
 return 'ok'

@@ -3,33 +3,10 @@
 -- A request is: API key, participant, 'trial' or '-', scope, its id, the region's version, sequence, digest
 -- and a count; the currency, the `max_bid` that the bids were checked against or '-', and 'over' or '-';
 -- the commitments that it means to replace, in the rows' order and with '-' for none, or '' to replace any;
--- then `count` of: kind, site or channel, commitment, ciphertext.
+-- then `count` of, all of one kind: kind, site or channel, commitment, ciphertext.
+--include chores
 --include exposure
 local HEAD, COUNT, ROW = 13, 9, 4
-
-local function gate(scope, id, version)
-  if scope == 'region' then
-    return call('HGET', key('region', id), 'version') == version and 'ok' or 'changed'
-  end
-  local round = call('HMGET', key('round', id), 'state', 'closes_at')
-  if not round[1] then return 'missing' end
-  if round[1] == 'cancelled' then return 'cancelled' end
-  return round[1] == 'open' and now < tonumber(round[2]) and 'ok' or 'closed'
-end
-
--- Each key has sequences of its own. Gives this key's highest, and the `keys` of the mark that it would write.
-local function sequence_of(api_key, participant, sequence, keys)
-  if keys == api_key then return sequence, keys end
-  local own, kept = '-', api_key
-  for id, highest in string.gmatch((string.gsub(keys, '^[^,]+', '%0=' .. sequence)), '([^,=]+)=([^,]+)') do
-    if id == api_key or (id == '-' and not cjson.decode(call('HGET', key('keys-of', participant), api_key)).made_by) then
-      own = highest
-    elseif highest ~= '-' and (id == '-' or call('HEXISTS', key('api-keys'), id) == 1) then
-      kept = kept .. ',' .. id .. '=' .. highest
-    end
-  end
-  return own, kept
-end
 
 -- Gives the verdict and its detail if the request passes a limit. Otherwise, unless it is a trial, counts it.
 local function apply_limits(at, last)
@@ -40,15 +17,25 @@ local function apply_limits(at, last)
   if is_over == 'over' then return {'over_max_bid', ''} end
   if not is_counted then return nil end
 
-  local round, costs = scope == 'round' and round_facts(id), {}
+  local round, costs, sites, notes = scope == 'round' and round_facts(id), {}, {}, {}
   for i = at + HEAD, last, ROW do
-    local kind, site, commitment = unpack(ARGV, i, i + 2)
-    local counts_at = commitment ~= '-' and max_bid
-    if kind == 'bid' and round and round.binds then
-      costs[site] = worst_cost(round, site, counts_at)
-    elseif kind == 'bid' and not round and counts_at and mode ~= 'trial' then
-      note_standing_max_bid(id, site, commitment, counts_at)
+    local kind, subject, commitment, sealed = unpack(ARGV, i, i + 3)
+    local field, counts_at = field_of(kind, subject), commitment ~= '-' and max_bid
+    if KINDS[kind].buys and round and round.binds then
+      costs[field] = ZERO
+      if counts_at and kind == 'bid' then
+        sites[#sites + 1] = subject
+      elseif counts_at then
+        costs[field] = worst_cost(round, read_outline(sealed), max_bid)
+      end
+    elseif KINDS[kind].buys and not round and counts_at and mode ~= 'trial' then
+      notes[#notes + 1], notes[#notes + 2] = field, max_bid_note(max_bid, commitment)
     end
+  end
+  in_bulk('HSET', key('region', id, 'max-bids'), notes)
+  if sites[1] then
+    local _, leases = stakes_of(round, 'bid', sites)
+    for i, site in ipairs(sites) do costs[site] = worst_cost(round, leases[i], max_bid) end
   end
   if not next(costs) then return nil end
   local change = exposure_change(round, costs)
@@ -88,13 +75,15 @@ local function first_changed(scope, id, first, old_marks, expected)
   end
 end
 
-local accepted_at, bid_count = digits(now), 0
+local accepted_at, bid_count, has_chores = digits(now), 0, call('EXISTS', key('chores')) == 1
 
 local function write(at)
   local api_key, participant, mode, scope, id, version, sequence, digest, count = unpack(ARGV, at, at + HEAD - 1)
   local first, last = at + HEAD, at + HEAD + ROW * count - 1
-  local place = {bid = key(scope, id, 'bid'), ask = key(scope, id, 'ask')}
+  local place = {[ARGV[first]] = key(scope, id, ARGV[first])}
   if call('HEXISTS', key('api-keys'), api_key) == 0 then return {'key_ended', ''} end
+  if has_chores and is_held('participant:' .. participant) then return {'busy', 'participant:' .. participant} end
+  if has_chores and scope == 'region' and is_held('region:' .. id) then return {'busy', 'region:' .. id} end
 
   local highest, keys, outdated, only_withdraws = {}, {}, nil, true
   local old_marks = marks_of(place, first, last)
@@ -141,7 +130,7 @@ local function write(at)
     change('HSET', start .. ':marks', marks)
     change('HSET', start .. ':sealed', sealed)
     change('HDEL', start .. ':sealed', withdrawn)
-    if kind == 'bid' then bid_count = bid_count + #sealed / 2 end
+    if KINDS[kind].buys then bid_count = bid_count + #sealed / 2 end
   end
   return {'ok', accepted_at}
 end

@@ -69,10 +69,18 @@ class Catalogs:
 
     async def owned(self, catalog: Catalog, buyer: str) -> list[str]:
         """The buyer's sites, sorted."""
-        indexes = (names.region(catalog.region, f"sites:{index}:{buyer}") for index in ("of", "once-of"))
-        (listed,) = await self._database.read(("ZUNION", 2, *indexes), extra_seconds=BULK_SECONDS)
+        listed, after = set[str](), None
+        index = names.region(catalog.region, f"sites:of:{buyer}")
+        while True:
+            ids, after = await ids_by_name(self._database, index, Window(after, FIELDS_AT_ONCE))
+            listed.update(ids)
+            if after is None:
+                break
+        # Read last, because a site that changes hands meanwhile moves to this index.
+        former = ("SMEMBERS", names.region(catalog.region, f"sites:once-of:{buyer}"))
+        listed.update(map(bytes.decode, (await self._database.read(former, extra_seconds=BULK_SECONDS))[0]))
         found: list[str] = []
-        for piece in pieces_of(sorted(map(bytes.decode, listed))):
+        for piece in pieces_of(sorted(listed)):
             rows = await self.find(catalog, "sites", piece)
             found += (id_ for id_, row in rows.items() if row["buyer"] == buyer)
         return found

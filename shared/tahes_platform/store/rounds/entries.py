@@ -1,6 +1,7 @@
 """Sealed bids and asks. Each has a ciphertext, and a mark that anyone may read: see `lua/marks.lua`."""
 
 import asyncio
+import secrets
 from collections.abc import Collection, Mapping
 from itertools import product
 from typing import NamedTuple
@@ -10,10 +11,17 @@ from tahes_api.models.entries import Entry
 from tahes_platform.store.access.participants import Participants
 from tahes_platform.store.base import names
 from tahes_platform.store.base.coalescer import Coalescer
+from tahes_platform.store.base.chores import finish_chores
 from tahes_platform.store.base.database import Database, confirmed_reads
-from tahes_platform.store.base.errors import ConflictError, KeyEndedError, NotFoundError, SuspendedError
+from tahes_platform.store.base.errors import (
+    ConflictError,
+    KeyEndedError,
+    NotFoundError,
+    StoreUnavailableError,
+    SuspendedError,
+)
 from tahes_platform.store.base.pieces import pieces_of, read_hash
-from tahes_platform.store.base.scripts import script
+from tahes_platform.store.base.scripts import acting_with, script
 from tahes_platform.store.base.times import from_micros
 from tahes_platform.store.rounds.round_record import is_round_id, no_round
 
@@ -101,6 +109,34 @@ class Entries:
         """Returns the time at which it was accepted, which for a repeat is the first time."""
         size = max(size for size in _SHARING if size <= len(submission.entries))
         verdict, detail = await self._writes[size].submit(submission)
+        while verdict == b"busy":
+            await finish_chores(self._database, detail.decode())
+            verdict, detail = await self._writes[size].submit(submission)
+        return await self._accepted_at(submission, verdict, detail)
+
+    async def withdraw_all(self, submission: Submission) -> int:
+        """As `submit`, for withdrawals of all that the participant owns, however much that is."""
+        answer = f"{names.STAGED}{secrets.token_hex(8)}:answer"
+        request = {
+            "owner": submission.participant,
+            "api_key": submission.key_id,
+            "scope": submission.scope.name,
+            "id": submission.scope.id,
+            "version": str(submission.region_version),
+            "sequence": _padded(submission.sequence),
+            "digest": submission.digest,
+            "kinds": sorted({kind for kind, *_ in submission.entries}),
+            "answer": answer,
+        }
+        with acting_with(submission.key_id):
+            await self._database.commit(script("withdraw_all", request=request))
+        await finish_chores(self._database, f"participant:{submission.participant}")
+        (stored,) = await self._database.commit(("GETDEL", answer))
+        if stored is None:
+            raise StoreUnavailableError("Redis no longer has the answer to a withdrawal")
+        return await self._accepted_at(submission, *stored.split(b" ", 1))
+
+    async def _accepted_at(self, submission: Submission, verdict: bytes, detail: bytes) -> int:
         match verdict:
             case b"ok":
                 return int(detail)
@@ -138,9 +174,8 @@ class Entries:
         raw: list[str | bytes | int] = []
         for one in submissions:
             scope, version, participant, key_id, sequence, digest, entries, check, is_trial, seen = one
-            padded = _NOTHING if sequence is None else f"{sequence:019d}"
             raw += (key_id, participant, "trial" if is_trial else _NOTHING)
-            raw += (*scope, version, padded, digest, len(entries))
+            raw += (*scope, version, _padded(sequence), digest, len(entries))
             raw += (check.currency, check.max_bid or _NOTHING, "over" if check.is_over else _NOTHING)
             raw.append("" if seen is None else " ".join(seen.get(row[1]) or _NOTHING for row in entries))
             for kind, id_, commitment, sealed in entries:
@@ -151,6 +186,7 @@ class Entries:
     async def find(self, scope: Scope, kind: Kind, ids: Collection[str]) -> list[Entry]:
         """The entries in force among these ids."""
         found: dict[str, Entry | None] = {}
+        await finish_chores(self._database, ":".join(scope))
         layers = _layers(scope, kind)
         for piece in pieces_of(list(ids)):
             replies = await self._database.read(*(("HMGET", f"{key}:marks", *piece) for key, _ in layers))
@@ -177,6 +213,8 @@ class Entries:
 
     async def _marks(self, scope: Scope, kind: Kind) -> tuple[dict[str, bytes], dict[str, bytes]]:
         """The standing ones, and the round's own."""
+        with confirmed_reads():
+            await finish_chores(self._database, ":".join(scope))
         standing, *own = [await read_hash(self._database, f"{key}:marks") for key, _ in _layers(scope, kind)]
         return standing, own[0] if own else {}
 
@@ -213,6 +251,11 @@ class Entries:
         with confirmed_reads():
             standing, own = [await read_hash(self._database, f"{key}:sealed") for key, _ in layers]
         return standing | own
+
+
+def _padded(sequence: int | None) -> str:
+    """Lua compares sequences as text."""
+    return _NOTHING if sequence is None else f"{sequence:019d}"
 
 
 def _layers(scope: Scope, kind: Kind) -> list[tuple[str, bool]]:

@@ -13,6 +13,7 @@ from tahes.proof.commitments import commitments_digest
 from tahes_api.models.rounds import NewRound, Round
 from tahes_platform.config.settings import Settings
 from tahes_platform.store.base import names
+from tahes_platform.store.base.chores import finish_chores
 from tahes_platform.store.base.database import Database, fields_of
 from tahes_platform.store.base.errors import ConflictError
 from tahes_platform.store.base.paging import Slice, Window, newest_ids
@@ -50,16 +51,19 @@ class Rounds:
         micros = {name: to_micros(time) for name, time in times.items()}
         id_ = new_round_id(region, plan.closes_at, f"{plan.request_id} {micros}" if plan.request_id else None)
         request = plan.request_id and hashlib.sha256(plan.request_id.encode()).hexdigest()[:32]
-        await CatalogChanges(self._database).prepare_opening([region])
-        call = script(
-            "open_round",
-            id=id_,
-            region=region,
-            request=request,
-            round_rules_version=ROUND_RULES_VERSION,
-            **micros,
-        )
-        ((verdict, record),) = await self._database.commit(call)
+        verdict = b"busy"
+        while verdict == b"busy":
+            call = script(
+                "open_round",
+                id=id_,
+                region=region,
+                request=request,
+                round_rules_version=ROUND_RULES_VERSION,
+                most_copied=await CatalogChanges(self._database).prepare_opening([region]),
+                **micros,
+            )
+            ((verdict, record),) = await self._database.commit(call)
+            await finish_chores(self._database, f"region:{region}")
         match verdict:
             case b"no_region":
                 raise no_region(region)

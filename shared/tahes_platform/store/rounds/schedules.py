@@ -84,13 +84,17 @@ class Schedules:
         return now, [region.decode() for region in regions]
 
     async def advance(self, steps: Sequence[Step]) -> tuple[list[str], list[str]]:
-        """Returns the rounds that this call opened, and the regions for which it recorded a miss."""
+        """Returns the rounds that this call opened, and the regions for which it recorded a miss.
+
+        A schedule whose round could not be opened in this short step stays due.
+        """
         opening = [step.seen.region for step in steps if step.to_open]
-        await CatalogChanges(self._database).prepare_opening(opening)
+        most_copied = await CatalogChanges(self._database).prepare_opening(opening)
         call = script(
             "advance_schedules",
             steps=[_step_arguments(step) for step in steps],
             round_rules_version=ROUND_RULES_VERSION,
+            most_copied=most_copied,
         )
         ((opened, missed),) = await self._database.commit(call)
         return [id_.decode() for id_ in opened], [id_.decode() for id_ in missed]
