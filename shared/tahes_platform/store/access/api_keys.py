@@ -13,8 +13,8 @@ from tahes.errors import printable
 from tahes_api.models.keys import ApiKey, CreatedKey, Invitation, NewInvitation, NewKey, NewStaffKey
 from tahes_platform.keys import api_keys
 from tahes_platform.store.base import names
-from tahes_platform.store.base.coalescer import Coalescer
 from tahes_platform.store.base.chores import finish_chores
+from tahes_platform.store.base.coalescer import Coalescer
 from tahes_platform.store.base.database import Database
 from tahes_platform.store.base.errors import ConflictError, NotFoundError
 from tahes_platform.store.base.scripts import script

@@ -90,7 +90,7 @@ class CatalogChanges:
                 return bool(verdict == b"ok")
 
     async def prepare_opening(self, regions: Collection[str]) -> int:
-        """Copy large hashes in short steps. Returns the size up to which opening a round copies one itself."""
+        """Copy large hashes in short steps. Returns the size up to which the opening copies one itself."""
         hashes = list(product(regions, ("sites", "bid:marks", "bid:sealed")))
         sizes = await self._database.read(*(("HLEN", names.region(*one)) for one in hashes))
         for (region, part), size in zip(hashes, sizes, strict=True):

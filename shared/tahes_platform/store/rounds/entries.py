@@ -10,8 +10,8 @@ from tahes.proof.commitments import SUBJECT, Kind, Scope
 from tahes_api.models.entries import Entry
 from tahes_platform.store.access.participants import Participants
 from tahes_platform.store.base import names
-from tahes_platform.store.base.coalescer import Coalescer
 from tahes_platform.store.base.chores import finish_chores
+from tahes_platform.store.base.coalescer import Coalescer
 from tahes_platform.store.base.database import Database, confirmed_reads
 from tahes_platform.store.base.errors import (
     ConflictError,
