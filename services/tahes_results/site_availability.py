@@ -32,7 +32,7 @@ def site_availability(
     holdings: defaultdict[str | None, set[str]] = defaultdict(set)
     for lease in held:
         holdings[lease.get("site")].add(lease.get("channel", ""))
-    counted, gives_several = counted_sites(mechanism, geography.sites), get_mechanism(mechanism).gives_several
+    counted, rules = counted_sites(mechanism, geography.sites), get_mechanism(mechanism)
     # Where a lease counts without `max_channels`, the site wants one channel.
     limited = {
         id_: site.model_copy(update={"max_channels": site.max_channels or 1}) if id_ in counted else site
@@ -40,7 +40,9 @@ def site_availability(
     }
     judged = replace(geography, sites=limited, held_leases=[HeldLease(**lease) for lease in held])
     sites = SiteTable(limited)
-    found = availability_of(judged, sites, ranges_by_kind_m(judged, sites))
+    found = availability_of(
+        judged, sites, ranges_by_kind_m(judged, sites), close_borders=not rules.takes_packages
+    )
     closures = {number: closure for closure, number in found.numbers.items()} | {-1: _TAKEN_OUT}
     items = []
     for id_, numbers in zip(sites.ids, found.closed_by.T.tolist(), strict=True):
@@ -52,7 +54,7 @@ def site_availability(
         usable = channels.pop(0, [])
         applies = {
             _NOT_COUNTED: holdings[id_] and id_ not in counted,
-            _ONLY_ONE: (site.max_channels or 1) > 1 and not gives_several,
+            _ONLY_ONE: (site.max_channels or 1) > 1 and not rules.gives_several,
         }
         items.append(
             SiteAvailability(
@@ -64,7 +66,9 @@ def site_availability(
                     for number, ids in channels.items()
                 ],
                 held_channels=sorted(holdings[id_]),
-                channels_wanted=max((site.max_channels or 1) - len(holdings[id_]), 1) if gives_several else 1,
+                channels_wanted=max((site.max_channels or 1) - len(holdings[id_]), 1)
+                if rules.gives_several
+                else 1,
                 warnings=[warning for warning, is_so in applies.items() if is_so and usable],
             )
         )

@@ -10,7 +10,8 @@ from tahes.radio.propagation.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable
 
 
-def could_interfere(one: Geography, other: Geography, is_same_region: bool) -> bool:
+def could_interfere(one: Geography, other: Geography, is_same_region: bool, range_factor: int = 1) -> bool:
+    """`range_factor` is how many times its range a signal can matter to either round."""
     one, other = _shared_part(one, other, is_same_region), _shared_part(other, one, is_same_region)
     if not (one.sites and other.sites):
         return False
@@ -25,7 +26,9 @@ def could_interfere(one: Geography, other: Geography, is_same_region: bool) -> b
     # In our numbering, where the count of our networks stands for any other, or none.
     numbers = (ours.networks.get((site.buyer, site.network), len(ours.networks)) for site in theirs.facts)
     their_network = np.fromiter(numbers, np.intp)[theirs.located]
-    search = Search(*_points_and_reaches(one, ours), *_points_and_reaches(other, theirs))
+    search = Search(
+        *_points_and_reaches(one, ours, range_factor), *_points_and_reaches(other, theirs, range_factor)
+    )
     return any((our_network[rows][row] != their_network[target]).any() for rows, row, target, _ in search)
 
 
@@ -45,7 +48,7 @@ def _shared_part(own: Geography, other: Geography, is_same_region: bool) -> Geog
     return Geography(own.rules, sites, channels)
 
 
-def _points_and_reaches(geography: Geography, sites: SiteTable) -> tuple[Floats, Floats]:
+def _points_and_reaches(geography: Geography, sites: SiteTable, range_factor: int) -> tuple[Floats, Floats]:
     ranges = [each for each in ranges_by_kind_m(geography, sites).values() if each is not None]
     longest_m = np.max(ranges, axis=0)[sites.kind] if ranges else np.zeros(len(sites))
-    return sites.points[sites.located], reach_of(longest_m[sites.located])
+    return sites.points[sites.located], reach_of(longest_m[sites.located] * range_factor)

@@ -8,7 +8,7 @@ from itertools import count, groupby
 from operator import itemgetter
 from typing import Any, cast
 
-from tahes.market.geography import Geography
+from tahes.market.geography import TRANSMITTER_FIELDS, Geography
 from tahes.market.money import Currency, currency
 from tahes.market.site_columns import column_of
 from tahes.radio.propagation.ranges import ranges_m
@@ -77,10 +77,13 @@ def _accounts(money: Currency, leases: Iterable[LeaseRecord], sales: list[SaleRe
 
 
 def _lease_records(geography: Geography, leases: list[Json]) -> Iterator[LeaseRecord]:
-    """Each keeps its own place, range and band, since its site and channel may change later."""
+    """Each keeps its own place, transmitter, range and band, since its site and channel may change later."""
     ranges, channels = ranges_m(geography), geography.channels
     row_of = dict(zip(geography.sites, count()))
     buyers, lats, lons, names, networks = (column_of(geography.sites, field) for field in _SITE_FIELDS)
+    transmitter = {field: column_of(geography.sites, field) for field in TRANSMITTER_FIELDS}
+    transmitter["building_loss_db"] = [loss_db or None for loss_db in transmitter["building_loss_db"]]
+    transmitter = {field: column for field, column in transmitter.items() if column.count(None) < len(column)}
     for site, of_site in groupby(leases, itemgetter("site")):
         row, won = row_of[site], list(of_site)
         for lease in won:
@@ -99,6 +102,8 @@ def _lease_records(geography: Geography, leases: list[Json]) -> Iterator[LeaseRe
                 "conflict_graph": channel.conflict_graph,
                 "site_name": names[row],
                 "network": networks[row],
+                "area": channel.area,
+                **{field: column[row] for field, column in transmitter.items()},
                 "channels": [one["channel"] for one in won] if won[1:] and lease is won[0] else None,
             }
             yield cast(LeaseRecord, {name: value for name, value in fields.items() if value is not None})

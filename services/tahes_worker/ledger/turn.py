@@ -36,12 +36,17 @@ async def _could_collide(
             await store.ledger.keep_footprint(other.public.id, their_footprint.model_dump_json())
             if not footprint.could_collide(their_footprint):
                 return False
+        else:
+            their_footprint = Footprint.model_validate_json(other.footprint)
         if is_same_region and (
             counted_sites(round_.mechanism, ours.sites) & theirs.sites.keys()
             or counted_sites(other.public.mechanism, theirs.sites) & ours.sites.keys()
+            or any(channel.area in footprint.areas for channel in theirs.channels.values())
+            or any(channel.area in their_footprint.areas for channel in ours.channels.values())
         ):
             return True
-        return await asyncio.to_thread(could_interfere, ours, theirs, is_same_region)
+        range_factor = footprint.range_factor_with(their_footprint)
+        return await asyncio.to_thread(could_interfere, ours, theirs, is_same_region, range_factor)
     except ValueError:
         # Its data cannot be read here. That may fail it, but must not fail the round that asks.
         return True

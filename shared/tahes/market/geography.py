@@ -48,6 +48,9 @@ def _not_too_detailed(zones: list[Exclusion]) -> list[Exclusion]:
 Edges = Annotated[list[tuple[Id, Id]], BeforeValidator(_edges_of)]
 Exclusions = Annotated[list[Exclusion], Field(max_length=MAX_EXCLUSIONS), AfterValidator(_not_too_detailed)]
 _OptionalDegrees = Annotated[Annotated[Number, Field(ge=0, le=360)] | None, UNWRITTEN_IF_NONE]
+_Power = Annotated[Number, Field(ge=-100, le=120)]
+_Loss = Annotated[Number, Field(ge=0, le=100)]
+_LossOrZero = Annotated[_Loss, Field(exclude_if=lambda loss: not loss)]
 
 
 class SiteFacts(Document):
@@ -58,12 +61,14 @@ class SiteFacts(Document):
 
     With `azimuth_deg` (clockwise from true north) and a `beamwidth_deg` between 0 and 360, the antenna is
     directional: `eirp_dbm` is its peak, and it loses at most `front_to_back_db` (20 if absent) off its beam.
+
+    `building_loss_db` is what the walls take from an indoor site's signal before it reaches any other site.
     """
 
     buyer: Id
     lat: Latitude | None = None
     lon: Longitude | None = None
-    eirp_dbm: Annotated[Number, Field(ge=-100, le=120)] = 30
+    eirp_dbm: _Power = 30
     height_m: Height | None = None
     channels: Annotated[list[Id], Field(max_length=MAX_CHANNELS)] | None = None
     name: OptionalName = None
@@ -71,7 +76,8 @@ class SiteFacts(Document):
     max_channels: OptionalChannelCount = None
     azimuth_deg: _OptionalDegrees = None
     beamwidth_deg: _OptionalDegrees = None
-    front_to_back_db: Annotated[Annotated[Number, Field(ge=0, le=100)] | None, UNWRITTEN_IF_NONE] = None
+    front_to_back_db: Annotated[_Loss | None, UNWRITTEN_IF_NONE] = None
+    building_loss_db: _LossOrZero = 0
 
     @model_validator(mode="after")
     def _has_both_coordinates_or_neither(self) -> Self:
@@ -81,7 +87,11 @@ class SiteFacts(Document):
 
 
 class ChannelFacts(Document):
-    """A seller's offer. Conflicts come from `conflict_graph`, else `range_m`, else `frequency_mhz`."""
+    """A seller's offer. Conflicts come from `conflict_graph`, else `range_m`, else `frequency_mhz`.
+
+    `area` names the licence's area, such as a county. Channels of different areas may share frequencies, if
+    each has a `coverage` and neither has a `conflict_graph`.
+    """
 
     seller: Id
     frequency_mhz: Megahertz | None = None
@@ -89,6 +99,7 @@ class ChannelFacts(Document):
     range_m: Metres | None = None
     conflict_graph: Id | None = None
     coverage: Geometry | None = None
+    area: OptionalId = None
     guide_price: Amount | None = None
 
     @model_validator(mode="after")
@@ -107,12 +118,26 @@ class Rules(Document):
     exclusions: Exclusions = Field(default_factory=list)
 
 
+# What a lease keeps of its site, so that later rounds can work out its signal.
+TRANSMITTER_FIELDS = (
+    "eirp_dbm",
+    "height_m",
+    "azimuth_deg",
+    "beamwidth_deg",
+    "front_to_back_db",
+    "building_loss_db",
+)
+
+
 class HeldLease(Document):
     """A lease from an earlier round that this market must not interfere with.
 
-    `site`, `channel` and `conflict_graph` are given only for a lease of the same region, where ids mean
-    the same. `buyer` and `network` are given for a tenant in a network, whose other sites it does not block.
+    `site`, `channel`, `conflict_graph` and `area` are given only for a lease of the same region, where names
+    mean the same. With `buyer` and `network`, it does not block the other sites of that network.
     `rivals` are sites that it blocks whatever this market's graphs say, because its own round's graphs did.
+
+    With `eirp_dbm`, and the site's height, antenna and building loss, the lease counts wherever signals are
+    added up, both as a source and as a listener. Without it, only its `range_m` is known.
     """
 
     ends_at: Time
@@ -127,6 +152,13 @@ class HeldLease(Document):
     buyer: OptionalId = None
     network: OptionalId = None
     rivals: Annotated[list[Id] | None, UNWRITTEN_IF_NONE] = None
+    area: OptionalId = None
+    eirp_dbm: Annotated[_Power | None, UNWRITTEN_IF_NONE] = None
+    height_m: Annotated[Height | None, UNWRITTEN_IF_NONE] = None
+    azimuth_deg: _OptionalDegrees = None
+    beamwidth_deg: _OptionalDegrees = None
+    front_to_back_db: Annotated[_Loss | None, UNWRITTEN_IF_NONE] = None
+    building_loss_db: _LossOrZero = 0
 
     @model_validator(mode="after")
     def _can_be_placed(self) -> Self:

@@ -51,7 +51,8 @@ def _describe_options(schema: dict[str, Any]) -> None:
 class Propagation(Document):
     """A path-loss model. A site's range ends where its signal has fallen to `threshold_dbm - margin_db`.
 
-    The margin leaves room for the sum of many winners' signals: 7 dB is a good start.
+    The margin leaves room for the sum of many winners' signals: 7 dB is a good start. Set `sum_networks`
+    with it. Sites of one network can crowd onto a channel, and then they count together at each other site.
     With `frequency_range_mhz`, the model serves only the channels whose centre lies in that range.
     """
 
@@ -60,6 +61,7 @@ class Propagation(Document):
     model: ModelName
     threshold_dbm: Annotated[Number, Field(ge=-200, le=50)]
     margin_db: Annotated[Number, Field(ge=0, le=30, exclude_if=lambda margin: not margin)] = 0
+    sum_networks: Annotated[bool, Field(strict=True, exclude_if=lambda is_set: not is_set)] = False
     frequency_range_mhz: FrequencyRange | None = None
     distance_coefficient: Annotated[Number, Field(ge=10, le=100)] = 33
     floor_loss_db: Annotated[Number, Field(ge=0, le=200)] = 0

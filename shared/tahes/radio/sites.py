@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import chain, repeat
+from operator import sub
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,10 @@ from tahes.market.site_columns import SitesById, column_of
 
 
 class SiteTable:
-    """A missing coordinate or height is NaN. `order` has each site's place among those given."""
+    """A missing coordinate or height is NaN. `order` has each site's place among those given.
+
+    Sites with the same power and height are of one `kind`. The power is what gets out of the building.
+    """
 
     def __init__(self, sites: Mapping[str, SiteFacts]) -> None:
         self._sites = sites
@@ -29,7 +33,10 @@ class SiteTable:
         self.located = ~np.isnan(self.lat)
 
         # Most sites share a power and a height, so ranges are worked out once for each such kind.
-        pairs = zip(column_of(sites, "eirp_dbm"), column_of(sites, "height_m"), strict=True)
+        powers_dbm, losses_db = column_of(sites, "eirp_dbm"), column_of(sites, "building_loss_db")
+        if any(losses_db):
+            powers_dbm = list(map(sub, powers_dbm, losses_db))
+        pairs = zip(powers_dbm, column_of(sites, "height_m"), strict=True)
         kinds, self.kind = self._numbered(list(pairs))
         self.eirp_dbm_of_kind = np.array([eirp_dbm for eirp_dbm, _ in kinds], dtype=np.float64)
         self.height_m_of_kind = np.array([height_m for _, height_m in kinds], dtype=np.float64)

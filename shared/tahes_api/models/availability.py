@@ -12,7 +12,8 @@ class ClosedChannels(Reply):
 
     channels: list[str]
     code: str = Field(
-        description="not_listed, no_position, outside_coverage, exclusion_zone, holds_enough, leased "
+        description="not_listed, no_position, outside_coverage, crosses_border, exclusion_zone, "
+        "holds_enough, leased "
         "or taken_out."
     )
     reason: str

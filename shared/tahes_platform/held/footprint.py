@@ -12,11 +12,14 @@ from tahes.geo.sphere import points_in_space
 from tahes.market.geography import Geography, SiteFacts
 from tahes.market.site_columns import column_of
 from tahes.radio.bands import Band, band_of
-from tahes.radio.propagation.ranges import largest_ranges_m
+from tahes.radio.propagation.ranges import largest_ranges_m, modelled_channels
 from tahes_api.models.rounds import Round
 
 _Corner = tuple[float, float, float]
 ROUNDING_M = 1
+# Where signals are added up, one matters until it is a hundredth of the threshold. Even in free space, where
+# signals fade most slowly, that is ten times its range.
+_SUMMED_RANGES = 10
 
 
 class Footprint(BaseModel):
@@ -32,6 +35,10 @@ class Footprint(BaseModel):
     has_graphs: bool
     # Whether a lease in any band can count against one of its sites' `max_channels`.
     counts_held: bool = False
+    # How many times its range a signal can matter to this round.
+    range_factor: int = 1
+    # The areas in which any lease can count against a buyer's limit.
+    areas: list[str] = []
 
     def could_collide(self, other: "Footprint") -> bool:
         if self.region == other.region:
@@ -52,7 +59,10 @@ class Footprint(BaseModel):
         gap_m = hypot(
             *(max(low - their_high, their_low - high, 0) for low, high, their_low, their_high in sides)
         )
-        return gap_m <= max(self.range_m, other.range_m) + ROUNDING_M
+        return gap_m <= max(self.range_m, other.range_m) * self.range_factor_with(other) + ROUNDING_M
+
+    def range_factor_with(self, other: "Footprint") -> int:
+        return max(self.range_factor, other.range_factor)
 
 
 def counted_sites(mechanism: str, sites: Mapping[str, SiteFacts]) -> set[str]:
@@ -68,6 +78,8 @@ def footprint_of(round_: Round, geography: Geography) -> Footprint:
     lat, lon = (np.array(column_of(geography.sites, name), dtype=np.float64) for name in ("lat", "lon"))
     located = ~np.isnan(lat)
     points = points_in_space(lat[located], lon[located]) if located.any() else None
+    is_joint = get_mechanism(round_.mechanism).takes_packages
+    sums = is_joint or any(model.sum_networks for model, _ in modelled_channels(geography).values())
     return Footprint(
         region=round_.region,
         channels=list(channels),
@@ -76,4 +88,6 @@ def footprint_of(round_: Round, geography: Geography) -> Footprint:
         range_m=max(filter(None, largest_ranges_m(geography).values()), default=0),
         has_graphs=any(channel.conflict_graph for channel in channels.values()),
         counts_held=bool(counted_sites(round_.mechanism, geography.sites)),
+        range_factor=_SUMMED_RANGES if sums else 1,
+        areas=sorted({channel.area for channel in channels.values() if channel.area}) if is_joint else [],
     )

@@ -7,7 +7,7 @@ from functools import cache
 from typing import TypedDict
 
 from tahes.geo.sphere import points_in_space
-from tahes.market.geography import HeldLease
+from tahes.market.geography import TRANSMITTER_FIELDS, HeldLease
 from tahes.radio.bands import band_of
 from tahes_platform.held.footprint import Footprint
 from tahes_platform.held.known_rivals import KnownRivals
@@ -19,9 +19,9 @@ from tahes_platform.store.regions.catalogs import Catalog, Json
 from tahes_platform.store.rounds.round_record import StoredRound
 from tahes_platform.store.store import Store
 
-_PHYSICAL = frozenset({"lat", "lon", "range_m", "frequency_mhz", "bandwidth_mhz"})
+_PHYSICAL = frozenset({"lat", "lon", "range_m", "frequency_mhz", "bandwidth_mhz", *TRANSMITTER_FIELDS})
 # Ids mean the same only within a region.
-_PHYSICAL_AND_NAMED = _PHYSICAL | {"site", "channel", "conflict_graph"}
+_PHYSICAL_AND_NAMED = _PHYSICAL | {"site", "channel", "conflict_graph", "area"}
 
 
 class Held(TypedDict):
@@ -88,7 +88,7 @@ def _near_leases(packed: bytes, theirs: Footprint, vicinity: Vicinity) -> list[s
     table, ids = unpack_places(packed)
     ours = vicinity.footprint
     is_same_region = theirs.region == ours.region
-    if _could_meet_on_a_graph(theirs, ours):
+    if _could_meet_on_a_graph(theirs, ours) or (is_same_region and ours.areas):
         return ids
     rows = vicinity.rows_in_range(points_in_space(table[:, 0], table[:, 1]), table[:, 2])
     near = {ids[row] for row in rows}
@@ -110,8 +110,11 @@ def _as_held(leases: list[tuple[LeaseRecord, datetime]], theirs: Footprint, vici
             band = band_of(HeldLease(**lease))
             is_same_channel = lease.get("channel") in ours.channels
             shares_spectrum[record["channel"]] = is_same_channel or (band is not None and ours.uses(band))
+        if "network" in record or "area" in lease:
+            lease["buyer"] = record["buyer"]
         if "network" in record:
-            lease |= {"buyer": record["buyer"], "network": record["network"]}
-        if shares_spectrum[record["channel"]] or (ours.counts_held and lease.get("site") in vicinity.sites):
+            lease["network"] = record["network"]
+        counts = lease.get("area") in ours.areas or (ours.counts_held and lease.get("site") in vicinity.sites)
+        if shares_spectrum[record["channel"]] or counts:
             held.append(lease)
     return held

@@ -19,7 +19,7 @@ class Vicinity:
         """Each point has a range of its own or NaN. A point that is NaN is in range of nothing."""
         if (box := self.footprint.box) is None:
             return np.zeros(0, dtype=np.intp)
-        reach_m = np.fmax(range_m, self.footprint.range_m) + ROUNDING_M
+        reach_m = np.fmax(range_m, self.footprint.range_m) * self.footprint.range_factor + ROUNDING_M
         rows = np.flatnonzero(np.linalg.norm(points - np.clip(points, *box), axis=1) <= reach_m)
         return rows[self._tree.query(points[rows])[0] <= reach_m[rows]] if len(rows) else rows
 

@@ -61,9 +61,9 @@ def circle(lat, lon, radius_m):
     return {"type": "Point", "coordinates": [lon, lat], "radius_m": radius_m}
 
 
-def closures(market):
+def closures(market, **options):
     """Why each closed pair of a site and a channel is closed."""
-    layout = build_layout(geography_of(market))
+    layout = build_layout(geography_of(market), **options)
     return {
         (layout.site_ids[s], layout.channel_ids[c]): layout.closures[layout.closed_by[c, s] - 1]
         for c, s in zip(*layout.closed_by.nonzero(), strict=True)
@@ -129,7 +129,7 @@ def towards(bearing_deg, metres):
 
 def arriving_dbm(model, mhz, sender, receiver, least_m=0):
     lat, to_lat, turn = map(math.radians, (sender.lat, receiver.lat, receiver.lon - sender.lon))
-    eirp_dbm = sender.eirp_dbm
+    eirp_dbm = sender.eirp_dbm - sender.building_loss_db
     if sender.azimuth_deg is not None and sender.beamwidth_deg not in (None, 0, 360):
         north = math.cos(lat) * math.tan(to_lat) - math.sin(lat) * math.cos(turn)
         off_deg = math.remainder(math.degrees(math.atan2(math.sin(turn), north)) - sender.azimuth_deg, 360)

@@ -165,6 +165,6 @@ def test_a_round_keeps_only_the_leases_that_bear_on_it_and_they_give_its_outcome
     round_id = api.play(market, **term())
     outcome = by_hand.outcome(round_id)
     audited = ok(api.operator.get(f"/v1/rounds/{round_id}/audit"))["market"]
-    assert audited["held_leases"] == [{"ends_at": hour(10), **east(0), **radio()}]
+    assert audited["held_leases"] == [{"ends_at": hour(10), "eirp_dbm": 30, **east(0), **radio()}]
     assert tahes.clear(tahes.Market(**audited)).model_dump(mode="json") == outcome
     assert tahes.clear(tahes.Market(**market)).leases != tahes.Outcome(**outcome).leases

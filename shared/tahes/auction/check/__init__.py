@@ -41,7 +41,7 @@ def check_outcome(
         broken_rules = chain(
             count_violations(outcome, sites, market.held_leases, gives_several),
             account_violations(market.currency, outcome, sites, columns.bids, channels),
-            spectrum_violations(market, outcome, sites, channels),
+            spectrum_violations(market, outcome, sites, channels, not takes_packages),
         )
         violations = list(islice(broken_rules, _MAX_VIOLATIONS))
     if violations:

@@ -43,7 +43,7 @@ class Places:
             doubt_m = _DOUBT_M if area.radius_m < 19_000_000 else 10
             return bool(abs(self._metres_past(np.array([index]), area)[0]) <= doubt_m)
         for ring in (ring for rings in polygons_of(area) for ring in rings):
-            corners = _corners(ring)
+            corners = corners_of(ring)
             start, step = corners[:-1], np.diff(corners, axis=0)
             for lon in self._lon[index] + _shifts(corners):
                 offset = (lon, self._lat[index]) - start
@@ -62,7 +62,7 @@ class Places:
         return metres_between(vectors, unit_vectors(lat, lon)) - circle.radius_m
 
     def _in_ring(self, ring: Ring) -> Indices:
-        corners = _corners(ring)
+        corners = corners_of(ring)
         (west, south), (east, north) = corners.min(axis=0), corners.max(axis=0)
         belt = self._in_belt(south, north)
         found = []
@@ -73,7 +73,7 @@ class Places:
         return np.unique(np.concatenate(found))
 
 
-def _corners(ring: Ring) -> Floats:
+def corners_of(ring: Ring) -> Floats:
     """The ring as it would be drawn on a map that repeats to the east and to the west."""
     edges = list(pairwise(ring))
     upright = [one[0] == other[0] and one[1] != other[1] for one, other in edges]

@@ -23,6 +23,7 @@ class Winner(NamedTuple):
     azimuth_deg: float | None
     beamwidth_deg: float | None
     front_to_back_db: float | None
+    building_loss_db: float
 
 
 def winners_among(sites: SiteColumns, ids: Container[str]) -> dict[str, Winner]:

@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from tahes.auction.check.beams import is_directional, pairs_in_beams
+from tahes.auction.check.borders import border_violations
 from tahes.auction.check.held import Leased, held_lease_violations
 from tahes.auction.check.networks import Placed, in_one_network, strangers
 from tahes.auction.check.sites import Winner
@@ -20,8 +21,13 @@ _ENOUGH_PAIRS = 1_000
 
 
 def spectrum_violations(
-    market: Market, outcome: Outcome, sites: Mapping[str, Winner], channels: Mapping[str, Channel]
+    market: Market,
+    outcome: Outcome,
+    sites: Mapping[str, Winner],
+    channels: Mapping[str, Channel],
+    each_channel_alone: bool = True,
 ) -> Iterator[str]:
+    """`each_channel_alone` adds the rules for an auction that never compares two channels' winners."""
     leased = [(sites[lease.site], channels[lease.channel]) for lease in outcome.leases]
     located: defaultdict[str, list[Winner]] = defaultdict(list)
     for site, channel in leased:
@@ -37,6 +43,7 @@ def spectrum_violations(
     for tenants, violations in zip(on_the_map, in_range, strict=True):
         yield from violations
         yield from coverage_violations(tenants)
+    yield from border_violations(market.channels, on_the_map, each_channel_alone)
     yield from exclusion_violations(market, on_the_map)
     yield from held_lease_violations(market, leased, on_the_map)
 

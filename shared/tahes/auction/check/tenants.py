@@ -20,7 +20,7 @@ class Tenants:
         self.channel, self.sites = channel, sites
         self.places = unit_vectors(*degrees_of(sites))
         self._model = model_at(market.propagation, channel.frequency_mhz)
-        self._eirp_dbm = np.array([site.eirp_dbm for site in sites], dtype=np.float64)
+        self._eirp_dbm = np.array([site.eirp_dbm - site.building_loss_db for site in sites], dtype=np.float64)
         self._height_m = np.array([site.height_m for site in sites], dtype=np.float64)
 
     def reach(

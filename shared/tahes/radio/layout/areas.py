@@ -19,6 +19,9 @@ _METRES_PER_DEGREE = EARTH_RADIUS_M * np.pi / 180
 # Past either of these, two borders that may still be within range of each other are taken to be.
 _FINEST_M = 0.25
 _MOST_PIECES = 1_000_000
+# A piece of a border this short is a straight line in space, to within millimetres.
+_STRAIGHT_M = 200
+_MOST_STRAIGHT_PIECES = 200_000
 
 
 class Area:
@@ -27,6 +30,7 @@ class Area:
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
         self._margin_m = geometry.radius_m if isinstance(geometry, Circle) else 0
+        self._inside: tuple[SiteTable, Indices] | None = None
 
     @cached_property
     def _shape(self) -> "BaseGeometry":
@@ -42,6 +46,12 @@ class Area:
         return shape
 
     def sites_inside(self, sites: SiteTable) -> Indices:
+        """The last answer is kept, because each of an area's channels and neighbours asks again."""
+        if self._inside is None or self._inside[0] is not sites:
+            self._inside = sites, self._find_sites_inside(sites)
+        return self._inside[1]
+
+    def _find_sites_inside(self, sites: SiteTable) -> Indices:
         if isinstance(self._geometry, Circle):
             lon, lat = self._geometry.coordinates
             spread = self._margin_m / _METRES_PER_DEGREE + 1e-6
@@ -57,6 +67,27 @@ class Area:
         inside = shapely.intersects_xy(self._shape, sites.lon[near], sites.lat[near])
         across = shapely.intersects_xy(self._shape, -sites.lon[on_the_seam], sites.lat[on_the_seam])
         return np.concatenate([near[inside], on_the_seam[across]])
+
+    def reached_by(self, sites: SiteTable, chosen: Indices, range_m: Floats) -> Indices:
+        """Those of the chosen sites that are inside the area, or within their own range of its border."""
+        centre, radius_m = self.ball
+        is_near = chords_m(sites.points[chosen], centre) <= radius_m + range_m + 1
+        chosen, range_m = chosen[is_near], range_m[is_near]
+        if isinstance(self._geometry, Circle):
+            return chosen[chords_m(sites.points[chosen], centre) <= reach_of(range_m + self._margin_m)]
+        if not len(chosen):
+            return chosen
+        is_inside = np.isin(chosen, self.sites_inside(sites))
+        return chosen[is_inside | self._straight_border.is_within(sites.points[chosen], reach_of(range_m))]
+
+    @cached_property
+    def _straight_border(self) -> "_Segments":
+        pieces = self._border
+        half_m = _middles(pieces)[1]
+        longest_m = max(_STRAIGHT_M, 4 * half_m.sum() / _MOST_STRAIGHT_PIECES)
+        while (too_long := 2 * _middles(pieces)[1] > longest_m).any():
+            pieces = _halved(pieces, too_long)
+        return _Segments(pieces)
 
     @cached_property
     def ball(self) -> tuple[Floats, float]:
@@ -89,6 +120,31 @@ class Area:
         corners, ring = shapely.get_coordinates(rings, return_index=True)
         pieces: Floats = np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]
         return pieces
+
+
+class _Segments:
+    """Short pieces of a border as straight lines in space, indexed by their middles."""
+
+    def __init__(self, pieces: Floats) -> None:
+        from scipy.spatial import cKDTree
+
+        self._starts, ends = (points_in_space(pieces[:, end, 1], pieces[:, end, 0]) for end in (0, 1))
+        self._steps = ends - self._starts
+        middles, half_m = _middles(pieces)
+        self._tree, self._half_m = cKDTree(middles), half_m.max()
+        # How far the true border can bulge from these lines. A doubt counts as within reach.
+        self._bulge_m = 2 * chords_m(middles, self._starts + self._steps / 2).max()
+
+    def is_within(self, points: Floats, reach_m: Floats) -> NDArray[np.bool_]:
+        gap_m, _ = self._tree.query(points)
+        is_within: NDArray[np.bool_] = gap_m <= reach_m
+        for index in np.flatnonzero(~is_within & (gap_m <= reach_m + self._half_m)):
+            near = self._tree.query_ball_point(points[index], reach_m[index] + self._half_m + 1)
+            offset, step = points[index] - self._starts[near], self._steps[near]
+            along = (offset * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-30)
+            nearest_m = chords_m(offset, along.clip(0, 1)[:, None] * step).min()
+            is_within[index] = nearest_m <= reach_m[index] + self._bulge_m
+        return is_within
 
 
 def _are_within(pieces: Floats, others: Floats, range_m: float) -> bool:

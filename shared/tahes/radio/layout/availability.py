@@ -13,6 +13,7 @@ from tahes.market.geography import Geography
 from tahes.radio.bands import Band, BandTable
 from tahes.radio.layout import NOT_LISTED, Closure
 from tahes.radio.layout.areas import Area, coverages_of
+from tahes.radio.layout.borders import Borders
 from tahes.radio.layout.held import HeldLeases, channels_wanted
 from tahes.radio.sites import SiteTable
 
@@ -37,8 +38,13 @@ class Availability:
 
 
 def availability_of(
-    geography: Geography, sites: SiteTable, ranges: Mapping[str, Floats | None]
+    geography: Geography, sites: SiteTable, ranges: Mapping[str, Floats | None], *, close_borders: bool = True
 ) -> Availability:
+    """Close each channel to the sites that cannot use it. `ranges` has an entry for each kind of site.
+
+    `close_borders` keeps a site off a channel if its range reaches another area's channel on the same
+    frequencies. An auction that sells each channel by itself needs that, as it never compares their winners.
+    """
     channel_ids = tuple(ranges)
     availability = Availability(channel_ids, len(sites))
     for channel_id, listed in zip(channel_ids, _listed(channel_ids, sites), strict=True):
@@ -46,7 +52,11 @@ def availability_of(
     unlocated = np.flatnonzero(~sites.located)
     for channel_id in sorted(channels_on_the_map(geography.channels, geography.rules)):
         availability.close(channel_id, unlocated, _NO_POSITION)
-    _close_outside_coverage(availability, geography, sites)
+    coverages = coverages_of(geography.channels)
+    borders = Borders(geography.channels, coverages, sites)
+    _close_outside_coverage(availability, coverages, borders, sites)
+    if close_borders:
+        _close_near_borders(availability, borders, sites, ranges)
     _close_in_zones(availability, geography, sites)
     _close_to_full_sites(availability, geography, sites)
     # Last, so that a site is told to wait for a lease to end only where that would help it.
@@ -54,12 +64,29 @@ def availability_of(
     return availability
 
 
-def _close_outside_coverage(availability: Availability, geography: Geography, sites: SiteTable) -> None:
+def _close_outside_coverage(
+    availability: Availability, coverages: Mapping[str, Area], borders: Borders, sites: SiteTable
+) -> None:
     outside: dict[Area, Indices] = {}
-    for channel_id, area in sorted(coverages_of(geography.channels).items()):
+    for channel_id, area in sorted(coverages.items()):
         if area not in outside:
             outside[area] = np.delete(np.arange(len(sites)), area.sites_inside(sites))
         availability.close(channel_id, outside[area], _OUTSIDE_COVERAGE)
+    for channel_id in borders.channel_ids:
+        for name, inside in borders.slivers(channel_id):
+            reason = f"The site is where two areas' boundaries overlap, and counts as being in '{name}'."
+            availability.close(channel_id, inside, Closure(_OUTSIDE_COVERAGE.code, reason))
+
+
+def _close_near_borders(
+    availability: Availability, borders: Borders, sites: SiteTable, ranges: Mapping[str, Floats | None]
+) -> None:
+    for channel_id in borders.channel_ids:
+        if (by_kind_m := ranges[channel_id]) is not None:
+            users = np.flatnonzero(availability.row_of[channel_id] == 0)
+            for name, crossing in borders.crossing(channel_id, users, by_kind_m[sites.kind[users]]):
+                reason = f"The site's signal would reach '{name}', where another licence has this band."
+                availability.close(channel_id, crossing, Closure("crosses_border", reason))
 
 
 def _close_in_zones(availability: Availability, geography: Geography, sites: SiteTable) -> None:

@@ -11,11 +11,15 @@ from tahes.radio.propagation.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable
 
 
-def build_layout(geography: Geography) -> Layout:
-    """Work out availability and conflicts. The order of the market's rows makes no difference."""
+def build_layout(geography: Geography, *, close_borders: bool = True, sum_networks: bool = True) -> Layout:
+    """Work out availability and conflicts. The order of the market's rows makes no difference.
+
+    An auction that judges all channels' winners together, and adds up their signals itself, turns off
+    `close_borders` (see `availability_of`) and `sum_networks` (see `networks`).
+    """
     sites = SiteTable(geography.sites)
     ranges = ranges_by_kind_m(geography, sites)
-    availability = availability_of(geography, sites, ranges)
+    availability = availability_of(geography, sites, ranges, close_borders=close_borders)
     available = {id_: closed_by == 0 for id_, closed_by in availability.row_of.items()}
     graphs = conflict_graphs(geography, sites, ranges, available)
     return Layout(

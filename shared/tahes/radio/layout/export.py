@@ -21,13 +21,23 @@ def conflict_graph(market: Market, channel_id: str) -> nx.Graph[str]:
     # Imported here, so that `import tahes` waits for neither networkx nor numpy.
     import networkx as nx
 
+    from tahes.radio.bands import band_of
     from tahes.radio.layout.build import build_layout
 
     geography = geography_of(market)
     if channel_id not in geography.channels:
         raise InputError(Problem("channel_id", f"unknown channel '{printable(str(channel_id))}'"))
-    layout = build_layout(replace(geography, channels={channel_id: geography.channels[channel_id]}))
-    ids, (conflicts,), (available,) = layout.site_ids, layout.graphs, layout.available()
+    channel = geography.channels[channel_id]
+    band = band_of(channel) if channel.area else None
+    # The other areas' channels on these frequencies decide who is too near a border.
+    relevant = {
+        id_: other
+        for id_, other in geography.channels.items()
+        if id_ == channel_id or (band and (theirs := band_of(other)) and band.overlaps(theirs))
+    }
+    layout = build_layout(replace(geography, channels=relevant))
+    row = layout.channel_ids.index(channel_id)
+    ids, conflicts, available = layout.site_ids, layout.graphs[row], layout.available()[row]
     users = available.nonzero()[0].tolist()
     graph: nx.Graph[str] = nx.Graph()
     graph.add_nodes_from(ids[site] for site in users)

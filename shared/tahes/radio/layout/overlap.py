@@ -1,4 +1,4 @@
-"""Refuses channels that share frequencies and ground, because an auction sells each as if it were alone."""
+"""Refuses channels that share frequencies and ground, unless they are licences of different areas."""
 
 from collections.abc import Iterator
 from functools import cache, cached_property
@@ -7,10 +7,11 @@ import numpy as np
 
 from tahes.geo.sphere import Indices, chords_m
 from tahes.market.fields import PlacedCause
-from tahes.market.geography import Geography
+from tahes.market.geography import ChannelFacts, Geography
 from tahes.market.propagation import model_at
 from tahes.radio.bands import BandTable, band_of
 from tahes.radio.layout.areas import Area, coverages_of
+from tahes.radio.layout.borders import is_licensed_by_area
 from tahes.radio.propagation.ranges import channel_ranges_m
 from tahes.radio.sites import SiteTable, numbered_edges
 
@@ -25,12 +26,18 @@ def overlap_problems(geography: Geography) -> Iterator[PlacedCause]:
     ground = _Ground(geography)
     for index, (id_, channel) in enumerate(geography.channels.items()):
         earlier = [ids[other] for other in np.flatnonzero(bands.overlapping(band_of(channel))[:index])]
+        earlier = [other for other in earlier if not _are_neighbours(channel, geography.channels[other])]
         if earlier and (rival := ground.first_sharing(id_, earlier)) is not None:
             yield (
                 ("channels", index, "frequency_mhz"),
                 f"channels '{rival}' and '{id_}' overlap in frequency and could reach the same place: "
-                "change a band, or give each a coverage out of range of the other's",
+                "change a band, or give each a coverage out of range of the other's. If they are licences of "
+                "neighbouring areas, give each its own area and coverage, and no conflict_graph",
             )
+
+
+def _are_neighbours(one: ChannelFacts, other: ChannelFacts) -> bool:
+    return one.area != other.area and is_licensed_by_area(one) and is_licensed_by_area(other)
 
 
 class _Ground:

@@ -33,6 +33,14 @@ class LeaseRecord(TypedDict):
     conflict_graph: NotRequired[str]
     site_name: NotRequired[str]
     network: NotRequired[str]
+    area: NotRequired[str]
+    # The transmitter. Leases from the first release have none of these.
+    eirp_dbm: NotRequired[float]
+    height_m: NotRequired[float]
+    azimuth_deg: NotRequired[float]
+    beamwidth_deg: NotRequired[float]
+    front_to_back_db: NotRequired[float]
+    building_loss_db: NotRequired[float]
     # On the first lease of a site that won several: all their channels.
     channels: NotRequired[list[str]]
 
