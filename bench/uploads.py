@@ -26,6 +26,7 @@ TARGET_S = 0.5
 
 def run() -> Iterator[Row]:
     market = {
+        "currency": "USD",
         "sites": [{"id": f"s{n}", "buyer": "large", "lat": n / 1e3, "lon": 0} for n in range(SITES)],
         "channels": [{"id": f"c{n}", "seller": "acme", "range_m": 50} for n in range(CHANNELS)],
     }
