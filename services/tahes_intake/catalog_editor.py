@@ -60,7 +60,7 @@ class CatalogEditor:
         if region:
             channels = await self._channels_of(region)
             if settings.currency != region.summary.currency:
-                _require_no_guide_price(channels)
+                _require_no_price(channels)
             sites = await self._sites_that_matter(id_, channels)
             _refuse(checks.geography_problems(Geography(settings, sites, channels)))
         return await self._store.regions.put(
@@ -204,13 +204,15 @@ def _listing_problems(
             yield from unknown_channels(("sites", id_, "channels"), site.channels, known)
 
 
-def _require_no_guide_price(channels: Mapping[str, ChannelFacts]) -> None:
-    if priced := [id_ for id_, channel in channels.items() if channel.guide_price is not None]:
-        message = (
-            f"The currency cannot change while a channel has a guide price, as '{priced[0]}' has: amounts "
-            "are not converted. Take the guide prices off, change the currency, and set them again."
-        )
-        raise ConflictError("guide_prices", message)
+def _require_no_price(channels: Mapping[str, ChannelFacts]) -> None:
+    for id_, channel in channels.items():
+        for kind, price in ("guide", channel.guide_price), ("posted", channel.posted_price):
+            if price is not None:
+                message = (
+                    f"The currency cannot change while a channel has a {kind} price, as '{id_}' has: amounts "
+                    f"are not converted. Take the {kind} prices off, change the currency, and set them again."
+                )
+                raise ConflictError("guide_prices" if kind == "guide" else "posted_prices", message)
 
 
 def _refuse(causes: Iterable[PlacedCause]) -> None:

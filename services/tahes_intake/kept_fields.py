@@ -1,12 +1,14 @@
 """Fills in the stored values of the later fields that a request left out. See `models.later_fields`."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from tahes.errors import InputError, problems_from
 from tahes.market.fields import Location
+from tahes.market.geography import ChannelFacts
 from tahes.market.propagation import Propagation, Propagations
 from tahes_api.models.later_fields import FIRST_MECHANISM_OPTIONS, left_out
 from tahes_api.models.regions import RegionSettings
@@ -27,6 +29,10 @@ def with_kept_fields(
 ) -> ModelT:
     """Validates the result anew, since a kept value may not suit the new ones."""
     kept = left_out(model, given, stored)
+    # A posted price is its seller's own offer, so it lapses when the channel changes hands.
+    if isinstance(given, ChannelFacts) and "posted_price" in stored and given.seller != stored["seller"]:
+        is_new = given.posted_price is not None and given.posted_price != Decimal(stored["posted_price"])
+        kept["posted_price"] = given.posted_price if is_new else None
     return validated(model, dict(given) | kept, place) if kept else given
 
 

@@ -36,8 +36,14 @@ def channel_problems(place: Location, channel: ChannelFacts, rules: Rules) -> It
         yield (*place, "frequency_mhz"), "a frequency gives a range only with a `propagation` model"
     elif channel.range_m is None and model_at(rules.propagation, channel.frequency_mhz) is None:
         yield (*place, "frequency_mhz"), "no `propagation` model has this frequency in its range"
-    if channel.guide_price is not None and (problem := currency(rules.currency).problem(channel.guide_price)):
-        yield (*place, "guide_price"), problem
+    for field, price in ("guide_price", channel.guide_price), ("posted_price", channel.posted_price):
+        if price is not None and (problem := currency(rules.currency).problem(price)):
+            yield (*place, field), problem
+    if channel.posted_price is not None and None in (channel.frequency_mhz, channel.bandwidth_mhz):
+        yield (
+            (*place, "posted_price"),
+            "a channel needs a frequency and a width to be leased at a posted price",
+        )
 
 
 def channels_on_the_map(channels: Mapping[str, ChannelFacts], rules: Rules) -> set[str]:

@@ -101,6 +101,8 @@ class ChannelFacts(Document):
     coverage: Geometry | None = None
     area: OptionalId = None
     guide_price: Amount | None = None
+    # What one site pays for one day when it orders the channel outside a round. No auction looks at it.
+    posted_price: Annotated[Amount | None, UNWRITTEN_IF_NONE] = None
 
     @model_validator(mode="after")
     def _says_how_sites_conflict(self) -> Self:

@@ -44,6 +44,7 @@ class Settings(TypedDict, total=False):
     schedule: Schedule | Fields | None
     queue: str
     publish_prices: bool
+    order_horizon_days: int | None
 
 
 class RegionCalls(Calls):

@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import partial
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt, model_validator
 
 from tahes.auction.registry import DEFAULT_MECHANISM
 from tahes.limits import MAX_CHANNELS
@@ -19,6 +19,7 @@ from tahes_api.models.remarks import Remarks
 from tahes_api.models.schedules import Schedule, TimeZone
 
 DEFAULT_QUEUE = "rounds"
+DEFAULT_ORDER_HORIZON_DAYS = 90
 # Fewer than a market file can have: Redis must hold a round's outcome and its bundle, each as one value.
 MAX_REGION_SITES = 400_000
 
@@ -53,6 +54,9 @@ class RegionSettings(Rules, _NullClears):
     schedule: Schedule | None = None
     queue: Slug = Field(DEFAULT_QUEUE, description="The Celery queue on which its rounds are cleared.")
     publish_prices: StrictBool = Field(False, description="Show participants a rounded price history.")
+    order_horizon_days: StrictInt = Field(
+        DEFAULT_ORDER_HORIZON_DAYS, ge=1, le=3_660, description="An order must end within so many days."
+    )
 
 
 def _without_defaults(schema: dict[str, Any]) -> None:
@@ -80,6 +84,7 @@ class RegionSummary(Reply):
     next_opens_at: datetime | None = Field(None, description="When its schedule opens the next round.")
     queue: str
     publish_prices: bool = False
+    order_horizon_days: int = DEFAULT_ORDER_HORIZON_DAYS
     site_count: int
     channel_count: int
     retired_at: datetime | None = None

@@ -49,6 +49,7 @@ _CHANNEL: Columns = {
     "Conflict graph": "conflict_graph",
     "Coverage": lambda channel: channel.coverage and channel.coverage.type,
     "Guide price": "guide_price",
+    "Posted price": "posted_price",
 }
 
 

@@ -51,6 +51,7 @@ _DETAILS: Columns = {
     "Conflict graphs": lambda region: len(region.conflict_graphs) or None,
     "Queue": "queue",
     "Publishes prices": "publish_prices",
+    "Orders end within days": "order_horizon_days",
     "Retired": "retired_at",
 }
 
@@ -75,6 +76,9 @@ def set_(
         bool | None,
         typer.Option("--publish-prices/--hide-prices", help="Whether participants see a price history."),
     ] = None,
+    order_horizon_days: Annotated[
+        int | None, option("--order-horizon-days", "DAYS", "An order must end within so many days.")
+    ] = None,
     file: Annotated[
         Path | None, option("--file", "FILE", "Settings as a JSON object, such as conflict_graphs.")
     ] = None,
@@ -87,6 +91,7 @@ def set_(
         timezone=timezone,
         queue=queue,
         publish_prices=publish_prices,
+        order_horizon_days=order_horizon_days,
     )
     chosen_options = settings_of("--option", options or ())
     with access.client() as client:

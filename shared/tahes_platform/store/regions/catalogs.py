@@ -43,7 +43,7 @@ class Catalogs:
 
     async def rows(self, catalog: Catalog, table: Table) -> dict[str, Json]:
         stored = await read_hash(self._database, catalog.key(table))
-        return {id_: orjson.loads(facts) for id_, facts in stored.items()}
+        return _without_prices(catalog, table, {id_: orjson.loads(facts) for id_, facts in stored.items()})
 
     async def geography(self, catalog: Catalog, sites: Mapping[str, Json]) -> Geography:
         """With these sites, and all of the catalog's rules and channels."""
@@ -90,7 +90,7 @@ class Catalogs:
         for piece in pieces_of(list(ids)):
             rows = await read_fields(self._database, catalog.key(table), piece)
             found |= {id_: orjson.loads(facts) for id_, facts in zip(piece, rows, strict=True) if facts}
-        return found
+        return _without_prices(catalog, table, found)
 
     async def stored(self, catalog: Catalog, table: Table, ids: Sequence[str]) -> dict[str, bytes]:
         """As `find`, with each row left as JSON."""
@@ -113,3 +113,10 @@ class Catalogs:
                 limit = FIELDS_AT_ONCE
 
         return await first_page(walk(), window)
+
+
+def _without_prices(catalog: Catalog, table: Table, rows: dict[str, Json]) -> dict[str, Json]:
+    """A posted price can change at any time, so it is no part of what a round fixed, signs or shows."""
+    for row in rows.values() if table == "channels" and catalog.snapshot is not None else ():
+        row.pop("posted_price", None)
+    return rows
