@@ -5,6 +5,7 @@ from fastapi import FastAPI
 from tahes_intake.routes import (
     catalog,
     commitments,
+    details,
     entries,
     entry_changes,
     entry_files,
@@ -26,6 +27,7 @@ ROUTERS = [
     regions.router,
     schedules.router,
     participants.router,
+    details.router,
     keys.router,
     entry_files.router,
     entry_changes.router,

@@ -6,7 +6,7 @@ from itertools import islice
 
 from tahes.errors import InputError, Problem, place_of, printable
 from tahes.market.consistency import bid_problems
-from tahes.market.fields import PlacedCause
+from tahes.market.fields import EVERY_CHANNEL, PlacedCause
 from tahes.proof.commitments import SUBJECT, Kind
 from tahes_intake.venues import Venue
 from tahes_platform.http.calls import not_yours
@@ -41,15 +41,23 @@ def check_entries(
 
 
 def bids_above(max_bid: Decimal, code: str, offered: Offered, is_batch: bool) -> list[Problem]:
-    cause = f"this is above your max_bid of {max_bid:,f} {code}"
-    places = (
-        ("sites", site, channel) if is_batch else ("bids", channel)
+    limit = f"is above your max_bid of {max_bid:,f} {code}"
+    problems = (
+        _bid_problem(site, channel, limit, is_batch)
         for site, bids in offered.items()
         if isinstance(bids, Mapping)
         for channel, amount in bids.items()
         if amount > max_bid
     )
-    return [Problem(place_of(place), cause) for place in islice(places, _ENOUGH_PROBLEMS)]
+    return list(islice(problems, _ENOUGH_PROBLEMS))
+
+
+def _bid_problem(site: str, channel: str, what: str, is_batch: bool) -> Problem:
+    """A path that ends in `*` would read as "all the bids", so that bid is named in words instead."""
+    place = ("sites", site) if is_batch else ("bids",)
+    if channel == EVERY_CHANNEL:
+        return Problem(place_of(place), f"the bid of site '{printable(site)}' for any channel {what}")
+    return Problem(place_of((*place, channel)), f"this {what}")
 
 
 def _amount_problems(

@@ -26,12 +26,20 @@ _ONLY_ONE = "This mechanism gives a site one channel at most in a round, whateve
 
 
 def site_availability(
-    geography: Geography, mechanism: str, held: Sequence[Json] = (), taken_out: TakenOut = _NOTHING
+    geography: Geography,
+    mechanism: str,
+    held: Sequence[Json] = (),
+    taken_out: TakenOut = _NOTHING,
+    reader: str | None = None,
 ) -> list[SiteAvailability]:
-    """In the order of the sites' ids. `held` must have every lease that they hold during the term."""
-    holdings: defaultdict[str | None, set[str]] = defaultdict(set)
+    """In the order of the sites' ids. `held` must have every lease that they hold during the term.
+
+    A participant, as `reader`, is not shown the leases that a site's former owner won.
+    """
+    holdings: defaultdict[str | None, set[tuple[str, float | None]]] = defaultdict(set)
     for lease in held:
-        holdings[lease.get("site")].add(lease.get("channel", ""))
+        if reader in (None, lease["buyer"]):
+            holdings[lease.get("site")].add((lease.get("channel", ""), lease.get("frequency_mhz")))
     counted, rules = counted_sites(mechanism, geography.sites), get_mechanism(mechanism)
     # Where a lease counts without `max_channels`, the site wants one channel.
     limited = {
@@ -65,7 +73,7 @@ def site_availability(
                     ClosedChannels(channels=ids, code=closures[number].code, reason=closures[number].reason)
                     for number, ids in channels.items()
                 ],
-                held_channels=sorted(holdings[id_]),
+                held_channels=sorted(channel for channel, _ in holdings[id_]),
                 channels_wanted=max((site.max_channels or 1) - len(holdings[id_]), 1)
                 if rules.gives_several
                 else 1,

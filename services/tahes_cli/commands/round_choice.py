@@ -1,12 +1,14 @@
-"""A region's id can stand for the one of its rounds that a command must mean."""
+"""A region's id can stand for the one of its rounds that a command must mean.
+
+A command that changes something never chooses among several rounds: it names them, and stops.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from datetime import UTC, datetime
 from itertools import chain, islice
 from typing import Annotated, NoReturn
 
-from tahes_api.client import Client, InvalidError, NotFoundError, Round
+from tahes_api.client import Client, InvalidError, LedgerLease, NotFoundError, Round
 from tahes_cli.commands.arguments import argument
 from tahes_cli.output.display import as_text, warn
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
@@ -26,14 +28,17 @@ def open_round(client: "Client", name: str) -> "Round":
 
 
 def open_round_if_any(client: "Client", name: str) -> "Round | None":
-    def only_open(rounds: Iterator["Round"]) -> "Round | None":
-        found = [one for one in rounds if one.state == "open"]
-        if found[1:]:
-            ids = as_text(", ".join(one.id for one in found[:5]))
-            raise CommandError(f"{name} has {len(found):,} rounds open, so name one: {ids}", BAD_INPUT)
-        return found[0] if found else None
+    return _only_round_in(client, name, {"open"}, "open")
 
-    return _choose(client, name, only_open)
+
+def round_to_cancel(client: "Client", name: str) -> "Round":
+    """A round that is stuck or has failed can be cancelled too, so the open one is not surely meant."""
+    states = {"open", "closed", "grouped", "matched", "failed"}
+    return _only_round_in(client, name, states, "that could be cancelled") or _lacking(name, "no round open")
+
+
+def failed_round(client: "Client", name: str) -> "Round":
+    return _only_round_in(client, name, {"failed"}, "that failed") or _lacking(name, "no round that failed")
 
 
 def closed_round(client: "Client", name: str) -> "Round":
@@ -67,33 +72,40 @@ def warn_of_open_rounds(ids: list[str], take_out: str | None = None) -> None:
     warn([f"this does not reach the rounds that are open: {named}. {remedy or _CANCEL}."])
 
 
-def round_of_lease(client: "Client", name: str, site: str, channel: str | None) -> "Round":
-    """A region means the one round in which the site won a lease that has yet to end."""
+def round_of_lease(
+    client: "Client",
+    name: str,
+    site: str,
+    channel: str | None,
+    could_be_meant: Callable[[LedgerLease], bool],
+) -> "Round":
+    """A region means the one round in which the site won a lease that could be meant."""
 
-    now = datetime.now(UTC)
+    def only_one(_rounds: Iterator["Round"]) -> "Round | None":
+        found = {
+            lease.round: f"{lease.round} ({'ended early' if lease.early_end else 'not ended'})"
+            for lease in client.leases(region=name, site=site)
+            if lease.site == site and channel in (None, lease.channel) and could_be_meant(lease)
+        }
+        if len(found) > 1:
+            cause = f"this could mean its leases from {len(found):,} rounds, so name the round"
+            raise CommandError(
+                as_text(f"site '{site}': {cause}: {', '.join(islice(found.values(), 5))}"), BAD_INPUT
+            )
+        return client.round(*found) if found else None
 
-    def has_lease(round_: "Round") -> bool:
-        if round_.state != "cleared" or (round_.lease_ends_at or now) <= now:
-            return False
-        try:
-            lease = client.lease(round_.id, site, channel=channel)
-        except NotFoundError:
-            return False
-        except InvalidError:
-            # It won several, and the service will ask which is meant.
-            return True
-        return lease.ends_at > max(now, lease.starts_at)
+    return _choose(client, name, only_one) or _lacking(name, f"no such lease for '{as_text(site)}'")
 
-    def only_one(_newest: Iterator["Round"]) -> "Round | None":
-        # All are searched, because a long lease can be older than any number of rounds.
-        found = list(filter(has_lease, client.rounds(name)))
+
+def _only_round_in(client: "Client", name: str, states: set[str], described: str) -> "Round | None":
+    def only_one(rounds: Iterator["Round"]) -> "Round | None":
+        found = [one for one in rounds if one.state in states]
         if found[1:]:
-            ids = ", ".join(one.id for one in found[:5])
-            cause = f"it has leases from {len(found):,} rounds, so name one, or give --channel: {ids}"
-            raise CommandError(as_text(f"site '{site}': {cause}"), BAD_INPUT)
+            ids = as_text(", ".join(one.id for one in found[:5]))
+            raise CommandError(f"{name} has {len(found):,} rounds {described}, so name one: {ids}", BAD_INPUT)
         return found[0] if found else None
 
-    return _choose(client, name, only_one) or _lacking(name, f"no such lease for '{as_text(site)}' to end")
+    return _choose(client, name, only_one)
 
 
 def _lacking(region: str, lack: str) -> NoReturn:

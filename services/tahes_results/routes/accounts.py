@@ -8,7 +8,7 @@ from starlette.responses import Response
 
 from tahes.errors import InputError, Problem
 from tahes.market.money import CurrencyCode, currency
-from tahes_api.models.accounts import Account, AccountLine, AccountSummary, NewLimits, NewPosting
+from tahes_api.models.accounts import Account, AccountLine, AccountSummary, Currencies, NewLimits, NewPosting
 from tahes_api.models.base import Page
 from tahes_platform.billing.account_files import MEDIA_TYPES, account_file
 from tahes_platform.http.calls import KeyCall, OperatorCall
@@ -58,6 +58,15 @@ async def get_account(
         # A line may have been added between the two reads.
         summary["balance"] = page.items[0].balance
     return json_response(Account(**summary, **dict(page)).model_dump_json().encode())
+
+
+@router.get(_PARTICIPANT + "/currencies")
+async def list_currencies(call: KeyCall, participant: str) -> Currencies:
+    """The currencies that it deals in. Nothing that a participant sets for itself adds one."""
+    await _require_own(call, participant)
+    regions = await call.store.regions.find(await call.store.participants.regions_of(participant))
+    in_use = await call.store.balances.currencies_in_use(participant)
+    return Currencies(currencies=sorted(in_use | {region.summary.currency for region in regions}))
 
 
 @router.post(_PARTICIPANT + "/postings", status_code=201)

@@ -64,13 +64,15 @@ async def list_round_availability(
     geography = await call.store.catalogs.geography(found.catalog, sites)
     footprint = await asyncio.to_thread(footprint_of, found.public, geography)
     # The sites' own leases are wanted even where they do not count, to warn of that.
-    held = await find_held(call.store, found, footprint.model_copy(update={"counts_held": True}), sites)
+    footprint = footprint.model_copy(update={"counts_held": True})
+    held = await find_held(call.store, found, footprint, sites, names_buyers=True)
     items = await asyncio.to_thread(
         site_availability,
         geography,
         found.public.mechanism,
         held["leases"],
         await call.store.entries.taken_out(round),
+        call.caller,
     )
     return page_of(Slice(items, position))
 

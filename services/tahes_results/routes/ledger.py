@@ -35,10 +35,11 @@ async def list_leases(
     since: Since = None,
     until: Until = None,
     round: str | None = None,
+    site: Id | None = None,
 ) -> Page[LedgerLease]:
     """The leases whose term meets the period, from the round that cleared last. A seller has sales."""
     selection = await _selection(call, participant, region, since, until)
-    return page_of(await call.store.trades.leases(selection._replace(round=round), window))
+    return page_of(await call.store.trades.leases(selection._replace(round=round, site=site), window))
 
 
 @router.get("/v1/sales")
@@ -70,6 +71,12 @@ async def end_lease(
     ended = await call.store.trades.end_lease(round, site, channel, body, call.key.name)
     log.info("lease ended early", round=round, site=site, channel=ended.channel)
     return ended
+
+
+@router.post("/v1/rounds/{round}/leases/{site}/refund")
+async def refund_lease(call: OperatorCall, round: str, site: str, channel: Which = None) -> LedgerLease:
+    """Credit the buyer for the time after a lease's early end. It ends nothing, and is safe to repeat."""
+    return await call.store.trades.refund_lease(round, site, channel, call.key.name)
 
 
 @router.get("/v1/statement", response_model=Statement, responses={200: {"content": {"text/csv": {}}}})

@@ -40,7 +40,7 @@ def clear(
     if not FIRST_ROUND_RULES <= round_rules_version <= ROUND_RULES_VERSION:
         cause = f"this release has versions {FIRST_ROUND_RULES} to {ROUND_RULES_VERSION}"
         raise InputError(Problem("round_rules_version", cause))
-    geography = geography_of(market)
+    geography = geography_of(market, round_rules_version)
     for warning in radio_warnings(geography):
         warnings.warn(warning, RadioWarning, stacklevel=3)
     if not rules.gives_several and (shortfall := one_channel_warning(mechanism, geography.sites)):

@@ -44,7 +44,11 @@ def settle(
         raise InputError(Problem("packages" if market.packages else "budgets", cause))
     outcome = mechanism.decide(market, layout, grouping, matching, round_rules_version, stop)
     check_outcome(
-        market, outcome, gives_several=mechanism.gives_several, takes_packages=mechanism.takes_packages
+        market,
+        outcome,
+        gives_several=mechanism.gives_several,
+        takes_packages=mechanism.takes_packages,
+        round_rules_version=round_rules_version,
     )
     return outcome
 

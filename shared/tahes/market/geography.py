@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -26,6 +27,7 @@ from tahes.market.fields import (
 )
 from tahes.market.money import Amount, CurrencyCode
 from tahes.market.propagation import Height, Propagations
+from tahes.market.round_rules import ROUND_RULES_VERSION
 
 
 def _half_given(document: Document, one: str, other: str) -> Iterator[PlacedCause]:
@@ -47,6 +49,7 @@ def _not_too_detailed(zones: list[Exclusion]) -> list[Exclusion]:
 
 Edges = Annotated[list[tuple[Id, Id]], BeforeValidator(_edges_of)]
 Exclusions = Annotated[list[Exclusion], Field(max_length=MAX_EXCLUSIONS), AfterValidator(_not_too_detailed)]
+_OptionalTime = Annotated[Time | None, UNWRITTEN_IF_NONE]
 _OptionalDegrees = Annotated[Annotated[Number, Field(ge=0, le=360)] | None, UNWRITTEN_IF_NONE]
 _Power = Annotated[Number, Field(ge=-100, le=120)]
 _Loss = Annotated[Number, Field(ge=0, le=100)]
@@ -91,6 +94,9 @@ class ChannelFacts(Document):
 
     `area` names the licence's area, such as a county. Channels of different areas may share frequencies, if
     each has a `coverage` and neither has a `conflict_graph`.
+
+    `licence` is the call sign that contracts print. The services offer the channel only for a term that lies
+    between `available_from` and `available_until`. A market has no term, so `tahes.clear` ignores all three.
     """
 
     seller: Id
@@ -103,12 +109,27 @@ class ChannelFacts(Document):
     guide_price: Amount | None = None
     # What one site pays for one day when it orders the channel outside a round. No auction looks at it.
     posted_price: Annotated[Amount | None, UNWRITTEN_IF_NONE] = None
+    licence: OptionalName = None
+    available_from: _OptionalTime = None
+    available_until: _OptionalTime = None
 
     @model_validator(mode="after")
     def _says_how_sites_conflict(self) -> Self:
         if self.conflict_graph is None and self.range_m is None and self.frequency_mhz is None:
             refuse([((), "a channel needs a conflict_graph, a range_m or a frequency_mhz")])
         return self
+
+    @model_validator(mode="after")
+    def _has_its_dates_in_order(self) -> Self:
+        if self.available_from and self.available_until and self.available_until <= self.available_from:
+            refuse([(("available_until",), "a channel's last date must come after its first")])
+        return self
+
+    def is_available(self, starts_at: datetime, ends_at: datetime) -> bool:
+        """Whether a lease term lies within the channel's dates."""
+        return (self.available_from or starts_at) <= starts_at and ends_at <= (
+            self.available_until or ends_at
+        )
 
 
 class Rules(Document):
@@ -179,3 +200,4 @@ class Geography:
     sites: Mapping[str, SiteFacts]
     channels: Mapping[str, ChannelFacts]
     held_leases: Sequence[HeldLease] = ()
+    round_rules_version: int = ROUND_RULES_VERSION

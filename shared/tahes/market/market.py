@@ -21,6 +21,7 @@ from tahes.market.fields import UNWRITTEN_IF_EMPTY, Id, PlacedCause, refuse
 from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules
 from tahes.market.money import Amount, currency
 from tahes.market.packages import Package, packages_and_budgets_problems
+from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.market.site_columns import ColumnsOfRows, Site, SiteColumns, SitesById
 
 __all__ = ["RADIO_CHECKS", "Channel", "Market", "Site", "geography_of", "site_columns", "sites_by_id"]
@@ -119,6 +120,6 @@ def sites_by_id(market: Market) -> Mapping[str, Site]:
     return SitesById(sites) if isinstance(sites, SiteColumns) else {site.id: site for site in sites}
 
 
-def geography_of(market: Market) -> Geography:
+def geography_of(market: Market, round_rules_version: int = ROUND_RULES_VERSION) -> Geography:
     channels = {channel.id: channel for channel in market.channels}
-    return Geography(market, sites_by_id(market), channels, market.held_leases)
+    return Geography(market, sites_by_id(market), channels, market.held_leases, round_rules_version)

@@ -6,4 +6,6 @@ raise the version, and keep the earlier behaviour for a caller that passes an ea
 """
 
 FIRST_ROUND_RULES = 1
-ROUND_RULES_VERSION = 2
+# From this version on, a channel that a site holds on two frequencies counts twice against `max_channels`.
+COUNTS_HELD_BANDS = 3
+ROUND_RULES_VERSION = 3

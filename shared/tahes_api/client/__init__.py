@@ -20,6 +20,7 @@ from tahes_api.client._errors import (
 from tahes_api.models.accounts import AccountLine, AccountSummary
 from tahes_api.models.activity import Activity, Minute, StageTimes
 from tahes_api.models.availability import ClosedChannels, SiteAvailability
+from tahes_api.models.details import Details, OperatorDetails
 from tahes_api.models.entries import Entry, OpenEntry, Trial, Turnout
 from tahes_api.models.events import (
     ClearedData,
@@ -74,6 +75,7 @@ __all__ = [
     "CreatedKey",
     "CreatedWebhook",
     "Desk",
+    "Details",
     "EarlyEnd",
     "EndedLeaseData",
     "Entry",
@@ -97,6 +99,7 @@ __all__ = [
     "Occurrence",
     "OpenEntry",
     "OperatorAction",
+    "OperatorDetails",
     "Participant",
     "ProbeData",
     "ProofError",

@@ -7,7 +7,14 @@ from typing import Literal
 from tahes_api.client._address import path_of
 from tahes_api.client._amounts import Amount, amount_text
 from tahes_api.client._base import Calls, document
-from tahes_api.models.accounts import AccountLine, AccountSummary, NewLimits, NewPosting, PostingKind
+from tahes_api.models.accounts import (
+    AccountLine,
+    AccountSummary,
+    Currencies,
+    NewLimits,
+    NewPosting,
+    PostingKind,
+)
 from tahes_api.models.base import Page
 from tahes_api.models.prices import ChannelPrices
 
@@ -22,6 +29,12 @@ class AccountCalls(Calls):
     def account(self, participant: str, currency: str) -> AccountSummary:
         """Its balance, exposure and limits."""
         return self._call(AccountSummary, "GET", path_of(_ACCOUNT, participant, currency), query={"limit": 1})
+
+    def currencies(self, participant: str) -> list[str]:
+        """Those of its regions, and of its accounts that have a line or a limit of the operator's."""
+        return self._call(
+            Currencies, "GET", path_of("/v1/participants/{}/currencies", participant)
+        ).currencies
 
     def account_lines(self, participant: str, currency: str) -> Iterator[AccountLine]:
         """Newest first."""

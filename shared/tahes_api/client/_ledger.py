@@ -21,9 +21,11 @@ class Selection(TypedDict, total=False):
 
 
 class LedgerCalls(Calls):
-    def leases(self, *, round_id: str | None = None, **selection: Unpack[Selection]) -> Iterator[LedgerLease]:
+    def leases(
+        self, *, round_id: str | None = None, site: str | None = None, **selection: Unpack[Selection]
+    ) -> Iterator[LedgerLease]:
         """Those whose term meets the period, from the round that cleared last."""
-        return self._list(Page[LedgerLease], "/v1/leases", _query(selection, round=round_id))
+        return self._list(Page[LedgerLease], "/v1/leases", _query(selection, round=round_id, site=site))
 
     def sales(self, *, round_id: str | None = None, **selection: Unpack[Selection]) -> Iterator[LedgerSale]:
         """The channels sold for a term that meets the period."""
@@ -48,6 +50,11 @@ class LedgerCalls(Calls):
         return self._call(
             LedgerLease, "POST", path_of(_LEASE + "/end", round_id, site), body, {"channel": channel}
         )
+
+    def refund_lease(self, round_id: str, site: str, *, channel: str | None = None) -> LedgerLease:
+        """Credit the buyer for the time after an early end. It ends nothing, and is safe to repeat."""
+        path = path_of(_LEASE + "/refund", round_id, site)
+        return self._call(LedgerLease, "POST", path, query={"channel": channel})
 
     def statement(
         self, *, per_round: bool = False, skip_archived: bool = False, **selection: Unpack[Selection]

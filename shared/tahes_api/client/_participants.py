@@ -6,6 +6,7 @@ from tahes_api.client._address import path_of
 from tahes_api.client._base import Calls, document
 from tahes_api.client._errors import ConflictError, UnauthorizedError, UncertainError
 from tahes_api.models.base import Page
+from tahes_api.models.details import Details, OperatorDetails
 from tahes_api.models.participants import (
     Identity,
     IssuedKey,
@@ -69,6 +70,22 @@ class ParticipantCalls(Calls):
     def participant(self, participant: str) -> Participant:
         """One participant, without its API key."""
         return self._call(Participant, "GET", path_of("/v1/participants/{}", participant))
+
+    def details(self, participant: str) -> Details:
+        """Its legal name and contact details."""
+        return self._call(Details, "GET", path_of("/v1/participants/{}/details", participant))
+
+    def set_details(self, participant: str, **changes: str | None) -> Details:
+        """Change the given fields of `Details`, and keep the others. None clears one."""
+        return self._call(Details, "PUT", path_of("/v1/participants/{}/details", participant), changes)
+
+    def operator_details(self) -> OperatorDetails:
+        """Who runs the market, and how to pay it."""
+        return self._call(OperatorDetails, "GET", "/v1/operator/details")
+
+    def set_operator_details(self, **changes: str | int | None) -> OperatorDetails:
+        """Change the given fields of `OperatorDetails`, and keep the others. None clears one."""
+        return self._call(OperatorDetails, "PUT", "/v1/operator/details", changes)
 
     def retire_participant(self, participant: str) -> None:
         """Revoke its keys, and withdraw its standing entries and those in open rounds, for good."""

@@ -48,6 +48,12 @@ class AccountSummary(Reply):
     own_max_bid: Money | None
 
 
+class Currencies(Reply):
+    """Those of a participant's regions, and of its accounts that have a line or a limit of the operator's."""
+
+    currencies: list[str]
+
+
 class NewPosting(Document):
     currency: CurrencyCode
     kind: PostingKind = Field(

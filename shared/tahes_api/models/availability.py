@@ -29,7 +29,9 @@ class SiteAvailability(Reply):
     lon: float | None
     channels: list[str] = Field(description="Those that the site can use.")
     closed: list[ClosedChannels]
-    held_channels: Remarks = Field([], description="Those that it holds in this region during the term.")
+    held_channels: Remarks = Field(
+        [], description="Those that it holds in this region during the term, once for each frequency."
+    )
     channels_wanted: int = Field(
         1,
         exclude_if=lambda count: count == 1,

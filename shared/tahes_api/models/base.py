@@ -4,6 +4,9 @@ from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from tahes.market.fields import UNWRITTEN_IF_NONE
+from tahes.market.outcome import Money
+
 ItemT = TypeVar("ItemT")
 
 SLUG_PATTERN = "^[a-z0-9]([a-z0-9_-]{0,61}[a-z0-9])?$"
@@ -19,6 +22,7 @@ def _check_reason(text: str) -> str:
 
 
 Reason = Annotated[str, Field(strict=True, max_length=500), AfterValidator(_check_reason)]
+OptionalMoney = Annotated[Money | None, UNWRITTEN_IF_NONE]
 
 
 def few_enough(limit: int, what: str) -> BeforeValidator:

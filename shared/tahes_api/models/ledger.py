@@ -7,7 +7,7 @@ from pydantic import Field
 
 from tahes.market.fields import Document, OptionalId, OptionalName, Time
 from tahes.market.outcome import Money
-from tahes_api.models.base import Reason, Reply
+from tahes_api.models.base import OptionalMoney, Reason, Reply
 
 
 class LeaseEnding(Document):
@@ -49,6 +49,8 @@ class LedgerLease(_Trade):
     lon: float | None = None
     range_m: float | None = None
     early_end: EarlyEnd | None = None
+    refunded: OptionalMoney = Field(None, description="After an early end: how much of the price went back.")
+    refundable: OptionalMoney = Field(None, description="After an early end: what a refund would add now.")
 
 
 class LedgerSale(_Trade):

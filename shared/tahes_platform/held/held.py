@@ -32,7 +32,11 @@ class Held(TypedDict):
 
 
 async def find_held(
-    store: Store, stored: StoredRound, footprint: Footprint, sites: Mapping[str, Json]
+    store: Store,
+    stored: StoredRound,
+    footprint: Footprint,
+    sites: Mapping[str, Json],
+    names_buyers: bool = False,
 ) -> Held:
     """The leases in the way of these sites of a round."""
     round_, ledger = stored.public, store.ledger
@@ -46,7 +50,7 @@ async def find_held(
         if packed and (near := await asyncio.to_thread(_near_leases, packed, theirs, vicinity)):
             overlap_starts_at = max(earlier.starts_at, round_.lease_starts_at)
             in_force = [one for one in await ledger.leases(earlier, near) if one[1] > overlap_starts_at]
-            found = await asyncio.to_thread(_as_held, in_force, theirs, vicinity)
+            found = await asyncio.to_thread(_as_held, in_force, theirs, vicinity, names_buyers)
             if _could_meet_on_a_graph(theirs, footprint):
                 await known_rivals.add_to(found, Catalog(theirs.region, earlier.snapshot))
             leases += found
@@ -96,7 +100,9 @@ def _near_leases(packed: bytes, theirs: Footprint, vicinity: Vicinity) -> list[s
     return sorted(near | {id_ for id_ in ids if site_of(id_) in vicinity.sites} if is_same_region else near)
 
 
-def _as_held(leases: list[tuple[LeaseRecord, datetime]], theirs: Footprint, vicinity: Vicinity) -> list[Json]:
+def _as_held(
+    leases: list[tuple[LeaseRecord, datetime]], theirs: Footprint, vicinity: Vicinity, names_buyers: bool
+) -> list[Json]:
     """Those that share spectrum with the round, or count against its sites. It has no need of prices."""
     ours = vicinity.footprint
     fields = _PHYSICAL_AND_NAMED if theirs.region == ours.region else _PHYSICAL
@@ -110,7 +116,7 @@ def _as_held(leases: list[tuple[LeaseRecord, datetime]], theirs: Footprint, vici
             band = band_of(HeldLease(**lease))
             is_same_channel = lease.get("channel") in ours.channels
             shares_spectrum[record["channel"]] = is_same_channel or (band is not None and ours.uses(band))
-        if "network" in record or "area" in lease:
+        if names_buyers or "network" in record or "area" in lease:
             lease["buyer"] = record["buyer"]
         if "network" in record:
             lease["network"] = record["network"]

@@ -2,6 +2,7 @@
 
 from tahes_platform.config.settings import Settings
 from tahes_platform.store.access.api_keys import ApiKeys
+from tahes_platform.store.access.details import PartyDetails
 from tahes_platform.store.access.operator_log import OperatorLog
 from tahes_platform.store.access.participants import Participants
 from tahes_platform.store.base.chores import finish_chores
@@ -32,6 +33,7 @@ class Store:
     def __init__(self, settings: Settings) -> None:
         self.database = database = Database(settings)
         self.participants = Participants(database)
+        self.details = PartyDetails(database)
         self.api_keys = ApiKeys(database)
         self.regions = Regions(database)
         self.catalogs = Catalogs(database)

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tahes import Market, OutcomeError, clear
+from tahes.auction.check import check_outcome
 from tahes.proof.verification import verify_bundle
 from tests.support.api import ok
 from tests.tahes_worker.ledger.markets import (
@@ -9,6 +11,7 @@ from tests.tahes_worker.ledger.markets import (
     blocked_in,
     east,
     end_lease,
+    hour,
     lease,
     radio,
     remake,
@@ -113,3 +116,39 @@ def test_rounds_that_meet_only_within_a_network_do_not_take_turns(api, by_hand, 
     api.play(asking({"one": east(0) | {"network": "lte"}}), **term())
     second = api.play(asking({"other": east(100) | {"network": network}}), **term())
     assert bool(by_hand.work(second)["waiting"]) == waits
+
+
+@pytest.mark.parametrize("mechanism", ["tahes", "vickrey"])
+def test_a_channel_that_is_retuned_counts_once_for_each_frequency(api, by_hand, mechanism):
+    region, won = None, []
+    for frequency_mhz in (3555, 3565, 3575):
+        market = winning(channel=radio(frequency_mhz), mechanism=mechanism)
+        market["sites"][0] |= {"max_channels": 2, "channels": ["c1"]}
+        region = api.region(market, id_=region)
+        round_id = api.open(region, **term())
+        held = holder_as_seen(api, round_id).get("held_channels", [])
+        api.enter(round_id, market)
+        api.close_round(round_id)
+        won.append((held, "holder" in winners(by_hand, round_id)))
+    assert won == [([], True), (["c1"], True), (["c1", "c1"], False)]
+
+
+@pytest.mark.filterwarnings("ignore:.*gives a site one channel")
+def test_the_check_counts_by_frequency_too_and_earlier_round_rules_do_not():
+    held = [{"site": "holder", "channel": "c1", "ends_at": hour(10), **radio(mhz)} for mhz in (700, 800)]
+    document = winning(held_leases=held)
+    document["sites"][0]["max_channels"] = 2
+    market = Market.model_validate(document)
+    as_released = clear(market, round_rules_version=2)
+    assert [won.site for won in as_released.leases] == ["holder"]
+    with pytest.raises(OutcomeError, match="more channels than it wants"):
+        check_outcome(market, as_released)
+
+
+def test_a_sites_new_owner_is_not_shown_the_former_owners_lease(api, by_hand):
+    market = in_another_band(buyer="east")
+    round_id = api.open(remake(api, lease(by_hand)["region"], market), **term())
+    path = f"/v1/rounds/{round_id}/availability?site=holder"
+    (seen,) = ok(api.participant("east").get(path))["items"]
+    assert not {"held_channels", "warnings"} & seen.keys()
+    assert ok(api.operator.get(path))["items"][0]["held_channels"] == ["c1"]

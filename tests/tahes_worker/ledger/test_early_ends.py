@@ -84,3 +84,28 @@ def test_what_cannot_be_ended_is_refused(api, by_hand):
     ]
     assert [reply.status_code for reply, _ in refusals] == [status for _, status in refusals]
     assert by_hand.events("lease.ended") == []
+
+
+def test_a_lease_that_is_ended_before_it_starts_is_in_no_period(api, by_hand):
+    ok(end_lease(api, lease(by_hand)["id"]))
+    for period in ({"since": hour(-1), "until": hour(1)}, {"since": hour(-1)}, {"until": hour(1)}):
+        assert ok(api.operator.get("/v1/leases", params=period))["items"] == []
+    assert len(ok(api.operator.get("/v1/leases"))["items"]) == 1
+
+
+def test_a_refund_needs_an_early_end_and_never_moves_it(api, by_hand):
+    round_id = lease(by_hand)["id"]
+    path = f"/v1/rounds/{round_id}/leases/holder/refund"
+    assert api.operator.post(path).json()["code"] == "lease_not_ended"
+    ended = ok(end_lease(api, round_id, ends_at=hour(10 / 3)))
+    assert (ended["refunded"], ended["refundable"]) == ("0.00", "26.67")
+    for _ in range(2):
+        assert ok(api.operator.post(path)) == ended | {"refunded": "26.67", "refundable": "0.00"}
+    assert ok(api.operator.get("/v1/participants/north/accounts/USD"))["balance"] == "13.33"
+
+
+def test_a_sites_leases_are_listed_only_for_their_buyer(api, by_hand):
+    lease(by_hand)
+    for caller, count in ((api.operator, 1), (api.participant("north"), 1), (api.participant("acme"), 0)):
+        assert len(ok(caller.get("/v1/leases?site=holder"))["items"]) == count
+    assert ok(api.operator.get("/v1/leases?site=runner-up"))["items"] == []

@@ -18,6 +18,7 @@ from tahes_api.client import ClientError, ConflictError, ProofError, Receipt, Un
 from tahes_api.models.entries import MAX_BATCH_AMOUNTS, MAX_BATCH_SITES
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import option
+from tahes_cli.arguments.typed_amounts import typed_amount
 from tahes_cli.commands.arguments import DEFAULT_RECEIPTS_DIR, ReceiptsDir, argument
 from tahes_cli.commands.bidding.bid_warnings import bid_warnings
 from tahes_cli.commands.bidding.entry_input import EntryFile, Venue, bids_typed, venue_of
@@ -127,6 +128,7 @@ def bid(
             parts = [bids] if fits else list(batches(bids, len))
             calls = [partial(desk.bid_many, part) for part in parts]
         else:
+            typed = {channel: typed_amount(text, currency) for channel, text in typed.items()}
             parts = [{site: typed}]
             calls = [partial(desk.withdraw_bid, site) if sending.withdraw else partial(desk.bid, site, typed)]
         entered = {id_: own for part in parts for id_, own in part.items()}
@@ -174,7 +176,8 @@ def ask(
         if channel is not None and amount is None:
             asks, calls = {}, [partial(desk.withdraw_ask, channel)]
         else:
-            asks = file.asks(client, region, currency) if channel is None else {channel: amount or ""}
+            typed = typed_amount(amount or "", currency)
+            asks = file.asks(client, region, currency) if channel is None else {channel: typed}
             calls = [partial(desk.ask, *row) for row in asks.items()]
         sending.send(calls, asks, currency, display)
 

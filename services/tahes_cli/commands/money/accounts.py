@@ -12,6 +12,7 @@ from tahes_api.client import Client, ClientError
 from tahes_api.models.accounts import AccountLine
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import option
+from tahes_cli.arguments.typed_amounts import typed_amount
 from tahes_cli.commands import COMMANDS
 from tahes_cli.commands.arguments import argument, group
 from tahes_cli.output.display import Columns, Display, Limit, cell, print_json, print_line, warn
@@ -51,7 +52,7 @@ _LINE: Columns = {
 }
 
 
-class Kind(StrEnum):
+class PostingChoice(StrEnum):
     PAYMENT = "payment"
     PAYOUT = "payout"
     CREDIT = "credit"
@@ -105,7 +106,9 @@ def show(
 @with_groups
 def post(
     participant: Annotated[str, argument("PARTICIPANT")],
-    kind: Annotated[Kind, argument("KIND", "A payment from it, a payout to it, a credit or a charge.")],
+    kind: Annotated[
+        PostingChoice, argument("KIND", "A payment from it, a payout to it, a credit or a charge.")
+    ],
     amount: Annotated[str, argument("AMOUNT")],
     reference: Annotated[str, option("--reference", "TEXT", "Such as a bank's. The participant reads it.")],
     display: Display,
@@ -118,7 +121,9 @@ def post(
     """Record money that has moved, or a correction. A mistake is undone by another posting."""
     with access.client() as client:
         which = _account_of(client, participant, currency)
-        line = client.add_posting(*which, kind.value, amount, reference, request_id=request_id)
+        line = client.add_posting(
+            *which, kind.value, typed_amount(amount, which[1]), reference, request_id=request_id
+        )
         display.record(line, {**_LINE, "Currency": lambda _: which[1]})
         _warn_of_a_twin(line, client.account_lines(*which))
 
@@ -153,7 +158,9 @@ def limits(
         account = client.account(*which)
         typed = {"max_bid": max_bid, "credit_limit": credit_limit}
         if changes := {
-            name: None if text == "none" else text for name, text in typed.items() if text is not None
+            name: None if text == "none" else typed_amount(text, which[1])
+            for name, text in typed.items()
+            if text is not None
         }:
             kept = {"max_bid": account.own_max_bid}
             if client.identity().role == "operator":
@@ -169,9 +176,7 @@ def _account_of(client: "Client", participant: str | None, currency: str | None)
         raise CommandError("Name the participant whose account this is.", BAD_INPUT)
     if currency is not None:
         return participant, currency.upper()
-    in_use = {one.currency for one in client.accounts(participant)} or {
-        one.currency for one in client.regions()
-    }
+    in_use = set(client.currencies(participant)) or {one.currency for one in client.regions()}
     if len(in_use) != 1:
         raise CommandError(f"Give --currency. In use: {', '.join(sorted(in_use)) or 'none yet'}.", BAD_INPUT)
     return participant, in_use.pop()

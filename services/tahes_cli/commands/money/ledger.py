@@ -1,9 +1,9 @@
 """`tahes leases`, `tahes sales` and `tahes statement`."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,10 +17,16 @@ from tahes_cli.output.saving import check_can_save, save
 from tahes_cli.output.terminal import say
 from tahes_cli.remote.access import Access
 
+if TYPE_CHECKING:
+    from tahes_api.client import LedgerLease
+
 app = typer.Typer()
 _leases = group(app, "leases")
 
 RoundFilter = Annotated[str | None, option("--round", "ID", "Only those of this round.")]
+LeaseRound = Annotated[str, argument("ROUND", "The round that gave the lease, or its region.")]
+Site = Annotated[str, argument("SITE")]
+Channel = Annotated[str | None, option("--channel", "ID", "Needed if the site holds several.")]
 
 _TERM: Columns = {"Currency": "currency", "From": "starts_at", "Until": "ends_at", "Round": "round"}
 _LEASE: Columns = {
@@ -31,6 +37,7 @@ _LEASE: Columns = {
     "Price": "price",
     **_TERM,
     "Ended early": lambda lease: lease.early_end and lease.early_end.reason,
+    "Refunded": "refunded",
 }
 _SALE: Columns = {
     "Channel": "channel",
@@ -86,22 +93,37 @@ def list_(
 @_leases.command()
 @with_groups
 def end(
-    name: Annotated[str, argument("ROUND", "The round that gave the lease, or its region.")],
-    site: Annotated[str, argument("SITE")],
+    name: LeaseRound,
+    site: Site,
     reason: Annotated[str, option("--reason", "TEXT", "Both parties will read it.")],
     display: Display,
     access: Access,
     at: Annotated[str | None, option("--at", "TIME", "A time to come. Absent: now.")] = None,
-    channel: Annotated[str | None, option("--channel", "ID", "Needed if the site holds several.")] = None,
+    channel: Channel = None,
     refund: Annotated[bool, typer.Option("--refund", help="Credit the buyer for the unused time.")] = False,
 ) -> None:
     """End a lease early. This frees its spectrum. The seller keeps its payment."""
+    ends_at, now = optional_time("--at", at), datetime.now(UTC)
+
+    def could_be_meant(lease: "LedgerLease") -> bool:
+        # With --refund, this may repeat an earlier end whose refund was forgotten.
+        return lease.ends_at > max(now, lease.starts_at) or (refund and bool(lease.refundable))
+
     with access.client() as client:
-        ends_at, round_id = optional_time("--at", at), round_of_lease(client, name, site, channel).id
+        round_id = round_of_lease(client, name, site, channel, could_be_meant).id
         ended = client.end_lease(
             round_id, site, reason, channel=channel, ends_at=ends_at, refund="pro_rata" if refund else None
         )
     display.record(ended, _LEASE)
+
+
+@_leases.command()
+@with_groups
+def refund(name: LeaseRound, site: Site, display: Display, access: Access, channel: Channel = None) -> None:
+    """Credit the buyer for the unused time of a lease that was ended early. This ends no lease."""
+    with access.client() as client:
+        round_id = round_of_lease(client, name, site, channel, lambda lease: bool(lease.early_end)).id
+        display.record(client.refund_lease(round_id, site, channel=channel), _LEASE)
 
 
 @app.command()

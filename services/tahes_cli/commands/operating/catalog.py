@@ -9,6 +9,7 @@ import typer
 from tahes_api.client import NotFoundError, RegionChannel, RegionSite
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import option
+from tahes_cli.arguments.typed_times import optional_time
 from tahes_cli.commands.arguments import RegionId, argument, given, group
 from tahes_cli.commands.round_choice import open_ids, warn_of_open_rounds
 from tahes_cli.output.display import Columns, Display
@@ -50,6 +51,9 @@ _CHANNEL: Columns = {
     "Coverage": lambda channel: channel.coverage and channel.coverage.type,
     "Guide price": "guide_price",
     "Posted price": "posted_price",
+    "Licence": "licence",
+    "Available from": "available_from",
+    "Until": "available_until",
 }
 
 
@@ -132,6 +136,13 @@ def set_channel(
     range_m: Annotated[float | None, option("--range-m", "METRES", "Sites this close conflict.")] = None,
     conflict_graph: Annotated[str | None, option("--conflict-graph", "NAME", "One of the region's.")] = None,
     guide_price: Annotated[str | None, option("--guide-price", "AMOUNT", "For clock and vickrey.")] = None,
+    licence: Annotated[str | None, option("--licence", "TEXT", "Its call sign, for contracts.")] = None,
+    available_from: Annotated[
+        str | None, option("--available-from", "TIME", "It is not offered for a term that starts earlier.")
+    ] = None,
+    available_until: Annotated[
+        str | None, option("--available-until", "TIME", "It is not offered for a term that ends later.")
+    ] = None,
     unset: Unset = None,
 ) -> None:
     """Add a channel, or change some of its fields and keep the others."""
@@ -142,6 +153,9 @@ def set_channel(
         range_m=range_m,
         conflict_graph=conflict_graph,
         guide_price=guide_price,
+        licence=licence,
+        available_from=optional_time("--available-from", available_from),
+        available_until=optional_time("--available-until", available_until),
     )
     with access.client() as client:
         kept = _kept(lambda: client.channel(region, channel), unset)

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from tahes.auction.registry import mechanism_names
 from tahes_api.client import Client, NotFoundError, Region, RegionSummary
 from tahes_api.models.regions import RegionSettings
 from tahes_cli.arguments.argument_groups import with_groups
@@ -63,7 +64,9 @@ def set_(
     display: Display,
     access: Access,
     currency: Annotated[str | None, option("--currency", "CODE", "A new region needs it.")] = None,
-    mechanism: Annotated[str | None, option("--mechanism", "NAME", "tahes or clock.")] = None,
+    mechanism: Annotated[
+        str | None, option("--mechanism", "NAME", f"One of {', '.join(mechanism_names())}.")
+    ] = None,
     options: Annotated[
         list[str] | None, option("--option", "KEY=VALUE", "An option of the mechanism. Repeatable.")
     ] = None,

@@ -11,12 +11,12 @@ from tahes_cli.arguments.market_input import option
 from tahes_cli.arguments.typed_times import later, optional_time, parse_seconds, parse_time
 from tahes_cli.commands.arguments import RegionId, argument, group
 from tahes_cli.commands.round_choice import (
-    ClosedRound,
     CurrentRound,
     OpenRound,
-    closed_round,
     current_round,
+    failed_round,
     open_round,
+    round_to_cancel,
 )
 from tahes_cli.output.display import Columns, Display, Limit, cell, print_json, print_line, warn
 from tahes_cli.output.terminal import BAD_INPUT, FAILED, CommandError, say
@@ -176,22 +176,28 @@ def take_out(
 @_rounds.command()
 @with_groups
 def cancel(
-    name: OpenRound,
+    name: Annotated[
+        str, argument("ROUND", "A round, or a region that has only one that could be cancelled.")
+    ],
     display: Display,
     access: Access,
     reason: Annotated[str | None, option("--reason", "TEXT", "Participants are told it.")] = None,
 ) -> None:
     """End a round that has not cleared, with no trade."""
     with access.client() as client:
-        display.record(client.cancel_round(open_round(client, name).id, reason), _DETAILS)
+        display.record(client.cancel_round(round_to_cancel(client, name).id, reason), _DETAILS)
 
 
 @_rounds.command()
 @with_groups
-def retry(name: ClosedRound, display: Display, access: Access) -> None:
+def retry(
+    name: Annotated[str, argument("ROUND", "A round, or a region that has one failed round.")],
+    display: Display,
+    access: Access,
+) -> None:
     """Start a failed round again, with the same bids and asks."""
     with access.client() as client:
-        display.record(client.retry_round(closed_round(client, name).id), _DETAILS)
+        display.record(client.retry_round(failed_round(client, name).id), _DETAILS)
 
 
 @_rounds.command()

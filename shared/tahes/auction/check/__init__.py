@@ -17,6 +17,7 @@ from tahes.auction.check.spectrum import spectrum_violations
 from tahes.errors import OutcomeError
 from tahes.market.market import Market, site_columns
 from tahes.market.outcome import Outcome, with_tuple_rows
+from tahes.market.round_rules import ROUND_RULES_VERSION
 
 __all__ = ["check_outcome"]
 
@@ -24,7 +25,12 @@ _MAX_VIOLATIONS = 100
 
 
 def check_outcome(
-    market: Market, outcome: Outcome, *, gives_several: bool = False, takes_packages: bool = False
+    market: Market,
+    outcome: Outcome,
+    *,
+    gives_several: bool = False,
+    takes_packages: bool = False,
+    round_rules_version: int = ROUND_RULES_VERSION,
 ) -> None:
     """Raise OutcomeError unless the outcome is feasible, individually rational and budget balanced.
 
@@ -39,7 +45,7 @@ def check_outcome(
     if not violations:
         sites = winners_among(columns, {lease.site for lease in outcome.leases})
         broken_rules = chain(
-            count_violations(outcome, sites, market.held_leases, gives_several),
+            count_violations(outcome, sites, market.held_leases, gives_several, round_rules_version),
             account_violations(market.currency, outcome, sites, columns.bids, channels),
             spectrum_violations(market, outcome, sites, channels, not takes_packages),
         )

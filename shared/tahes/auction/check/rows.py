@@ -7,6 +7,7 @@ from tahes.auction.check.sites import Winner
 from tahes.errors import printable
 from tahes.market.geography import HeldLease
 from tahes.market.outcome import Outcome
+from tahes.market.round_rules import COUNTS_HELD_BANDS
 
 
 def row_violations(outcome: Outcome, sites: set[str], channels: set[str]) -> Iterator[str]:
@@ -39,12 +40,17 @@ def row_violations(outcome: Outcome, sites: set[str], channels: set[str]) -> Ite
 
 
 def count_violations(
-    outcome: Outcome, sites: Mapping[str, Winner], held: Sequence[HeldLease], always_count: bool
+    outcome: Outcome,
+    sites: Mapping[str, Winner],
+    held: Sequence[HeldLease],
+    always_count: bool,
+    round_rules_version: int,
 ) -> Iterator[str]:
     """Held leases count against `max_channels`; where that is not set, only with `always_count`."""
-    holdings: dict[str | None, set[str | None]] = {}
+    holdings: dict[str | None, set[tuple[str | None, float | None]]] = {}
     for lease in held:
-        holdings.setdefault(lease.site, set()).add(lease.channel)
+        frequency_mhz = lease.frequency_mhz if round_rules_version >= COUNTS_HELD_BANDS else None
+        holdings.setdefault(lease.site, set()).add((lease.channel, frequency_mhz))
     for site_id, count in Counter(lease.site for lease in outcome.leases).items():
         most = sites[site_id].max_channels
         counted = holdings.get(site_id, ()) if most or always_count else ()

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tahes.geo.nearby import Search
 from tahes.geo.sphere import Floats, Indices, points_in_space, reach_of
 from tahes.market.geography import Geography
+from tahes.market.round_rules import COUNTS_HELD_BANDS
 from tahes.radio.bands import BandTable, band_of
 from tahes.radio.sites import SiteTable, numbered_edges
 
@@ -17,9 +18,14 @@ _FREE = -1
 
 
 def channels_wanted(geography: Geography, sites: SiteTable) -> NDArray[np.int32]:
-    """For each site, its `max_channels`, or 1, less the different channels that it holds in its region."""
+    """For each site, its `max_channels`, or 1, less the different channels that it holds in its region.
+
+    The operator can retune a channel between rounds, so one id on two frequencies is two channels.
+    """
+    by_band = geography.round_rules_version >= COUNTS_HELD_BANDS
+    held = {(one.site, one.channel, by_band and one.frequency_mhz) for one in geography.held_leases}
     wanted = np.nan_to_num(sites.numbers("max_channels"), nan=1).astype(np.int32)
-    for site_id, _ in {(lease.site, lease.channel) for lease in geography.held_leases}:
+    for site_id, _, _ in held:
         if site_id is not None and site_id in sites.number_of:
             wanted[sites.number_of[site_id]] -= 1
     return wanted.clip(min=0)

@@ -21,6 +21,7 @@ QUEUES = PREFIX + "queues"  # Set: every queue that a region has named.
 
 PARTICIPANTS = PREFIX + "participants"  # Hash: id to record.
 PARTICIPANT_IDS = PREFIX + "participant-ids"  # Sorted set, by name.
+DETAILS = PREFIX + "details"  # Hash: participant to its details. The operator's are under "".
 API_KEYS = PREFIX + "api-keys"  # Hash: the id of each API key that works, to its digest and holder.
 REGION_IDS = PREFIX + "region-ids"  # Sorted set, by name; without the retired.
 SCHEDULES = PREFIX + "schedules"  # Sorted set: regions whose schedule runs, by its next occurrence.

@@ -7,6 +7,7 @@ from typing import Any
 import orjson
 
 from tahes.errors import InputError, Problem
+from tahes.market.currencies import PLACES
 from tahes.market.money import Currency, currency
 from tahes_api.models.accounts import AccountLine, AccountSummary, NewLimits, NewPosting
 from tahes_platform.store.base import names
@@ -77,6 +78,15 @@ class Balances:
         members, position = await ids_by_name(self._database, names.ACCOUNTS, start)
         wanted = [member.rpartition("\0")[::2] for member in members if member.startswith(prefix)]
         return Slice(await self._summaries(wanted), position if len(wanted) == len(members) else None)
+
+    async def currencies_in_use(self, participant: str) -> set[str]:
+        """Of its accounts that have a line, or a limit of the operator's. Its own limit can be in any."""
+        accounts, _ = await self.page(participant, Window(None, len(PLACES)))
+        commands = [("EXISTS", names.account_lines(one.currency, participant)) for one in accounts]
+        has_lines = await self._database.read(*commands) if accounts else []
+        return {
+            one.currency for one, has in zip(accounts, has_lines, strict=True) if has or one.operator_max_bid
+        }
 
     async def _summaries(self, accounts: Sequence[tuple[str, str]]) -> list[AccountSummary]:
         commands: list[Command] = []

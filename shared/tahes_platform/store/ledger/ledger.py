@@ -15,6 +15,8 @@ from tahes_platform.store.base.times import from_micros, to_micros
 # Parts of a round that has a lease term. LEASES and ENDED are by the ids of `lease_ids`, and ENDED holds
 # `{"channel", "ends_at", "ended_at", "reason"}`.
 LEASES, SALES, ACCOUNTS, LEASE_PLACES, ENDED = "leases", "sales", "accounts", "lease-places", "ended"
+# By lease id: all that has been refunded of its price, in minor units.
+REFUNDS = "refunds"
 # No id holds it, and it sorts before all that one can hold.
 _SITE_ENDS = "\t"
 

@@ -22,6 +22,7 @@ class Selection(NamedTuple):
     since: datetime | None = None
     until: datetime | None = None
     round: str | None = None
+    site: str | None = None
 
     def rounds_key(self) -> str:
         """The narrowest sorted set that has all of its rounds, by the time at which they cleared."""

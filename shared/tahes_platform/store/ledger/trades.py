@@ -2,12 +2,13 @@
 
 from bisect import bisect_right
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
-from datetime import datetime
+from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
 import orjson
 
 from tahes.errors import InputError, Problem, printable
+from tahes.market.money import currency
 from tahes_api.models.ledger import EarlyEnd, LeaseEnding, LedgerLease, LedgerSale
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
@@ -16,7 +17,7 @@ from tahes_platform.store.base.paging import Slice, Window, first_page, number_i
 from tahes_platform.store.base.pieces import read_string
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros, to_micros
-from tahes_platform.store.ledger.ledger import ENDED, LEASE_PLACES, LEASES, SALES, lease_ids
+from tahes_platform.store.ledger.ledger import ENDED, LEASE_PLACES, LEASES, REFUNDS, SALES, lease_ids
 from tahes_platform.store.ledger.ledger_index import ClearedRound, LedgerIndex, Selection
 from tahes_platform.store.ledger.places import unpack_places
 from tahes_platform.store.rounds.results import OWN_RESULTS
@@ -82,22 +83,38 @@ class Trades:
                 )
         return await self.lease(round_id, site, channel)
 
+    async def refund_lease(
+        self, round_id: str, site: str, channel: str | None, refunded_by: str
+    ) -> LedgerLease:
+        """Credit the buyer for the time after the lease's early end."""
+        _, id_ = await self._locate(round_id, site, channel)
+        call = script("refund_lease", id=round_id, lease=id_, posted_by=refunded_by)
+        if await self._database.commit(call) == [b"not_ended"]:
+            raise ConflictError("lease_not_ended", "Only a lease that was ended early can be refunded.")
+        return await self.lease(round_id, site, channel)
+
     async def _locate(
         self, round_id: str, site: str, channel: str | None, buyer: str | None = None
     ) -> tuple[ClearedRound, str]:
         """The lease's round, and its id there."""
         for round_ in await self._index.find([round_id] if is_round_id(round_id) else []):
-            (stored,) = await self._database.read(("HGET", names.round_(round_id, LEASES), site))
-            first = orjson.loads(stored) if stored else {}
-            if first.get("site") == site and buyer in (None, first["buyer"]):
-                won = first.get("channels", [first["channel"]])
-                if channel is None and won[1:]:
-                    listed = printable(", ".join(won))
-                    raise InputError(Problem("channel", f"the site won several, so name one of {listed}"))
-                for id_, one in zip(lease_ids((site, one) for one in won), won, strict=True):
-                    if channel in (None, one):
-                        return round_, id_
+            won = await self._won_by(round_id, site, buyer)
+            if channel is None and len(won) > 1:
+                listed = printable(", ".join(won))
+                raise InputError(Problem("channel", f"the site won several, so name one of {listed}"))
+            for one, id_ in won.items():
+                if channel in (None, one):
+                    return round_, id_
         raise _no_lease(round_id, site, channel)
+
+    async def _won_by(self, round_id: str, site: str, buyer: str | None) -> dict[str, str]:
+        """The ids of a site's leases, by channel. Empty if `buyer` is given, and is not theirs."""
+        (stored,) = await self._database.read(("HGET", names.round_(round_id, LEASES), site))
+        first = orjson.loads(stored) if stored else {}
+        if first.get("site") != site or buyer not in (None, first["buyer"]):
+            return {}
+        won = first.get("channels", [first["channel"]])
+        return dict(zip(won, lease_ids((site, one) for one in won), strict=True))
 
     async def _walk(
         self,
@@ -111,14 +128,17 @@ class Trades:
         latest = None if window.after is None else number_in(time)
         async for round_ in self._index.in_force(selection, latest):
             cleared_at = to_micros(round_.cleared_at)
-            ids = await self._ids(table, round_.id, selection.participant)
+            ids = await self._ids(table, round_.id, selection)
             first = bisect_right(ids, last_id) if cleared_at == latest else 0
             for start in range(first, len(ids), window.limit + 1):
                 for id_, trade in (await read(round_, ids[start : start + window.limit + 1])).items():
-                    if selection.since is None or trade.ends_at > selection.since:
+                    if _is_in_force(trade, selection):
                         yield f"{cleared_at} {id_}", trade
 
-    async def _ids(self, table: _Table, round_id: str, participant: str | None) -> list[str]:
+    async def _ids(self, table: _Table, round_id: str, selection: Selection) -> list[str]:
+        participant = selection.participant
+        if selection.site is not None:
+            return sorted((await self._won_by(round_id, selection.site, participant)).values())
         if participant is None and table is _LEASES:
             # They are sorted there already, and come in pieces.
             packed = await read_string(self._database, names.round_(round_id, LEASE_PLACES))
@@ -132,14 +152,12 @@ class Trades:
         return sorted(table.ids_in(orjson.loads(result))) if result else []
 
     async def _read_leases(self, round_: ClearedRound, ids: list[str]) -> dict[str, LedgerLease]:
-        records, ends = await self._database.commit(
-            *(("HMGET", names.round_(round_.id, part), *ids) for part in (LEASES, ENDED))
+        parts = await self._database.commit(
+            *(("HMGET", names.round_(round_.id, part), *ids) for part in (LEASES, ENDED, REFUNDS))
         )
         return {
-            id_: LedgerLease(
-                **orjson.loads(record), **_term(round_, _early_end(orjson.loads(end)) if end else None)
-            )
-            for id_, record, end in zip(ids, records, ends, strict=True)
+            id_: _lease(round_, orjson.loads(record), end, refund)
+            for id_, record, end, refund in zip(ids, *parts, strict=True)
             if record
         }
 
@@ -157,9 +175,35 @@ class Trades:
         }
 
 
-def _term(round_: ClearedRound, early_end: EarlyEnd | None = None) -> dict[str, Any]:
-    facts: dict[str, str | datetime | EarlyEnd] = {**round_._asdict(), "round": round_.id}
-    return facts | {"ends_at": early_end.ends_at, "early_end": early_end} if early_end else facts
+def _is_in_force(trade: LedgerLease | LedgerSale, selection: Selection) -> bool:
+    """Its round's term meets the period, but an early end may not. One before the start meets no period."""
+    if selection.since is None and selection.until is None:
+        return True
+    return trade.ends_at > max(trade.starts_at, selection.since or trade.starts_at)
+
+
+def _term(round_: ClearedRound) -> dict[str, Any]:
+    return {**round_._asdict(), "round": round_.id}
+
+
+def _lease(
+    round_: ClearedRound, record: dict[str, Any], end: bytes | None, refund: bytes | None
+) -> LedgerLease:
+    fields = record | _term(round_)
+    if end:
+        early_end, money, refunded = (
+            _early_end(orjson.loads(end)),
+            currency(round_.currency),
+            int(refund or 0),
+        )
+        unused, whole = (
+            to_micros(round_.ends_at) - to_micros(one) for one in (early_end.ends_at, round_.starts_at)
+        )
+        # Rounded up, as `refunding.lua` does.
+        due = -(-money.minor(Decimal(record["price"])) * unused // whole)
+        fields |= {"early_end": early_end, "ends_at": early_end.ends_at}
+        fields |= {"refunded": money.major(refunded), "refundable": money.major(due - refunded)}
+    return LedgerLease(**fields)
 
 
 def _early_end(stored: dict[str, str]) -> EarlyEnd:

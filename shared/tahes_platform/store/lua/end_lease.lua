@@ -1,5 +1,6 @@
 -- Brings the end of a lease forward. Doing it twice is the same as doing it once.
 --include round
+--include refunding
 local round = read_round(args.id)
 local stored = round and call('HGET', key('round', args.id, 'leases'), args.lease)
 if not stored then return 'missing' end
@@ -10,30 +11,15 @@ local earlier = call('HGET', ended, args.lease)
 local stands_until = earlier and tonumber(cjson.decode(earlier).ends_at) or term_ends_at
 local lease = cjson.decode(stored)
 
--- Brings all that was refunded up to the share of the price that the time after `used_until` has.
-local function refund(used_until)
-  if not args.refund then return end
-  local refunds = key('round', args.id, 'refunds')
-  local price = tonumber((string.gsub(lease.price, '%.', '')))
-  local due = share_rounded_up(price, term_ends_at - used_until, term_ends_at - round.lease_starts_at)
-  local more = due - (call('HGET', refunds, args.lease) or 0)
-  if more <= 0 then return end
-  call('HSET', refunds, args.lease, digits(due))
-  add_line(round.currency, lease.buyer, money(digits(-more)), {
-    kind = 'refund', round = round.id, site = lease.site, channel = lease.channel, reference = args.reason,
-    posted_by = args.posted_by,
-  })
-end
-
 if earlier and (stands_until == ends_at or (stands_until <= now and not args.ends_at)) then
-  refund(stands_until)
+  if args.refund then refund(round, args.lease, stands_until, args.reason, args.posted_by) end
   return 'ok'
 end
 if stands_until <= now then return 'over' end
 if ends_at >= stands_until then return 'later' end
 if (args.ends_at or now) < now then return 'past' end
 
-refund(ends_at)
+if args.refund then refund(round, args.lease, ends_at, args.reason, args.posted_by) end
 call('HSET', ended, args.lease, cjson.encode({
   channel = lease.channel, ends_at = digits(ends_at), ended_at = digits(now), reason = args.reason,
 }))

@@ -19,5 +19,5 @@ else
     count_earlier_bids(buyer, currency, args.max_bid)
   end
 end
-open_account(currency, buyer)
+if args.max_bid or not args.is_own then open_account(currency, buyer) end
 return 'ok'
