@@ -45,6 +45,7 @@ class Settings(TypedDict, total=False):
     queue: str
     publish_prices: bool
     order_horizon_days: int | None
+    public: bool
 
 
 class RegionCalls(Calls):

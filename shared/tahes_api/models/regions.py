@@ -57,6 +57,7 @@ class RegionSettings(Rules, _NullClears):
     order_horizon_days: StrictInt = Field(
         DEFAULT_ORDER_HORIZON_DAYS, ge=1, le=3_660, description="An order must end within so many days."
     )
+    public: StrictBool = Field(False, description="Let anybody see what is free, with no API key.")
 
 
 def _without_defaults(schema: dict[str, Any]) -> None:
@@ -85,6 +86,7 @@ class RegionSummary(Reply):
     queue: str
     publish_prices: bool = False
     order_horizon_days: int = DEFAULT_ORDER_HORIZON_DAYS
+    public: bool = False
     site_count: int
     channel_count: int
     retired_at: datetime | None = None

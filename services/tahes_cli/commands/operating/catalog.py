@@ -38,6 +38,7 @@ _SITE: Columns = {
     "Azimuth": "azimuth_deg",
     "Beamwidth": "beamwidth_deg",
     "Front to back dB": "front_to_back_db",
+    "Building loss dB": lambda site: site.building_loss_db or None,
     "Channels": lambda site: "none" if site.channels == [] else site.channels,
     "Max channels": "max_channels",
 }
@@ -48,6 +49,7 @@ _CHANNEL: Columns = {
     "Bandwidth MHz": "bandwidth_mhz",
     "Range m": "range_m",
     "Conflict graph": "conflict_graph",
+    "Area": "area",
     "Coverage": lambda channel: channel.coverage and channel.coverage.type,
     "Guide price": "guide_price",
     "Posted price": "posted_price",
@@ -82,6 +84,9 @@ def set_site(
     ] = None,
     beamwidth_deg: Annotated[float | None, option("--beamwidth-deg", "DEGREES", "Its 3 dB width.")] = None,
     front_to_back_db: Annotated[float | None, option("--front-to-back-db", "DB", "Absent: 20.")] = None,
+    building_loss_db: Annotated[
+        float | None, option("--building-loss-db", "DB", "What its walls take. 15 is usual indoors.")
+    ] = None,
     channels: Annotated[
         list[str] | None, option("--channel", "ID", "It can use only the channels named. Repeatable.")
     ] = None,
@@ -97,7 +102,7 @@ def set_site(
     """Add a site, or change some of its fields and keep the others."""
     changes = given(buyer=buyer, lat=lat, lon=lon, eirp_dbm=eirp_dbm, height_m=height_m, channels=channels)
     changes |= given(azimuth_deg=azimuth_deg, beamwidth_deg=beamwidth_deg, front_to_back_db=front_to_back_db)
-    changes |= given(name=name, network=network, max_channels=max_channels)
+    changes |= given(name=name, network=network, max_channels=max_channels, building_loss_db=building_loss_db)
     with access.client() as client:
         kept = _kept(lambda: client.site(region, site), unset)
         stored = client.put_site(region, site, kept | changes)
@@ -135,6 +140,7 @@ def set_channel(
     bandwidth_mhz: Annotated[float | None, option("--bandwidth-mhz", "MHZ", "Its width.")] = None,
     range_m: Annotated[float | None, option("--range-m", "METRES", "Sites this close conflict.")] = None,
     conflict_graph: Annotated[str | None, option("--conflict-graph", "NAME", "One of the region's.")] = None,
+    area: Annotated[str | None, option("--area", "NAME", "Its licence's area, such as a county.")] = None,
     guide_price: Annotated[str | None, option("--guide-price", "AMOUNT", "For clock and vickrey.")] = None,
     licence: Annotated[str | None, option("--licence", "TEXT", "Its call sign, for contracts.")] = None,
     available_from: Annotated[
@@ -152,6 +158,7 @@ def set_channel(
         bandwidth_mhz=bandwidth_mhz,
         range_m=range_m,
         conflict_graph=conflict_graph,
+        area=area,
         guide_price=guide_price,
         licence=licence,
         available_from=optional_time("--available-from", available_from),

@@ -29,6 +29,7 @@ def _models(region: "Region") -> list[str]:
     return [
         f"{model['model']} at {model['threshold_dbm']:g} dBm"
         + (f" with a margin of {model['margin_db']:g} dB" if model.get("margin_db") else "")
+        + (", summing each network" if model.get("sum_networks") else "")
         for model in models
         if model
     ]
@@ -53,6 +54,7 @@ _DETAILS: Columns = {
     "Queue": "queue",
     "Publishes prices": "publish_prices",
     "Orders end within days": "order_horizon_days",
+    "Public": "public",
     "Retired": "retired_at",
 }
 
@@ -82,6 +84,9 @@ def set_(
     order_horizon_days: Annotated[
         int | None, option("--order-horizon-days", "DAYS", "An order must end within so many days.")
     ] = None,
+    public: Annotated[
+        bool | None, typer.Option("--public/--private", help="Whether anybody can see its public page.")
+    ] = None,
     file: Annotated[
         Path | None, option("--file", "FILE", "Settings as a JSON object, such as conflict_graphs.")
     ] = None,
@@ -95,6 +100,7 @@ def set_(
         queue=queue,
         publish_prices=publish_prices,
         order_horizon_days=order_horizon_days,
+        public=public,
     )
     chosen_options = settings_of("--option", options or ())
     with access.client() as client:

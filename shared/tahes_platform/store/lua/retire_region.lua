@@ -6,4 +6,5 @@ call('HSETNX', region, 'retired_at', digits(now))
 replan(args.id, before)
 call('HINCRBY', region, 'version', 1)
 call('ZREM', key('region-ids'), args.id)
+call('SREM', key('public-regions'), args.id)
 return 'ok'

@@ -74,6 +74,11 @@ class Regions:
         ids, position = await ids_by_name(self._database, names.REGION_IDS, window)
         return Slice([region.summary for region in await self.find(ids)], position)
 
+    async def public(self) -> list[RegionSummary]:
+        """The regions that anybody may look at, in order of id."""
+        (ids,) = await self._database.read(("SMEMBERS", names.PUBLIC_REGIONS))
+        return [region.summary for region in await self.find(sorted(map(bytes.decode, ids)))]
+
     async def queues(self) -> set[str]:
         return {queue.decode() for queue in (await self._database.read(("SMEMBERS", names.QUEUES)))[0]}
 
