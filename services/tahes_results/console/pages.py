@@ -9,6 +9,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from tahes.auction.registry import DEFAULT_MECHANISM, mechanism_names
+from tahes.files.tables.schemas import SCHEMAS
 from tahes.market.propagation import ModelName
 from tahes_api.models.base import Reply
 from tahes_platform.http.calls import KeyCall, OpenCall
@@ -27,6 +28,7 @@ class ConsoleSettings(Reply):
     mechanisms: list[str]
     default_mechanism: str
     propagation_models: list[str]
+    table_fields: dict[str, list[str]]
 
 
 @router.get("/", include_in_schema=False)
@@ -51,6 +53,7 @@ async def get_console_settings(call: KeyCall) -> ConsoleSettings:
         mechanisms=list(mechanism_names()),
         default_mechanism=DEFAULT_MECHANISM,
         propagation_models=list(get_args(ModelName)),
+        table_fields={table.name: [field.name for field in table.fields] for table in SCHEMAS},
     )
 
 

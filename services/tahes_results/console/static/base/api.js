@@ -2,6 +2,7 @@
 import { setClockBy } from "./clock.js";
 import { download } from "./dom.js";
 import { recall } from "./session.js";
+import { reworded } from "./wording.js";
 
 const TIMEOUT_MS = 20_000;
 const BULK_TIMEOUT_MS = 300_000;
@@ -9,9 +10,9 @@ const MAX_ROWS = 20_000;
 
 /** A problem document, or with status 0 no answer at all. */
 class Refusal extends Error {
-  constructor(status, { detail, code, errors = [] }) {
-    super(detail);
-    Object.assign(this, { status, code, errors });
+  constructor(status, problem, fileName) {
+    super();
+    Object.assign(this, { status, code: problem.code }, reworded(problem, fileName));
   }
 }
 
@@ -42,7 +43,8 @@ async function request(method, url, { body, key = recall("key"), isBulk = false,
   if (response.ok) return content;
   const isProblem = content.type.startsWith("application/problem+json");
   const unexplained = { detail: `The server answered with status ${response.status}.` };
-  const refusal = new Refusal(response.status, isProblem ? JSON.parse(await content.text()) : unexplained);
+  const fileName = new URL(url, location).searchParams.get("name");
+  const refusal = new Refusal(response.status, isProblem ? JSON.parse(await content.text()) : unexplained, fileName);
   if (response.status === 401 && key === recall("key"))
     dispatchEvent(new CustomEvent("key-refused", { detail: refusal }));
   throw refusal;

@@ -66,7 +66,7 @@ export function dayAndTime(time) {
 
 /** A reason from the server, with its times as the rest of the page shows them. */
 export function withPlainTimes(reason) {
-  return reason.replace(/(?<=until )\d{4}-\d\d-\d\dT[\d:.]+Z/g, (time) => dayAndTime(time));
+  return reason.replace(/\bmax_channels\b/g, "channel limit").replace(/(?<=until )\d{4}-\d\d-\d\dT[\d:.]+Z/g, (time) => dayAndTime(time));
 }
 
 export function timeZone() {

@@ -2,6 +2,7 @@
 import { path, send } from "../base/api.js";
 import { fill, h, named } from "../base/dom.js";
 import { count, number, some } from "../base/words.js";
+import { reworded } from "../base/wording.js";
 import { toast } from "../ui/dialog.js";
 import { checkbox, field, row } from "../ui/fields.js";
 import { button, facts } from "../ui/parts.js";
@@ -13,16 +14,17 @@ const TABLES = "CSV, Excel or OpenDocument";
 const MAPS = "GeoJSON, KML, KMZ, a zipped shapefile or a GeoPackage";
 const KINDS = {
   sites: `A table (${TABLES}), a map of points (${MAPS}) or CBRS requests. Each site needs a buyer. Bids are not read.`,
-  channels: `${TABLES}, with the columns id, seller, and frequency_mhz or range_m. Asks in it are not read.`,
+  channels: `${TABLES}, with each channel's id, its seller, and its frequency or range. Asks in it are not read.`,
   zones: `A map (${MAPS}), or a table of positions and radii. The zones are added to the region's.`,
 };
 
 /** The ways to read a file that only sites and zones have, and the choice of columns once they are known. */
 function waysToRead(kind) {
-  const crs = field("Coordinate system (--crs)", { placeholder: "EPSG:27700" });
-  const pinRadius = field("Radius of pins, in metres (--pin-radius)", { type: "number", min: 1 });
-  const west = checkbox("Longitudes are positive to the west (--west-positive)");
-  const antennas = checkbox("Read azimuths and beamwidths (--antennas)");
+  const crs = field("Coordinate system", { "data-field": "crs", placeholder: "EPSG:27700" });
+  const pinRadius = field("Radius of pins (m)", { "data-field": "pin-radius", type: "number", min: 1 });
+  const west = checkbox("Longitudes are positive to the west");
+  const antennas = checkbox("Read azimuths and beamwidths");
+  [west.input.dataset.field, antennas.input.dataset.field] = ["west-positive", "antennas"];
   const offered = {
     sites: [row(crs), west.element, antennas.element],
     zones: [row(crs, pinRadius), west.element],
@@ -39,7 +41,7 @@ function waysToRead(kind) {
       antennas: antennas.input.checked || null,
     }),
     offer(reading) {
-      choices = columnChoices(reading, choices?.columns() ?? []);
+      choices = columnChoices(reading, choices);
       fill(holder, choices.element);
     },
     reset() {
@@ -54,10 +56,7 @@ export function uploadCatalog(region, kind, refresh) {
 
   async function review({ warnings, reading, ...rows }, fileName, askAgain) {
     more.offer(reading);
-    if (reading.problems.length > 0) {
-      const [{ place, cause }] = reading.problems;
-      throw Object.assign(new Error(`${place}: ${cause}`), { errors: reading.problems });
-    }
+    if (reading.problems.length > 0) throw Object.assign(new Error(), reworded({ errors: reading.problems }, fileName));
     const load = (query) =>
       send("POST", path`/v1/regions/${region}/import` + query, { ...rows, add_participants: true }, { isBulk: true });
     const plan = await load("?dry_run=true");

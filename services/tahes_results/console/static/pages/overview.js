@@ -4,6 +4,7 @@ import { countdown } from "../base/clock.js";
 import { fill, h } from "../base/dom.js";
 import { may, session } from "../base/session.js";
 import { count, number, timeZone } from "../base/words.js";
+import { plain } from "../base/wording.js";
 import { activityCard } from "../operator/activity.js";
 import { firstSteps } from "../operator/first-steps.js";
 import { addRegion } from "../operator/region-forms.js";
@@ -78,7 +79,7 @@ function failures(rounds) {
     .filter((round) => round.state === "failed")
     .sort(inOrderOf("finished_at"))
     .reverse();
-  const line = (round) => h("p", null, "The round ", roundLink(round.id), ` failed. ${round.failure ?? ""}`);
+  const line = (round) => h("p", null, "The round ", roundLink(round.id), ` failed. ${plain(round.failure ?? "")}`);
   const more =
     failed.length > MOST_FAILURES && h("p", null, `So did ${count(failed.length - MOST_FAILURES, "other")}.`);
   return failed.length > 0 && notice("bad", failed.slice(0, MOST_FAILURES).map(line), more);

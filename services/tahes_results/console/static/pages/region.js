@@ -107,7 +107,7 @@ function head(region, refresh) {
 
 function sites(signal, region, map, refresh) {
   const whenEmpty = session.isOperator
-    ? empty("No sites yet", "They come from a table with the columns id, buyer, lat and lon.")
+    ? empty("No sites yet", "Upload a table with each site's id, buyer, latitude and longitude.")
     : empty("You have no sites here");
   const columns = [...siteColumns(), mayEdit(region) && editColumn("site", region, refresh)];
   const table = new Table({ label: "Sites", columns, search: siteWords, pageSize: 10, whenEmpty });
@@ -122,7 +122,7 @@ function sites(signal, region, map, refresh) {
 
 function channels(signal, region, refresh) {
   const help = session.isOperator
-    ? ["They come from a table with the columns id, seller, and frequency_mhz or range_m."]
+    ? ["Upload a table with each channel's id, seller, and frequency or range."]
     : [];
   const options = {
     label: "Channels",

@@ -4,6 +4,7 @@ import { countdown, time } from "../base/clock.js";
 import { fill, h } from "../base/dom.js";
 import { may, session } from "../base/session.js";
 import { dayAndTime } from "../base/words.js";
+import { plain } from "../base/wording.js";
 import { roundControls } from "../operator/round-controls.js";
 import { turnout } from "../operator/turnout.js";
 import { desk } from "../participant/desk.js";
@@ -74,7 +75,7 @@ function progress(round) {
       : "The operator can retry it, or cancel it.";
     return notice(
       "bad",
-      h("strong", null, round.failure ?? "The round failed."),
+      h("strong", null, plain(round.failure ?? "The round failed.")),
       h("p", null, `Nothing has been traded. ${next}`),
     );
   }

@@ -4,7 +4,9 @@ import { time } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
 import { may } from "../base/session.js";
 import { count, duration, number } from "../base/words.js";
-import { acting, confirmFirst, openDialog, toast } from "../ui/dialog.js";
+import { plain } from "../base/wording.js";
+import { acting, confirmFirst, openDialog, secretStep, toast } from "../ui/dialog.js";
+import { changesTo, checkbox, field } from "../ui/fields.js";
 import { live } from "../ui/live.js";
 import { actions, badge, button, card, empty, facts, notice, pageHead, rowButton } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
@@ -42,7 +44,7 @@ export function webhookPage(signal, id) {
     const below = hook.description && named(hook.description);
     const trouble =
       WHY_DISABLED[hook.disabled_reason] ??
-      (hook.failing_since && ["It has been failing since ", time(hook.failing_since), ": ", hook.last_error]);
+      (hook.failing_since && ["It has been failing since ", time(hook.failing_since), ": ", plain(hook.last_error ?? "")]);
     return [
       pageHead({
         above,
@@ -97,8 +99,30 @@ function controls(hook, url, refresh) {
     !isOff && action("Send a test", () => send("POST", `${url}/test`)),
     !isOff && hook.failed > 0 && action("Send failed ones again", replay),
     action(isOff ? "Enable" : "Disable", () => send("PATCH", url, { enabled: isOff })),
+    button("Edit", () => editWebhook(hook, url, refresh)),
+    button("New secret", () => replaceSecret(url)),
     button("Delete", () => confirmFirst({ title: "Delete this webhook?", text, verb: "Delete", run: remove })),
   ];
+}
+
+function editWebhook(hook, url, refresh) {
+  const fields = {
+    url: field("Address", { type: "url", required: true, value: hook.url }, "Pending messages go to the new one."),
+    description: field("Description (optional)", { maxlength: 200, value: hook.description }),
+  };
+  const changes = changesTo(fields);
+  const submit = () => send("PATCH", url, changes()).then(refresh);
+  openDialog({ title: "Edit the webhook", content: [fields.url.element, fields.description.element], verb: "Save", submit });
+}
+
+function replaceSecret(url) {
+  const atOnce = checkbox("Stop the old ones at once, as you should if a secret has leaked");
+  async function submit() {
+    const { secret } = await send("POST", `${url}/secret`, atOnce.value ? { overlap_seconds: 0 } : {});
+    return secretStep("The webhook's new secret", "Your system needs it to check each message's signature.", secret);
+  }
+  const about = h("p", null, "For 24 hours, messages are signed with the old secret too, so that your system can change over.");
+  openDialog({ title: "Make a new secret?", content: [about, atOnce.element], verb: "Make the secret", submit });
 }
 
 async function showMessage(url, { message, type }, refresh) {
@@ -122,7 +146,7 @@ function attemptTable(show) {
     { title: "Event", cell: (attempt) => attempt.type },
     { title: "Attempt", style: "number", cell: (attempt) => number(attempt.number) },
     { title: "Result", cell: result },
-    { title: "Answer", cell: ({ status, error }) => error ?? (status && `HTTP ${status}`) },
+    { title: "Answer", cell: ({ status, error }) => (error ? plain(error) : null) ?? (status && `HTTP ${status}`) },
     { title: "Took", style: "number", cell: (attempt) => duration(attempt.duration_ms / 1000) },
     { title: "", cell: payload },
   ];

@@ -4,6 +4,7 @@ import { time } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
 import { may, session } from "../base/session.js";
 import { number } from "../base/words.js";
+import { plain } from "../base/wording.js";
 import { webhookHealth } from "../operator/webhook-health.js";
 import { openDialog, secretStep } from "../ui/dialog.js";
 import { field } from "../ui/fields.js";
@@ -56,7 +57,7 @@ function table() {
     {
       title: "State",
       value: (hook) => hook.state,
-      cell: (hook) => [webhookBadge(hook), hook.state !== "active" && h("small", null, hook.last_error)],
+      cell: (hook) => [webhookBadge(hook), hook.state !== "active" && h("small", null, plain(hook.last_error ?? ""))],
     },
     total("Pending", "pending"),
     total("Given up", "failed"),

@@ -33,6 +33,7 @@ function showStep(dialog, { title, content, verb, submit, isDangerous, aside, le
       // The browser closes a dialog at the second Escape, whatever the page says.
       if (dialog.open) fill(trouble, problem(error, error.remedy)).scrollIntoView({ block: "nearest" });
       else toast(error.message, "bad");
+      pointAt(form, [...(error.fields ?? []), ...(error.controls ?? [])]);
     }
     setBusy(false);
   }
@@ -60,6 +61,15 @@ function showStep(dialog, { title, content, verb, submit, isDangerous, aside, le
     `${isDangerous ? "input:required" : ":is(input, select)"}:enabled:not([type=radio])`,
   );
   (first ?? (isDangerous || !go ? stop : go)).focus();
+}
+
+/** Marks the inputs whose `data-field` is one of `names`, and unfolds what hides them. */
+export function pointAt(within, names) {
+  for (const input of within.querySelectorAll("[data-field]")) {
+    const isMeant = names.includes(input.dataset.field);
+    input.ariaInvalid = isMeant ? "true" : null;
+    for (let fold = input; isMeant && (fold = fold.parentElement?.closest("details")); ) fold.open = true;
+  }
 }
 
 export function confirmStep({ title, text, verb, leave = "Go back", run }) {

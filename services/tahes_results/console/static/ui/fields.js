@@ -136,5 +136,13 @@ export function onlyIf(watched, applies, ...content) {
 
 /** A request's body, from fields named as the API names them. */
 export function valuesOf(fields) {
+  for (const [name, one] of Object.entries(fields)) if (one.input) one.input.dataset.field = name;
   return Object.fromEntries(Object.entries(fields).map(([name, one]) => [name, one.value]));
+}
+
+/** Call it as a form opens. Its result gives the values that have been changed since, so that no others are sent. */
+export function changesTo(fields) {
+  const before = valuesOf(fields);
+  const isChanged = ([name, value]) => JSON.stringify(value) !== JSON.stringify(before[name]);
+  return () => Object.fromEntries(Object.entries(valuesOf(fields)).filter(isChanged));
 }
