@@ -68,5 +68,5 @@ async function contentOf(file) {
 }
 
 export function warningsNotice(warnings) {
-  return warnings.length > 0 && notice("note", h("strong", null, "Check these first"), list(warnings.map(plain)));
+  return warnings.length > 0 && notice("note", h("strong", null, "Check these first"), list(warnings.map((one) => (typeof one === "string" ? plain(one) : one))));
 }
