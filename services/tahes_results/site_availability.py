@@ -48,8 +48,9 @@ def site_availability(
     }
     judged = replace(geography, sites=limited, held_leases=[HeldLease(**lease) for lease in held])
     sites = SiteTable(limited)
+    is_alone = not rules.takes_packages
     found = availability_of(
-        judged, sites, ranges_by_kind_m(judged, sites), close_borders=not rules.takes_packages
+        judged, sites, ranges_by_kind_m(judged, sites), close_borders=is_alone, sum_networks=is_alone
     )
     closures = {number: closure for closure, number in found.numbers.items()} | {-1: _TAKEN_OUT}
     items = []

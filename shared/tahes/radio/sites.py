@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import chain, repeat
-from operator import sub
 from typing import Any
 
 import numpy as np
@@ -35,7 +34,10 @@ class SiteTable:
         # Most sites share a power and a height, so ranges are worked out once for each such kind.
         powers_dbm, losses_db = column_of(sites, "eirp_dbm"), column_of(sites, "building_loss_db")
         if any(losses_db):
-            powers_dbm = list(map(sub, powers_dbm, losses_db))
+            powers_dbm = [
+                power - loss if loss and power is not None else power
+                for power, loss in zip(powers_dbm, losses_db, strict=True)
+            ]
         pairs = zip(powers_dbm, column_of(sites, "height_m"), strict=True)
         kinds, self.kind = self._numbered(list(pairs))
         self.eirp_dbm_of_kind = np.array([eirp_dbm for eirp_dbm, _ in kinds], dtype=np.float64)

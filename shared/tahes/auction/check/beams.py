@@ -1,13 +1,12 @@
 """Asks whom a directional antenna reaches. It may miss its nearest neighbour, and reach a farther one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from tahes.auction.check.areas import Indices
 from tahes.auction.check.distance import EARTH_RADIUS_M, Floats, degrees_of, measured
-from tahes.auction.check.networks import network_numbers
-from tahes.auction.check.sites import Winner
+from tahes.auction.check.networks import Member, network_numbers
 from tahes.auction.check.tenants import Tenants
 
 _USUAL_FRONT_TO_BACK_DB = 20
@@ -15,7 +14,7 @@ _DOUBT_ACROSS_M = 1e-6
 _PAIRS_AT_A_TIME = 500_000
 
 
-def is_directional(site: Winner) -> bool:
+def is_directional(site: Member) -> bool:
     return site.azimuth_deg is not None and 0 < (site.beamwidth_deg or 0) < 360
 
 
@@ -27,7 +26,7 @@ def pairs_in_beams(tenants: Tenants, senders: Indices) -> Iterator[tuple[int, in
     from scipy.spatial import KDTree
 
     tree, total = KDTree(tenants.places), len(tenants.sites)
-    beams, (network,) = _Beams(tenants), network_numbers(tenants.sites)
+    beams, (network,) = Beams(tenants.sites), network_numbers(tenants.sites)
     count = 4
     while len(senders):
         count, unfinished = min(2 * count, total), []
@@ -44,10 +43,10 @@ def pairs_in_beams(tenants: Tenants, senders: Indices) -> Iterator[tuple[int, in
         senders = np.concatenate(unfinished)
 
 
-class _Beams:
-    def __init__(self, tenants: Tenants) -> None:
-        self._lat, self._lon = np.deg2rad(degrees_of(tenants.sites))
-        facts = [(site.azimuth_deg, site.beamwidth_deg, site.front_to_back_db) for site in tenants.sites]
+class Beams:
+    def __init__(self, sites: Sequence[Member]) -> None:
+        self._lat, self._lon = np.deg2rad(degrees_of(sites))
+        facts = [(site.azimuth_deg, site.beamwidth_deg, site.front_to_back_db) for site in sites]
         self._azimuth_deg, self._beamwidth_deg, back_db = np.array(facts, dtype=np.float64).T
         self._back_db = np.where(np.isnan(back_db), _USUAL_FRONT_TO_BACK_DB, back_db)
 

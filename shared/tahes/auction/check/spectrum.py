@@ -9,6 +9,7 @@ import numpy as np
 from tahes.auction.check.beams import is_directional, pairs_in_beams
 from tahes.auction.check.borders import border_violations
 from tahes.auction.check.held import Leased, held_lease_violations
+from tahes.auction.check.network_sums import network_sum_violations
 from tahes.auction.check.networks import Placed, in_one_network, strangers
 from tahes.auction.check.sites import Winner
 from tahes.auction.check.tenants import Tenants
@@ -43,6 +44,8 @@ def spectrum_violations(
     for tenants, violations in zip(on_the_map, in_range, strict=True):
         yield from violations
         yield from coverage_violations(tenants)
+        if each_channel_alone:
+            yield from network_sum_violations(market, tenants)
     yield from border_violations(market.channels, on_the_map, each_channel_alone)
     yield from exclusion_violations(market, on_the_map)
     yield from held_lease_violations(market, leased, on_the_map)

@@ -110,7 +110,7 @@ def _rows(
     sharing = [other for other in everybody if winners.band.overlaps(other.band)]
     touching = [other for other in everybody if winners.band.touches(other.band)]
     may_leave_mw = _LEFT_OUT_SHARE * 10 ** (winners.threshold_dbm / 10) / len(sharing)
-    for block in neighbourhoods(sites, np.array(sorted(winners.channel_of))):
+    for block in neighbourhoods(sites.points, np.array(sorted(winners.channel_of))):
         heard, left_out_mw = zip(
             *(one.senders.summed_at(block, at_least, may_leave_mw) for one in sharing), strict=True
         )

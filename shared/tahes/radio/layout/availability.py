@@ -1,6 +1,7 @@
 """Which channels each site can use, and why not the others."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from itertools import chain, repeat
 
 import numpy as np
@@ -15,6 +16,7 @@ from tahes.radio.layout import NOT_LISTED, Closure
 from tahes.radio.layout.areas import Area, coverages_of
 from tahes.radio.layout.borders import Borders
 from tahes.radio.layout.held import HeldLeases, channels_wanted
+from tahes.radio.layout.networks import NetworkSums
 from tahes.radio.sites import SiteTable
 
 _NO_POSITION = Closure("no_position", "The channel needs the site's coordinates, and it has none.")
@@ -38,12 +40,18 @@ class Availability:
 
 
 def availability_of(
-    geography: Geography, sites: SiteTable, ranges: Mapping[str, Floats | None], *, close_borders: bool = True
+    geography: Geography,
+    sites: SiteTable,
+    ranges: Mapping[str, Floats | None],
+    *,
+    close_borders: bool = True,
+    sum_networks: bool = True,
 ) -> Availability:
     """Close each channel to the sites that cannot use it. `ranges` has an entry for each kind of site.
 
     `close_borders` keeps a site off a channel if its range reaches another area's channel on the same
     frequencies. An auction that sells each channel by itself needs that, as it never compares their winners.
+    `sum_networks` obeys a model that asks for networks to be added up, as far as held leases are concerned.
     """
     channel_ids = tuple(ranges)
     availability = Availability(channel_ids, len(sites))
@@ -61,6 +69,12 @@ def availability_of(
     _close_to_full_sites(availability, geography, sites)
     # Last, so that a site is told to wait for a lease to end only where that would help it.
     _close_near_leases(availability, geography, sites, ranges)
+    if sum_networks and geography.held_leases:
+        sums = NetworkSums(geography, sites)
+        for channel_id in sums.channel_ids:
+            users = np.flatnonzero(availability.row_of[channel_id] == 0)
+            for ends_at, blocked in sums.blocked_sites(channel_id, users):
+                availability.close(channel_id, blocked, _leased_until(ends_at))
     return availability
 
 
@@ -122,10 +136,12 @@ def _close_near_leases(
     held = HeldLeases(geography, sites)
     for channel_id, row in availability.row_of.items():
         for ends_at, blocked in held.blocked_sites(channel_id, ranges[channel_id], np.flatnonzero(row == 0)):
-            until = ends_at.isoformat().replace("+00:00", "Z")
-            availability.close(
-                channel_id, blocked, Closure("leased", f"A lease is in the way until {until}.")
-            )
+            availability.close(channel_id, blocked, _leased_until(ends_at))
+
+
+def _leased_until(ends_at: datetime) -> Closure:
+    until = ends_at.isoformat().replace("+00:00", "Z")
+    return Closure("leased", f"A lease is in the way until {until}.")
 
 
 def _listed(channel_ids: tuple[str, ...], sites: SiteTable) -> NDArray[np.bool_]:

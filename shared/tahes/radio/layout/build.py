@@ -5,8 +5,9 @@ import numpy as np
 from tahes.market.geography import Geography
 from tahes.radio.layout import Layout
 from tahes.radio.layout.availability import availability_of
-from tahes.radio.layout.conflicts import conflict_graphs
+from tahes.radio.layout.conflicts import conflict_graphs, with_summed_networks
 from tahes.radio.layout.held import channels_wanted
+from tahes.radio.layout.networks import NetworkSums
 from tahes.radio.propagation.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable
 
@@ -19,9 +20,13 @@ def build_layout(geography: Geography, *, close_borders: bool = True, sum_networ
     """
     sites = SiteTable(geography.sites)
     ranges = ranges_by_kind_m(geography, sites)
-    availability = availability_of(geography, sites, ranges, close_borders=close_borders)
+    availability = availability_of(
+        geography, sites, ranges, close_borders=close_borders, sum_networks=sum_networks
+    )
     available = {id_: closed_by == 0 for id_, closed_by in availability.row_of.items()}
     graphs = conflict_graphs(geography, sites, ranges, available)
+    if sum_networks:
+        graphs = with_summed_networks(graphs, NetworkSums(geography, sites), available)
     return Layout(
         site_ids=sites.ids,
         channel_ids=tuple(ranges),

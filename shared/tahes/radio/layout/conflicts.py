@@ -21,6 +21,7 @@ from tahes.limits import MAX_CONFLICT_PAIRS
 from tahes.market.geography import Geography
 from tahes.market.propagation import Propagation
 from tahes.radio.layout import ConflictGraph
+from tahes.radio.layout.networks import NetworkSums
 from tahes.radio.propagation.antennas import Antennas
 from tahes.radio.propagation.pathloss import path_loss
 from tahes.radio.propagation.ranges import modelled_channels
@@ -79,6 +80,36 @@ def conflict_graphs(
     return graphs
 
 
+def with_summed_networks(
+    graphs: Mapping[str, ConflictGraph], sums: NetworkSums, available: Mapping[str, NDArray[np.bool_]]
+) -> dict[str, ConflictGraph]:
+    """The graphs, with the rivals that `sum_networks` adds. A channel that gains any gets its own list."""
+    widened, room = dict(graphs), 2 * MAX_CONFLICT_PAIRS
+    for channel_id in sums.channel_ids:
+        users, added = np.flatnonzero(available[channel_id]), []
+        for one, other in sums.rivals(channel_id, users):
+            added += one << _SITE_BITS | other, other << _SITE_BITS | one
+            if (room := room - 2 * len(one)) < 0:
+                _refuse(channel_id)
+        if any(map(len, added)):
+            site, rival = rivals_among(graphs[channel_id], available[channel_id])
+            keys = np.concatenate([site << _SITE_BITS | rival, *added])
+            widened[channel_id] = _from_keys(keys, len(available[channel_id]))
+            room += sum(map(len, added)) - len(widened[channel_id].rivals)
+            if room < 0:
+                _refuse(channel_id)
+    return widened
+
+
+def rivals_among(graph: ConflictGraph, is_chosen: NDArray[np.bool_]) -> tuple[Indices, Indices]:
+    """Every conflict between two chosen sites, once from each end, in the order of the first."""
+    sites = np.flatnonzero(is_chosen)
+    counts = (graph.ends[sites] - graph.starts[sites]).astype(np.intp)
+    places = np.repeat(graph.starts[sites] - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+    site, rival = np.repeat(sites, counts), graph.rivals[places].astype(np.intp)
+    return site[is_chosen[rival]], rival[is_chosen[rival]]
+
+
 def _refuse(channel_id: str) -> NoReturn:
     cause = (
         f"a market can have at most {MAX_CONFLICT_PAIRS:,} pairs of conflicting sites, and this "
@@ -90,9 +121,14 @@ def _refuse(channel_id: str) -> NoReturn:
 def _from_edges(edges: Sequence[tuple[str, str]], sites: SiteTable) -> ConflictGraph:
     pairs = numbered_edges(edges, sites.number_of)
     one, other = pairs[sites.network[pairs[:, 0]] != sites.network[pairs[:, 1]]].T
-    keys = np.sort(np.concatenate([one << _SITE_BITS | other, other << _SITE_BITS | one]))
+    return _from_keys(np.concatenate([one << _SITE_BITS | other, other << _SITE_BITS | one]), len(sites))
+
+
+def _from_keys(keys: Indices, site_count: int) -> ConflictGraph:
+    """Each key is a site and one of its rivals, in one number. A key may come more than once."""
+    keys = np.sort(keys)
     keys = keys[np.diff(keys, prepend=-1) > 0]
-    bounds = np.searchsorted(keys, np.arange(len(sites) + 1) << _SITE_BITS).astype(np.int32)
+    bounds = np.searchsorted(keys, np.arange(site_count + 1) << _SITE_BITS).astype(np.int32)
     return ConflictGraph(bounds[:-1], bounds[1:], (keys & _SITE_MASK).astype(np.int32))
 
 
