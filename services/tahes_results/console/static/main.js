@@ -16,8 +16,9 @@ import { signInPage } from "./pages/sign-in.js";
 import { webhookPage } from "./pages/webhook.js";
 import { webhooksPage } from "./pages/webhooks.js";
 import { accountPage } from "./participant/account.js";
+import { banner } from "./participant/banner.js";
 import { standingPage } from "./participant/desk.js";
-import { hasUnsentChanges } from "./participant/sheet.js";
+import { hasUnsentChanges } from "./participant/drafts.js";
 import { beforeSigningOut, receiptsPage } from "./receipts/page.js";
 import { toasts } from "./ui/dialog.js";
 import { brand, button, empty, loading, pageHead } from "./ui/parts.js";
@@ -75,6 +76,7 @@ function takeInvitation() {
 }
 
 function showInvitation(token) {
+  keep("invitation", token);
   session.identity = null;
   leavePage();
   document.title = "Invitation · TAHES";
@@ -90,7 +92,7 @@ function showPage() {
   );
   const section = sections.find((one) => (id ? one.below && Object.hasOwn(one.below, at) : one.at === at));
   const page = (id ? section?.below[at] : section?.page) ?? missingPage;
-  const main = h("main", { class: "stack", tabindex: -1 }, page(visit.signal, id));
+  const main = h("main", { class: "stack", tabindex: -1 }, !session.isOperator && banner(visit.signal, showPage), page(visit.signal, id));
   document.title = `${id ?? section?.title ?? "No such page"} · TAHES`;
   document.body.replaceChildren(topBar(sections, section, main), main, toasts);
   scrollTo(0, 0);
@@ -143,6 +145,7 @@ function askForKey(error) {
 }
 
 function resume() {
+  keep("invitation", null);
   if (!recall("key")) return askForKey();
   fill(document.body, loading());
   return signIn(recall("key")).catch(askForKey);
@@ -156,4 +159,5 @@ addEventListener("key-refused", ({ detail: refusal }) => {
   askForKey(refusal);
 });
 
-if (!takeInvitation()) resume();
+if (recall("invitation") && !location.hash) showInvitation(recall("invitation"));
+else if (!takeInvitation()) resume();

@@ -16,11 +16,12 @@ export class Grid {
   #options;
   #view;
   #editor = null;
+  #enteredRow = null;
 
   /**
    * Each of `columns` is `{title, hint}`, and the first names the rows. `cellOf(row, column)` gives
    * `{typed, shown, style, note, isLocked}`. `onEdit` gets a list of `[row, column, text]`, `onPaste` the lines
-   * of cells and their text, and `onMove` the cell at the cursor. `shortcuts` are by the key that goes with Ctrl.
+   * of cells, and `onMove` the cell at the cursor. `shortcuts` are by the key that goes with Ctrl.
    */
   constructor(options) {
     const { label, columns, signal } = options;
@@ -34,7 +35,7 @@ export class Grid {
   /** The cursor stays on its row, if that is still there. */
   show(rows) {
     const row = Math.max(rows.indexOf(this.rows[this.cursor.row]), 0);
-    this.rows = rows;
+    [this.rows, this.#enteredRow] = [rows, null];
     this.corner = this.cursor = { ...this.cursor, row };
     this.draw();
   }
@@ -80,7 +81,16 @@ export class Grid {
   /** Copies the top of the selection into the rest of it. A single row is copied to the end of the grid. */
   fillDown() {
     const { rows } = this.selection;
-    if (rows.length) this.#copyRow(rows[0], rows.length > 1 ? rows : between(rows[0], this.rows.length - 1));
+    if (rows.length > 1) return this.#copyRow(rows[0], rows);
+    // Enter has moved the cursor on, and it is the row just typed that is meant.
+    const from = this.#enteredRow ?? rows[0];
+    return rows.length && this.#copyRow(from, between(from, this.rows.length - 1));
+  }
+
+  /** Empties the selected rows, whichever of their cells are selected. */
+  clearRows() {
+    const columns = between(1, this.columns.length - 1);
+    this.#options.onEdit(this.selection.rows.flatMap((row) => columns.map((column) => [this.rows[row], column, ""])));
   }
 
   /** Puts one text in every selected cell. A row's name stands for the whole row. */
@@ -100,13 +110,14 @@ export class Grid {
   }
 
   #select(cursor, corner) {
-    [this.cursor, this.corner] = [cursor, corner];
+    [this.cursor, this.corner, this.#enteredRow] = [cursor, corner, null];
     this.#view.drawSelection();
     this.#report();
   }
 
   #listen(signal) {
     let isDragging = false;
+    let isTouch = false;
     const on = (target, name, run) => target.addEventListener(name, run, { signal });
     const onCell = (name, run) =>
       on(this.element, name, (event) => {
@@ -136,7 +147,9 @@ export class Grid {
     onCell("mouseover", (place) => isDragging && place.row >= 0 && this.#select(this.cursor, place));
     on(document, "mouseup", () => (isDragging = false));
     onCell("dblclick", ({ row }) => row >= 0 && this.#edit(false));
-    onCell("click", ({ row }, event) => row >= 0 && event.pointerType === "touch" && this.#edit(false));
+    // Before 2025, iOS said "mouse" of a tap's click.
+    on(this.element, "pointerdown", (event) => (isTouch = event.pointerType === "touch"));
+    onCell("click", ({ row }) => row >= 0 && isTouch && this.#edit(false));
     on(this.element, "keydown", (event) => (this.#editor ? this.#keyInEditor(event) : this.#key(event)));
     onClipboard("copy", copy);
     onClipboard("cut", (data) => {
@@ -147,7 +160,7 @@ export class Grid {
   }
 
   #paste(text) {
-    if (text) this.#options.onPaste(cellsOf(text), text);
+    if (text) this.#options.onPaste(cellsOf(text));
   }
 
   #key(event) {
@@ -232,6 +245,7 @@ export class Grid {
     if (event.ctrlKey || event.metaKey) this.#commandFor(event)?.();
     else if (key === "Tab" && column + back === this.columns.length) this.goTo(row + 1, 1);
     else this.goTo(row + step[0], column + step[1]);
+    if (step[0] > 0) this.#enteredRow = row;
   }
 
   #finish(shouldKeep) {

@@ -1,7 +1,9 @@
 // Who has bid or asked in a round, and who has not. No amount reaches the operator before the result.
-import { getAll, path } from "../base/api.js";
+import { get, getAll, path } from "../base/api.js";
 import { h, named } from "../base/dom.js";
-import { number } from "../base/words.js";
+import { capitalised, number } from "../base/words.js";
+import { becauseOf } from "../participant/left-out.js";
+import { KINDS } from "../receipts/kinds.js";
 import { live } from "../ui/live.js";
 import { badge, card, empty, figures } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
@@ -26,6 +28,15 @@ function share(part, whole) {
   return whole > 0 && `${number(part)} of ${number(whole)}`;
 }
 
+function leftOutTable() {
+  const columns = [
+    { title: "Participant", value: (one) => one.participant, cell: (one) => participantLink(one.participant) },
+    { title: "For", value: (one) => one.id, cell: (one) => [`${capitalised(KINDS[one.kind].subject)} `, named(one.id)] },
+    { title: "Why", value: (one) => capitalised(becauseOf(one.cause)) },
+  ];
+  return new Table({ label: "Left out", columns, search: (one) => [one.participant, one.id], pageSize: 10 });
+}
+
 export function turnout(round, signal) {
   const shareColumn = (title, part, whole) => ({ title, style: "number", cell: (one) => share(one[part], one[whole]) });
   const table = new Table({
@@ -41,9 +52,13 @@ export function turnout(round, signal) {
     whenEmpty: empty("Nobody can take part", "The region had no site or channel when this round opened."),
   });
   const totals = h("div");
-  const whole = h("div", { class: "stack" }, totals, card("Who has bid", null, table.element));
+  const leftOut = leftOutTable();
+  const leftOutCard = card("Left out", null, leftOut.element);
+  const whole = h("div", { class: "stack" }, totals, card("Who has bid", null, table.element), leftOutCard);
 
-  function draw(rows) {
+  function draw([rows, absent]) {
+    leftOut.show(absent);
+    leftOutCard.hidden = !absent.length;
     const sum = (name) => number(rows.reduce((total, one) => total + one[name], 0));
     totals.replaceChildren(
       figures(
@@ -57,6 +72,7 @@ export function turnout(round, signal) {
     return whole;
   }
 
-  const load = () => getAll(path`/v1/rounds/${round.id}/turnout`);
+  const load = () =>
+    Promise.all([getAll(path`/v1/rounds/${round.id}/turnout`), get(path`/v1/console/rounds/${round.id}/all-left-out`)]);
   return live(signal, load, draw, round.state === "open" && REFRESH_MS).element;
 }

@@ -54,6 +54,7 @@ export function invitationPage(token, signIn, leave) {
     const made = await send("POST", "/v1/invitations/accept", { token }, { key: "" });
     // So that a reload does not lock its holder out.
     keep("key", made.api_key);
+    keep("invitation", null);
     show(
       "Save your key",
       h("p", null, "You act for ", h("strong", null, named(made.participant)), `, as ${made.role}.`),

@@ -1,6 +1,7 @@
 // How a round is named and shown wherever it is listed.
 import { countdown, time } from "../base/clock.js";
 import { h } from "../base/dom.js";
+import { session } from "../base/session.js";
 import { dayAndTime, duration } from "../base/words.js";
 import { badge, empty, icon } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
@@ -19,9 +20,13 @@ export function isWorking(round) {
   return STATES[round.state][0] === "busy";
 }
 
+function shownState(round) {
+  return STATES[isWorking(round) && !session.isOperator ? "closed" : round.state];
+}
+
 export function stateBadge(round) {
   const practice = !round.lease_ends_at && badge("note", "Binds nobody");
-  return h("span", { class: "beside" }, badge(...STATES[round.state]), practice);
+  return h("span", { class: "beside" }, badge(...shownState(round)), practice);
 }
 
 export function roundLink(id, words = id, attributes = {}) {
@@ -34,7 +39,7 @@ export function regionLink(id) {
 
 /** The state as an icon alone, for a row of them. */
 export function stateLink(round) {
-  const [tone, words] = STATES[round.state];
+  const [tone, words] = shownState(round);
   const title = `${words}: the round of ${dayAndTime(round.opens_at)}${round.lease_ends_at ? "" : ", which binds nobody"}`;
   return roundLink(round.id, icon(tone), { class: `badge ${tone}`, title, "aria-label": title });
 }
@@ -58,7 +63,7 @@ export function roundTable(pageSize) {
     },
     { title: "Opened", cell: (round) => time(round.opens_at) },
     { title: "Lease term", cell: (round) => term(round.lease_starts_at, round.lease_ends_at) },
-    { title: "Cleared in", style: "number", cell: timeToClear },
+    session.isOperator && { title: "Cleared in", style: "number", cell: timeToClear },
   ];
   return new Table({ label: "Rounds", columns, pageSize, whenEmpty: empty("No rounds yet") });
 }

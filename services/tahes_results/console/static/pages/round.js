@@ -8,12 +8,13 @@ import { plain } from "../base/wording.js";
 import { roundControls } from "../operator/round-controls.js";
 import { turnout } from "../operator/turnout.js";
 import { desk } from "../participant/desk.js";
-import { dropChanges } from "../participant/sheet.js";
+import { leftOutNotice } from "../participant/left-out.js";
+import { dropUnsent } from "../participant/sending.js";
 import { Venue } from "../participant/venue.js";
 import { receiptCheck } from "../receipts/check.js";
 import { practiceNotice } from "../round/explanations.js";
 import { roundView } from "../round/view.js";
-import { acting, openDialog, toast } from "../ui/dialog.js";
+import { acting, openDialog } from "../ui/dialog.js";
 import { live } from "../ui/live.js";
 import { button, empty, facts, icon, muted, notice, pageHead } from "../ui/parts.js";
 import { warningsNotice } from "../ui/upload.js";
@@ -21,6 +22,7 @@ import { isWorking, regionLink, stateBadge, term, timeToClear } from "./round-pa
 
 const REFRESH_MS = 1500;
 const STEPS = { open: "Bidding", closed: "Grouping", grouped: "Matching", matched: "Clearing", cleared: "Result" };
+const BIDDERS_STEPS = { open: "Bidding", closed: "Choosing the winners", cleared: "Result" };
 
 export function roundPage(signal, id) {
   const body = h("div", { class: "stack" });
@@ -33,11 +35,10 @@ export function roundPage(signal, id) {
     if (name !== phase.name) {
       phase.controller.abort();
       phase = { name, controller: new AbortController() };
-      if (name !== "open" && !session.isOperator && dropChanges(Venue.of(round).draftName)) {
-        document.querySelector("dialog:has(.review)")?.close();
-        toast("Bidding is over, so the changes that you had not sent are dropped.", "bad");
-      }
-      fill(body, bodyOf(round, AbortSignal.any([signal, phase.controller.signal])));
+      const shown = AbortSignal.any([signal, phase.controller.signal]);
+      const isOver = name !== "open" && !session.isOperator;
+      if (isOver && dropUnsent(Venue.of(round))) document.querySelector("dialog:has(.review)")?.close();
+      fill(body, isOver && name !== "cancelled" && leftOutNotice(shown, Venue.of(round), false), bodyOf(round, shown));
     }
     if (name === "cleared" || name === "cancelled") ended.abort();
     // A result says so itself, as it must in the offline report.
@@ -56,7 +57,7 @@ function head(round, refresh) {
   const cleared = round.state === "cleared" && [
     "Closed ",
     time(round.closed_at),
-    ` and cleared in ${timeToClear(round)} · `,
+    session.isOperator ? ` and cleared in ${timeToClear(round)} · ` : " · ",
   ];
   const downloads = round.state === "cleared" && button([icon("download"), "Download"], () => offerDownloads(round.id));
   return pageHead({
@@ -80,7 +81,8 @@ function progress(round) {
     );
   }
   if (round.state !== "open" && !isWorking(round)) return null;
-  const reached = Object.keys(STEPS).indexOf(round.state);
+  const steps = session.isOperator ? STEPS : BIDDERS_STEPS;
+  const reached = Object.keys(steps).indexOf(round.state in steps ? round.state : "closed");
   const step = (words, at) => {
     const sign = at < reached ? icon("good") : at === reached && icon(at ? "busy" : "open");
     return h(
@@ -101,7 +103,7 @@ function progress(round) {
   return h(
     "section",
     { class: "card" },
-    h("ol", { class: "steps", "aria-label": "Progress" }, Object.values(STEPS).map(step)),
+    h("ol", { class: "steps", "aria-label": "Progress" }, Object.values(steps).map(step)),
     times,
   );
 }

@@ -2,11 +2,13 @@
 import { h, named } from "../base/dom.js";
 import { amount } from "../base/money.js";
 import { dayAndTime } from "../base/words.js";
+import { shortenable } from "../grid/names.js";
+import { ANY } from "../receipts/kinds.js";
 import { icon, muted } from "../ui/parts.js";
-import { ANY } from "./sides.js";
+import { leftOutInWords } from "./left-out.js";
 
 const SEALED =
-  "This was sent from elsewhere, so its amounts are sealed here: add its receipt under Receipts to see them. A change replaces the whole row.";
+  "This was sent from elsewhere, so its amounts are sealed here: add its receipt under Receipts to see them. A change replaces the whole row, and Clear row withdraws it.";
 
 export function rowName({ id, name, detail }) {
   return [named(name ?? id), (name || detail) && muted(" ", name ? named(id) : detail)];
@@ -15,9 +17,11 @@ export function rowName({ id, name, detail }) {
 function stateOf(sheet, kind, row) {
   const entry = sheet.entryOf(row);
   if (sheet.hasProblem(row)) return ["bad", "Fix", "An amount in this row needs fixing."];
+  if (sheet.hasMoved(row)) return ["bad", "Changed elsewhere", "This was changed elsewhere while you were editing it. Check it before you send it."];
   if (sheet.isChanged(row)) {
     return sheet.cellsOf(row).size ? ["busy", "Not sent", "Changed, and not sent yet."] : ["busy", "To withdraw", "To be withdrawn."];
   }
+  if (!entry && sheet.causeOf(row)) return ["bad", "Left out", leftOutInWords(sheet.causeOf(row))];
   if (!entry) return [null, null, `No ${kind}.`];
   const since = `since ${dayAndTime(entry.accepted_at)}${entry.key_name ? `, by the key ${entry.key_name}` : ""}`;
   if (entry.key_revoked) return ["bad", "Revoked key", `In force ${since}, which has been revoked. Replace it if in doubt.`];
@@ -27,7 +31,8 @@ function stateOf(sheet, kind, row) {
 export function nameCell(sheet, kind, row) {
   const [tone, word, note] = stateOf(sheet, kind, row);
   const sign = tone && h("span", { class: `badge ${tone}` }, icon(tone === "busy" ? "note" : tone), h("span", null, word));
-  const shown = [h("span", { class: "row-name" }, rowName(row)), sign];
+  const second = row.label === row.id ? (row.name ?? row.detail) : row.id;
+  const shown = [h("span", { class: "row-name" }, shortenable(row.parts), second && muted(named(second))), sign];
   return { typed: row.id, shown, note: `${row.name ? `${row.name} (${row.id})` : row.id}: ${note} ${row.about}`.trim(), isLocked: true };
 }
 

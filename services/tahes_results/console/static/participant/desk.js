@@ -1,16 +1,17 @@
 // Where a participant bids and asks: in an open round, or for every later round of a region.
-import { get, path, withQuery } from "../base/api.js";
+import { get, path } from "../base/api.js";
 import { h } from "../base/dom.js";
 import { may, session } from "../base/session.js";
 import { number } from "../base/words.js";
 import { channelColumns, loadInOrder } from "../pages/catalog.js";
 import { regionLink } from "../pages/round-parts.js";
+import { downloadReminder } from "../receipts/page.js";
 import { canCheck } from "../receipts/proof.js";
 import { confirmFirst, toast } from "../ui/dialog.js";
 import { live } from "../ui/live.js";
 import { actions, button, card, empty, notice, pageHead } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
-import { accountUrl } from "./account.js";
+import { leftOutNotice } from "./left-out.js";
 import { sheetCard } from "./sheet-card.js";
 import { askSide, bidSide } from "./sides.js";
 import { Money } from "./typed-amounts.js";
@@ -36,7 +37,7 @@ export function desk(venue, signal) {
     Promise.all([
       loadInOrder(`${venue.url}/availability`),
       loadInOrder(`${venue.url}/channels`),
-      get(withQuery(accountUrl(session.identity.id, venue.currency), { limit: 1 })),
+      venue.account(),
     ]);
 
   function draw([sites, channels, account]) {
@@ -44,7 +45,7 @@ export function desk(venue, signal) {
     const own = channels.filter(({ seller }) => seller === session.identity.id);
     const sides = [bidSide(venue, money, sites, channels), askSide(venue, money, own)].filter(({ rows }) => rows.length);
     if (!sides.length) {
-      const why = venue.round && "The round fixed its sites and channels when it opened, and none of them is yours.";
+      const why = venue.round && "The round fixed its sites and channels when it opened, and none that takes part is yours.";
       return h("div", { class: "card" }, empty("You have no site or channel here", why));
     }
     const sheets = sides.map((side) => sheetCard(signal, venue, money, side));
@@ -53,12 +54,13 @@ export function desk(venue, signal) {
       !canCheck && notice("note", "This address is not HTTPS, so the browser cannot check receipts or show amounts again."),
       sites.isCut && notice("note", `Only your first ${number(sites.length)} sites are shown. The tahes command takes them all.`),
       sheets.map(({ element }) => element),
+      downloadReminder(signal, venue),
       actions(withdraw, venue.round && standingLink(venue.region)),
       sites.length > 0 && channelCard(venue, channels),
     ];
   }
 
-  return live(signal, load, draw).element;
+  return [leftOutNotice(signal, venue, true), live(signal, load, draw).element];
 }
 
 function channelCard({ currency }, channels) {

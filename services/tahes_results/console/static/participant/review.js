@@ -1,22 +1,35 @@
 // The one step between a sheet and the auction: what changes, what it could cost, and what looks like a slip.
 import { h, named } from "../base/dom.js";
 import { amount, amountOrder } from "../base/money.js";
-import { count, number } from "../base/words.js";
+import { count, number, some } from "../base/words.js";
+import { ANY } from "../receipts/kinds.js";
 import { practiceNotice } from "../round/explanations.js";
-import { openDialog } from "../ui/dialog.js";
 import { figures, muted, notice } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
 import { warningsNotice } from "../ui/upload.js";
 import { rowName } from "./cells.js";
-import { ANY } from "./sides.js";
+import { creditNotice } from "./credit.js";
 
 const FAR_TIMES = 5n;
 const MOST_NAMED = 5;
-const STANDING =
-  "These enter every round that opens from now on, and none that is open. The operator sees their amounts in the audit of each round that clears.";
 
-/** `submit` gets the changes by id: amounts, or null for a withdrawal. */
-export function review({ venue, side, sheet, money }, submit) {
+/** What a change to standing entries reaches, and what it does not. */
+export function standingNotice(enters, withdraws) {
+  const entering = "These enter every round that opens from now on. The operator sees their amounts in the audit of each round that clears.";
+  const open = withdraws
+    ? "A round that is already open keeps what you withdraw here. To leave that round too, withdraw it on the round's own page."
+    : "A round that is already open keeps what it has.";
+  return notice("note", h("p", null, enters ? `${entering} ` : "", open));
+}
+
+/** The figures that get the focus, so that a key which is still held down cannot send what nobody has read. */
+export function summaryOf(...all) {
+  return Object.assign(figures(...all), { tabIndex: 0, autofocus: true });
+}
+
+/** A dialog's step. `submit` gets what `sendChanges` takes. */
+export function reviewStep(desk, submit) {
+  const { venue, side, sheet, money } = desk;
   const { changed } = sheet;
   const entered = changed.map((row) => [row, sheet.cellsOf(row)]).filter(([, cells]) => cells.size);
   const after = sheet.rows.map((row) => [row, sheet.cellsOf(row)]).filter(([, cells]) => cells);
@@ -26,34 +39,56 @@ export function review({ venue, side, sheet, money }, submit) {
   const fresh = entered.filter(([row]) => !sheet.entryOf(row)).length;
   const tally = Object.entries({ new: fresh, changed: entered.length - fresh, withdrawn: changed.length - entered.length });
   const total = money.total(after.flatMap(([row, cells]) => side.counted(row, cells)));
+  const moved = changed.filter((row) => sheet.hasMoved(row)).map(({ label }) => label);
   const notes = [
     ...farNotes(lines, side),
     replacesUnseen > 0 && `This replaces the whole of ${count(replacesUnseen, side.kind)} whose amounts you cannot see here.`,
     ...side.warnings(entered),
   ];
-  const summary = figures(
+  const summary = summaryOf(
     [side.kind === "bid" ? "Sites" : "Channels", tally.filter(([, n]) => n).map(([what, n]) => `${number(n)} ${what}`).join(", ")],
-    [side.totalName + (venue.round ? "" : " in a round"), total],
+    [side.totalName + (venue.round ? "" : " in a round"), money.minorInWords(total)],
   );
   const content = [
     venue.isPractice && practiceNotice(),
-    !venue.round && notice("note", h("p", null, STANDING)),
+    moved.length > 0 && movedNotice(some(moved)),
+    !venue.round && standingNotice(entered.length > 0, entered.length < changed.length),
     summary,
     muted(
       `The sum has all your ${side.kind}s here`,
       unseen > 0 ? `, except ${number(unseen)} whose amounts you cannot see. ` : ". ",
       side.totalHelp,
     ),
+    side.leasesHeld && credit(desk, fresh),
     warningsNotice(notes.filter(Boolean)),
     h("div", { class: "card review" }, lineTable(lines, side, money.currency)),
   ];
   const amountsOf = (row) => (sheet.cellsOf(row).size ? side.toAmounts(sheet.cellsOf(row)) : null);
   const changes = Object.fromEntries(changed.map((row) => [row.id, amountsOf(row)]));
   const title = `Review your ${venue.round ? "" : "standing "}${side.kind}s`;
-  openDialog({ title, content, verb: "Send", leave: "Go back", submit: () => submit(changes) });
-  // A key that is still held down must not send what nobody has read.
-  summary.tabIndex = 0;
-  summary.focus();
+  const replaces = Object.fromEntries(changed.map((row) => [row.id, sheet.entryOf(row)?.commitment ?? null]));
+  const what = `the ${side.kind}${changed.length > 1 ? "s" : ""} for ${some(changed.map(({ label }) => label), MOST_NAMED)}`;
+  return { title, content, verb: "Send", leave: "Go back", submit: () => submit({ changes, replaces, what }) };
+}
+
+function movedNotice(names) {
+  const words = ": changed elsewhere while you were editing. Amounts that you did not touch are kept, if this browser can see them. Below is what Send would replace now.";
+  return notice("bad", h("p", null, h("strong", null, named(names)), words));
+}
+
+function credit(desk, fresh) {
+  const { venue, sheet, side } = desk;
+  const leases = (rows) => rows.reduce((sum, row) => sum + side.leasesHeld(row), 0);
+  const bidding = sheet.rows.filter((row) => sheet.cellsOf(row)?.size !== 0);
+  const before = sheet.rows.filter((row) => sheet.entryOf(row));
+  const [counted, hasWithdrawals] = venue.round ? [fresh, bidding.length < before.length + fresh] : [bidding.length, false];
+  const these = counted === 1 ? "This one needs" : `These ${number(counted)} need`;
+  return creditNotice(desk, {
+    before: leases(before),
+    after: leases(bidding),
+    each: leases(bidding) > bidding.length ? "For each channel that its site may win, a bid" : "Each bid",
+    these: hasWithdrawals ? `Less what you withdraw, ${these.toLowerCase()}` : these,
+  });
 }
 
 function linesOf(sheet, side, row) {

@@ -9,7 +9,8 @@ import { actions, button, card, empty, facts, icon, muted, problem } from "../ui
 import { warningsNotice } from "../ui/upload.js";
 import { amountCell, nameCell } from "./cells.js";
 import { pasted, upload } from "./pasting.js";
-import { review } from "./review.js";
+import { reviewStep } from "./review.js";
+import { isUnanswered, onChange, onSettled, sendChanges } from "./sending.js";
 import { Sheet } from "./sheet.js";
 
 const REFRESH_MS = 15_000;
@@ -27,14 +28,17 @@ const KEYS = [
 /** Gives `{element, reset}`. `reset` drops the changes, and loads what is in force. */
 export function sheetCard(signal, venue, money, side) {
   const { kind, thing, rows, columns } = side;
-  const sheet = new Sheet(venue.draftName + kind, rows, columns.map(({ key }) => key), side.read);
+  const draft = venue.draftName + kind;
+  const sheet = new Sheet(draft, rows, columns.map(({ key }) => key), side.read);
   const desk = { venue, money, side, sheet };
-  const [label, canEdit] = [`Your ${venue.round ? "" : "standing "}${kind}s`, may("trade")];
+  const [label, mayTrade] = [`Your ${venue.round ? "" : "standing "}${kind}s`, may("trade")];
+  const canEdit = () => mayTrade && !isUnanswered(draft);
   const filters = new Map([
     [`All ${thing}s`, () => true],
     ["In force", (row) => sheet.entryOf(row)],
     [`No ${kind} yet`, (row) => !sheet.entryOf(row)],
     ["Not sent", (row) => sheet.isChanged(row)],
+    ["Left out", (row) => sheet.causeOf(row)],
     ["To fix", (row) => sheet.hasProblem(row)],
   ]);
   const name = `Search ${thing}s`;
@@ -42,10 +46,11 @@ export function sheetCard(signal, venue, money, side) {
   const choices = [...filters.keys()].map((words) => h("option", null, words));
   const filter = h("select", { "aria-label": `Filter ${thing}s`, onchange: narrow }, choices);
   const [total, unsent] = [muted(), h("span", { role: "status" })];
+  const help = mayTrade && h("p", { class: "muted" }, side.help());
   const note = h("p", { class: "grid-note muted", "aria-live": "polite" });
   const nothing = empty("Nothing matches", "Try other words, or another filter.");
   const changing = (run) => () => {
-    run();
+    if (canEdit()) run();
     draw();
   };
   const [undo, redo] = [changing(() => sheet.undo()), changing(() => sheet.redo())];
@@ -58,11 +63,11 @@ export function sheetCard(signal, venue, money, side) {
     signal,
     columns: [{ title: thing === "site" ? "Site" : "Channel" }, ...columns],
     cellOf: (row, column) =>
-      column ? { isLocked: !canEdit, ...amountCell(sheet, row, columns[column - 1].key) } : nameCell(sheet, kind, row),
-    onEdit: (edits) => canEdit && put(edits.map(([row, column, text]) => [row, columns[column - 1].key, text])),
-    onPaste: (lines, text) => canEdit && paste(lines, text),
+      column ? { isLocked: !canEdit(), ...amountCell(sheet, row, columns[column - 1].key) } : nameCell(sheet, kind, row),
+    onEdit: (edits) => canEdit() && put(edits.map(([row, column, text]) => [row, columns[column - 1].key, text])),
+    onPaste: (lines) => canEdit() && paste(lines),
     onMove: (cell) => note.textContent === (cell.note ?? "") || fill(note, cell.note),
-    shortcuts: canEdit && { z: undo, y: redo, enter: startReview },
+    shortcuts: mayTrade && { z: undo, y: redo, enter: startReview },
   });
 
   function narrow() {
@@ -75,8 +80,9 @@ export function sheetCard(signal, venue, money, side) {
   function draw() {
     const changed = sheet.changed.length;
     total.textContent = `${number(rows.filter((row) => sheet.entryOf(row)).length)} of ${count(rows.length, thing)} in force`;
-    unsent.textContent = changed ? `${count(changed, thing)} not sent` : "";
-    for (const one of [discard, send]) one.ariaDisabled = String(!changed);
+    unsent.textContent = changed ? `${count(changed, thing)} ${isUnanswered(draft) ? "sent, with no answer yet" : "not sent"}` : "";
+    if (help) help.textContent = side.help();
+    for (const one of [discard, send]) one.ariaDisabled = String(!changed || !canEdit());
     undoButton.ariaDisabled = String(!sheet.canUndo);
     grid.draw();
   }
@@ -87,10 +93,10 @@ export function sheetCard(signal, venue, money, side) {
     draw();
   }
 
-  async function paste(lines, text) {
+  async function paste(lines) {
     try {
-      const { edits, warnings = [] } = await pasted(desk, grid, lines, text);
-      put(edits);
+      const { edits, warnings = [] } = await pasted(desk, grid, lines);
+      if (edits) put(edits);
       if (warnings.length) openDialog({ title: "The table is in the grid", content: warningsNotice(warnings) });
     } catch (error) {
       openDialog({ title: "Nothing was pasted", content: problem(error), leave: "Close" });
@@ -100,7 +106,7 @@ export function sheetCard(signal, venue, money, side) {
   function startReview() {
     const wrong = sheet.changed.filter((row) => sheet.hasProblem(row));
     if (wrong.length) showProblem(wrong);
-    else if (sheet.changed.length) review(desk, submit);
+    else if (sheet.changed.length && canEdit()) openDialog(reviewStep(desk, submit));
   }
 
   function showProblem(wrong) {
@@ -116,13 +122,27 @@ export function sheetCard(signal, venue, money, side) {
 
   const withCells = (entry) => ({ ...entry, cells: entry.amounts && side.toCells(entry.amounts) });
 
-  async function submit(changes) {
-    const { accepted_at: at, amounts } = await venue.change(kind, changes);
-    const entered = Object.entries(amounts).map(([id, own]) => ({ id, amounts: own, accepted_at: at, standing: !venue.round }));
-    sheet.settle(entered.map(withCells), Object.keys(changes));
-    draw();
+  async function submit(request) {
+    try {
+      const receipt = await sendChanges(venue, kind, request);
+      if (receipt) toast(`Accepted and sealed: ${count(Object.keys(request.changes).length, thing)}. The receipt is under Receipts.`);
+      return null;
+    } catch (error) {
+      if (error.code !== "changed_meanwhile") throw error;
+      await inForce.refresh();
+      if (sheet.changed.length) return reviewStep(desk, submit);
+      return { title: "Nothing to send", content: h("p", null, "The same change was made elsewhere meanwhile.") };
+    }
+  }
+
+  function settle({ draft: answered, receipt }) {
+    if (answered === draft && receipt) {
+      const { accepted_at: at, amounts, commitments } = receipt;
+      const entry = ([id, own]) => ({ id, amounts: own, commitment: commitments[id], accepted_at: at, standing: !venue.round });
+      sheet.settle(Object.entries(amounts).map(entry).map(withCells), Object.keys(commitments));
+      draw();
+    }
     inForce.refresh();
-    toast(`Accepted and sealed: ${count(Object.keys(changes).length, thing)}. The receipt is under Receipts.`);
   }
 
   const fillDown = changing(() => {
@@ -132,22 +152,24 @@ export function sheetCard(signal, venue, money, side) {
   const showKeys = () => openDialog({ title: "Shortcuts", content: facts(...KEYS), leave: "Close" });
   const tools = actions(
     rows.length > 1 && button("Fill down", fillDown, "small"),
+    button("Clear row", changing(() => grid.clearRows()), "small", { title: `A row with no amount withdraws its ${kind}.` }),
     undoButton,
-    button([icon("upload"), `Upload ${kind}s`], () => upload(desk, put), "small"),
+    button([icon("upload"), `Upload ${kind}s`], () => canEdit() && upload(desk, put), "small"),
     button("Shortcuts", showKeys, "small for-keyboard"),
   );
   const whole = h(
     "div",
     { class: "entries" },
-    h("div", { class: "table-tools" }, rows.length > FEW_ROWS && [query, filter], canEdit && tools),
+    h("div", { class: "table-tools" }, rows.length > FEW_ROWS && [query, filter], mayTrade && tools),
     grid.element,
     nothing,
-    h("footer", null, note, canEdit && actions(unsent, discard, send)),
+    h("footer", null, note, mayTrade && actions(unsent, discard, send)),
   );
 
   // The filter is not applied again after an edit or a load, so that no row moves from under the cursor.
-  function show(entries) {
-    sheet.setEntries(entries.map(withCells));
+  function show([entries, leftOut, account]) {
+    money.account = account;
+    sheet.setEntries(entries.map(withCells), leftOut.filter((one) => one.kind === kind));
     draw();
     return whole;
   }
@@ -159,6 +181,10 @@ export function sheetCard(signal, venue, money, side) {
   }
 
   narrow();
-  const inForce = live(signal, () => venue.entries(kind), show, REFRESH_MS);
-  return { element: card(label, total, canEdit && h("p", { class: "muted" }, side.help), inForce.element), reset };
+  const inForce = live(signal, () => Promise.all([venue.entries(kind), venue.leftOut(), venue.account()]), show, REFRESH_MS);
+  onChange(signal, draw);
+  onSettled(signal, settle);
+  // Coming back from another tab or window is when the page is most likely to be stale.
+  addEventListener("focus", inForce.refresh, { signal });
+  return { element: card(label, total, help, inForce.element), reset };
 }

@@ -1,5 +1,5 @@
 // What is in force for each site or channel, and the changes that have not been sent yet.
-import { keep, recall } from "../base/session.js";
+import { draftOf, keepDraft } from "./drafts.js";
 
 const MOST_UNDONE = 100;
 const NOTHING = new Map();
@@ -8,15 +8,29 @@ function isSame(one, other) {
   return one.size === other.size && [...one].every(([key, text]) => other.get(key) === text);
 }
 
+/** The cells as they are `now`, with the edits that turned `base` into `edited`. */
+function merged(base, edited, now) {
+  const cells = new Map(now);
+  for (const key of new Set([...base.keys(), ...edited.keys()])) {
+    if (!edited.has(key)) cells.delete(key);
+    else if (edited.get(key) !== base.get(key)) cells.set(key, edited.get(key));
+  }
+  return cells;
+}
+
 /**
  * A row is `{id, closed}`, where `closed` has the reason for each key that takes no amount. A row's cells are
- * a Map from key to text. The changes stay in the tab, so a reload or a look at another page loses none.
+ * a Map from key to text.
+ *
+ * A change is `{cells, seen, base, hasMoved}`. `seen` and `base` are the commitment and the cells that were in force
+ * when it was made. If another entry takes their place, only the cells that were edited here carry over.
  */
 export class Sheet {
   #name;
   #keys;
   #read;
   #entries = new Map();
+  #leftOut = new Map();
   #changes;
   #undone = [];
   #done = [];
@@ -26,8 +40,11 @@ export class Sheet {
     this.rows = rows;
     this.byId = new Map(rows.map((row) => [row.id, row]));
     [this.#name, this.#keys, this.#read] = [name, new Set(keys), read];
-    const kept = (recall("drafts")?.[name] ?? []).filter(([id]) => this.byId.has(id));
-    this.#changes = new Map(kept.map(([id, cells]) => [id, this.#open(this.byId.get(id), cells)]));
+    const restored = ({ id, cells, base, ...rest }) => {
+      const row = this.byId.get(id);
+      return [id, { ...rest, cells: this.#open(row, cells), base: base && this.#open(row, base) }];
+    };
+    this.#changes = new Map((draftOf(name) ?? []).filter(({ id }) => this.byId.has(id)).map(restored));
   }
 
   get changed() {
@@ -46,6 +63,16 @@ export class Sheet {
     return this.#changes.has(row.id);
   }
 
+  /** Whether its entry was changed elsewhere after the change here was begun. */
+  hasMoved(row) {
+    return Boolean(this.#changes.get(row.id)?.hasMoved);
+  }
+
+  /** Why the row takes no part, if the services or the operator left it out. */
+  causeOf(row) {
+    return this.#leftOut.get(row.id);
+  }
+
   /** The cells in force, or null if there is an entry whose amounts this browser does not have. */
   inForce(row) {
     return this.#entries.has(row.id) ? this.entryOf(row).cells : NOTHING;
@@ -53,21 +80,22 @@ export class Sheet {
 
   /** As they would be once the changes are sent. */
   cellsOf(row) {
-    return this.#changes.get(row.id) ?? this.inForce(row);
+    return this.#changes.get(row.id)?.cells ?? this.inForce(row);
   }
 
   /** What is in force is never wrong, even under a limit that came later. */
   problemOf(row, key) {
-    const text = this.#changes.get(row.id)?.get(key);
+    const text = this.#changes.get(row.id)?.cells.get(key);
     return text && this.#read(text).problem;
   }
 
   hasProblem(row) {
-    return [...(this.#changes.get(row.id)?.keys() ?? [])].some((key) => this.problemOf(row, key));
+    return [...(this.#changes.get(row.id)?.cells.keys() ?? [])].some((key) => this.problemOf(row, key));
   }
 
-  /** Each entry has its `cells`, as pairs, or null. */
-  setEntries(entries) {
+  /** Each entry has its `cells`, as pairs, or null. Each of `leftOut` has an `id` and a `cause`. */
+  setEntries(entries, leftOut = []) {
+    this.#leftOut = new Map(leftOut.map(({ id, cause }) => [id, cause]));
     const own = entries.filter(({ id }) => this.byId.has(id));
     const cellsOf = ({ id, cells }) => cells && this.#open(this.byId.get(id), cells);
     this.#entries = new Map(own.map((entry) => [entry.id, { ...entry, cells: cellsOf(entry) }]));
@@ -84,10 +112,10 @@ export class Sheet {
         passedOver += text ? 1 : 0;
         continue;
       }
-      if (!copied.has(row)) changes.set(row.id, new Map(this.cellsOf(row)));
+      if (!copied.has(row)) changes.set(row.id, { ...this.#footing(row), ...changes.get(row.id), cells: new Map(this.cellsOf(row)) });
       copied.add(row);
-      if (text) changes.get(row.id).set(key, this.#read(text).text ?? text);
-      else changes.get(row.id).delete(key);
+      if (text) changes.get(row.id).cells.set(key, this.#read(text).text ?? text);
+      else changes.get(row.id).cells.delete(key);
     }
     if (copied.size) this.#step(changes);
     return passedOver;
@@ -110,7 +138,8 @@ export class Sheet {
     const sent = new Set(sentIds);
     const others = [...this.#entries].filter(([id]) => !sent.has(id)).map(([, entry]) => entry);
     [this.#changes, this.#done, this.#undone] = [new Map(), [], []];
-    this.setEntries([...others, ...entries]);
+    const stillOut = [...this.#leftOut].filter(([id]) => !sent.has(id)).map(([id, cause]) => ({ id, cause }));
+    this.setEntries([...others, ...entries], stillOut);
   }
 
   #travel(from, to) {
@@ -124,28 +153,28 @@ export class Sheet {
     this.#adopt(changes);
   }
 
+  #footing(row) {
+    return { seen: this.entryOf(row)?.commitment ?? null, base: this.inForce(row) };
+  }
+
+  /** The change, as it applies to what is in force now. */
+  #rebased(row, change) {
+    const { seen, base } = this.#footing(row);
+    if (seen === change.seen) return { ...change, base };
+    // A withdrawal stays one, and amounts that are sealed here cannot be merged.
+    const canMerge = base && change.base && change.cells.size;
+    return { seen, base, hasMoved: true, cells: canMerge ? merged(change.base, change.cells, base) : change.cells };
+  }
+
   #adopt(changes) {
-    for (const [id, cells] of changes) {
-      const before = this.inForce(this.byId.get(id));
-      if (before && isSame(before, cells)) changes.delete(id);
-    }
-    this.#changes = changes;
-    const kept = changes.size ? [...changes].map(([id, cells]) => [id, [...cells]]) : undefined;
-    keep("drafts", { ...recall("drafts"), [this.#name]: kept });
+    /** @type {[string, any][]} */
+    const current = [...changes].map(([id, change]) => [id, this.#rebased(this.byId.get(id), change)]);
+    this.#changes = new Map(current.filter(([, { base, cells }]) => !base || !isSame(base, cells)));
+    const plain = ([id, { cells, base, ...rest }]) => ({ ...rest, id, cells: [...cells], base: base && [...base] });
+    keepDraft(this.#name, this.#changes.size ? [...this.#changes].map(plain) : undefined);
   }
 
   #open(row, pairs) {
     return new Map([...pairs].filter(([key]) => this.#keys.has(key) && !row.closed.has(key)));
   }
-}
-
-export function hasUnsentChanges() {
-  return Object.values(recall("drafts") ?? {}).some(Boolean);
-}
-
-/** For a round that can no longer take them. Says whether there were any. */
-export function dropChanges(prefix) {
-  const drafts = Object.entries(recall("drafts") ?? {}).filter(([, changes]) => changes);
-  keep("drafts", Object.fromEntries(drafts.filter(([name]) => !name.startsWith(prefix))));
-  return drafts.some(([name]) => name.startsWith(prefix));
 }

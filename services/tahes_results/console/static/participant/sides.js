@@ -2,8 +2,8 @@
 import { named } from "../base/dom.js";
 import { amount, amountOrder } from "../base/money.js";
 import { band, count, some, withPlainTimes } from "../base/words.js";
-
-export const ANY = "*";
+import { shortenable, splitWhereUnlike } from "../grid/names.js";
+import { ANY } from "../receipts/kinds.js";
 
 const highestFirst = (one, other) => Number(amountOrder(other) - amountOrder(one));
 
@@ -19,6 +19,14 @@ function closedCells({ channels, closed }) {
   return new Map(channels.length ? reasons : [...reasons, [ANY, "The site can use none of these channels."]]);
 }
 
+/** Gives each row its `label`, which is its name unless another row has the same, and that label's `parts`. */
+function labelled(rows) {
+  const byName = Map.groupBy(rows, ({ name }) => name);
+  const labels = rows.map(({ id, name }) => (name && byName.get(name).length === 1 ? name : id));
+  const parts = splitWhereUnlike(labels);
+  return rows.map((row, at) => ({ ...row, label: labels[at], parts: parts.get(labels[at]) }));
+}
+
 export function bidSide(venue, money, sites, channels) {
   const wants = (site) => site.channels_wanted ?? 1;
   const bidsOf = (row, cells) => row.site.channels.map((id) => cells.get(id) ?? cells.get(ANY) ?? "0");
@@ -27,11 +35,12 @@ export function bidSide(venue, money, sites, channels) {
     site.held_channels && `It holds ${some(site.held_channels)}.`,
     ...(site.warnings ?? []),
   ];
-  const limit = money.highestBid ? ` Your highest bid allowed is ${money.inWords(money.highestBid)}.` : "";
+  const limit = () => (money.highestBid ? ` Your highest bid allowed is ${money.inWords(money.highestBid)}.` : "");
+  const titles = splitWhereUnlike(channels.map(({ id }) => id));
 
   function read(typed) {
     const found = money.read(typed);
-    return found.text && money.isAboveLimit(found.text) ? { ...found, problem: `This is too high.${limit}` } : found;
+    return found.text && money.isAboveLimit(found.text) ? { ...found, problem: `This is too high.${limit()}` } : found;
   }
 
   function warnings(changes) {
@@ -52,21 +61,20 @@ export function bidSide(venue, money, sites, channels) {
   return {
     kind: "bid",
     thing: "site",
-    help: `Enter the most that a lease is worth to each site, in ${money.currency}. Its price is never above that.${limit}`,
+    help: () => `Enter the most that a lease is worth to each site, in ${money.currency}. Its price is never above that.${limit()}`,
     fileHint: "CSV or Excel, with the columns site, channel and bid, or site and one for each channel. * stands for any other channel.",
     columns: [
       { key: ANY, title: "Any channel", hint: "unless given" },
-      ...channels.map((channel) => ({ key: channel.id, title: named(channel.id), hint: hintFor(channel) })),
+      ...channels.map((channel) => ({ key: channel.id, title: shortenable(titles.get(channel.id)), hint: hintFor(channel) })),
     ],
-    rows: sites.map((site) => ({
+    rows: labelled(sites.map((site) => ({
       id: site.site,
       name: site.name,
-      label: site.name ?? site.site,
       site,
       closed: closedCells(site),
       about: aboutSite(site).filter(Boolean).join(" "),
       words: [site.site, site.name, site.network].join("\n").toLowerCase(),
-    })),
+    }))),
     read,
     warnings,
     toCells: Object.entries,
@@ -74,6 +82,7 @@ export function bidSide(venue, money, sites, channels) {
     totalName: venue.isPractice ? "The most that these bids come to" : "The most that you could pay",
     totalHelp: "It supposes that each site wins all that it can, at its full bid. Prices are often lower.",
     counted: (row, cells) => bidsOf(row, cells).filter(amountOrder).sort(highestFirst).slice(0, wants(row.site)),
+    leasesHeld: (row) => row.site.max_channels ?? 1,
   };
 }
 
@@ -81,17 +90,16 @@ export function askSide(venue, money, channels) {
   return {
     kind: "ask",
     thing: "channel",
-    help: `Enter the least that you would take for each channel, in ${money.currency}. A channel with no ask is not offered.`,
+    help: () => `Enter the least that you would take for each channel, in ${money.currency}. A channel with no ask is not offered.`,
     fileHint: "CSV or Excel, with the columns id and ask.",
     columns: [{ key: "ask", title: "Ask", hint: money.currency }],
-    rows: channels.map((channel) => ({
+    rows: labelled(channels.map((channel) => ({
       id: channel.id,
       detail: band(channel),
-      label: channel.id,
       closed: new Map(),
       about: channel.guide_price ? `Its guide price is ${money.inWords(channel.guide_price)}.` : "",
       words: channel.id.toLowerCase(),
-    })),
+    }))),
     read: (typed) => money.read(typed),
     warnings: () => [],
     toCells: (ask) => [["ask", ask]],

@@ -10,15 +10,21 @@ export class Money {
   #signs;
 
   /** From a participant's account, whose balance has all of the currency's places. */
-  constructor({ currency, balance, max_bid: highestBid }) {
+  constructor(account) {
+    const { currency, balance } = account;
+    /** A page replaces this as the limits and the balance change. */
+    this.account = account;
     this.currency = currency;
     this.places = balance.split(".")[1]?.length ?? 0;
-    this.highestBid = highestBid;
     const sign = (currencyDisplay) =>
       new Intl.NumberFormat("en", { style: "currency", currency, currencyDisplay })
         .formatToParts(0)
         .find(({ type }) => type === "currency").value;
     this.#signs = [currency, sign("symbol"), sign("narrowSymbol")];
+  }
+
+  get highestBid() {
+    return this.account.max_bid;
   }
 
   /** `{text}` with all of the currency's places, as a commitment has it, or `{problem}`. */
@@ -39,9 +45,18 @@ export class Money {
     return { text: this.#spelled(BigInt(whole + fraction.slice(0, this.places).padEnd(this.places, "0"))) };
   }
 
-  /** The exact sum of amounts that `read` gave, in words. */
+  /** An amount that has all of the currency's places, in its minor unit. */
+  minor(text) {
+    return BigInt(text.replace(".", ""));
+  }
+
+  /** In the minor unit. */
   total(texts) {
-    return this.inWords(this.#spelled(texts.reduce((sum, text) => sum + BigInt(text.replace(".", "")), 0n)));
+    return texts.reduce((sum, text) => sum + this.minor(text), 0n);
+  }
+
+  minorInWords(minor) {
+    return this.inWords(this.#spelled(minor));
   }
 
   inWords(text) {

@@ -1,7 +1,9 @@
 // Where bids and asks go: into one round, or to stand in a region for each later one.
-import { getAll, path, send } from "../base/api.js";
+import { get, getAll, path, send, withQuery } from "../base/api.js";
 import { session } from "../base/session.js";
 import { knownAmounts, takeReceipt } from "../receipts/amounts.js";
+import { KINDS } from "../receipts/kinds.js";
+import { accountUrl } from "./account.js";
 
 export class Venue {
   /** With no round, it is the region's standing entries. */
@@ -21,33 +23,37 @@ export class Venue {
     return new Venue(round.region, round, round);
   }
 
-  /** Those in force, each with its `amounts` if a receipt in this browser proves them. */
-  async entries(kind) {
-    const entries = await getAll(`${this.entryUrl}${kind}s`, Infinity);
-    const amounts = await knownAmounts(this, entries);
-    return entries.map((entry) => ({ ...entry, amounts: amounts.get(entry.commitment) ?? null }));
+  /** The standing entries of the same region. */
+  get standing() {
+    return new Venue(this.region, this);
   }
 
-  /** `changes` has amounts, or null to withdraw, by id. All count or none. Gives the receipt. */
-  async change(kind, changes) {
-    return takeReceipt(await enter("POST", `${this.consoleUrl}/changes`, { [`${kind}s`]: changes }), this, changes);
+  /** Those in force, each with its `amounts` if a receipt in this browser proves them. */
+  async entries(kind) {
+    const entries = await getAll(this.entryUrl + KINDS[kind].plural, Infinity);
+    const amounts = await knownAmounts(this, entries);
+    return entries.map((entry) => ({ ...entry, kind, amounts: amounts.get(entry.commitment) ?? null }));
+  }
+
+  async allEntries() {
+    return (await Promise.all(Object.keys(KINDS).map((kind) => this.entries(kind)))).flat();
+  }
+
+  leftOut() {
+    return get(`${this.consoleUrl}/left-out`);
+  }
+
+  account() {
+    return get(withQuery(accountUrl(session.identity.id, this.currency), { limit: 1 }));
   }
 
   async withdrawAll() {
-    const { receipts } = await enter("DELETE", `${this.entryUrl}entries`);
-    for (const receipt of receipts) await takeReceipt(receipt, this);
-  }
-}
-
-/**
- * Sends no sequence: one from the clock would outrank the numbers of the participant's own system,
- * and lock it out for the rest of the round.
- */
-async function enter(method, url, body) {
-  try {
-    return await send(method, url, body, { isBulk: true });
-  } catch (error) {
-    if (error.status === 0 || error.status >= 500) error.message += " This may or may not have counted: send it again.";
-    throw error;
+    try {
+      const { receipts } = await send("DELETE", `${this.entryUrl}entries`, null, { isBulk: true });
+      for (const receipt of receipts) await takeReceipt(receipt, this);
+    } catch (error) {
+      if (error.status === 0 || error.status >= 500) error.message += " They may or may not be withdrawn: withdraw them again.";
+      throw error;
+    }
   }
 }

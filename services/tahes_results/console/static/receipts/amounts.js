@@ -1,6 +1,6 @@
 // The server cannot show an amount, so it is kept beside its receipt, and believed only if it fits the commitment.
 import { canCheck, opens } from "./proof.js";
-import { keepReceipts, receiptsFor, saveReceipts } from "./store.js";
+import { askToPersist, keepReceipts, receiptsFor, saveReceipts } from "./store.js";
 
 // By commitment, for as long as the page is loaded.
 const proven = new Map();
@@ -29,6 +29,7 @@ export async function prove(receipt, ids) {
 export async function takeReceipt(given, venue, changes = {}) {
   const amounts = Object.fromEntries(Object.entries(changes).filter(([, own]) => own !== null));
   const receipt = { ...given, amounts };
+  askToPersist();
   // A browser that cannot keep it gets it as a file.
   await keepReceipts([receipt], false).catch(() => saveReceipts([receipt]));
   const isAsSent = (id) => Object.hasOwn(amounts, id) || receipt.commitments[id] === null;

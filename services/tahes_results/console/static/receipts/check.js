@@ -1,39 +1,65 @@
 // After the close: what a participant entered, and whether the round's signed list agrees with its receipts.
 import { get, path } from "../base/api.js";
 import { download, h, named } from "../base/dom.js";
-import { amount } from "../base/money.js";
-import { compareNames, count, number } from "../base/words.js";
+import { capitalised, compareNames, count, dayAndTime, number } from "../base/words.js";
+import { becauseOf } from "../participant/left-out.js";
+import { onSettled } from "../participant/sending.js";
 import { acting, toast } from "../ui/dialog.js";
 import { live } from "../ui/live.js";
 import { actions, badge, button, card, empty, icon, muted, notice } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
 import { knownAmounts } from "./amounts.js";
 import { changedTerms, findings } from "./findings.js";
+import { KINDS } from "./kinds.js";
 import { addReceiptsButton } from "./page.js";
 import { canCheck, signatureChecker } from "./proof.js";
 import { receiptsFor, saveReceipts } from "./store.js";
 
 const WORST_FIRST = ["bad", "note", "good", "off"];
+const sentBy = ({ accepted_at: at, key_name: key }) => `sent ${dayAndTime(at)}${key ? ` by the key ${key}` : ""}`;
+const VERDICTS = {
+  counts: ["good", () => "Counts"],
+  withdrawn: ["off", () => "Withdrawn"],
+  removed: ["off", ({ cause }) => `Left out, because ${becauseOf(cause)}`],
+  ended: ["off", ({ kind }) => `No longer stands: withdrawn elsewhere, or the ${KINDS[kind].subject} left your hands`],
+  no_receipt: ["note", ({ entry }) => `One ${sentBy(entry)} counts, and has no receipt here`],
+  dropped: ["bad", ({ entry }) => (entry ? "Does not count: another is in its place" : "Does not count")],
+  revived: ["bad", () => "Counts, though withdrawn"],
+  unlisted: ["bad", () => "Shown as in force, but not in the list"],
+};
+// By how the name of a signed term starts.
+const TERMS = [
+  [/^currency/, "its currency"],
+  [/^(open|close)/, "its times"],
+  [/^lease/, "the lease term"],
+  [/^radio/, "the radio model or the exclusion zones"],
+  [/^channels/, "its channels"],
+  [/^commitments/, "the list of commitments"],
+  [/fee/, "its fees"],
+  [/^disclose/, "whether the parties are named to each other"],
+  [/./, "its rules"],
+];
 
 /** `names` has the sites' names by id. */
 export function receiptCheck(signal, round, venue, names = new Map()) {
   const checked = live(signal, () => check(round, venue), (found) => draw(found, round, names));
+  onSettled(signal, checked.refresh);
   return card("Your receipts", addReceiptsButton(checked.refresh, "small"), checked.element);
 }
 
 async function check(round, venue) {
-  const ofKind = async (kind) => (await venue.entries(kind)).map((entry) => ({ ...entry, kind }));
-  const [list, receipts, checker, bids, asks] = await Promise.all([
+  const [list, receipts, checker, entries] = await Promise.all([
     get(path`/v1/rounds/${round.id}/commitments`, { isBulk: true }),
     receiptsFor(venue),
     canCheck && signatureChecker(),
-    ofKind("bid"),
-    ofKind("ask"),
+    venue.allEntries(),
   ]);
   const signed = checker ? await Promise.all([checker.list(list), ...receipts.map(checker.receipt)]) : [];
-  const rows = findings(round, receipts, list, [...bids, ...asks]);
+  const standing = receipts.some((receipt) => !receipt.round) ? await venue.standing.allEntries() : [];
+  const found = findings(round, receipts, list, entries, new Set(standing.map(({ commitment }) => commitment)));
+  const rows = found.map((row) => ({ ...row, tone: VERDICTS[row.verdict][0] }));
   const amounts = await knownAmounts(venue, rows.filter(({ commitment }) => commitment));
-  const changed = changedTerms(round, receipts, list);
+  const changed = [...new Set(changedTerms(round, receipts, list).map((name) => TERMS.find(([start]) => start.test(name))[1]))];
   const wrong = rows.filter(({ tone }) => tone === "bad").length;
   const violations = [
     signed[0] === false && "The list of commitments is not signed by the operator.",
@@ -48,21 +74,17 @@ async function check(round, venue) {
 function verdict({ rows, violations, areSignaturesChecked }) {
   if (violations.length) return notice("bad", violations.map((violation) => h("p", null, violation)));
   const tally = (tone, kind) => rows.filter((row) => row.tone === tone && (!kind || row.kind === kind)).length;
-  const counted = ["bid", "ask"].filter((kind) => tally("good", kind)).map((kind) => count(tally("good", kind), kind));
+  const counted = Object.keys(KINDS).filter((kind) => tally("good", kind)).map((kind) => count(tally("good", kind), KINDS[kind].word));
   const unproven = tally("note");
   const words = unproven
-    ? `This browser has no receipt for ${number(unproven)} of your ${number(rows.length)}. Add the receipts to check them.`
+    ? `This browser has no receipt for ${number(unproven)} of your ${number(rows.length)}, as when you bid from another device. Add the receipts to check them. If nobody of yours sent them, tell the operator.`
     : `All is as your receipts say: ${counted.join(" and ") || "nothing"} counted.`;
-  const unchecked = !areSignaturesChecked && " This browser cannot check the signatures, as tahes receipts can.";
+  const unchecked = !areSignaturesChecked && " This browser is too old to check the signatures.";
   return notice(unproven || unchecked ? "note" : "good", h("p", null, words, unchecked));
 }
 
-function amountsInWords({ amounts, tone }) {
-  if (!amounts) return tone !== "off" && muted("Sealed");
-  if (typeof amounts === "string") return amount(amounts);
-  const bids = Object.entries(amounts).sort(([one], [other]) => compareNames(one, other));
-  const bid = ([id, text]) => h("span", null, muted(id === "*" ? "any channel" : named(id)), ` ${amount(text)}`);
-  return h("span", { class: "beside" }, bids.map(bid));
+function amountsInWords({ kind, amounts, tone, verdict }) {
+  return amounts && verdict !== "no_receipt" ? KINDS[kind].inWords(amounts) : tone !== "off" && muted("Sealed");
 }
 
 function draw(found, round, names) {
@@ -75,9 +97,9 @@ function draw(found, round, names) {
   rows.sort((one, other) => rank(one) - rank(other) || compareNames(one.id, other.id));
   const columns = [
     { title: "For", value: nameOf, cell: (row) => named(nameOf(row)) },
-    { title: "What", value: (row) => (row.kind === "bid" ? "Bid" : "Ask") },
+    { title: "What", value: (row) => capitalised(KINDS[row.kind].word) },
     { title: `Amounts (${round.currency})`, cell: amountsInWords },
-    { title: "In the signed list", value: rank, cell: (row) => badge(row.tone, row.verdict) },
+    { title: "In the signed list", value: rank, cell: (row) => badge(row.tone, VERDICTS[row.verdict][1](row)) },
   ];
   const table = new Table({ label: "Your receipts", columns, pageSize: 5, search: (row) => [row.id, nameOf(row)] }, rows);
   const saveList = () => download(`${round.id}.commitments.json`, JSON.stringify(list, null, 2));

@@ -1,14 +1,6 @@
 // Compares a closed round's signed list with the receipts that are kept here, as `tahes receipts` does.
 import { canonical } from "./proof.js";
 
-const REMOVALS = {
-  key_revoked: "its API key was revoked",
-  retired: "its owner was retired",
-  over_credit_limit: "it would have passed your credit limit",
-  suspended: "you were suspended",
-  taken_out: "the operator took it out of the round",
-};
-
 function micros(text) {
   const fraction = /\.(\d+)/.exec(text)?.[1] ?? "";
   return Date.parse(text.replace(/\.\d+/, "")) * 1000 + Number(fraction.padEnd(6, "0").slice(0, 6));
@@ -23,7 +15,7 @@ function latestEntries(receipts, openedAt, listed) {
       .map(([id, commitment]) => {
         // Requests that are stored together share a time. With no sequence, either may be the later.
         const order = [Boolean(round), acceptedAt, sequence ?? 0, listed.has(commitment), !commitment].map(Number);
-        return { kind, id, commitment, order };
+        return { kind, id, commitment, order, acceptedAt, isStanding: !round };
       });
   });
   steps.sort((one, other) => one.order.map((part, at) => part - other.order[at]).find(Boolean) ?? 0);
@@ -31,29 +23,37 @@ function latestEntries(receipts, openedAt, listed) {
   return new Map([...byEntry].map(([name, all]) => [name, { ...all.at(-1), replaced: all.slice(0, -1) }]));
 }
 
-/** One for each entry that has a receipt or is in force: `{kind, id, commitment, tone, verdict}`. */
-export function findings(round, receipts, list, entries) {
+/**
+ * One for each entry that has a receipt or is in force: `{kind, id, commitment, entry, verdict, cause}`.
+ * `stillStanding` has the commitments of the participant's standing entries as they are now. The verdicts are
+ * those of `tahes_cli/remote/findings.py`, which explains them.
+ */
+export function findings(round, receipts, list, entries, stillStanding) {
   const listed = new Set(list.commitments);
   const latest = latestEntries(receipts, micros(list.terms?.opened_at ?? round.opens_at), listed);
   const inForce = new Map(entries.map((entry) => [`${entry.kind} ${entry.id}`, entry]));
 
   function judge(last, entry) {
-    if (last?.commitment) {
-      if (listed.has(last.commitment)) return ["good", "Counts"];
-      const cause = !entry && list.removed[last.commitment];
-      if (cause) return ["off", `Withdrawn, because ${REMOVALS[cause] ?? `of ${cause}`}`];
-      return ["bad", entry ? "Does not count: another is in its place" : "Does not count"];
-    }
-    if (last?.replaced.some(({ commitment }) => listed.has(commitment))) return ["bad", "Counts, though withdrawn"];
-    if (!entry) return ["off", "Withdrawn"];
-    return [last || !listed.has(entry.commitment) ? "bad" : "note", "In force, but has no receipt here"];
+    if (last?.commitment && listed.has(last.commitment)) return "counts";
+    const broken = last?.commitment ? "dropped" : "revived";
+    if (last?.replaced.some(({ commitment }) => listed.has(commitment))) return broken;
+    if (entry && !listed.has(entry.commitment)) return last?.commitment ? "dropped" : "unlisted";
+    if (entry) return !last || isLater(entry, last) ? "no_receipt" : broken;
+    if (!last.commitment) return "withdrawn";
+    if (list.removed[last.commitment]) return "removed";
+    return last.isStanding && !stillStanding.has(last.commitment) ? "ended" : "dropped";
   }
 
   return [...new Set([...latest.keys(), ...inForce.keys()])].map((name) => {
     const [last, entry] = [latest.get(name), inForce.get(name)];
-    const [tone, verdict] = judge(last, entry);
-    return { kind: (last ?? entry).kind, id: (last ?? entry).id, commitment: last?.commitment, tone, verdict };
+    const { kind, id } = last ?? entry;
+    return { kind, id, entry, commitment: last?.commitment, verdict: judge(last, entry), cause: list.removed[last?.commitment] };
   });
+}
+
+/** An entry that was made in the round outranks a standing one, whenever that was made. */
+function isLater(entry, last) {
+  return entry.standing === last.isStanding ? micros(entry.accepted_at) >= last.acceptedAt : last.isStanding;
 }
 
 /** The names of the terms on which the receipts, the list and the round as it is shown do not agree. */

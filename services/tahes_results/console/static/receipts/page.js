@@ -4,19 +4,21 @@ import { h, named } from "../base/dom.js";
 import { session } from "../base/session.js";
 import { count, some } from "../base/words.js";
 import { roundLink } from "../pages/round-parts.js";
-import { hasUnsentChanges } from "../participant/sheet.js";
+import { hasUnsentChanges } from "../participant/drafts.js";
+import { onSettled } from "../participant/sending.js";
 import { acting, confirmFirst, openDialog, toast } from "../ui/dialog.js";
 import { checkbox, field } from "../ui/fields.js";
-import { liveTable } from "../ui/live.js";
+import { live, liveTable } from "../ui/live.js";
 import { actions, badge, button, card, empty, icon, notice, pageHead, rowButton } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
 import { forgetAmounts, prove } from "./amounts.js";
+import { KINDS } from "./kinds.js";
 import { canCheck, signatureChecker } from "./proof.js";
 import { forgetReceipts, keepReceipts, keptReceipts, saveReceipts } from "./store.js";
 
 const MOST_NAMED = 3;
 const WHY =
-  "A receipt proves what you entered, and lets you see its amounts again. Only this browser has them: download them to keep them safe or to use them elsewhere, and keep the files private.";
+  "A receipt proves what you entered, and lets you see its amounts again. Only this browser has them, and a browser may clear them by itself, as Safari does after a week without a visit. Download them to keep them safe or to use them elsewhere, and keep the files private.";
 
 export function receiptsPage(signal) {
   let all = [];
@@ -55,10 +57,25 @@ export function receiptsPage(signal) {
   ];
 }
 
+/** Urges a download for as long as a receipt of this round, or a standing one of this region, is in no file. */
+export function downloadReminder(signal, { region, round }) {
+  const load = async () => (await keptReceipts(region, round ?? "")).filter(({ isSaved }) => !isSaved);
+  function draw(unsaved) {
+    const saveAll = acting(() => saveReceipts(unsaved.map(({ receipt }) => receipt)).then(shown.refresh));
+    const words = `Only this browser has ${count(unsaved.length, "receipt")} of yours, and a browser may clear its storage. Keep a copy: it is your proof, and the only way to see your amounts again.`;
+    shown.element.hidden = !unsaved.length;
+    return notice("note", h("p", null, words), button([icon("download"), "Download a copy"], saveAll, "small"));
+  }
+  const shown = live(signal, load, draw);
+  shown.element.hidden = true;
+  onSettled(signal, shown.refresh);
+  return shown.element;
+}
+
 function what({ kind, commitments }) {
   const all = Object.values(commitments);
   const entered = all.filter(Boolean).length;
-  return [entered && count(entered, kind), entered < all.length && count(all.length - entered, "withdrawal")].filter(Boolean).join(", ");
+  return [entered && count(entered, KINDS[kind].word), entered < all.length && count(all.length - entered, "withdrawal")].filter(Boolean).join(", ");
 }
 
 function lossOf(kept) {

@@ -1,5 +1,6 @@
 // Commitments and signatures, as docs/explanation/trust.md defines them.
 import { get } from "../base/api.js";
+import { KINDS } from "./kinds.js";
 
 /** Browsers offer their cryptography only over HTTPS and on loopback. */
 export const canCheck = Boolean(crypto.subtle);
@@ -16,6 +17,7 @@ function inCodeOrder(one, other) {
 
 export function canonical(value) {
   if (value === null || typeof value !== "object") return JSON.stringify(value ?? null);
+  if (Array.isArray(value)) return `[${value.map(canonical).join(",")}]`;
   const keys = Object.keys(value).sort(inCodeOrder);
   return `{${keys.map((key) => `${JSON.stringify(key)}:${canonical(value[key])}`).join(",")}}`;
 }
@@ -28,8 +30,7 @@ async function sha256(bytes) {
 /** Whether the receipt's commitment for this id is to the amounts that are kept beside it. */
 export async function opens({ kind, round, region, participant, salts, commitments, amounts }, id) {
   if (!Object.hasOwn(amounts ?? {}, id) || !/^[0-9a-f]{32}$/.test(salts[id])) return false;
-  const entry =
-    kind === "bid" ? { site: id, buyer: participant, bids: amounts[id] } : { channel: id, seller: participant, ask: amounts[id] };
+  const entry = KINDS[kind]?.stated(id, participant, amounts[id]);
   const salt = salts[id].match(/../g).map((pair) => parseInt(pair, 16));
   const text = encoder.encode(canonical({ ...entry, ...(round ? { round } : { region }) }));
   return (await sha256(Uint8Array.from([...encoder.encode("tahes commitment 1\n"), ...salt, ...text]))) === commitments[id];

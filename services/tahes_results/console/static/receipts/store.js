@@ -50,6 +50,11 @@ export function keepReceipts(receipts, isSaved) {
   return inStore("readwrite", (store) => receipts.forEach((receipt) => store.put({ receipt, isSaved }, keyOf(receipt))));
 }
 
+/** Safari clears a site's storage after a week without a visit, unless it grants this. */
+export function askToPersist() {
+  navigator.storage?.persist?.().catch(() => null);
+}
+
 export function forgetReceipts() {
   return inStore("readwrite", (store) => store.delete(under()));
 }

@@ -60,7 +60,7 @@ function showStep(dialog, { title, content, verb, submit, isDangerous, aside, le
   const first = form.querySelector(
     `${isDangerous ? "input:required" : ":is(input, select)"}:enabled:not([type=radio])`,
   );
-  (first ?? (isDangerous || !go ? stop : go)).focus();
+  (form.querySelector("[autofocus]") ?? first ?? (isDangerous || !go ? stop : go)).focus();
 }
 
 /** Marks the inputs whose `data-field` is one of `names`, and unfolds what hides them. */

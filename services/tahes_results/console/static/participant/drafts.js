@@ -1,0 +1,19 @@
+// Changes that have not been sent yet. They stay in the tab, so a reload or a look at another page loses none.
+import { keep, recall } from "../base/session.js";
+
+export function draftOf(name) {
+  return recall("drafts")?.[name];
+}
+
+/** With no `draft`, it forgets the one of that name. */
+export function keepDraft(name, draft = undefined) {
+  keep("drafts", { ...recall("drafts"), [name]: draft });
+}
+
+export function draftNames() {
+  return Object.keys(recall("drafts") ?? {}).filter(draftOf);
+}
+
+export function hasUnsentChanges() {
+  return draftNames().length > 0;
+}

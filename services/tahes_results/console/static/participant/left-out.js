@@ -1,0 +1,47 @@
+// Entries that take no part though their owner did not withdraw them, and why.
+import { h, named } from "../base/dom.js";
+import { capitalised, some } from "../base/words.js";
+import { KINDS } from "../receipts/kinds.js";
+import { live } from "../ui/live.js";
+import { notice } from "../ui/parts.js";
+import { onSettled } from "./sending.js";
+
+const REFRESH_MS = 15_000;
+const AGAIN = "Send it again if you still want it.";
+// Each has why, and what its owner can do while bidding is open.
+const CAUSES = {
+  key_revoked: ["its API key was revoked", AGAIN],
+  retired: ["its owner was retired", AGAIN],
+  suspended: ["its owner was suspended", "Send it again once you may trade."],
+  over_credit_limit: [
+    "it would have passed the credit limit",
+    "To make room, withdraw another bid, pay what you owe, or ask the operator for more credit. Then send it in this round.",
+  ],
+  taken_out: ["the operator took it out of the round", ""],
+};
+
+export function becauseOf(cause) {
+  return CAUSES[cause]?.[0] ?? "the operator's rules keep it out";
+}
+
+export function leftOutInWords(cause) {
+  return `Left out, because ${becauseOf(cause)}. ${CAUSES[cause]?.[1] ?? ""}`.trim();
+}
+
+/** Hidden while nothing is left out. Once bidding is over, it gives no advice. */
+export function leftOutNotice(signal, venue, isOpen) {
+  function line(rows) {
+    const [{ kind, cause }] = rows;
+    const subjects = named(some(rows.map(({ id }) => id)));
+    const words = isOpen ? leftOutInWords(cause) : `Left out, because ${becauseOf(cause)}.`;
+    return h("p", null, h("strong", null, `${capitalised(KINDS[kind].subject)} `, subjects), `: ${words}`);
+  }
+  function draw(rows) {
+    shown.element.hidden = !rows.length;
+    return notice("bad", [...Map.groupBy(rows, ({ kind, cause }) => `${kind} ${cause}`).values()].map(line));
+  }
+  const shown = live(signal, () => venue.leftOut(), draw, isOpen && REFRESH_MS);
+  shown.element.hidden = true;
+  onSettled(signal, shown.refresh);
+  return shown.element;
+}
