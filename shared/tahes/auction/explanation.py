@@ -14,6 +14,9 @@ from tahes.market.outcome import ChannelReason, IgnoredBid, Lease, Outcome, Plai
 from tahes.radio.layout import NOT_LISTED, Layout
 
 _MAX_CLOSURES_TOLD = 3
+_HIGHER_HELPS = "A higher bid would help."
+# A winner's own bid does not set its price, so no bid may be able to lift the prices to the ask.
+_HIGHER_MAY_NOT_HELP = "The channel went unsold, and a higher bid might not have changed that."
 
 _NO_CHANNELS = Reason("no_usable_channel", "No channel was on offer in this round.")
 _NO_BID = Reason("no_bid", "The site bid on no channel that it can use. A bid of zero never wins.")
@@ -42,7 +45,8 @@ def explain(
     @cache
     def words(reason: Reason, channel: int) -> Reason:
         text = reason.text if channel == NONE else reason.text.replace("{channel}", channel_ids[channel])
-        return Reason(reason.code, text)
+        advice = _HIGHER_MAY_NOT_HELP if channel in clearing.unsold else _HIGHER_HELPS
+        return Reason(reason.code, text.replace("{on_bidding_higher}", advice))
 
     awards = sorted(clearing.awards, key=itemgetter(0))
     if won_several := {one[0] for one, following in pairwise(awards) if one[0] == following[0]}:

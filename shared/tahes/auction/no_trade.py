@@ -5,17 +5,18 @@ from collections import Counter
 from tahes.market.outcome import Outcome, Result
 
 _NO_ASKS = "No channel was offered. A channel takes part only if its seller gives an ask."
-_NO_BIDS = "No site bid on a channel that it can use. Check that the buyers' bids went in, and were not zero."
-_HELD = "The sites already hold as many channels as they want. Raise max_channels, or choose a later term."
+_CHECK_BIDS = "Check that the buyers' bids went in, and were not zero."
+_NO_BIDS = f"No site bid on a channel that it can use. {_CHECK_BIDS}"
+# Each follows a subject that says how many of the sites it is true of.
 _BY_SITES_CODE = {
-    "no_bid": _NO_BIDS,
-    "holds_enough": _HELD,
+    "no_bid": f"bid on no channel that they can use. {_CHECK_BIDS}",
+    "holds_enough": "already hold as many channels as they want. Raise max_channels, or choose a later term.",
     "no_usable_channel": (
-        "The sites can use none of the channels. Check coverages, exclusion zones, the sites' own lists of "
+        "can use none of the channels. Check coverages, exclusion zones, the sites' own lists of "
         "channels, and leases that run during the term."
     ),
     "no_bid_on_channel": (
-        "The sites were placed on channels on which they had no bid. Each should bid on every channel that "
+        "were placed on channels on which they had no bid. Each should bid on every channel that "
         "it can use, or list only the channels that it wants."
     ),
 }
@@ -46,11 +47,13 @@ def no_trade_advice(result: Result) -> str | None:
     if not result.unsold_channels:
         return _NO_ASKS
     sites = Counter(row.code for row in result.losing_sites)
-    if not sites:
+    if sites.keys() <= {"no_bid"}:
         return _NO_BIDS
     # Where most sites could not have won at any price, the mechanism is not to blame.
     if 2 * sum(sites[code] for code in _BY_SITES_CODE) > sites.total():
-        return _BY_SITES_CODE[max(_BY_SITES_CODE, key=sites.__getitem__)]
+        code = max(_BY_SITES_CODE, key=sites.__getitem__)
+        who = "The sites" if len(sites) == 1 else f"Of the {sites.total():,} sites, {sites[code]:,}"
+        return f"{who} {_BY_SITES_CODE[code]}"
     channels = Counter(row.code for row in result.unsold_channels)
     if result.mechanism == "tahes":
         return _NEEDS_TWO if channels["market_too_thin"] else _GROUPS_SUNK

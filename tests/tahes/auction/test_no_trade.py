@@ -51,3 +51,11 @@ def test_the_papers_mechanism_points_to_the_others():
     assert "needs two channels" in advice("tahes", sites=2)
     assert "sinks a whole group" in advice("tahes", site={"bids": {"*": 1}}, sites=2, channels=2)
     assert advice("vickrey", site={"bids": {"*": 50}}, sites=2) is None
+
+
+def test_what_is_true_of_most_sites_is_not_said_of_all():
+    sites = [{"id": f"s{n}", "buyer": "b", "lat": n, "lon": 0, "bids": {"*": 1}} for n in range(3)]
+    sites[0]["channels"] = sites[1]["channels"] = []
+    channels = [{"id": "c", "seller": "acme", "ask": 10, "range_m": 1}]
+    outcome = tahes.clear(tahes.Market(currency="USD", sites=sites, channels=channels), "vickrey")
+    assert no_trade_advice(outcome).startswith("Of the 3 sites, 2 can use none of the channels.")

@@ -1,6 +1,7 @@
 """Everybody is told what settled its fate, truly, and without anybody's amount."""
 
 import re
+from collections import Counter
 from functools import cache
 from importlib import import_module
 from itertools import combinations
@@ -93,6 +94,17 @@ def test_a_better_amount_does_not_help_where_the_reason_says_so(name):
             assert row.channel not in [sale.channel for sale in again.sales]
             tried += 1
     assert tried >= 10
+
+
+@pytest.mark.parametrize("name", ["clock", "vickrey"])
+def test_a_higher_bid_is_urged_only_for_a_channel_that_sold(name):
+    advice = Counter()
+    for _, outcome in played(name):
+        sold = {sale.channel for sale in outcome.sales}
+        for row in outcome.losing_sites:
+            if found := re.search(r"'([^']+)'.*higher bid (would help|might not)", row.reason):
+                advice[found[2], found[1] in sold] += 1
+    assert advice.keys() == {("would help", True), ("might not", False)}
 
 
 @each_mechanism

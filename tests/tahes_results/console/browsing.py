@@ -7,6 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 
 MARKUP = "<img src=x onerror=alert(1)>"
 PATIENCE_MS = 60_000
+PHONE = {"has_touch": True, "is_mobile": True, "viewport": {"width": 390, "height": 780}}
 
 
 @contextmanager
@@ -20,9 +21,9 @@ def chromium(executable):
 
 
 class Tab:
-    def __init__(self, browser, **options):
+    def __init__(self, browser, context=None, **options):
         expect.set_options(timeout=PATIENCE_MS)
-        self.page = page = browser.new_page(reduced_motion="reduce", **options)
+        self.page = page = (context or browser.new_context(reduced_motion="reduce", **options)).new_page()
         self.errors, self.requests = [], []
         page.set_default_timeout(PATIENCE_MS)
         page.on("console", self._note_message)
@@ -30,6 +31,10 @@ class Tab:
         page.on("dialog", self._note_dialog)
         page.on("request", lambda request: self.requests.append(request.url))
         self.dialog = page.get_by_role("dialog")
+
+    def another(self):
+        """A second tab of the same browser, which shares its receipts. It closes with this one."""
+        return Tab(None, self.page.context)
 
     def _note_message(self, message):
         if message.type in ("error", "warning"):

@@ -25,7 +25,7 @@ def new_tab(browser):
     yield make
     errors = [error for tab in tabs for error in tab.errors]
     for tab in tabs:
-        tab.page.close()
+        tab.page.context.close()
     assert errors == []
 
 

@@ -64,7 +64,7 @@ def test_a_round_that_binds_nobody_says_so_and_never_you_pay(api, venue, signed_
     expect(tab.dialog).not_to_contain_text("pay")
     api.enter(venue.round, small_market())
     api.close_round(venue.round)
-    tab.sees("the changes that you had not sent are dropped")
+    tab.sees("the changes that you had not sent do not count")
     expect(tab.dialog).to_have_count(0)
     tab.press("Download")
     downloaded = tab.download("Report")

@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support.api import in_seconds, ok, small_market, unique
+from tests.tahes_results.console.browsing import PHONE
 from tests.tahes_results.console.sheets import Sheet, audited
 
 _READ = """async ([currency, balance, texts]) => {
@@ -115,6 +116,8 @@ def test_pasting_goes_by_place_by_name_or_by_heading(api, signed_in):
     sheet.paste("s1", "c1", "Mast 3\t5\t6\ns2\t\t8")
     sheet.shows("s3", "", "5.00", "6.00")
     sheet.paste("s3", "c1", "7\t9")
+    tab.dialog.get_by_label("Amounts").check()
+    tab.press("Paste")
     sheet.shows("s3", "", "7.00", "9.00")
     sheet.paste("s3", None, "7\t9")
     sheet.shows("Mast 4", "9.00", "9.00", "9.00")
@@ -124,6 +127,7 @@ def test_pasting_goes_by_place_by_name_or_by_heading(api, signed_in):
         "1\t2\t3": "more columns than there is room for",
         "1\n2": "That has 2 rows, and there is room for 1 from here.",
         "s1\t1\ns9\t2": "You have no site here called 's9'.",
+        "s1\t1\nMast 1\t2": "That has more than one line for 'Mast 1'.",
         "Site\tc1\ns1\t1\ns9\t2": "row 3",
     }.items():
         sheet.paste("s3", "c1", text)
@@ -132,6 +136,30 @@ def test_pasting_goes_by_place_by_name_or_by_heading(api, signed_in):
     tab.expect_failed_requests()
     sheet.shows("s1", "", "22.00", "21.00")
     sheet.shows("s3", "", "7.00", "9.00")
+    tab.press("Discard")
+
+
+def test_ids_that_look_like_amounts_and_the_grids_own_headings(api, signed_in):
+    market = _market(4)
+    for site, id_ in zip(market["sites"], ("101", "102", "103", "104"), strict=True):
+        site["id"] = id_
+    tab = signed_in("north", f"rounds/{api.open(api.region(market))}")
+    sheet = Sheet(tab)
+    sheet.paste("Mast 1", "*", "103\t70\n101\t60")
+    tab.sees("The first column has 103, 101, which could be an amount or the id of a site.")
+    tab.press("Cancel")
+    sheet.shows("Mast 1", "", "", "")
+    sheet.paste("Mast 1", "*", "103\t70\n101\t60")
+    tab.dialog.get_by_label("The sites").check()
+    tab.press("Paste")
+    sheet.shows("Mast 1", *["60.00"] * 3)
+    sheet.shows("Mast 2", "", "closed", "")
+    sheet.shows("Mast 3", *["70.00"] * 3)
+    sheet.paste("Mast 1", "c2", "Name\tAny channel\tc1\nMast 4\t5\t6\nMast 3\t7\t")
+    sheet.shows("Mast 4", "5.00", "6.00", "5.00")
+    sheet.shows("Mast 3", *["7.00"] * 3)
+    sheet.paste("Mast 3", "c2", "Any channel\n8\n9")
+    sheet.shows("Mast 4", "9.00", "6.00", "9.00")
     tab.press("Discard")
 
 
@@ -148,10 +176,6 @@ def test_the_most_to_pay_counts_each_sites_best_channels(api, signed_in):
     tab.press("Review bids")
     expect(tab.figure("The most that you could pay")).to_have_text("140.20 USD")
     tab.sees("except 1 whose amounts you cannot see")
-    tab.page.route("**/changes", lambda route: route.abort())
-    tab.press("Send")
-    tab.sees("This may or may not have counted")
-    tab.expect_failed_requests()
     tab.press("Go back")
     sheet.shows("s1", "10.00", "30.00", "10.00")
     ok(api.operator.post(f"/v1/rounds/{round_id}/cancel"))
@@ -164,7 +188,6 @@ def test_a_long_grid_filters_and_keeps_its_place(api, signed_in):
     sheet = Sheet(tab)
     tab.page.get_by_label("Search sites").fill("mast 29")
     sheet.type("s29", "*", "8\n")
-    sheet.press("ArrowUp")
     tab.press("Fill down")
     tab.sees("13 sites not sent")
     tab.page.get_by_label("Search sites").fill("")
@@ -190,8 +213,7 @@ def test_a_long_grid_filters_and_keeps_its_place(api, signed_in):
 
 
 def test_a_tap_edits_a_cell_on_a_phone(api, venue, signed_in):
-    phone = {"has_touch": True, "is_mobile": True, "viewport": {"width": 390, "height": 780}}
-    tab = signed_in("north", f"rounds/{venue.round}", **phone)
+    tab = signed_in("north", f"rounds/{venue.round}", **PHONE)
     sheet = Sheet(tab)
     sheet.row("hill").get_by_role("gridcell").first.tap()
     expect(tab.page.get_by_label("Amount")).to_be_focused()

@@ -122,7 +122,10 @@ def test_the_check_after_the_close_catches_a_dishonest_operator(deployment, api,
     for change, why in [
         (lambda listed: signed(listed | {"commitments": []}), "Does not count"),
         (lambda listed: signed(listed | {"commitments": [withdrawn]}), "Counts, though withdrawn"),
-        (lambda listed: signed(listed | {"terms": listed["terms"] | {"radio_digest": "0"}}), "radio_digest"),
+        (
+            lambda listed: signed(listed | {"terms": listed["terms"] | {"radio_digest": "0"}}),
+            "the radio model",
+        ),
         (lambda listed: listed | {"commitments": [*listed["commitments"], "0" * 64]}, "is not signed"),
         (lambda listed: listed | {"removed": {withdrawn: "suspended"}}, "is not signed"),
     ]:

@@ -12,11 +12,12 @@ from tahes_cli.commands.round_choice import ClosedRound, CurrentRound, closed_ro
 from tahes_cli.output.display import Columns, Display, as_text, count, print_json, print_line, print_table
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
-from tahes_cli.remote.findings import changed_terms, entries_in_force, findings
+from tahes_cli.remote.findings import changed_terms, findings, own_entries
 from tahes_cli.remote.receipt_folder import ReceiptFolder
 
 app = typer.Typer()
 
+_ENDED = "no longer stands: it was withdrawn elsewhere, or its site or channel was retired or changed hands"
 _ENTRY: Columns = {
     "Accepted": "accepted_at",
     "Standing": "standing",
@@ -88,8 +89,8 @@ def receipts(
             except ProofError as error:
                 raise CommandError(f"{path}: {error}") from None
         listed = client.commitments(round_.id)
-        in_force = entries_in_force(client, round_.id)
-    if not (found := findings(round_, kept, listed, in_force or {})):
+        own = own_entries(client, round_)
+    if not (found := findings(round_, kept, listed, own)):
         raise CommandError(f"{folder} holds no receipt for this round", BAD_INPUT)
     list_path, first_list = ReceiptFolder(folder).keep_list(round_.region, listed)
     changes = list(changed_terms(round_, listed, kept, (list_path, first_list)))
@@ -100,16 +101,19 @@ def receipts(
     elif violations:
         print_table(violations, _FINDING)
     elif not changes:
-        kinds = ["withdrawal" if one.is_withdrawn or one.removal else one.kind for one in found]
+        kinds = [one.kind if one.verdict == "counts" else "withdrawal" for one in found]
         counts = ", ".join(count(kinds.count(kind), kind) for kind in dict.fromkeys(kinds))
         removed = [
             f"The {one.kind} for {one.id} {removal_text(one.removal)}." for one in found if one.removal
         ]
+        removed += (
+            f"The standing {one.kind} for {one.id} {_ENDED}." for one in found if one.verdict == "ended"
+        )
         for line in removed:
             print_line(as_text(line))
         print_line(f"All {'else ' * bool(removed)}is as your receipts say: {counts}.")
         print_line(f"Digest of the commitments: {listed.digest}")
-    if in_force is None:
+    if own is None:
         say("Only a participant's own API key can look for entries that have no receipt here.")
     if first_list.terms is None:
         say("The list of commitments does not bind the round's currency, lease term or rules.")
@@ -119,6 +123,5 @@ def receipts(
         raise CommandError(f"the round has changed: {changes[0]}")
     if violations:
         raise CommandError(
-            "the round differs from these receipts. That is a violation, unless other receipts are kept "
-            "elsewhere, or a standing entry's site or channel was retired or changed hands"
+            "the round differs from these receipts. That is a violation, unless later ones are elsewhere"
         )

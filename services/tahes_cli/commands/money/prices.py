@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import timedelta
+from decimal import Context
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -21,6 +23,20 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 _MOST_IN_LEGEND = 20
+# A rate is quoted for the longest of these that the term nearly fills.
+_PERIODS = {"a year": timedelta(days=365), "a month": timedelta(days=365 / 12), "a day": timedelta(days=1)}
+_HOUR = timedelta(hours=1)
+_RATE_DIGITS = Context(prec=4)
+
+
+def _rate(row: ChannelPrices) -> str | None:
+    if row.price_per_mhz_hour is None:
+        return None
+    fitting = (one for one in _PERIODS.items() if row.ends_at - row.starts_at >= 0.9 * one[1])
+    words, period = next(fitting, ("an hour", _HOUR))
+    return f"{_RATE_DIGITS.multiply(row.price_per_mhz_hour, period // _HOUR):,f} {words}"
+
+
 _COLUMNS: Columns = {
     "Cleared": "cleared_at",
     "Channel": "channel",
@@ -28,7 +44,7 @@ _COLUMNS: Columns = {
     "Lower quartile": "lower_quartile_price",
     "Median": "median_price",
     "Upper quartile": "upper_quartile_price",
-    "Per MHz and hour": "price_per_mhz_hour",
+    "Per MHz": _rate,
     "Seller paid": "payment",
     "Currency": "currency",
     "Round": "round",

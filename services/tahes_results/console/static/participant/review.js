@@ -71,6 +71,17 @@ export function reviewStep(desk, submit) {
   return { title, content, verb: "Send", leave: "Go back", submit: () => submit({ changes, replaces, what }) };
 }
 
+/** Whether a refusal may come of what the page showed being out of date. */
+export function isStale({ code }) {
+  return code === "changed_meanwhile" || code === "over_credit_limit";
+}
+
+/** The review with the latest figures, after such a refusal. */
+export function reviewAgain(step, { code }) {
+  const why = code === "over_credit_limit" ? "it would pass your credit limit" : "something was changed elsewhere meanwhile";
+  return { ...step, content: [notice("bad", `Nothing was sent: ${why}.`), step.content] };
+}
+
 function movedNotice(names) {
   const words = ": changed elsewhere while you were editing. Amounts that you did not touch are kept, if this browser can see them. Below is what Send would replace now.";
   return notice("bad", h("p", null, h("strong", null, named(names)), words));

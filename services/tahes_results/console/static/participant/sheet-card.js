@@ -9,7 +9,7 @@ import { actions, button, card, empty, facts, icon, muted, problem } from "../ui
 import { warningsNotice } from "../ui/upload.js";
 import { amountCell, nameCell } from "./cells.js";
 import { pasted, upload } from "./pasting.js";
-import { reviewStep } from "./review.js";
+import { isStale, reviewAgain, reviewStep } from "./review.js";
 import { isUnanswered, onChange, onSettled, sendChanges } from "./sending.js";
 import { Sheet } from "./sheet.js";
 
@@ -128,9 +128,9 @@ export function sheetCard(signal, venue, money, side) {
       if (receipt) toast(`Accepted and sealed: ${count(Object.keys(request.changes).length, thing)}. The receipt is under Receipts.`);
       return null;
     } catch (error) {
-      if (error.code !== "changed_meanwhile") throw error;
+      if (!isStale(error)) throw error;
       await inForce.refresh();
-      if (sheet.changed.length) return reviewStep(desk, submit);
+      if (sheet.changed.length) return reviewAgain(reviewStep(desk, submit), error);
       return { title: "Nothing to send", content: h("p", null, "The same change was made elsewhere meanwhile.") };
     }
   }

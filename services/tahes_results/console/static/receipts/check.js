@@ -27,7 +27,7 @@ const VERDICTS = {
   revived: ["bad", () => "Counts, though withdrawn"],
   unlisted: ["bad", () => "Shown as in force, but not in the list"],
 };
-// By how the name of a signed term starts.
+/** @type {[RegExp, string][]} By the name of a signed term. */
 const TERMS = [
   [/^currency/, "its currency"],
   [/^(open|close)/, "its times"],

@@ -23,13 +23,12 @@ LAST_SEAT_PRICE = Reason(
 
 LEFT_IN_CONTEST = Reason(
     "left_in_contest",
-    "The site left in the contest for '{channel}': its bid per rival was the lowest. "
-    "A higher bid, or fewer conflicts, would help.",
+    "The site left in the contest for '{channel}': its bid per rival was the lowest. {on_bidding_higher}",
 )
 LEFT_AT_FLOOR = Reason(
     "left_at_floor",
     "The site outlasted any rivals on '{channel}', but left when the floor price passed its bid. "
-    "A higher bid would help.",
+    "{on_bidding_higher}",
 )
 ONLY_SITE = Reason(
     "market_too_thin",
@@ -49,7 +48,7 @@ NO_FREE_SEAT = Reason(
 BELOW_RATE = Reason(
     "below_rate",
     "The site was in no pool that came up for sale, and bid less than the going rate for the seats "
-    "that were left. A higher bid would help.",
+    "that were left. {on_bidding_higher}",
 )
 
 SCREENED_OUT = Reason(

@@ -17,17 +17,17 @@ OPENING_PRICE = Reason(
 )
 
 BELOW_RESERVE = Reason(
-    "below_reserve", "The site bid less than its reserve on '{channel}'. A higher bid would help."
+    "below_reserve", "The site bid less than its reserve on '{channel}'. {on_bidding_higher}"
 )
 OUTBID = Reason(
     "outbid",
-    "Sites that conflict with it on '{channel}' were worth more together. A higher bid would help. "
+    "Sites that conflict with it on '{channel}' were worth more together. {on_bidding_higher} "
     "If they are your own and can share a channel, put them in one network.",
 )
 OUTSIDE_PLAN = Reason(
     "outside_plan",
     "The site is in a crowd on '{channel}' that was split into plans before any bid was read, "
-    "and a plan without it was worth the most. A higher bid would help.",
+    "and a plan without it was worth the most. {on_bidding_higher}",
 )
 SELLER_DECLINED = Reason(
     "seller_declined",
