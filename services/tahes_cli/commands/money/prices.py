@@ -29,7 +29,8 @@ _HOUR = timedelta(hours=1)
 _RATE_DIGITS = Context(prec=4)
 
 
-def _rate(row: ChannelPrices) -> str | None:
+def rate_in_words(row: ChannelPrices) -> str | None:
+    """The median price of one MHz, for a period that suits the term."""
     if row.price_per_mhz_hour is None:
         return None
     fitting = (one for one in _PERIODS.items() if row.ends_at - row.starts_at >= 0.9 * one[1])
@@ -44,7 +45,7 @@ _COLUMNS: Columns = {
     "Lower quartile": "lower_quartile_price",
     "Median": "median_price",
     "Upper quartile": "upper_quartile_price",
-    "Per MHz": _rate,
+    "Per MHz": rate_in_words,
     "Seller paid": "payment",
     "Currency": "currency",
     "Round": "round",

@@ -17,6 +17,11 @@ const CAUSES = {
     "it would have passed the credit limit",
     "To make room, withdraw another bid, pay what you owe, or ask the operator for more credit. Then send it in this round.",
   ],
+  terms_changed: [
+    "a fee rose, or the parties began to be named to each other, after it was made",
+    "Read the terms, and send it again if you accept them. Sent again as a standing one, it enters later rounds too.",
+  ],
+  not_available: ["the channel is not available for the whole lease term", ""],
   taken_out: ["the operator took it out of the round", ""],
 };
 

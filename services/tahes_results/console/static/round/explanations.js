@@ -19,7 +19,7 @@ const WORDS = [
   ["Floor", "One price for all the sites on a channel, raised until it covers the seller."],
   ["Seat", "Room for one more site on a channel."],
   ["Going rate", "A price for a seat, taken from other bids in the round."],
-  ["Plan", "One choice of sites that can all share the channel."],
+  ["Plan", "A part of a large crowd of rivals. The winners all come from one plan."],
   ["Group", "Sites that can share a channel, and that win or lose together."],
   ["Network", "Sites of one buyer that manage their own interference."],
 ];
