@@ -1,22 +1,21 @@
-"""Takes in bids, asks and withdrawals: checks them, seals them, stores them, and signs a receipt."""
+"""Takes in entries and withdrawals: checks them, seals them, stores them, and signs a receipt."""
 
 import asyncio
 import hashlib
 import os
-from collections.abc import Mapping
-from decimal import Decimal
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import orjson
 from starlette.responses import Response
 
 from tahes.errors import InputError, Problem
-from tahes.proof.commitments import SALT_BYTES, SUBJECT, Amounts, Kind, Scope, commitment, entry_text
+from tahes.proof.commitments import SALT_BYTES, Kind, Scope, commitment, entry_text
+from tahes.proof.kinds import KINDS
 from tahes.proof.receipts import sign_receipt
 from tahes.sealing.boxes import Sealer
 from tahes.sealing.entries import seal_entry
-from tahes_api.models.entries import BidBatch, Trial
-from tahes_intake.entry_checks import Offered, bids_above, check_entries
+from tahes_intake.entry_checks import Checked, Offered, check_offer
 from tahes_intake.venues import Venue, Venues
 from tahes_platform.http.calls import ParticipantCall
 from tahes_platform.http.problems import invalid
@@ -67,7 +66,9 @@ class Acceptor:
         `replaces` has the commitments that must still be in force.
         """
         if b"dry_run" in call.scope["query_string"]:
-            raise InputError(Problem("dry_run", "this route has none: post the batch to `bid-trials`"))
+            raise InputError(
+                Problem("dry_run", "this route has none: post it to `bid-trials` or `package-trials`")
+            )
         (receipt,) = await self._enter(
             call, scope, {kind: offered}, sequence, is_batch, request_id=request_id, replaces=replaces
         )
@@ -76,15 +77,16 @@ class Acceptor:
     async def withdraw_all(self, call: ParticipantCall, scope: Scope, sequence: int | None) -> Response:
         """Those without an entry are withdrawn too, so that a request which is on its way cannot add one."""
         venue = await self._venues.get(scope)
-        owned = {kind: await self._venues.owned(venue, kind, call.participant) for kind in SUBJECT}
+        owned = {kind: await self._venues.owned(venue, kind, call.participant) for kind in KINDS}
         offered: dict[Kind, Offered] = {kind: dict.fromkeys(ids) for kind, ids in owned.items() if ids}
         receipts = await self._enter(call, scope, offered, sequence, is_batch=True, is_all=True)
         return json_response(orjson.dumps({"receipts": receipts}))
 
-    async def try_bids(self, call: ParticipantCall, scope: Scope, batch: BidBatch) -> Trial:
+    async def try_out(
+        self, call: ParticipantCall, scope: Scope, kind: Kind, offered: Offered, sequence: int | None
+    ) -> None:
         """Take a batch as far as the step that would store it."""
-        await self._enter(call, scope, {"bid": batch.sites}, batch.sequence, is_batch=True, is_trial=True)
-        return Trial(sites=len(batch.sites), amounts=sum(map(len, batch.sites.values())))
+        await self._enter(call, scope, {kind: offered}, sequence, is_batch=True, is_trial=True)
 
     async def _enter(
         self,
@@ -109,21 +111,17 @@ class Acceptor:
             venue = await self._venues.get(scope)
             if venue.is_retired and any(one is not None for row in offered.values() for one in row.values()):
                 raise retired_region(scope.id)
-            for kind, given in offered.items():
-                checked = (venue, kind, given, await venue.owners(kind, given), call.participant, is_batch)
-                if is_large:
-                    await asyncio.to_thread(check_entries, *checked)
-                else:
-                    check_entries(*checked)
-            sealing = (self._shared_sealer(), secret, call.participant, venue, offered)
+            checked = {
+                kind: await check_offer(call, venue, kind, given, is_batch, is_large)
+                for kind, given in offered.items()
+            }
+            sealing = (self._shared_sealer(), secret, call.participant, venue, offered, checked)
             digest, entries, salts = await asyncio.to_thread(_seal, *sealing) if is_large else _seal(*sealing)
             sender = (call.participant, call.key.id)
             money = venue.money
             max_bid = self._max_bids.get((money.code, call.participant))
             over = (
-                bids_above(money.major(max_bid), money.code, offered.get("bid", {}), is_batch)
-                if max_bid
-                else []
+                [one for of in checked.values() for one in of.above(money.major(max_bid))] if max_bid else []
             )
             check = MaxBidCheck(money.code, max_bid, is_over=bool(over))
             submission = Submission(
@@ -138,7 +136,9 @@ class Acceptor:
                 continue
             except OverMaxBidError:
                 raise invalid(over, code="over_max_bid") from None
-            receipts = (_receipt(venue, submission, kind, salts[kind], accepted_at) for kind in offered)
+            receipts = (
+                _receipt(venue, submission, kind, checked[kind], salts[kind], accepted_at) for kind in offered
+            )
             return [] if is_trial else [sign_receipt(signer, receipt) for receipt in receipts]
 
     def _salt_secret(self, api_key: str, repeated_by: int | str | None) -> bytes:
@@ -168,7 +168,12 @@ def _amount_count(offered: Offered) -> int:
 
 
 def _seal(
-    sealer: Sealer, secret: bytes, participant: str, venue: Venue, offered: Mapping[Kind, Offered]
+    sealer: Sealer,
+    secret: bytes,
+    participant: str,
+    venue: Venue,
+    offered: Mapping[Kind, Offered],
+    checked: Mapping[Kind, Checked],
 ) -> tuple[str, list[SealedEntry], dict[Kind, dict[str, str]]]:
     """The request's digest, its entries and their salts."""
     request = hashlib.blake2b(key=secret, digest_size=16, person=b"tahes request")
@@ -181,19 +186,24 @@ def _seal(
             request.update(f"withdraw {id_}\n".encode())
             entries.append((kind, id_, None, b""))
             continue
-        amounts: Amounts = (
-            text(given) if isinstance(given, Decimal) else {name: text(bid) for name, bid in given.items()}
-        )
+        amounts = KINDS[kind].spelled(given, text)
         stated = entry_text(venue.scope, kind, id_, participant, amounts)
         salt = hashlib.blake2b(stated, key=secret, digest_size=SALT_BYTES).digest()
         request.update(salt)
         salts[kind][id_] = salt.hex()
-        entries.append((kind, id_, commitment(salt, stated), seal_entry(sealer, salt, stated, amounts)))
+        sealed = seal_entry(sealer, salt, stated, KINDS[kind].padded_length(stated, amounts))
+        outline = checked[kind].outlines.get(id_)
+        entries.append((kind, id_, commitment(salt, stated), outline.before(sealed) if outline else sealed))
     return request.hexdigest(), entries, salts
 
 
 def _receipt(
-    venue: Venue, submission: Submission, kind: Kind, salts: dict[str, str], accepted_at: int
+    venue: Venue,
+    submission: Submission,
+    kind: Kind,
+    checked: Checked,
+    salts: dict[str, str],
+    accepted_at: int,
 ) -> dict[str, Any]:
     is_standing = venue.scope.name == "region"
     return {
@@ -207,5 +217,12 @@ def _receipt(
         "salts": salts,
         "notice": _STANDING_NOTICE if is_standing and salts else None,
         "terms": venue.terms,
-        "facts": None if is_standing else {id_: venue.facts[kind][id_] for id_ in salts},
+        "facts": None if is_standing else _facts(venue, kind, checked, salts),
     }
+
+
+def _facts(venue: Venue, kind: Kind, checked: Checked, ids: Iterable[str]) -> dict[str, str]:
+    """The digests of the sites or channels that the entries are for."""
+    if checked.outlines:
+        return {site: venue.facts["bid"][site] for one in checked.outlines.values() for site in one.widths}
+    return {id_: venue.facts[kind][id_] for id_ in ids}

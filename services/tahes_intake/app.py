@@ -10,11 +10,11 @@ from tahes_intake.routes import (
     entry_changes,
     entry_files,
     keys,
+    packages,
     participants,
     regions,
     rounds,
     schedules,
-    standing,
 )
 from tahes_platform.http.app import build_app
 
@@ -22,7 +22,9 @@ ROUTERS = [
     entries.router,
     rounds.router,
     commitments.router,
-    standing.router,
+    entries.routers.standing,
+    packages.routers.of_rounds,
+    packages.routers.standing,
     catalog.router,
     regions.router,
     schedules.router,

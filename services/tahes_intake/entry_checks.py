@@ -1,28 +1,65 @@
 """Whether a participant may enter these amounts here."""
 
-from collections.abc import Iterator, Mapping
+import asyncio
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from itertools import islice
+from typing import NamedTuple
 
 from tahes.errors import InputError, Problem, place_of, printable
 from tahes.market.consistency import bid_problems
 from tahes.market.fields import EVERY_CHANNEL, PlacedCause
-from tahes.proof.commitments import SUBJECT, Kind
+from tahes.proof.commitments import Kind
+from tahes.proof.kinds import KINDS
+from tahes.proof.kinds.kind import Content
+from tahes.proof.kinds.packages import Outline
+from tahes_intake.package_checks import PackageChecks
 from tahes_intake.venues import Venue
-from tahes_platform.http.calls import not_yours
+from tahes_platform.http.calls import ParticipantCall, not_yours
 from tahes_platform.store.base.errors import NotFoundError
 
-# By site or channel: its bids, its ask, or None to withdraw.
-Offered = Mapping[str, Mapping[str, Decimal] | Decimal | None]
+# By site, channel or buyer: the entry's content with Decimal amounts, or None to withdraw it.
+Offered = Mapping[str, Content | None]
 
 _ENOUGH_PROBLEMS = 1_000
 
 
+class Checked(NamedTuple):
+    """What the checks found out about entries that passed them."""
+
+    # Given a `max_bid`, the amounts that pass it.
+    above: Callable[[Decimal], list[Problem]]
+    # By id, what is stored unsealed, for a kind that has such a part.
+    outlines: Mapping[str, Outline] = {}
+
+
+async def check_offer(
+    call: ParticipantCall, venue: Venue, kind: Kind, offered: Offered, is_batch: bool, is_large: bool
+) -> Checked:
+    """Raise the refusal, unless the caller may enter these. A large batch is checked off the event loop."""
+    code, participant = venue.money.code, call.participant
+    if kind == "packages":
+        ((buyer, content),) = offered.items()
+        check_owner(venue, kind, buyer, buyer, participant)
+        if content is None:
+            return Checked(lambda _: [])
+        checked = await call.service.part(PackageChecks).check(venue, buyer, content)
+        outline = checked.outline()
+        await venue.owners("bid", outline.widths)  # This learns the facts that the receipt binds.
+        return Checked(lambda max_bid: checked.above(max_bid, code), {buyer: outline})
+    arguments = (venue, kind, offered, await venue.owners(kind, offered), participant, is_batch)
+    if is_large:
+        await asyncio.to_thread(check_entries, *arguments)
+    else:
+        check_entries(*arguments)
+    return Checked(lambda max_bid: bids_above(max_bid, code, offered, is_batch))
+
+
 def check_owner(venue: Venue, kind: Kind, id_: str, owner: str | None, participant: str) -> None:
     if owner is None:
-        raise NotFoundError(f"The {venue.scope.name} has no {SUBJECT[kind]} '{printable(id_)}'.")
+        raise NotFoundError(f"The {venue.scope.name} has no {KINDS[kind].subject} '{printable(id_)}'.")
     if owner != participant:
-        raise not_yours(f"The {SUBJECT[kind]} '{id_}'")
+        raise not_yours(f"The {KINDS[kind].subject} '{id_}'")
 
 
 def check_entries(
@@ -31,7 +68,9 @@ def check_entries(
     problems: list[PlacedCause] = []
     for id_, amounts in offered.items():
         if is_batch and id_ not in owners:
-            problems.append(((f"{SUBJECT[kind]}s", id_), f"unknown {SUBJECT[kind]} '{printable(id_)}'"))
+            problems.append(
+                ((f"{KINDS[kind].subject}s", id_), f"unknown {KINDS[kind].subject} '{printable(id_)}'")
+            )
             continue
         check_owner(venue, kind, id_, owners.get(id_), participant)
         if len(problems) < _ENOUGH_PROBLEMS:

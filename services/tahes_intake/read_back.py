@@ -1,9 +1,10 @@
-"""Shows which bids and asks are in force: a participant its own, and the operator how many."""
+"""Shows which entries are in force: a participant its own, and the operator how many."""
 
 from bisect import bisect_right
 from collections import Counter
 
-from tahes.proof.commitments import SUBJECT, Kind, Scope
+from tahes.proof.commitments import Kind, Scope
+from tahes.proof.kinds import KINDS
 from tahes_api.models.base import Page
 from tahes_api.models.entries import Entry, LeftOut, OpenEntry, Turnout
 from tahes_api.models.keys import ApiKey
@@ -21,7 +22,7 @@ async def own_entry(call: ParticipantCall, scope: Scope, kind: Kind, id_: str) -
     venue = await call.service.part(Venues).get(scope)
     check_owner(venue, kind, id_, (await venue.owners(kind, [id_])).get(id_), call.participant)
     if not (found := await call.store.entries.find(scope, kind, [id_])):
-        raise NotFoundError(f"There is no {kind} for '{id_}'.")
+        raise NotFoundError(f"There is no {KINDS[kind].noun} for '{id_}'.")
     return _with_keys(found, await call.store.api_keys.of(call.participant))[0]
 
 
@@ -45,7 +46,7 @@ async def entries_of_revoked_keys(call: KeyCall, participant: str) -> list[OpenE
     keys, found = await store.api_keys.of(participant), list[OpenEntry]()
     for round_id in await store.rounds.open_ids(await store.participants.regions_ever_of(participant)):
         scope = Scope("round", round_id)
-        for kind in SUBJECT:
+        for kind in KINDS:
             own = await venues.owned(await venues.get(scope), kind, participant)
             entries = _with_keys(await store.entries.find(scope, kind, own), keys)
             found += (OpenEntry(**dict(one), round=round_id, kind=kind) for one in entries if one.key_revoked)
@@ -58,13 +59,17 @@ async def turnout_of(call: KeyCall, round_id: str) -> list[Turnout]:
     venue = await call.service.part(Venues).get(scope)
     buyers = await store.catalogs.buyers(venue.catalog)
     sites, channels = Counter(buyers.values()), Counter(venue.sellers.values())
-    bidding = Counter(buyers[id_] for id_ in await store.entries.counted(scope, "bid"))
+    widths = await store.entries.package_widths(scope, await store.entries.counted(scope, "packages"))
+    packaged = {site for buyer, named in widths.items() for site in named if buyers.get(site) == buyer}
+    in_packages = Counter(buyers[id_] for id_ in packaged)
+    bidding = Counter(buyers[id_] for id_ in packaged.union(await store.entries.counted(scope, "bid")))
     offered = Counter(venue.sellers[id_] for id_ in await store.entries.counted(scope, "ask"))
     return [
         Turnout(
             participant=one,
             sites=sites[one],
             sites_bidding=bidding[one],
+            sites_in_packages=in_packages[one],
             channels=channels[one],
             channels_offered=offered[one],
         )
@@ -75,7 +80,7 @@ async def turnout_of(call: KeyCall, round_id: str) -> list[Turnout]:
 async def own_left_out(call: ParticipantCall, scope: Scope) -> list[LeftOut]:
     """The caller's entries that the services withdrew, and what the operator took out of a round."""
     venues, found = call.service.part(Venues), list[LeftOut]()
-    for kind in SUBJECT:
+    for kind in KINDS:
         own = await venues.owned(await venues.get(scope), kind, call.participant)
         causes = await call.store.entries.removals(scope, kind, own) | await _taken_out(call, scope, kind)
         found += (
@@ -90,7 +95,7 @@ async def left_out_of(call: KeyCall, round_id: str) -> list[LeftOut]:
     """The same for every participant of a round."""
     scope, found = Scope("round", (await call.store.rounds.get(round_id)).public.id), list[LeftOut]()
     venue = await call.service.part(Venues).get(scope)
-    for kind in SUBJECT:
+    for kind in KINDS:
         causes = await call.store.entries.removals(scope, kind) | await _taken_out(call, scope, kind)
         owners = await venue.owners(kind, causes)
         found += (

@@ -12,6 +12,7 @@ from tahes_api.models.rounds import Round
 from tahes_platform.keys.keyring import Keyring
 from tahes_platform.store.rounds.work import Claim
 from tahes_platform.store.store import Store
+from tahes_worker.search_places import SearchPlaces
 
 
 class MustWaitError(Exception):
@@ -35,6 +36,8 @@ class Job:
     store: Store
     keyring: Keyring
     claim: Claim
+    # None puts no limit on long searches.
+    search_places: SearchPlaces | None = None
 
     @property
     def round(self) -> Round:

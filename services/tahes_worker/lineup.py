@@ -8,6 +8,7 @@ import orjson
 from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules
 from tahes.market.site_columns import Site, SitesById
 from tahes.market.site_reader import SiteReader
+from tahes.proof.commitments import Scope
 from tahes_platform.store.base.pieces import pieces_of
 from tahes_platform.store.regions.catalogs import Json
 from tahes_platform.store.rounds.entries import AtClose
@@ -65,6 +66,8 @@ class Lineup:
     sites: StoredSites
     channels: dict[str, Json]
     entries: AtClose
+    # By buyer, and then by site: the widest of its packages.
+    package_widths: dict[str, dict[str, float]]
 
     def narrowed_rules(self, held_leases: Sequence[Json]) -> Json:
         """The rules without the graphs that nothing uses, or the edges of sites that play no part."""
@@ -97,9 +100,22 @@ class Lineup:
 
 
 async def read_lineup(store: Store, round_: StoredRound) -> Lineup:
+    """A channel takes part if it has an ask, and a site if it has a bid or is in a package."""
     entries = await store.entries.at_close(round_.public.id)
-    channels = await store.catalogs.find(round_.catalog, "channels", entries.asks)
-    sites = await store.catalogs.stored(round_.catalog, "sites", list(entries.bids))
-    return Lineup(
-        await store.catalogs.rules(round_.catalog), StoredSites(sites, set(channels)), channels, entries
-    )
+    channels = await store.catalogs.find(round_.catalog, "channels", entries.by_kind["ask"])
+    widths = await store.entries.package_widths(Scope("round", round_.public.id), entries.by_kind["packages"])
+    ids = list(entries.by_kind["bid"])
+    if widths:
+        ids = sorted({*ids, *await _sites_in_packages(store, round_, widths)})
+    sites = StoredSites(await store.catalogs.stored(round_.catalog, "sites", ids), set(channels))
+    return Lineup(await store.catalogs.rules(round_.catalog), sites, channels, entries, widths)
+
+
+async def _sites_in_packages(
+    store: Store, round_: StoredRound, widths: Mapping[str, Mapping[str, float]]
+) -> set[str]:
+    """Standing packages can name a site that has since been retired, or has another owner."""
+    named = {site for by_site in widths.values() for site in by_site}
+    named -= (await store.entries.taken_out(round_.public.id)).sites
+    rows = await store.catalogs.find(round_.catalog, "sites", named)
+    return {id_ for id_, row in rows.items() if id_ in widths.get(row["buyer"], ())}

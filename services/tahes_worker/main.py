@@ -15,17 +15,18 @@ from tahes_platform.running.chain import celery_app, task_name
 from tahes_platform.running.heap import settle_heap
 from tahes_worker.consumer import PromptConsumer
 from tahes_worker.runner import Runner
+from tahes_worker.search_places import SearchPlaces
 from tahes_worker.upkeep import upkeep_step
 from tahes_worker.warm import Warmth
 
 
 def run(settings: Settings, queues: Sequence[str] | None, processes: int) -> None:
     """With no `queues`, serve every queue, those that regions name later included."""
-    app, warmth = celery_app(settings), Warmth()
+    app, warmth, search_places = celery_app(settings), Warmth(), SearchPlaces(processes)
 
     @cache
     def runner_of(_process_id: int) -> Runner:
-        return Runner(settings)
+        return Runner(settings, search_places)
 
     def register(stage: Stage) -> None:
         def run_stage(task: Any, round_id: str) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from tahes.market.outcome import Result, Rows
 from tahes_platform.store.base.pieces import field_json
 from tahes_platform.store.regions.catalogs import Json
+from tahes_platform.store.rounds.results import NO_ROWS
 
 
 def split_by_participant(
@@ -20,4 +21,6 @@ def split_by_participant(
         for row in outcome[name]:
             owner = buyers[row["site"]] if "site" in row else row.get("buyer") or sellers[row["channel"]]
             results[owner][name].append(row)
+    if "proven" in outcome:
+        results[NO_ROWS] = heading | {name: [] for name in lists}
     return {participant: field_json(result) for participant, result in results.items()}

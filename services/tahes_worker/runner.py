@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from structlog.contextvars import bound_contextvars
 
 from tahes.collector import collector_paused
-from tahes.errors import InputError, OutcomeError, problems_from
+from tahes.errors import InputError, OutcomeError, StoppedError, problems_from
 from tahes.sealing.boxes import MissingKeyError
 from tahes_api.models.rounds import Stage
 from tahes_platform.config.logs import log
@@ -21,6 +21,8 @@ from tahes_platform.store.store import Store
 from tahes_worker.job import Job, MustWaitError, OutdatedError, TamperedError
 from tahes_worker.keeper import Keeper
 from tahes_worker.persistence import persistently
+from tahes_worker.search_places import SearchPlaces
+from tahes_worker.searching import WAITS_FOR_A_PLACE, NoPlaceError
 from tahes_worker.stages.clearing import run_clearing
 from tahes_worker.stages.grouping import run_grouping
 from tahes_worker.stages.matching import run_matching
@@ -31,6 +33,7 @@ _STAGES: dict[Stage, Callable[[Job], Awaitable[Verdict]]] = {
     "clearing": run_clearing,
 }
 _KEY_WAIT_SECONDS = 2
+_PLACE_WAIT_SECONDS = 1
 # The round ahead wakes its waiters when it finishes, so this is only a fallback.
 _TURN_WAIT_SECONDS = 30
 _MAX_FAILURE_LENGTH = 1_000
@@ -43,8 +46,8 @@ _NO_RETRY = (
 class Runner:
     """One for each worker process."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, search_places: SearchPlaces | None = None) -> None:
+        self._settings, self._search_places = settings, search_places
         self._keeper = Keeper(settings)
         self._store = Store(settings)
         self._loop = asyncio.Runner()
@@ -69,7 +72,8 @@ class Runner:
         started = time.perf_counter()
         try:
             with self._keeper.renewing(claim), collector_paused():
-                verdict = await _STAGES[stage](Job(self._store, Keyring.of(self._settings), claim))
+                job = Job(self._store, Keyring.of(self._settings), claim, self._search_places)
+                verdict = await _STAGES[stage](job)
         except Exception as error:
             await self._report(claim, error)
             return False
@@ -84,6 +88,10 @@ class Runner:
             case MustWaitError():
                 log.info("round waits", blocker=error.blocker)
                 await persistently(lambda: work.wait(claim, str(error), _TURN_WAIT_SECONDS, error.blocker))
+            case NoPlaceError():
+                await persistently(lambda: work.wait(claim, WAITS_FOR_A_PLACE, _PLACE_WAIT_SECONDS))
+            case StoppedError():
+                log.info("search stopped, because its round has moved on")
             case MissingKeyError():
                 log.error("round waits for a key", cause=str(error))
                 reason = f"A worker lacks a key: {error}."

@@ -10,6 +10,8 @@ from urllib.parse import quote
 from tahes.errors import InputError
 from tahes.market.money import Currency
 from tahes.proof.commitments import Amounts
+from tahes.proof.kinds import KINDS
+from tahes.proof.kinds.kind import Content
 from tahes.proof.reading import read_commitments, read_kept_receipts
 from tahes.proof.receipts import CommitmentList, KeptReceipt, Receipt
 from tahes_cli.output.display import as_text, warn
@@ -18,17 +20,15 @@ from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
 _LIST_ENDING = ".commitments.json"
 
-# By site or channel, as they were typed or read.
-Entered = Mapping[str, Mapping[str, Decimal | str] | Decimal | str]
+# By site, channel or buyer, as they were typed or read.
+Entered = Mapping[str, Content]
 
 
 def with_amounts(receipt: Receipt, entered: Entered, money: Currency) -> KeptReceipt:
     """Each amount is spelled as in its commitment."""
 
-    def spelled(given: Mapping[str, Decimal | str] | Decimal | str) -> dict[str, str] | str:
-        if isinstance(given, Mapping):
-            return {channel: money.text(Decimal(bid)) for channel, bid in given.items()}
-        return money.text(Decimal(given))
+    def spelled(given: Content) -> Content:
+        return KINDS[receipt.kind].spelled(given, lambda amount: money.text(Decimal(amount)))
 
     amounts = {id_: spelled(entered[id_]) for id_, committed in receipt.commitments.items() if committed}
     return KeptReceipt(**dict(receipt), amounts=amounts)

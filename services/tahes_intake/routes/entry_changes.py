@@ -16,13 +16,14 @@ router = guarded_router("Console")
 @router.post("/v1/console/regions/{region}/changes", include_in_schema=False)
 @large_body
 async def post_changes(call: ParticipantCall, body: Changes) -> Response:
-    kind: Kind = "bid" if body.bids else "ask"
+    packages = {buyer: offer and offer.content() for buyer, offer in body.packages.items()}
+    kind: Kind = "bid" if body.bids else "ask" if body.asks else "packages"
     accept = call.service.part(Acceptor).accept
     return await accept(
         call,
         scope_of(call),
         kind,
-        body.bids or body.asks,
+        body.bids or body.asks or packages,
         None,
         is_batch=True,
         request_id=body.request_id,

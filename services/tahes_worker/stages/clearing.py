@@ -2,6 +2,9 @@
 
 import asyncio
 from collections.abc import Mapping
+from functools import partial
+from operator import itemgetter
+from threading import Event
 from typing import NamedTuple
 
 import orjson
@@ -27,7 +30,9 @@ from tahes_worker.job import Job, OutdatedError
 from tahes_worker.ledger.records import ledger_outputs
 from tahes_worker.lineup import Lineup, add_sites, read_lineup
 from tahes_worker.own_results import split_by_participant
+from tahes_worker.packages import OpenedPackages, open_packages
 from tahes_worker.persistence import persistently
+from tahes_worker.searching import search
 from tahes_worker.stages.grouping import require_fixed_commitments
 from tahes_worker.unsealing import Opener
 
@@ -48,6 +53,7 @@ class _Inputs(NamedTuple):
     held: Held
     sealed_bids: dict[str, bytes]
     sealed_asks: dict[str, bytes]
+    sealed_packages: dict[str, bytes]
     layout: bytes
     grouping: bytes
     matching: bytes
@@ -68,25 +74,38 @@ async def run_clearing(job: Job) -> Verdict:
     )
     await require_fixed_commitments(job, lineup)
     sealed_asks = await job.store.entries.sealed(job.round.id, "ask")
+    sealed_packages = (
+        await job.store.entries.sealed(job.round.id, "packages") if lineup.package_widths else {}
+    )
     channels = await job.store.catalogs.rows(job.claim.round.catalog, "channels")
     inputs = _Inputs(
-        lineup, orjson.loads(held), sealed_bids, sealed_asks, layout, grouping, matching, channels
+        lineup,
+        orjson.loads(held),
+        sealed_bids,
+        sealed_asks,
+        sealed_packages,
+        layout,
+        grouping,
+        matching,
+        channels,
     )
-    cleared = await asyncio.to_thread(_clear, job, inputs)
+    clear = partial(_clear, job, inputs)
+    cleared = await (search(job, clear) if job.mechanism().takes_packages else asyncio.to_thread(clear))
     await persistently(lambda: job.store.work.stage(job.claim, cleared.outputs))
     return await persistently(lambda: _publish(job, inputs, cleared))
 
 
-def _clear(job: Job, inputs: _Inputs) -> _Cleared:
+def _clear(job: Job, inputs: _Inputs, stop: Event | None = None) -> _Cleared:
     # Both are read before the work, so that a missing key wastes none.
     signer, sealer = job.keyring.signer(), BundleSealer(job.keyring.public("audit")[0])
     lineup, mechanism = inputs.lineup, job.mechanism()
-    market, bundle = _open_market(job, inputs, sealer)
+    packages = open_packages(job, lineup, inputs.sealed_packages)
+    market, bundle = _open_market(job, inputs, packages, sealer)
     grouping = unpack_grouping(mechanism, inputs.grouping)
     matching = unpack_matching(mechanism, Unsealer(job.keyring.private("bid"), "bid").unseal(inputs.matching))
-    outcome = settle(market, mechanism, unpack_layout(inputs.layout), grouping, matching).model_dump(
-        mode="json"
-    )
+    outcome = settle(
+        market, mechanism, unpack_layout(inputs.layout), grouping, matching, stop=stop
+    ).model_dump(mode="json")
 
     round_facts = {name: value for name, value in job.claim.round.facts().items() if name in _ROUND_FACTS}
     absent = {
@@ -96,6 +115,11 @@ def _clear(job: Job, inputs: _Inputs) -> _Cleared:
     outputs: dict[str, bytes | Mapping[str, bytes]] = {
         OUTCOME: bundle.finish(signer, round_facts, outcome, unoffered, lineup.entries.removed)
     }
+    # With a price, the search's gains would give away amounts. So only the bundle has them.
+    if outcome.pop("search", None) or packages.stranded:
+        if rows := [*outcome.get("packages", ()), *packages.stranded]:
+            outcome["packages"] = sorted(rows, key=itemgetter("buyer", "id"))
+        outputs[OUTCOME] = orjson.dumps(outcome)
     if len(outputs[OUTCOME]) > MAX_PAYLOAD_BYTES:
         outputs[TOTALS] = orjson.dumps(totals_of(outcome))
     geography = geography_of(market)
@@ -111,21 +135,25 @@ def _clear(job: Job, inputs: _Inputs) -> _Cleared:
     return _Cleared(outputs, parties, {"lease_count": len(leases), "sale_count": len(sales)})
 
 
-def _open_market(job: Job, inputs: _Inputs, sealer: BundleSealer) -> tuple[Market, BundleWriter]:
+def _open_market(
+    job: Job, inputs: _Inputs, packages: OpenedPackages, sealer: BundleSealer
+) -> tuple[Market, BundleWriter]:
     """Each block of sites goes into the market's columns and into the bundle, and is then let go."""
     lineup, leases = inputs.lineup, inputs.held["leases"]
-    bid_opener = Opener(job, "bid", lineup.entries.bids, inputs.sealed_bids, lineup.sites)
-    ask_opener = Opener(job, "ask", lineup.entries.asks, inputs.sealed_asks, lineup.channels)
+    counted = lineup.entries.by_kind
+    bid_opener = Opener(job, "bid", counted["bid"], inputs.sealed_bids, lineup.sites)
+    ask_opener = Opener(job, "ask", counted["ask"], inputs.sealed_asks, lineup.channels)
     asks = ask_opener.open(lineup.channels.items())
     channels = [{"id": id_, **facts, "ask": asks.amounts[id_]} for id_, facts in lineup.channels.items()]
     document = {**lineup.narrowed_rules(leases), "channels": channels, "held_leases": leases}
+    document |= packages.market_fields
     bundle, reader, absent_bids = BundleWriter(sealer.write, document), SiteReader(), dict[str, Json]()
     for sites in lineup.sites.blocks():
-        bids = bid_opener.open((site["id"], site) for site in sites)
+        bids = bid_opener.open((site["id"], site) for site in sites if site["id"] in counted["bid"])
         absent_bids |= _take_absent_bids(bids.amounts, {EVERY_CHANNEL, *lineup.channels})
-        bundle.add_sites(sites, bids.amounts.values(), bids.openings)
+        bundle.add_sites(sites, (bids.amounts.get(site["id"], {}) for site in sites), bids.openings)
         add_sites(reader, sites)
-    bundle.end_market(absent_bids, asks.openings)
+    bundle.end_market(absent_bids, asks.openings, packages.openings)
     return Market.model_validate({**document, "sites": reader.finish()}), bundle
 
 

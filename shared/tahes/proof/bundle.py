@@ -9,7 +9,7 @@ import orjson
 from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.proof.commitments import commitments_digest
 from tahes.proof.signatures import Purpose, Signer
-from tahes.proof.terms import plain_digest, plain_text
+from tahes.proof.terms import SECRET_FIELDS, plain_digest, plain_text
 
 BUNDLE_FORMAT = 2
 # Each format has its own, so that a bundle cannot pass as one of another format.
@@ -26,28 +26,8 @@ class Opening(TypedDict):
     standing: bool
 
 
-def make_bundle(
-    signer: Signer,
-    round_facts: Json,
-    market: Json,
-    absent_bids: Mapping[str, Mapping[str, str]],
-    openings: Mapping[str, Mapping[str, Opening]],
-    outcome: Json,
-    unoffered: Json | None = None,
-    removed: Mapping[str, str] | None = None,
-) -> Json:
-    """`absent_bids` are the bids on channels that nobody offered, which the market cannot hold.
-
-    `openings` has "bids" by site and "asks" by channel. `unoffered` is a `BundleUnoffered`.
-    `removed` says, by commitment, why the services withdrew an entry.
-    """
-    commitments = (opening["commitment"] for by_id in openings.values() for opening in by_id.values())
-    signed = _signed(signer, round_facts, commitments, geography_digest(market), outcome, unoffered, removed)
-    return {**signed, "market": market, "absent_bids": absent_bids, "openings": openings, "outcome": outcome}
-
-
 class BundleWriter:
-    """Writes what `make_bundle` makes as JSON, taking the sites a block at a time."""
+    """Writes a `Bundle` as JSON, taking the sites a block at a time."""
 
     def __init__(self, write: Callable[[bytes], None], market: Json) -> None:
         """`market` is all of it but the sites, whose name sorts after all its others."""
@@ -58,22 +38,28 @@ class BundleWriter:
         write(b'{"market":' + orjson.dumps({**market, "sites": []}).removesuffix(b"]}"))
 
     def add_sites(self, sites: list[Json], bids: Iterable[Json], openings: Mapping[str, Opening]) -> None:
-        """At least one site, without its bids. It leaves each with them."""
+        """At least one site, without its bids. It leaves each with them.
+
+        A site that is only in packages has no opening.
+        """
         comma = b"," if self._openings else b""
         self._geography.update(comma + plain_text(sites, has_lists_of_numbers=False)[1:-1])
         for site, amounts in zip(sites, bids, strict=True):
             site["bids"] = amounts
         self._write(comma + orjson.dumps(sites)[1:-1])
-        self._openings.append(comma + orjson.dumps(openings)[1:-1])
+        self._openings.append(orjson.dumps(openings)[1:-1])
         self._commitments += (opening["commitment"] for opening in openings.values())
 
-    def end_market(self, absent_bids: Json, ask_openings: Mapping[str, Opening]) -> None:
-        """Call this after the last site."""
+    def end_market(
+        self, absent_bids: Json, ask_openings: Mapping[str, Opening], package_openings: Json | None = None
+    ) -> None:
+        """Call this after the last site. `absent_bids` are those on channels that nobody offered."""
         self._geography.update(b"]}")
-        self._commitments += (opening["commitment"] for opening in ask_openings.values())
+        others = {"asks": ask_openings} | ({"packages": package_openings} if package_openings else {})
+        self._commitments += (one["commitment"] for by_id in others.values() for one in by_id.values())
         self._write(b']},"absent_bids":' + orjson.dumps(absent_bids) + b',"openings":{"bids":{')
-        self._write(b"".join(self._openings))
-        self._write(b'},"asks":' + orjson.dumps(ask_openings) + b'},"outcome":')
+        self._write(b",".join(filter(None, self._openings)))
+        self._write(b"}," + orjson.dumps(others)[1:] + b',"outcome":')
         self._openings.clear()
 
     def finish(
@@ -82,12 +68,12 @@ class BundleWriter:
         """Returns the outcome as it was written."""
         self._write(written := orjson.dumps(outcome))
         digest = self._geography.hexdigest()
-        signed = _signed(signer, round_facts, self._commitments, digest, outcome, unoffered, removed)
+        signed = signed_part(signer, round_facts, self._commitments, digest, outcome, unoffered, removed)
         self._write(b"," + orjson.dumps(signed)[1:])
         return written
 
 
-def _signed(
+def signed_part(
     signer: Signer,
     round_facts: Json,
     commitments: Iterable[str],
@@ -96,6 +82,7 @@ def _signed(
     unoffered: Json | None,
     removed: Mapping[str, str] | None,
 ) -> Json:
+    """The head of a bundle: its round, its digests, and the signature over them."""
     attested = {
         "round": round_facts,
         "mechanism": {
@@ -115,15 +102,15 @@ def _signed(
 
 
 def geography_digest(market: Json) -> str:
-    """Covers all of a market but its bids and asks, which a digest would let anyone guess at."""
+    """Covers all of a market but its bids, asks, packages and budgets, which a digest would let anyone guess at."""
     return plain_digest(_geography(market))
 
 
 def _geography(market: Json) -> Json:
     return {
-        **market,
-        "sites": [_without("bids", site) for site in market["sites"]],
-        "channels": [_without("ask", channel) for channel in market["channels"]],
+        **_without_secrets(market),
+        "sites": [_without_secrets(site) for site in market["sites"]],
+        "channels": [_without_secrets(channel) for channel in market["channels"]],
     }
 
 
@@ -131,5 +118,5 @@ def outcome_digest(outcome: Json) -> str:
     return hashlib.sha256(orjson.dumps(outcome, option=orjson.OPT_SORT_KEYS)).hexdigest()
 
 
-def _without(field: str, row: Json) -> Json:
-    return {name: value for name, value in row.items() if name != field}
+def _without_secrets(row: Json) -> Json:
+    return {name: value for name, value in row.items() if name not in SECRET_FIELDS}

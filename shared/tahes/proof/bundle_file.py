@@ -1,11 +1,13 @@
-"""The shape of an audit bundle, as `bundle.make_bundle` writes it."""
+"""The shape of an audit bundle, as `bundle.BundleWriter` writes it."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import Field
 
 from tahes.market.fields import Document
 from tahes.market.round_rules import FIRST_ROUND_RULES
+from tahes.proof.kinds import KindName
 
 
 class BundleRound(Document):
@@ -33,9 +35,38 @@ class BundleOpening(Document):
     standing: bool = Field(strict=True)
 
 
+class _SentPackage(Document):
+    id: str
+    sites: list[str]
+    bandwidth_mhz: int | float
+    channels: list[str] | None
+    amount: str = Field(strict=True)
+
+
+class _SentPackages(Document):
+    packages: list[_SentPackage]
+    budget: str | None = Field(strict=True)
+
+
+class PackagesOpening(BundleOpening):
+    """It holds the entry as it was sent, since the market has only what could take part."""
+
+    content: _SentPackages
+
+
 class BundleOpenings(Document):
     bids: dict[str, BundleOpening]
     asks: dict[str, BundleOpening]
+    packages: dict[str, PackagesOpening] = Field(default_factory=dict)
+
+    def of(self, kind: KindName) -> Mapping[str, BundleOpening]:
+        """By site, channel or buyer."""
+        openings: Mapping[str, BundleOpening] = getattr(self, f"{kind.removesuffix('s')}s")
+        return openings
+
+    def sent_packages(self) -> dict[str, Any]:
+        """By buyer, the content of its entry."""
+        return {buyer: opening.content.model_dump() for buyer, opening in self.packages.items()}
 
 
 class BundleUnoffered(Document):

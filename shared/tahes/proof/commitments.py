@@ -1,17 +1,18 @@
-"""A commitment binds a bid or an ask without showing it: the SHA-256 of a secret salt and an entry text."""
+"""A commitment binds an entry without showing it: the SHA-256 of a secret salt and the entry's text."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 import orjson
 
+from tahes.proof.kinds import KINDS, KindName
+from tahes.proof.kinds.kind import Content
+
 SALT_BYTES = 16
 
-Kind = Literal["bid", "ask"]
-SUBJECT: dict[Kind, str] = {"bid": "site", "ask": "channel"}
-# A site's bids by channel, or a channel's ask. Each amount has all of the currency's places.
-Amounts = Mapping[str, str] | str
+Kind = KindName
+Amounts = Content
 
 
 class Scope(NamedTuple):
@@ -21,12 +22,13 @@ class Scope(NamedTuple):
     id: str
 
 
-def entry_text(scope: Scope, kind: Kind, id_: str, participant: str, amounts: Amounts) -> bytes:
-    """An entry as compact JSON with sorted keys. It names its place, so it cannot be moved."""
-    if kind == "bid":
-        fields = {scope.name: scope.id, "site": id_, "buyer": participant, "bids": amounts}
-    else:
-        fields = {scope.name: scope.id, "channel": id_, "seller": participant, "ask": amounts}
+def entry_text(scope: Scope, kind: KindName, id_: str, participant: str, amounts: Content) -> bytes:
+    """An entry as compact JSON with sorted keys. It names its place, so it cannot be moved.
+
+    Each amount must be written with all of the currency's decimal places.
+    """
+    names = KINDS[kind]
+    fields = {scope.name: scope.id, names.subject: id_, names.owner: participant, names.content: amounts}
     return orjson.dumps(fields, option=orjson.OPT_SORT_KEYS)
 
 

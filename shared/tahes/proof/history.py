@@ -9,6 +9,7 @@ from tahes.proof.commitments import Kind
 from tahes.proof.receipts import Receipt
 
 _CAUSES = {
+    "auction_changed": "its region changed to an auction that takes no packages",
     "key_revoked": "its API key was revoked",
     "retired": "its owner was retired",
     "over_credit_limit": "it would have passed its owner's credit limit",

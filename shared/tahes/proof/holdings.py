@@ -5,13 +5,12 @@ from functools import cached_property
 from typing import Any
 
 from tahes.errors import printable
-from tahes.proof.bundle_file import Bundle, BundleOpening
-from tahes.proof.commitments import SUBJECT, Kind
+from tahes.proof.bundle_file import Bundle
 from tahes.proof.history import Latest, latest_entries, removal_text, time_of
+from tahes.proof.kinds import KINDS, KindName
 from tahes.proof.receipts import CommitmentList, Receipt
 from tahes.proof.terms import Terms, closing_terms, differences, facts_digest, opening_terms
 
-_OWNER: dict[Kind, str] = {"bid": "buyer", "ask": "seller"}
 _UNBOUND = "the round's currency, lease term or rules"
 
 
@@ -48,7 +47,7 @@ class Holdings:
         for receipt in signed:
             if receipt.round == round_.id or not here:
                 self._check_round(receipt)
-        listed = {one.commitment for kind in SUBJECT for one in self._openings(kind).values()}
+        listed = {one.commitment for kind in KINDS for one in self._bundle.openings.of(kind).values()}
         latest = latest_entries(here, time_of(round_.opened_at or round_.opens_at), listed)
         for (kind, id_), entry in latest.items():
             self.violations += self._entry_violations(kind, id_, entry)
@@ -83,38 +82,54 @@ class Holdings:
     def _check_terms(self, which: str, held: Terms) -> None:
         self.violations += (f"by {which}, {one}" for one in differences(held, self._terms, "the bundle"))
 
-    def _entry_violations(self, kind: Kind, id_: str, latest: Latest) -> Iterator[str]:
-        receipt, counted, row = latest.receipt, self._openings(kind).get(id_), self._rows[kind].get(id_, {})
-        subject, which = f"{SUBJECT[kind]} '{printable(id_)}'", _named(receipt)
+    def _entry_violations(self, kind: KindName, id_: str, latest: Latest) -> Iterator[str]:
+        receipt, counted, row = (
+            latest.receipt,
+            self._bundle.openings.of(kind).get(id_),
+            self._rows[kind].get(id_, {}),
+        )
+        subject, which = f"{KINDS[kind].subject} '{printable(id_)}'", _named(receipt)
+        noun = KINDS[kind].noun
         if latest.commitment is None:
             # To withdraw a standing entry leaves alone one that was made in the round, or by a new owner.
-            is_own = row.get(_OWNER[kind]) == receipt.participant
+            is_own = row.get(KINDS[kind].owner) == receipt.participant
             if counted and (receipt.round or (counted.standing and is_own)):
-                yield f"the {kind} of {subject} was counted, though {which} withdraws it"
+                yield f"the {noun} of {subject} was counted, though {which} withdraws it"
         elif self._is_removed(latest) and counted is None:
             cause = self._bundle.removed[latest.commitment]
-            self.notes.append(f"The {kind} of {subject} in {which} {removal_text(cause)}.")
+            self.notes.append(f"The {noun} of {subject} in {which} {removal_text(cause)}.")
         elif counted is None or counted.commitment != latest.commitment:
-            yield f"the {kind} of {subject} in {which} was not counted" + (": another was" if counted else "")
-        elif receipt.facts is not None and receipt.facts.get(id_) != self._facts_digest(kind, id_):
-            yield f"the facts of {subject} are not those that {which} binds"
+            yield f"the {noun} of {subject} in {which} was not counted" + (": another was" if counted else "")
+        elif receipt.facts is not None:
+            for bound_kind, bound_id in self._rows_bound(kind, id_, receipt.facts):
+                if receipt.facts.get(bound_id) != self._facts_digest(bound_kind, bound_id):
+                    subject = f"{KINDS[bound_kind].subject} '{printable(bound_id)}'"
+                    yield f"the facts of {subject} are not those that {which} binds"
+
+    def _rows_bound(self, kind: KindName, id_: str, facts: Collection[str]) -> list[tuple[KindName, str]]:
+        """A receipt for packages binds the facts of the sites that they name."""
+        if kind != "packages":
+            return [(kind, id_)]
+        return [("bid", site) for site in facts if site in self._rows["bid"]]
 
     def _is_removed(self, latest: Latest) -> bool:
         return latest.commitment in self._bundle.removed
 
-    def _facts_digest(self, kind: Kind, id_: str) -> str:
+    def _facts_digest(self, kind: KindName, id_: str) -> str:
         row = self._rows[kind].get(id_, {})
         if kind == "bid" and row.get("channels") is not None:
             row = {**row, "channels": [*row["channels"], *self._bundle.unoffered.sites.get(id_, ())]}
         return facts_digest(row)
 
-    def _unproved(self, receipts: list[Receipt], latest: dict[tuple[Kind, str], Latest]) -> Iterator[str]:
+    def _unproved(self, receipts: list[Receipt], latest: dict[tuple[KindName, str], Latest]) -> Iterator[str]:
         holders = {receipt.participant for receipt in receipts}
         unmet = [
-            f"{SUBJECT[kind]} '{printable(id_)}'"
+            f"{KINDS[kind].subject} '{printable(id_)}'"
             for kind, rows in self._rows.items()
             for id_, row in rows.items()
-            if row[_OWNER[kind]] in holders and not ((kind, id_) in latest and latest[kind, id_].commitment)
+            if id_ in self._bundle.openings.of(kind)
+            and row[KINDS[kind].owner] in holders
+            and not ((kind, id_) in latest and latest[kind, id_].commitment)
         ]
         if unmet:
             others = f" and {len(unmet) - 1:,} more" if unmet[1:] else ""
@@ -125,13 +140,14 @@ class Holdings:
                 "The round's list of commitments does."
             )
 
-    def _openings(self, kind: Kind) -> dict[str, BundleOpening]:
-        return self._bundle.openings.bids if kind == "bid" else self._bundle.openings.asks
-
     @cached_property
-    def _rows(self) -> dict[Kind, dict[str, dict[str, Any]]]:
+    def _rows(self) -> dict[KindName, dict[str, dict[str, Any]]]:
         market = self._bundle.market
-        return {kind: {row["id"]: row for row in market.get(f"{SUBJECT[kind]}s", ())} for kind in SUBJECT}
+        return {
+            "bid": {row["id"]: row for row in market.get("sites", ())},
+            "ask": {row["id"]: row for row in market.get("channels", ())},
+            "packages": {buyer: {"buyer": buyer} for buyer in self._bundle.openings.packages},
+        }
 
     @cached_property
     def _terms(self) -> Terms:

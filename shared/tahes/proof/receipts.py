@@ -17,18 +17,20 @@ _RECEIPT_TERMS_SIGN = ("signature", "terms", "facts")
 
 
 class Receipt(BaseModel):
-    """Proof that bids or an ask were accepted, or withdrawn. Keep it private: it holds the salts."""
+    """Proof that entries were accepted, or withdrawn. Keep it private: it holds the salts."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
 
     kind: Kind
-    round: str | None = Field(description="Null for a standing bid or ask.")
+    round: str | None = Field(description="Null for a standing entry.")
     region: str
     participant: str
     sequence: int | None
     accepted_at: TimeText
-    commitments: dict[str, str | None] = Field(description="By site or channel. Null for a withdrawal.")
-    salts: dict[str, str] = Field(repr=False, description="By site or channel, in hex.")
+    commitments: dict[str, str | None] = Field(
+        description="By site or channel, or for packages by buyer. Null for a withdrawal."
+    )
+    salts: dict[str, str] = Field(repr=False, description="In hex, for each commitment.")
     public_key: str
     signature: str
     notice: str | None = None
@@ -49,7 +51,7 @@ class Receipt(BaseModel):
 class KeptReceipt(Receipt):
     """A receipt as the command and the console keep it: with the amounts, which the services cannot show."""
 
-    amounts: dict[str, dict[str, str] | str] = Field(default_factory=dict, repr=False)
+    amounts: dict[str, dict[str, Any] | str] = Field(default_factory=dict, repr=False)
 
     def opens(self, id_: str) -> bool:
         """Whether the amounts that are kept for a site or channel are the ones that it commits to."""

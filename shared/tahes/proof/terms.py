@@ -10,10 +10,14 @@ import orjson
 
 from tahes.errors import printable
 from tahes.market.round_rules import FIRST_ROUND_RULES
+from tahes.proof.kinds import KINDS
 
 # Plain data, so that a signature still holds in a release that does not know all the names.
 Terms = dict[str, str | int | dict[str, str] | None]
 
+# A digest of an amount would let anyone guess at it.
+SECRET_FIELDS = frozenset(name for kind in KINDS.values() for name in kind.secret_fields)
+_NOT_FACTS = SECRET_FIELDS | {"id"}
 _FIXED_AT_OPENING = (
     "currency",
     "opens_at",
@@ -73,7 +77,7 @@ def differences(held: Terms, other: Mapping[str, Any], place: str) -> Iterator[s
 
 def facts_digest(row: Mapping[str, Any]) -> str:
     """Covers what the operator vouches for about a site or a channel, as a catalog or a market has it."""
-    facts = {name: row[name] for name in row.keys() - {"id", "bids", "ask"}}
+    facts = {name: row[name] for name in row.keys() - _NOT_FACTS}
     if facts.get("channels"):
         facts["channels"] = sorted(set(facts["channels"]))
     return plain_digest(facts)

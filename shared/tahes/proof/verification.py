@@ -15,9 +15,12 @@ from tahes.errors import InputError, Problem, printable, problems_from
 from tahes.market.market import Market, site_columns
 from tahes.market.outcome import Outcome
 from tahes.proof.bundle import BUNDLE_FORMAT, SIGNING_PURPOSES, geography_digest, outcome_digest
-from tahes.proof.bundle_file import Bundle, BundleOpening
-from tahes.proof.commitments import SUBJECT, Amounts, Kind, Scope, commitment, commitments_digest, entry_text
+from tahes.proof.bundle_file import Bundle
+from tahes.proof.commitments import Scope, commitment, commitments_digest, entry_text
 from tahes.proof.holdings import Holdings
+from tahes.proof.kinds import KINDS, KindName
+from tahes.proof.kinds.kind import Content
+from tahes.proof.kinds.packages import market_fields, stranded_packages, widest_by_site
 from tahes.proof.receipts import CommitmentList, Receipt
 from tahes.proof.signatures import is_signed
 
@@ -71,9 +74,9 @@ def verify_bundle(
         violations += _malformed("market.", error)
     else:
         violations += [*_content_violations(bundle, market), *_commitment_violations(bundle)]
-        findings = _judge_outcome(bundle, market)
-        violations += findings.violations
-        held.notes += findings.notes
+        for findings in (_judge_packages(bundle), _judge_outcome(bundle, market)):
+            violations += findings.violations
+            held.notes += findings.notes
         if commitments:
             held.check_list(commitments)
         if receipts:
@@ -125,27 +128,30 @@ def _content_violations(bundle: Bundle, market: Market) -> Iterator[str]:
 
 def _commitment_violations(bundle: Bundle) -> Iterator[str]:
     """Amounts count as they are written, so that no change can hide in how one is read."""
+    sent = bundle.openings.sent_packages()
+    in_packages = {(buyer, site) for buyer, content in sent.items() for site in widest_by_site(content)}
     bids = {
         site["id"]: (site["buyer"], {**site.get("bids", {}), **bundle.absent_bids.get(site["id"], {})})
         for site in bundle.market.get("sites", ())
     }
+    for id_ in bids.keys() - bundle.openings.bids.keys():
+        buyer, amounts = bids[id_]
+        if (buyer, id_) in in_packages and not amounts:
+            del bids[id_]
     asks = {row["id"]: (row["seller"], row["ask"]) for row in bundle.market.get("channels", ())}
-    yield from _opening_violations(bundle, "bid", bids, bundle.openings.bids)
-    yield from _opening_violations(bundle, "ask", asks, bundle.openings.asks)
-    listed = [
-        opening.commitment for opening in (*bundle.openings.bids.values(), *bundle.openings.asks.values())
-    ]
+    yield from _opening_violations(bundle, "bid", bids)
+    yield from _opening_violations(bundle, "ask", asks)
+    yield from _opening_violations(bundle, "packages", {buyer: (buyer, one) for buyer, one in sent.items()})
+    listed = [opening.commitment for kind in KINDS for opening in bundle.openings.of(kind).values()]
     if commitments_digest(bundle.round.id, listed) != bundle.commitments_digest:
         yield "the commitments are not those fixed at the close: one was altered, added or dropped"
 
 
 def _opening_violations(
-    bundle: Bundle,
-    kind: Kind,
-    entries: Mapping[str, tuple[str, Amounts]],
-    openings: Mapping[str, BundleOpening],
+    bundle: Bundle, kind: KindName, entries: Mapping[str, tuple[str, Content]]
 ) -> Iterator[str]:
-    subject = SUBJECT[kind]
+    """`entries` has each one's owner and content, by id."""
+    subject, openings = KINDS[kind].subject, bundle.openings.of(kind)
     for id_ in sorted(openings.keys() - entries.keys()):
         yield f"{subject} '{printable(id_)}' has a commitment but is not in the market"
     for id_, (participant, amounts) in entries.items():
@@ -154,7 +160,25 @@ def _opening_violations(
             continue
         stated = entry_text(_scope(bundle, opening.standing), kind, id_, participant, amounts)
         if commitment(bytes.fromhex(opening.salt), stated) != opening.commitment:
-            yield f"the {kind} of {subject} '{id_}' is not the one that was committed to"
+            yield f"the {KINDS[kind].noun} of {subject} '{printable(id_)}' is not the one that was committed to"
+
+
+def _judge_packages(bundle: Bundle) -> Findings:
+    """The market must have exactly the packages and budgets that the entries give."""
+    market, sent = bundle.market, bundle.openings.sent_packages()
+    buyer_of = {site["id"]: site["buyer"] for site in market.get("sites", ())} if sent else {}
+    expected = market_fields(sent, buyer_of, {channel["id"] for channel in market.get("channels", ())})
+    violations = [
+        f"the market's {name} are not the ones that were committed to"
+        for name in KINDS["packages"].secret_fields
+        if market.get(name) != expected.get(name)
+    ]
+    notes = [
+        f"Package '{printable(package['id'])}' of '{printable(buyer)}' took no part. By the bundle, its site "
+        f"'{printable(site)}' was taken out of the round, or was no longer its buyer's."
+        for buyer, package, site in stranded_packages(sent, buyer_of)
+    ]
+    return Findings(violations, notes)
 
 
 def _scope(bundle: Bundle, is_standing: bool) -> Scope:

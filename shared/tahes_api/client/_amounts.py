@@ -7,11 +7,12 @@ from decimal import Decimal
 
 from tahes.errors import Problem, place_of
 from tahes.market.money import parse_amount
+from tahes.proof.kinds.kind import Content
 from tahes_api.client._errors import invalid
 
 Amount = Decimal | str | int
-# By site, its bids by channel; or by channel, its ask. None withdraws.
-Entered = Mapping[str, Mapping[str, str] | str | None]
+# By site, channel or buyer: the content of its entry. None withdraws.
+Entered = Mapping[str, Content | None]
 
 _LONGEST_EXPONENT = 40
 
@@ -27,7 +28,7 @@ def next_sequence() -> int:
         return _last_sequence
 
 
-def amount_text(amount: Amount, *place: str) -> str:
+def amount_text(amount: Amount, *place: str | int) -> str:
     try:
         if isinstance(amount, float):
             raise ValueError("a float is not exact: give a Decimal, a string or an int")

@@ -1,19 +1,29 @@
-"""Bids and asks, in a round or standing. Each carries a sequence, and each receipt is checked."""
+"""Bids, asks and packages, in a round or standing. Each carries a sequence, and each receipt is checked."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from tahes.proof.commitments import Kind, Scope
+from tahes.proof.kinds import KINDS
 from tahes.proof.receipts import Receipt
 from tahes_api.client._address import path_of
 from tahes_api.client._amounts import Amount, Entered, amount_text, bids_text, next_sequence
-from tahes_api.client._base import ModelT
-from tahes_api.client._errors import ProofError, RefusedError, UncertainError
+from tahes_api.client._base import ModelT, document
+from tahes_api.client._errors import NotFoundError, ProofError, RefusedError, UncertainError
 from tahes_api.client._proof import ProofCalls, commits_to
 from tahes_api.models.base import Page
-from tahes_api.models.entries import Entry, Trial, Withdrawals
+from tahes_api.models.entries import Entry, PackagesEntry, Trial, Withdrawals
+from tahes_api.models.packages import (
+    PackageOffer,
+    PackagePlan,
+    PackagePlans,
+    PackagePreview,
+    PackagePreviews,
+    PackageTrial,
+)
 
 Bids = Mapping[str, Amount]
+GivenPackage = Mapping[str, Any] | PackagePlan
 
 
 class EntryCalls(ProofCalls):
@@ -50,7 +60,7 @@ class EntryCalls(ProofCalls):
 
 
 class Desk:
-    """A participant's bids and asks in one round, or its standing ones in one region.
+    """A participant's bids, asks and packages in one round, or its standing ones in one region.
 
     Each call replaces what was there. Give a `sequence` only if you keep your own rising numbers.
     """
@@ -79,6 +89,53 @@ class Desk:
         amount = amount_text(ask, "ask")
         return self._enter("PUT", "ask", channel, {"ask": amount}, {channel: amount}, sequence)
 
+    def bid_packages(
+        self, packages: Iterable[GivenPackage], *, budget: Amount | None = None, sequence: int | None = None
+    ) -> Receipt:
+        """Bid for blocks of frequencies, all or nothing. This replaces all your packages and your budget.
+
+        Each has an `id`, `sites`, `bandwidth_mhz` and an `amount`, and may have `channels`.
+        """
+        content, client = _packages_text(packages, budget), self._client
+        numbered = {**content, "sequence": next_sequence() if sequence is None else sequence}
+        receipt = client._send_entries(Receipt, "PUT", self._start() + "packages", numbered)
+        client._check(receipt, numbered, self._scope, "packages", {receipt.participant: content})
+        return receipt
+
+    def try_packages(
+        self, packages: Iterable[GivenPackage], *, budget: Amount | None = None, sequence: int | None = None
+    ) -> PackageTrial:
+        """Raise whatever `bid_packages` would raise now, and store nothing."""
+        body = {
+            **_packages_text(packages, budget),
+            "sequence": next_sequence() if sequence is None else sequence,
+        }
+        return self._client._call(PackageTrial, "POST", self._start() + "package-trials", body)
+
+    def preview_packages(self, packages: Iterable[GivenPackage]) -> list[PackagePreview]:
+        """The blocks that each package could get, and why if none. No amount is needed, or sent."""
+        plans = [{name: value for name, value in dict(one).items() if name != "amount"} for one in packages]
+        path = self._start().removesuffix("standing-") + "package-previews"
+        return self._client._call(
+            PackagePreviews, "POST", path, document(PackagePlans, packages=plans)
+        ).packages
+
+    def withdraw_packages(self, *, sequence: int | None = None) -> Receipt:
+        """Take all your packages out of the auction."""
+        client, numbered = self._client, {"sequence": next_sequence() if sequence is None else sequence}
+        receipt = client._send_entries(Receipt, "DELETE", self._start() + "packages", numbered)
+        client._check(receipt, numbered, self._scope, "packages", {receipt.participant: None})
+        return receipt
+
+    def packages(self) -> PackagesEntry | None:
+        """What is stored of your packages, without their amounts. None if you have none here."""
+        try:
+            return self._client._call(PackagesEntry, "GET", self._start() + "packages")
+        except NotFoundError:
+            # This raises in turn if it is the round or the region that is not there.
+            self._client._call(Page[Entry], "GET", self._path("ask"), query={"limit": 1})
+            return None
+
     def withdraw_bid(self, site: str, *, sequence: int | None = None) -> Receipt:
         """Take the site out of the auction."""
         return self._enter("DELETE", "bid", site, {}, {site: None}, sequence)
@@ -88,7 +145,7 @@ class Desk:
         return self._enter("DELETE", "ask", channel, {}, {channel: None}, sequence)
 
     def withdraw_all(self, *, sequence: int | None = None) -> list[Receipt]:
-        """Withdraw every bid and ask of yours here, all or none. Each kind gets its own receipt."""
+        """Withdraw every entry of yours here, all or none. Each kind gets its own receipt."""
         client, numbered = self._client, {"sequence": next_sequence() if sequence is None else sequence}
         receipts = client._send_entries(Withdrawals, "DELETE", self._start() + "entries", numbered).receipts
         for receipt in receipts:
@@ -131,3 +188,16 @@ class Desk:
         receipt = self._client._send_entries(Receipt, method, self._path(kind, id_), numbered)
         self._client._check(receipt, numbered, self._scope, kind, entered)
         return receipt
+
+
+def _packages_text(packages: Iterable[GivenPackage], budget: Amount | None) -> dict[str, Any]:
+    """Checked as the service would check its form, with each amount as text."""
+    rows = [dict(package) for package in packages]
+    for index, row in enumerate(rows):
+        if "amount" in row:
+            row["amount"] = amount_text(row["amount"], "packages", index, "amount")
+    offer = document(
+        PackageOffer, packages=rows, budget=None if budget is None else amount_text(budget, "budget")
+    )
+    content: dict[str, Any] = KINDS["packages"].spelled(offer.content(), amount_text)
+    return content

@@ -1,10 +1,11 @@
 """Checks what the service signs, so that a participant need not take its word."""
 
-from collections.abc import Mapping
 from decimal import Context, Decimal, Inexact, InvalidOperation
 
-from tahes.proof.commitments import Amounts, Scope, commitment, entry_text
+from tahes.proof.commitments import Scope, commitment, entry_text
 from tahes.proof.history import removal_text
+from tahes.proof.kinds import KINDS
+from tahes.proof.kinds.kind import Content
 from tahes.proof.receipts import CommitmentList, Receipt
 from tahes.proof.terms import differences
 from tahes_api.client._address import path_of
@@ -56,7 +57,7 @@ class ProofCalls(Calls):
         listed = set(found.commitments)
         if absent := [id_ for id_, committed in receipt.commitments.items() if committed not in listed]:
             others = f" and {len(absent) - 1:,} more" if absent[1:] else ""
-            message = f"the {receipt.kind} for '{absent[0]}'{others} does not count in {round_id}"
+            message = f"the {KINDS[receipt.kind].noun} for '{absent[0]}'{others} does not count in {round_id}"
             cause = found.removed.get(receipt.commitments[absent[0]] or "")
             raise ProofError(f"{message}: it {removal_text(cause)}" if cause else message, receipt)
 
@@ -84,10 +85,8 @@ def _commits_with(places: int, receipt: Receipt, scope: Scope, entered: Entered)
     def spelled(amount: str) -> str:
         return format(_EXACT.quantize(Decimal(amount), unit), "f")
 
-    def committed(id_: str, given: Mapping[str, str] | str) -> str:
-        amounts: Amounts = (
-            spelled(given) if isinstance(given, str) else {name: spelled(bid) for name, bid in given.items()}
-        )
+    def committed(id_: str, given: Content) -> str:
+        amounts = KINDS[receipt.kind].spelled(given, spelled)
         stated = entry_text(scope, receipt.kind, id_, receipt.participant, amounts)
         return commitment(bytes.fromhex(receipt.salts[id_]), stated)
 

@@ -1,4 +1,4 @@
-"""Bids and asks on their way in. An entry is one site's bids, or one channel's ask."""
+"""Entries on their way in. An entry is one site's bids, one channel's ask, or one buyer's packages."""
 
 from datetime import datetime
 from typing import Annotated, Self
@@ -11,6 +11,7 @@ from tahes.market.money import Amount, AmountsById
 from tahes.proof.commitments import Kind
 from tahes.proof.receipts import Receipt
 from tahes_api.models.base import Reply, few_enough
+from tahes_api.models.packages import PackageOffer
 
 MAX_SEQUENCE = 2**63 - 1
 MAX_BATCH_SITES = 20_000
@@ -45,8 +46,12 @@ class Ask(Sequenced):
     ask: Amount = Field(repr=False)
 
 
+class Packages(Sequenced, PackageOffer):
+    """All of a buyer's packages and its budget. They replace whatever it had sent."""
+
+
 class Changes(Document):
-    """The console's batch: bids by site, or asks by channel. Null withdraws one."""
+    """The console's batch: bids by site, asks by channel, or packages by buyer. Null withdraws one."""
 
     bids: Annotated[
         dict[str, _BatchRow | None], Field(fail_fast=True), few_enough(MAX_BATCH_SITES, "sites in a batch")
@@ -54,6 +59,7 @@ class Changes(Document):
     asks: Annotated[dict[str, Amount | None], few_enough(MAX_CHANNELS, "asks")] = Field(
         default_factory=dict, repr=False
     )
+    packages: dict[Id, PackageOffer | None] = Field(default_factory=dict, max_length=1, repr=False)
     request_id: Id | None = Field(None, description="Sent again with it, a batch gets its first receipt.")
     replaces: Annotated[dict[str, _Commitment | None], few_enough(MAX_BATCH_SITES, "entries")] | None = Field(
         None,
@@ -62,8 +68,8 @@ class Changes(Document):
 
     @model_validator(mode="after")
     def _is_of_one_kind(self) -> Self:
-        if bool(self.bids) == bool(self.asks):
-            raise ValueError("give either bids or asks")
+        if sum(map(bool, (self.bids, self.asks, self.packages))) != 1:
+            raise ValueError("give either bids, asks or packages")
         return self
 
 
@@ -78,6 +84,14 @@ class Entry(Reply):
     key: str | None = Field(None, description="The id of the API key that made it, if that was recorded.")
     key_name: str | None = None
     key_revoked: bool = Field(False, description="Whether that key, or one that replaced it, was revoked.")
+
+
+class PackagesEntry(Entry):
+    """Its `id` is the buyer's."""
+
+    widths: dict[str, float] = Field(
+        description="By site, the widest of its packages in MHz. Empty once the round has finished."
+    )
 
 
 class OpenEntry(Entry):
@@ -102,7 +116,7 @@ class Trial(Reply):
 
 
 class Withdrawals(Reply):
-    receipts: list[Receipt] = Field(description="One for your sites and one for your channels, if any.")
+    receipts: list[Receipt] = Field(description="One for each kind of entry that you could have here.")
 
 
 class Turnout(Reply):
@@ -110,6 +124,7 @@ class Turnout(Reply):
 
     participant: str
     sites: int
-    sites_bidding: int
+    sites_bidding: int = Field(description="Those that have a bid, or are in a package.")
+    sites_in_packages: int = 0
     channels: int
     channels_offered: int

@@ -55,7 +55,10 @@ _UNDER = {
         (OWNER, "GET", "/standing-bids/{site} /standing-asks/{channel}"),
         (OWNERS_TRADER, "POST", "/standing-bids /standing-bid-trials"),
         (OWNERS_TRADER, "PUT DELETE", "/standing-bids/{site} /standing-asks/{channel}"),
-        (ANY_TRADER, "DELETE", "/standing-entries"),
+        (ANY_TRADER, "DELETE", "/standing-entries /standing-packages"),
+        (PARTICIPANT, "GET", "/standing-packages"),
+        (ANY_TRADER, "PUT", "/standing-packages"),
+        (ANY_TRADER, "POST", "/standing-package-trials"),
     ],
     "/v1/rounds/{round}": [
         (ANY_KEY, "GET", ". /result /interference /commitments /availability /channels"),
@@ -68,7 +71,10 @@ _UNDER = {
         (OWNER, "GET", "/bids/{site} /asks/{channel}"),
         (OWNERS_TRADER, "POST", "/bids /bid-trials"),
         (OWNERS_TRADER, "PUT DELETE", "/bids/{site} /asks/{channel}"),
-        (ANY_TRADER, "DELETE", "/entries"),
+        (ANY_TRADER, "DELETE", "/entries /packages"),
+        (PARTICIPANT, "GET", "/packages"),
+        (ANY_TRADER, "PUT", "/packages"),
+        (ANY_TRADER, "POST", "/package-trials"),
     ],
     "/v1/console/regions/{region}": [
         (OPERATORS_ADMIN, "POST", "/files/sites /files/channels /files/zones"),

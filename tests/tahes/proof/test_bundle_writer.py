@@ -8,9 +8,10 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from tahes.proof.bundle import BundleWriter, make_bundle
+from tahes.proof.bundle import BundleWriter
 from tahes.proof.signatures import Signer
 from tahes.proof.terms import plain_text
+from tests.tahes.proof.plain_bundle import make_bundle
 
 _FIELD = st.floats(allow_nan=False, allow_infinity=False) | st.integers(-999, 999) | st.text(max_size=3)
 

@@ -8,12 +8,12 @@ from types import SimpleNamespace
 import pytest
 
 from tahes import Market, clear
-from tahes.proof.bundle import make_bundle
 from tahes.proof.commitments import commitments_digest
 from tahes.proof.receipts import sign_commitments, sign_receipt
 from tahes.proof.signatures import Signer
 from tahes_platform.keys.keyring import Keyring
 from tests.support.api import in_seconds, ok, small_market
+from tests.tahes.proof.plain_bundle import make_bundle
 
 KEPT = Path(__file__).with_name("held")
 ZONE = {"geometry": {"type": "Polygon", "coordinates": [[[1, 1], [2, 1], [2, 2], [1, 1]]]}}

@@ -8,7 +8,6 @@ import pytest
 
 from tahes import InputError, Market, clear
 from tahes.auction.registry import mechanism_names
-from tahes.proof.bundle import make_bundle
 from tahes.proof.commitments import Scope, commitment, commitments_digest, entry_text
 from tahes.proof.reading import read_bundle, read_public_keys, read_receipts
 from tahes.proof.receipts import Receipt
@@ -16,6 +15,7 @@ from tahes.proof.signatures import Signer, is_signed
 from tahes.proof.verification import verify_bundle
 from tests.support.api import ok, small_market
 from tests.support.deployment import TAHES
+from tests.tahes.proof.plain_bundle import make_bundle
 
 KEPT_BUNDLES = Path(__file__).parent / "bundles"
 

@@ -1,5 +1,6 @@
 -- Stores a region's settings (ARGV[2]) and rules (ARGV[3]), if it is still as the caller checked it.
 --include kinds
+--include marks
 --include scheduling
 local region = key('region', args.id)
 local stored = call('HMGET', region, 'version', 'settings')
@@ -10,6 +11,14 @@ if stored[2] and cjson.decode(stored[2]).currency ~= settings.currency then
   for _, kind in ipairs(ALL_KINDS) do
     if call('EXISTS', key('region', args.id, kind, 'sealed')) == 1 then return 'has_standing_entries' end
   end
+end
+
+-- Only one auction takes packages, so they cannot outlast a change of auction.
+if stored[2] and cjson.decode(stored[2]).mechanism ~= settings.mechanism then
+  local place, marks = key('region', args.id, 'packages'), {}
+  local flat = call('HGETALL', place .. ':marks')
+  for i = 1, #flat, 2 do marks[flat[i]] = flat[i + 1] end
+  remove_entries(place, marks, 'auction_changed')
 end
 
 local version, before = args.version + 1, timetable_of(args.id)

@@ -1,4 +1,4 @@
-"""Sealed bids and asks. Each has a ciphertext, and a mark that anyone may read: see `lua/marks.lua`."""
+"""Sealed entries. Each has a ciphertext, and a mark that anyone may read: see `lua/marks.lua`."""
 
 import asyncio
 import secrets
@@ -6,7 +6,9 @@ from collections.abc import Collection, Mapping
 from itertools import product
 from typing import NamedTuple
 
-from tahes.proof.commitments import SUBJECT, Kind, Scope
+from tahes.proof.commitments import Kind, Scope
+from tahes.proof.kinds import KINDS
+from tahes.proof.kinds.packages import Outline
 from tahes_api.models.entries import Entry
 from tahes_platform.store.access.participants import Participants
 from tahes_platform.store.base import names
@@ -20,7 +22,7 @@ from tahes_platform.store.base.errors import (
     StoreUnavailableError,
     SuspendedError,
 )
-from tahes_platform.store.base.pieces import pieces_of, read_hash
+from tahes_platform.store.base.pieces import pieces_of, read_fields, read_hash
 from tahes_platform.store.base.scripts import acting_with, script
 from tahes_platform.store.base.times import from_micros
 from tahes_platform.store.rounds.round_record import is_round_id, no_round
@@ -70,13 +72,12 @@ class Counted(NamedTuple):
 class AtClose(NamedTuple):
     """The entries in force are sorted by id."""
 
-    bids: dict[str, Counted]
-    asks: dict[str, Counted]
+    by_kind: dict[Kind, dict[str, Counted]]
     # The cause, by commitment, of each entry that the services withdrew and the round therefore lacks.
     removed: dict[str, str]
 
     def commitments(self) -> list[str]:
-        return [entry.commitment for entries in (self.bids, self.asks) for entry in entries.values()]
+        return [entry.commitment for entries in self.by_kind.values() for entry in entries.values()]
 
 
 class TakenOut(NamedTuple):
@@ -149,7 +150,7 @@ class Entries:
             case b"over_credit_limit":
                 message = (
                     "These bids would take your balance plus your exposure past your credit limit. Each "
-                    "counts at the operator's max_bid, times its site's max_channels, whatever its amount."
+                    "counts at the operator's max_bid for every lease that it could win, whatever its amount."
                 )
                 raise ConflictError("over_credit_limit", message)
             case b"key_ended":
@@ -220,12 +221,12 @@ class Entries:
 
     async def take_out(self, round_id: str, kind: Kind, id_: str) -> None:
         """Withdraw a site's bids or a channel's ask from an open round, and accept no more for it."""
-        call = script("take_out", id=round_id, kind=kind, table=f"{SUBJECT[kind]}s", subject=id_)
+        call = script("take_out", id=round_id, kind=kind, table=f"{KINDS[kind].subject}s", subject=id_)
         match (await self._database.commit(call))[0] if is_round_id(round_id) else b"missing":
             case b"missing":
                 raise no_round(round_id)
             case b"unknown":
-                raise NotFoundError(f"The round has no {SUBJECT[kind]} '{id_}'.")
+                raise NotFoundError(f"The round has no {KINDS[kind].subject} '{id_}'.")
             case b"too_late":
                 message = (
                     "The round has closed, so its entries are fixed. Until it clears, it can be cancelled."
@@ -240,10 +241,21 @@ class Entries:
 
     async def at_close(self, round_id: str) -> AtClose:
         """All that a closed round's marks say, from one reading."""
-        bids, asks = [await self._marks(Scope("round", round_id), kind) for kind in ("bid", "ask")]
-        return await asyncio.to_thread(
-            lambda: AtClose(_in_force(*bids), _in_force(*asks), _removed([*bids, *asks]))
-        )
+        marks = {kind: await self._marks(Scope("round", round_id), kind) for kind in KINDS}
+
+        def read() -> AtClose:
+            in_force = {kind: _in_force(*layers) for kind, layers in marks.items()}
+            return AtClose(in_force, _removed([layer for layers in marks.values() for layer in layers]))
+
+        return await asyncio.to_thread(read)
+
+    async def package_widths(self, scope: Scope, buyers: Collection[str]) -> dict[str, dict[str, float]]:
+        """For those of these buyers whose packages are stored, the widest width at each site."""
+        stored: dict[str, bytes] = {}
+        for key, _ in _layers(scope, "packages"):
+            found = await read_fields(self._database, f"{key}:sealed", list(buyers))
+            stored |= {buyer: one for buyer, one in zip(buyers, found, strict=True) if one}
+        return {buyer: Outline.of(one).widths for buyer, one in stored.items()}
 
     async def sealed(self, round_id: str, kind: Kind) -> dict[str, bytes]:
         """A round's ciphertexts. Those of standing entries that were withdrawn from it are among them."""

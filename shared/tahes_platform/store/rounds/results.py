@@ -12,6 +12,8 @@ from tahes_platform.store.rounds.round_record import no_round
 OUTCOME, OWN_RESULTS, BUNDLE = "outcome", "results", "bundle"
 # Kept only for an outcome that is too large for an event, which then need not read it.
 TOTALS = "totals"
+# Among the own results, that of a participant with no rows, where the round's record cannot give its heading.
+NO_ROWS = ""
 _RESULTS_AT_ONCE = 50
 
 
@@ -37,7 +39,8 @@ class Results:
         for at in range(0, len(participants), _RESULTS_AT_ONCE):
             command = ("HMGET", key, *participants[at : at + _RESULTS_AT_ONCE])
             stored += (await self._database.read(command, extra_seconds=BULK_SECONDS))[0]
-        return [result or _empty_result(round_) for result in stored]
+        empty = None if all(stored) else (await self._database.read(("HGET", key, NO_ROWS)))[0]
+        return [result or empty or _empty_result(round_) for result in stored]
 
     async def are_kept(self, round_: Round) -> bool:
         """False once the round has been archived."""

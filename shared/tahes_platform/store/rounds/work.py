@@ -76,6 +76,11 @@ class Work:
         stored = [await read_string(self._database, key) for key in keys]
         return None if None in stored else [one or b"" for one in stored]
 
+    async def is_wanted(self, claim: Claim) -> bool:
+        """False once the round has moved on without this stage, as after a cancel."""
+        (found,) = await self._database.read(("HMGET", names.round_(claim.round.public.id), "state", "run"))
+        return bool(found == [_STATE_BEFORE[claim.stage].encode(), b"%d" % claim.round.run])
+
     async def keep_alive(self, claim: Claim) -> Verdict:
         return await self._report(claim, "alive")
 
