@@ -102,7 +102,7 @@ def signed_part(
 
 
 def geography_digest(market: Json) -> str:
-    """Covers all of a market but its bids, asks, packages and budgets, which a digest would let anyone guess at."""
+    """Covers all of a market but its entries, whose amounts a digest would let anyone guess at."""
     return plain_digest(_geography(market))
 
 

@@ -151,7 +151,7 @@ def _opening_violations(
     bundle: Bundle, kind: KindName, entries: Mapping[str, tuple[str, Content]]
 ) -> Iterator[str]:
     """`entries` has each one's owner and content, by id."""
-    subject, openings = KINDS[kind].subject, bundle.openings.of(kind)
+    noun, subject, openings = KINDS[kind].noun, KINDS[kind].subject, bundle.openings.of(kind)
     for id_ in sorted(openings.keys() - entries.keys()):
         yield f"{subject} '{printable(id_)}' has a commitment but is not in the market"
     for id_, (participant, amounts) in entries.items():
@@ -160,7 +160,7 @@ def _opening_violations(
             continue
         stated = entry_text(_scope(bundle, opening.standing), kind, id_, participant, amounts)
         if commitment(bytes.fromhex(opening.salt), stated) != opening.commitment:
-            yield f"the {KINDS[kind].noun} of {subject} '{printable(id_)}' is not the one that was committed to"
+            yield f"the {noun} of {subject} '{printable(id_)}' is not the one that was committed to"
 
 
 def _judge_packages(bundle: Bundle) -> Findings:

@@ -77,7 +77,8 @@ def test_each_route_admits_its_callers_and_no_others(by_hand, world):
     for method, path in sorted(ALLOWED, key=lambda r: (order.index(r[0]), r[1].endswith("{participant}"))):
         for caller in sorted(ALLOWED[method, path], reverse=True):
             status = reply_to(caller, method, path).status_code
-            is_read = method == "GET" and path != "/readyz"
+            # Nobody has packages under this world's auction.
+            is_read = method == "GET" and not path.endswith(("/readyz", "packages"))
             if status in (401, 403, 500) or (is_read and status != 200):
                 wrong.append((caller, method, path, status))
     assert wrong == []
