@@ -41,9 +41,11 @@ def site_availability(
         if reader in (None, lease["buyer"]):
             holdings[lease.get("site")].add((lease.get("channel", ""), lease.get("frequency_mhz")))
     counted, rules = counted_sites(mechanism, geography.sites), get_mechanism(mechanism)
-    # Where a lease counts without `max_channels`, the site wants one channel.
+    # Where a lease counts without `max_channels`, the site wants one channel. But it can still win a package.
     limited = {
-        id_: site.model_copy(update={"max_channels": site.max_channels or 1}) if id_ in counted else site
+        id_: site.model_copy(update={"max_channels": site.max_channels or 1})
+        if id_ in counted and not rules.takes_packages
+        else site
         for id_, site in geography.sites.items()
     }
     judged = replace(geography, sites=limited, held_leases=[HeldLease(**lease) for lease in held])

@@ -17,7 +17,7 @@ MAX_PACKAGES = 2_000
 MAX_PACKAGE_BUYERS = 200
 MAX_PACKAGE_SITES = 2_000
 # A placement is one package on one of its blocks, or one site's bid on one channel.
-MAX_PLACEMENTS = 20_000
+MAX_PLACEMENTS = 10_000
 
 # Past about this many characters of JSON, `ignored_bids` counts channels and does not list them.
 MAX_IGNORED_BIDS_SIZE = 50_000_000

@@ -151,7 +151,7 @@ class MarketInput(TableInput):
 @dataclass(frozen=True)
 class MechanismChoice:
     name: Annotated[
-        str, typer.Option("--mechanism", "-m", metavar="NAME", help="tahes, clock or vickrey.")
+        str, typer.Option("--mechanism", "-m", metavar="NAME", help="tahes, clock, vickrey or packages.")
     ] = "tahes"
     settings: Annotated[
         list[str] | None, option("--option", "KEY=VALUE", "An option of the mechanism. Repeatable.")

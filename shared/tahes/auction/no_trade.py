@@ -32,6 +32,8 @@ _BY_CHANNELS_CODE = {
         "The prices came to less than the asks, as happens where few sites compete. Give each channel a "
         "guide price at or above its ask, or get lower asks."
     ),
+    "not_chosen": "The packages were worth less than the asks of their blocks. Lower asks would help.",
+    "no_package_fits": "No package had a block that it could use. Each package's own reason says why.",
     "ask_above_ceiling": "The asks were above what the channels are worth at the going rate. Get lower asks.",
 }
 _TRY_ANOTHER = "The clock auction may trade, and so may vickrey."

@@ -24,6 +24,11 @@ def mechanism_names() -> tuple[str, ...]:
     return tuple(sorted(names, key=lambda name: (name != DEFAULT_MECHANISM, name)))
 
 
+def channel_mechanism_names() -> tuple[str, ...]:
+    """Those that sell each channel by itself, and take no packages."""
+    return tuple(name for name in mechanism_names() if not get_mechanism(name).takes_packages)
+
+
 def get_mechanism(
     name: str, options: Mapping[str, str] | None = None, version: int | None = None
 ) -> Mechanism[Any, Any]:

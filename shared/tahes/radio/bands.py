@@ -30,6 +30,10 @@ class Band(NamedTuple):
     def between(cls, low_mhz: float, high_mhz: float) -> "Band":
         return cls(round(low_mhz * _HERTZ_PER_MHZ), round(high_mhz * _HERTZ_PER_MHZ))
 
+    @property
+    def width_hz(self) -> int:
+        return self.high_hz - self.low_hz
+
     def overlaps(self, other: "Band") -> bool:
         return self.low_hz < other.high_hz and other.low_hz < self.high_hz
 

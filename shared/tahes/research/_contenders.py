@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tahes.auction.registry import get_mechanism, mechanism_names
+from tahes.auction.registry import channel_mechanism_names, get_mechanism
 from tahes.auction.run import clear
 from tahes.errors import InputError, Problem, printable
 from tahes.market.market import Market
@@ -23,7 +23,7 @@ def contenders(labels: Sequence[str] | None) -> list[Contender]:
     """Every registered mechanism, unless some are named. A mistake is refused before any work."""
     if isinstance(labels, str):
         labels = [labels]
-    return [_contender(label) for label in dict.fromkeys(labels or mechanism_names())]
+    return [_contender(label) for label in dict.fromkeys(labels or channel_mechanism_names())]
 
 
 def _contender(label: str) -> Contender:

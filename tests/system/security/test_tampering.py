@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import tahes
-from tahes.auction.registry import get_mechanism, mechanism_names
+from tahes.auction.registry import channel_mechanism_names, get_mechanism
 from tests.support.api import in_seconds, ok, small_market
 
 
@@ -92,7 +92,7 @@ def test_no_stage_runs_before_the_close(by_hand):
         assert by_hand.work(round_id, stage)["state"] == "open"
 
 
-@pytest.mark.parametrize("name", mechanism_names())
+@pytest.mark.parametrize("name", channel_mechanism_names())
 def test_an_outcome_that_fails_the_check_is_not_published_and_can_be_retried(by_hand, monkeypatch, name):
     kind = type(get_mechanism(name))
     true_clear = kind.clear

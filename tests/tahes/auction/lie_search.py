@@ -14,7 +14,7 @@ from random import Random
 from unittest.mock import patch
 
 from tahes.auction.mechanisms.vickrey import plans
-from tahes.auction.registry import get_mechanism, mechanism_names
+from tahes.auction.registry import channel_mechanism_names, get_mechanism
 from tahes.auction.stages import warm_up
 from tests.tahes.auction.lies import JOINT, lone_lies, owners_lies
 from tests.tahes.auction.markets import every_choice_of, owned_market, random_market, with_antennas
@@ -61,7 +61,7 @@ def search(name, is_joint, wanted, first_seed):
 
 def main():
     parser = argparse.ArgumentParser(prog="make lies ARGS=", description=__doc__)
-    parser.add_argument("--mechanism", choices=mechanism_names(), help="default: each in turn")
+    parser.add_argument("--mechanism", choices=channel_mechanism_names(), help="default: each in turn")
     parser.add_argument(
         "--liars", choices=["lone", "joint"], help="default: those that the mechanism answers for"
     )
@@ -69,7 +69,9 @@ def main():
     parser.add_argument("--seed", type=int, default=0, help="of the first market")
     arguments = parser.parse_args()
     warm_up()
-    for name in [arguments.mechanism] if arguments.mechanism else sorted(mechanism_names(), reverse=True):
+    for name in (
+        [arguments.mechanism] if arguments.mechanism else sorted(channel_mechanism_names(), reverse=True)
+    ):
         promised = ["joint", "lone"] if get_mechanism(name).gives_several else ["lone"]
         for liars in [arguments.liars] if arguments.liars else promised:
             search(name, liars == "joint", arguments.lies, arguments.seed)

@@ -4,7 +4,7 @@ from decimal import Decimal
 from itertools import combinations, product
 from random import Random
 
-from tahes.auction.registry import get_mechanism, mechanism_names
+from tahes.auction.registry import channel_mechanism_names, get_mechanism
 
 # Their order by code point differs from their order by case, number, length and UTF-16 unit.
 _ID_STEMS = ["a", "B", "10", "9", "é", "AT&T ", "a/b", "\uff5e", "\U0001f4e1"]
@@ -17,7 +17,7 @@ def every_choice_of(name):
 
 def every_mechanism():
     """Each mechanism with each choice of its options."""
-    return [(name, options) for name in mechanism_names() for options in every_choice_of(name)]
+    return [(name, options) for name in channel_mechanism_names() for options in every_choice_of(name)]
 
 
 def label(value):

@@ -11,12 +11,12 @@ import pytest
 import tahes
 from tahes.auction import explanation
 from tahes.auction.mechanism import Reason
-from tahes.auction.registry import mechanism_names
+from tahes.auction.registry import channel_mechanism_names
 from tahes.limits import MAX_AMOUNT_MINOR
 from tests.support.project import PROJECT
 from tests.tahes.auction.markets import dollars, market_of, owned_market, random_market
 
-each_mechanism = pytest.mark.parametrize("name", mechanism_names())
+each_mechanism = pytest.mark.parametrize("name", channel_mechanism_names())
 THIN_MARKET = market_of({"x": "1"}, {"a": {"x": "5"}})
 # An empty pool is rare, because screening drops a channel that adds no seats.
 EMPTY_POOL = random_market("reasons 592")

@@ -19,6 +19,7 @@ DIGESTS = {
     ("tahes", 1): "e14824a8cc2eb61a",
     ("clock", 1): "a585236bf0d05854",
     ("vickrey", 1): "9f120e32dbfad3c5",
+    ("packages", 1): "6445af9530752345",
 }
 
 THIRD_MECHANISM = """
@@ -38,6 +39,11 @@ VERSIONS = (Third, Overpaying)
 """
 
 
+def scores_of(search):
+    """What another version of the solver must find too, however it breaks ties."""
+    return str(search.score), {buyer: str(gain) for buyer, gain in search.gains.items() if gain}
+
+
 def test_every_version_has_a_digest():
     latest = {name: get_mechanism(name).version for name in mechanism_names()}
     assert {(name, n + 1) for name, version in latest.items() for n in range(version)} == DIGESTS.keys()
@@ -46,12 +52,11 @@ def test_every_version_has_a_digest():
 @pytest.mark.parametrize(("name", "version"), DIGESTS)
 def test_a_version_gives_the_outcomes_that_it_always_gave(name, version):
     choices, trades = every_choice_of(name), []
-    generate = owned_market if name == "vickrey" else random_market
-    for seed in range(80):
+    generate = owned_market if get_mechanism(name).gives_several else random_market
+    for seed in range(15 if name == "packages" else 80):
         market = tahes.Market.model_validate(generate(f"version {seed}", most_sites=25))
-        trades.append(
-            trades_of(tahes.clear(market, name, options=choices[seed % len(choices)], version=version))
-        )
+        outcome = tahes.clear(market, name, options=choices[seed % len(choices)], version=version)
+        trades.append(scores_of(outcome.search) if outcome.search else trades_of(outcome))
     assert hashlib.sha256(json.dumps(trades).encode()).hexdigest()[:16] == DIGESTS[name, version]
 
 
@@ -98,7 +103,7 @@ def third_mechanism(tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("third_mechanism")
 def test_a_new_package_is_a_new_mechanism_and_its_old_versions_stay():
-    assert mechanism_names() == ("tahes", "clock", "third", "vickrey")
+    assert mechanism_names() == ("tahes", "clock", "packages", "third", "vickrey")
     outcome = tahes.clear(tahes.Market.model_validate(MARKET), "third", version=1)
     assert (outcome.mechanism, trades_of(outcome)) == ("third", ({"a": ("x", 700)}, {"x": 700}))
 

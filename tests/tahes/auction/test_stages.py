@@ -22,7 +22,7 @@ NO_TRADE = {
 
 def clear_in_stages(market, name):
     mechanism = get_mechanism(name)
-    layout = packing.unpack_layout(packing.pack_layout(build_layout(geography_of(market))))
+    layout = packing.unpack_layout(packing.pack_layout(mechanism.lay_out(geography_of(market))))
     grouping = packing.unpack_grouping(mechanism, packing.pack(mechanism.group(layout)))
     asks = read_asks(market.channels, market.currency)
     matching = packing.unpack_matching(mechanism, packing.pack(mechanism.match(layout, grouping, asks)))

@@ -4,7 +4,7 @@ import pytest
 
 import tahes
 from tahes import InputError, Lease, Market, Outcome, OutcomeError, Sale, research
-from tahes.auction.registry import mechanism_names
+from tahes.auction.registry import channel_mechanism_names
 from tahes.research._yardstick import relaxation
 from tahes.research.tables import comparison_table
 from tests.tahes.research.tiny_markets import graph_market, ring
@@ -38,7 +38,7 @@ def test_measure_splits_the_welfare():
 
 def test_every_mechanism_is_scored_on_its_own_outcome():
     comparison = research.compare(MARKET)
-    assert tuple(score.mechanism for score in comparison.mechanisms) == mechanism_names()
+    assert tuple(score.mechanism for score in comparison.mechanisms) == channel_mechanism_names()
     for score in comparison.mechanisms:
         outcome = tahes.clear(MARKET, score.mechanism)
         assert dict(research.measure(MARKET, outcome)).items() <= dict(score).items()
@@ -102,7 +102,7 @@ def test_the_plots_bars_end_at_each_welfare():
     assert ends == pytest.approx([float(row.welfare) for row in [*comparison.mechanisms, comparison.optimum]])
 
 
-@pytest.mark.parametrize("mechanism", mechanism_names())
+@pytest.mark.parametrize("mechanism", channel_mechanism_names())
 def test_the_stages_end_in_the_same_outcome(mechanism):
     assert research.run_stages(MARKET, mechanism).outcome == tahes.clear(MARKET, mechanism)
 

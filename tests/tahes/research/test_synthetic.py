@@ -7,7 +7,7 @@ import pytest
 
 import tahes
 from tahes import InputError, Market
-from tahes.auction.registry import mechanism_names
+from tahes.auction.registry import channel_mechanism_names
 from tahes.limits import MAX_CHANNELS
 from tahes.research import synthetic
 
@@ -64,7 +64,7 @@ def test_broadcast_graphs_are_not_nested():
     assert all(one - other for one in graphs for other in graphs if one is not other)
 
 
-@pytest.mark.parametrize("mechanism", mechanism_names())
+@pytest.mark.parametrize("mechanism", channel_mechanism_names())
 def test_the_demo_trades(mechanism):
     assert tahes.clear(Market.model_validate(synthetic.demo_market()), mechanism).leases
 

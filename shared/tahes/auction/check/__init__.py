@@ -11,6 +11,7 @@ So rounding cannot make the check refuse what the layout allowed.
 from itertools import chain, islice
 
 from tahes.auction.check.accounts import account_violations
+from tahes.auction.check.packages import package_violations
 from tahes.auction.check.rows import count_violations, row_violations
 from tahes.auction.check.sites import winners_among
 from tahes.auction.check.spectrum import spectrum_violations
@@ -44,10 +45,14 @@ def check_outcome(
     )
     if not violations:
         sites = winners_among(columns, {lease.site for lease in outcome.leases})
+        in_packages = {site for row in outcome.packages if row.won and takes_packages for site in row.sites}
         broken_rules = chain(
-            count_violations(outcome, sites, market.held_leases, gives_several, round_rules_version),
-            account_violations(market.currency, outcome, sites, columns.bids, channels),
+            count_violations(
+                outcome, sites, market.held_leases, gives_several, round_rules_version, in_packages
+            ),
+            account_violations(market.currency, outcome, sites, columns.bids, channels, in_packages),
             spectrum_violations(market, outcome, sites, channels, not takes_packages),
+            package_violations(market, outcome, sites, channels) if takes_packages else (),
         )
         violations = list(islice(broken_rules, _MAX_VIOLATIONS))
     if violations:

@@ -1,6 +1,6 @@
 """Checks the money of an outcome. A violation never holds an amount, because violations are logged."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from decimal import Decimal
 from functools import cache, partial
 
@@ -20,7 +20,9 @@ def account_violations(
     sites: Mapping[str, Winner],
     bids: BidColumns,
     channels: Mapping[str, Channel],
+    in_packages: Container[str],
 ) -> Iterator[str]:
+    """The sites `in_packages` are checked against their packages' amounts elsewhere, and not against bids."""
     if outcome.currency != code:
         yield "the outcome is not in the market's currency"
     scale = 10 ** currency(code).places
@@ -36,11 +38,11 @@ def account_violations(
         price = minor_units(lease.price) if lease.price.is_finite() else None
         if price is None:
             yield f"the price for site '{lease.site}' is not a whole number of minor units"
-        elif not bid:
+        elif not bid and lease.site not in in_packages:
             yield f"site '{lease.site}' leases channel '{lease.channel}' without a bid on it"
         elif price < 0:
             yield f"the price for site '{lease.site}' is negative"
-        elif price * bid_scale > bid * scale:
+        elif price * bid_scale > bid * scale and lease.site not in in_packages:
             yield f"site '{lease.site}' pays more than its bid on channel '{lease.channel}'"
         kept += price or 0
     for sale in outcome.sales:

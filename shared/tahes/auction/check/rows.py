@@ -45,6 +45,7 @@ def count_violations(
     held: Sequence[HeldLease],
     always_count: bool,
     round_rules_version: int,
+    in_packages: Container[str],
 ) -> Iterator[str]:
     """Held leases count against `max_channels`; where that is not set, only with `always_count`."""
     holdings: dict[str | None, set[tuple[str | None, float | None]]] = {}
@@ -54,7 +55,7 @@ def count_violations(
     for site_id, count in Counter(lease.site for lease in outcome.leases).items():
         most = sites[site_id].max_channels
         counted = holdings.get(site_id, ()) if most or always_count else ()
-        if count + len(counted) > (most or 1):
+        if count + len(counted) > (most or 1) and (most or site_id not in in_packages):
             yield f"site '{site_id}' would hold more channels than it wants"
 
 
