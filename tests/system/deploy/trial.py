@@ -54,7 +54,7 @@ class Gaps:
 
 class Trial:
     def __init__(self, stack):
-        self._stack, self._api = stack, ProxiedApi(stack)
+        self._stack, self.api = stack, ProxiedApi(stack)
         # Every bid is for a site of its own, so that no later bid can hide its loss.
         self._market = {
             "currency": "USD",
@@ -62,11 +62,11 @@ class Trial:
             "channels": [{"id": "c1", "seller": "acme", "ask": "1.00", "conflict_graph": "few"}],
             "sites": [{"id": f"{name}-{n}", "buyer": name} for name in _BIDDERS for n in range(_SITES_EACH)],
         }
-        self._region, self._small_region = self._api.region(self._market), self._api.region(small_market())
+        self._region, self._small_region = self.api.region(self._market), self.api.region(small_market())
         self.receipts, self.outcomes, self.announced, self._markets = {}, {}, {}, {}
         self._receiver = _receiver(f"{stack.network.prefix}.1", self.announced)
         url = "http://{}:{}/".format(*self._receiver.server_address)
-        ok(self._api.operator.post("/v1/webhooks", json={"url": url, "events": ["round.cleared"]}))
+        ok(self.api.operator.post("/v1/webhooks", json={"url": url, "events": ["round.cleared"]}))
 
     def __enter__(self):
         return self
@@ -74,7 +74,7 @@ class Trial:
     def __exit__(self, *_):
         self._receiver.shutdown()
         self._receiver.server_close()
-        self._api.close()
+        self.api.close()
 
     def survive(self, fault):
         """The primary stays lost until bids are taken and rounds clear again."""
@@ -110,18 +110,18 @@ class Trial:
         return Gaps(max(map(_longest_gap, bid_times.values())), _longest_gap(outcome_times))
 
     def _open(self, region, market):
-        round_id = self._api.open(region, request_id=unique("trial"))
-        self.receipts[round_id], self._markets[round_id] = self._api.enter(round_id, market), market
+        round_id = self.api.open(region, request_id=unique("trial"))
+        self.receipts[round_id], self._markets[round_id] = self.api.enter(round_id, market), market
         return round_id
 
     def _finish(self, round_id):
-        self._api.close_round(round_id)
-        self.outcomes[round_id] = self._api.outcome(round_id)
+        self.api.close_round(round_id)
+        self.outcomes[round_id] = self.api.outcome(round_id)
 
     def _bid(self, round_id, name, times, stop):
         for number in range(_SITES_EACH):
             site, bid = f"{name}-{number}", {"bids": {"c1": f"{10 + number % 7}.00"}}
-            sent = self._api.participant(name).put(
+            sent = self.api.participant(name).put(
                 f"/v1/rounds/{round_id}/bids/{site}", json={**bid, "sequence": 1}
             )
             self.receipts[round_id].append(ok(sent))
@@ -137,7 +137,7 @@ class Trial:
 
     def losses(self):
         """Each way in which what is kept differs from what was told."""
-        found, api = [], self._api
+        found, api = [], self.api
         self._stack.wait(lambda: self.announced.keys() >= self.outcomes.keys(), "every webhook")
         for round_id, told in self.outcomes.items():
             counted = set(ok(api.operator.get(f"/v1/rounds/{round_id}/commitments"))["commitments"])
