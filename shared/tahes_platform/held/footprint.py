@@ -73,21 +73,25 @@ def counted_sites(mechanism: str, sites: Mapping[str, SiteFacts]) -> set[str]:
 
 
 def footprint_of(round_: Round, geography: Geography) -> Footprint:
+    return footprint_in(round_.region, round_.mechanism, geography)
+
+
+def footprint_in(region: str, mechanism: str, geography: Geography) -> Footprint:
     # With no sites it leases nothing.
     channels = geography.channels if geography.sites else {}
     lat, lon = (np.array(column_of(geography.sites, name), dtype=np.float64) for name in ("lat", "lon"))
     located = ~np.isnan(lat)
     points = points_in_space(lat[located], lon[located]) if located.any() else None
-    is_joint = get_mechanism(round_.mechanism).takes_packages
+    is_joint = get_mechanism(mechanism).takes_packages
     sums = is_joint or any(model.sum_networks for model, _ in modelled_channels(geography).values())
     return Footprint(
-        region=round_.region,
+        region=region,
         channels=list(channels),
         bands_hz=[band for band in map(band_of, channels.values()) if band],
         box=None if points is None else (tuple(points.min(axis=0)), tuple(points.max(axis=0))),
         range_m=max(filter(None, largest_ranges_m(geography).values()), default=0),
         has_graphs=any(channel.conflict_graph for channel in channels.values()),
-        counts_held=bool(counted_sites(round_.mechanism, geography.sites)),
+        counts_held=bool(counted_sites(mechanism, geography.sites)),
         range_factor=_SUMMED_RANGES if sums else 1,
         areas=sorted({channel.area for channel in channels.values() if channel.area}) if is_joint else [],
     )

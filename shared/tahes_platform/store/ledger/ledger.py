@@ -7,7 +7,7 @@ from typing import NamedTuple, NotRequired, TypedDict
 import orjson
 
 from tahes_platform.store.base import names
-from tahes_platform.store.base.database import BULK_SECONDS, Database
+from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
 from tahes_platform.store.base.pieces import read_fields, read_hash, read_string
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros, to_micros
@@ -144,6 +144,14 @@ class Ledger:
             (orjson.loads(record), early.get(id_, round_.ends_at))
             for id_, record in zip(ids, stored, strict=True)
             if record
+        ]
+
+    async def early_ends(self, round_ids: Sequence[str]) -> list[dict[str, datetime]]:
+        """For each round, when its leases that were ended early really end."""
+        replies = await self._database.read(*(("HGETALL", names.round_(id_, ENDED)) for id_ in round_ids))
+        return [
+            {id_: from_micros(orjson.loads(end)["ends_at"]) for id_, end in fields_of(flat).items()}
+            for flat in replies
         ]
 
     async def keep_footprint(self, round_id: str, footprint: str) -> None:
