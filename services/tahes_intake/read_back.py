@@ -83,6 +83,9 @@ async def own_left_out(call: ParticipantCall, scope: Scope) -> list[LeftOut]:
     for kind in KINDS:
         own = await venues.owned(await venues.get(scope), kind, call.participant)
         causes = await call.store.entries.removals(scope, kind, own) | await _taken_out(call, scope, kind)
+        if scope.name == "region":
+            standing = await call.store.entries.find(scope, kind, own)
+            causes |= {entry.id: "terms_changed" for entry in standing if entry.needs_renewing}
         found += (
             LeftOut(kind=kind, id=id_, participant=call.participant, cause=causes[id_])
             for id_ in own
@@ -110,8 +113,9 @@ async def _taken_out(call: KeyCall, scope: Scope, kind: Kind) -> dict[str, str]:
     """A site or a channel that had no entry when it was taken out has no mark that says so."""
     if scope.name == "region":
         return {}
-    sites, channels = await call.store.entries.taken_out(scope.id)
-    return dict.fromkeys({"bid": sites, "ask": channels}.get(kind, ()), "taken_out")
+    sites, channels, unavailable = await call.store.entries.taken_out(scope.id)
+    causes = dict.fromkeys({"bid": sites, "ask": channels}.get(kind, ()), "taken_out")
+    return causes | dict.fromkeys(unavailable if kind == "ask" else (), "not_available")
 
 
 def _with_keys(entries: list[Entry], keys: list[ApiKey]) -> list[Entry]:

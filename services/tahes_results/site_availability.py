@@ -17,6 +17,7 @@ from tahes_platform.store.rounds.entries import TakenOut
 
 _NOTHING = TakenOut()
 _TAKEN_OUT = Closure("taken_out", "The operator took the site or the channel out of this round.")
+_NOT_AVAILABLE = Closure("not_available", "The channel's dates do not cover this round's lease term.")
 _FACTS = ("name", "buyer", "network", "max_channels", "lat", "lon")
 _NOT_COUNTED = (
     "The site already holds a channel during this term, and can win another: its lease does not count "
@@ -54,14 +55,16 @@ def site_availability(
     found = availability_of(
         judged, sites, ranges_by_kind_m(judged, sites), close_borders=is_alone, sum_networks=is_alone
     )
-    closures = {number: closure for closure, number in found.numbers.items()} | {-1: _TAKEN_OUT}
+    closures = {number: closure for closure, number in found.numbers.items()} | {
+        -1: _TAKEN_OUT,
+        -2: _NOT_AVAILABLE,
+    }
     items = []
     for id_, numbers in zip(sites.ids, found.closed_by.T.tolist(), strict=True):
         site, channels = geography.sites[id_], defaultdict[int, list[str]](list)
         for channel, number in zip(found.row_of, numbers, strict=True):
-            channels[-1 if id_ in taken_out.sites or channel in taken_out.channels else number].append(
-                channel
-            )
+            is_out = id_ in taken_out.sites or channel in taken_out.channels
+            channels[-2 if channel in taken_out.unavailable else -1 if is_out else number].append(channel)
         usable = channels.pop(0, [])
         applies = {
             _NOT_COUNTED: holdings[id_] and id_ not in counted,

@@ -15,6 +15,7 @@ from tahes_scheduler.opening import open_due_rounds
 from tahes_scheduler.stalls import Stalls
 
 _TICK_SECONDS = 0.1
+_NOTICE_SECONDS = 1
 
 
 def run(settings: Settings) -> None:
@@ -44,6 +45,7 @@ async def _run(settings: Settings) -> None:
         repeat(store.finish_chores, _TICK_SECONDS),
         repeat(close_due_rounds, _TICK_SECONDS),
         repeat(send_chains, 0),
+        repeat(store.lease_notices.give_due, _NOTICE_SECONDS),
         repeat(publish_digest, 0),
         repeat(Stalls(store, chains, settings).restart, _TICK_SECONDS),
         repeat(lambda: store.presence.announce("scheduler"), ANNOUNCE_EVERY_SECONDS),

@@ -4,8 +4,8 @@ import pytest
 
 import tahes
 from tahes.market.market import geography_of
-from tahes_worker.ledger.records import ledger_outputs
-from tahes_worker.own_results import split_by_participant
+from tahes_platform.billing.own_results import split_by_participant
+from tahes_platform.billing.records import ledger_outputs
 
 _SITES = 500
 
@@ -24,7 +24,7 @@ def test_what_waits_to_be_stored_takes_little_memory_for_each_winner(part):
     tracemalloc.start()
     try:
         if part == "ledger":
-            kept = ledger_outputs(geography, outcome)
+            kept = ledger_outputs(geography, outcome, issues_invoices=False)
         else:
             kept = split_by_participant(outcome, dict(zip(ids, ids, strict=True)), {"c1": "acme"})
         assert kept

@@ -43,6 +43,8 @@ COMMANDS = {
     "sales": ("money.ledger", "List the sales of channels."),
     "statement": ("money.ledger", "Show what is owed for a period."),
     "accounts": ("money.accounts", "Show balances, and record payments."),
+    "contracts": ("money.documents", "Read contracts, and save agreements and lease notices."),
+    "invoices": ("money.documents", "List and save invoices, and see which are overdue."),
     "limits": ("money.accounts", "Show or set a buyer's max bid and credit limit."),
     "prices": ("money.prices", "Print or plot a region's price history."),
     "webhooks": ("notices.webhooks", "Have your events sent to a URL."),

@@ -2,9 +2,12 @@
 
 import os
 from pathlib import Path
+from typing import TypeVar
 
 from tahes_cli.output.terminal import BAD_INPUT, CommandError
 from tahes_platform.config.writing import write_whole
+
+FormatT = TypeVar("FormatT", bound=str)
 
 
 def check_can_save(path: Path) -> None:
@@ -36,3 +39,12 @@ def save(path: Path, data: bytes, *, is_private: bool = False) -> None:
 
 def _cause_of(error: OSError) -> str:
     return (error.strerror or "unknown error").lower()
+
+
+def format_to_save(path: Path, *formats: FormatT) -> FormatT:
+    """Which of these formats `--output` names by its ending. It checks that the file can be written, too."""
+    for format_ in formats:
+        if path.suffix.lower() == f".{format_}":
+            check_can_save(path)
+            return format_
+    raise CommandError(f"--output {path}: the name must end in .{' or .'.join(formats)}", BAD_INPUT)

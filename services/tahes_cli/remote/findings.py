@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from tahes.proof.commitments import Kind
 from tahes.proof.history import Latest, latest_entries, time_of
 from tahes.proof.receipts import CommitmentList, Receipt
-from tahes.proof.terms import differences
+from tahes.proof.terms import TRADE_TERMS, differences
 from tahes_api.client import Client, Desk, Entry, Round
 
 Kept = Sequence[tuple[Path, Receipt]]
@@ -134,5 +134,5 @@ def changed_terms(
         yield from (f"by {path}, {one}" for one in differences(held.terms or {}, terms, "today's list"))
     if first_list[1].digest != listed.digest:
         yield f"{first_list[0]} has other commitments than today's list"
-    on_show = {name: value for name, value in terms.items() if name in shown}
+    on_show = {name: value for name, value in terms.items() if name in shown or name in TRADE_TERMS}
     yield from (f"by the list, {one}" for one in differences(on_show, shown, "the round as it is shown"))

@@ -61,6 +61,8 @@ class Archiver:
             selection = Selection(round=round_.id)
             files["leases.json"] = await _every_row(store.trades.leases, selection)
             files["sales.json"] = await _every_row(store.trades.sales, selection)
+            contracts = [one.model_dump(mode="json") async for one in store.contracts.every(selection, None)]
+            files |= {"contracts.json": orjson.dumps(contracts)} if contracts else {}
             statement = await make_statement(store.accounts, selection, per_round=True)
             files["statement.csv"] = statement_csv(statement, per_round=True)
         return files

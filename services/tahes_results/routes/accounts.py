@@ -2,13 +2,22 @@
 
 import asyncio
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
 
+from fastapi import Path
 from starlette.responses import Response
 
 from tahes.errors import InputError, Problem
 from tahes.market.money import CurrencyCode, currency
-from tahes_api.models.accounts import Account, AccountLine, AccountSummary, Currencies, NewLimits, NewPosting
+from tahes_api.models.accounts import (
+    Account,
+    AccountLine,
+    AccountSummary,
+    Currencies,
+    NewLimits,
+    NewPosting,
+    Reversal,
+)
 from tahes_api.models.base import Page
 from tahes_platform.billing.account_files import MEDIA_TYPES, account_file
 from tahes_platform.http.calls import KeyCall, OperatorCall
@@ -71,10 +80,23 @@ async def list_currencies(call: KeyCall, participant: str) -> Currencies:
 
 @router.post(_PARTICIPANT + "/postings", status_code=201)
 async def add_posting(call: OperatorCall, participant: str, body: NewPosting) -> AccountLine:
-    """Record a payment, a payout, a credit or a charge. A mistake is undone by another posting."""
+    """Record a payment, a payout, a credit or a charge. A reversal undoes a mistake."""
     _check_sum("amount", body.amount, body.currency)
     await call.store.participants.get(participant)
     return await call.store.balances.post(participant, body, call.key.name)
+
+
+@router.post(_PARTICIPANT + "/accounts/{currency}/lines/{line}/reverse")
+async def reverse_posting(
+    call: OperatorCall,
+    participant: str,
+    currency: CurrencyCode,
+    line: Annotated[int, Path(ge=1, lt=2**31)],
+    body: Reversal,
+) -> AccountLine:
+    """Undo a posting with a new line that names it. A repeat gets the same line."""
+    await call.store.participants.get(participant)
+    return await call.store.balances.reverse(participant, currency, line, body.reference, call.key.name)
 
 
 @router.put(_PARTICIPANT + "/limits/{currency}")

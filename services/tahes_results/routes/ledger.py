@@ -38,7 +38,7 @@ async def list_leases(
     site: Id | None = None,
 ) -> Page[LedgerLease]:
     """The leases whose term meets the period, from the round that cleared last. A seller has sales."""
-    selection = await _selection(call, participant, region, since, until)
+    selection = await selection_of(call, participant, region, since, until)
     return page_of(await call.store.trades.leases(selection._replace(round=round, site=site), window))
 
 
@@ -53,7 +53,7 @@ async def list_sales(
     round: str | None = None,
 ) -> Page[LedgerSale]:
     """The sales whose term meets the period, from the round that cleared last."""
-    selection = await _selection(call, participant, region, since, until)
+    selection = await selection_of(call, participant, region, since, until)
     return page_of(await call.store.trades.sales(selection._replace(round=round), window))
 
 
@@ -91,7 +91,7 @@ async def get_statement(
     format: Literal["json", "csv"] = "json",
 ) -> Response:
     """What each participant owes and is owed for the rounds that cleared in the period."""
-    selection = await _selection(call, participant, region, since, until)
+    selection = await selection_of(call, participant, region, since, until)
     start = await call.store.accounts.end_of_archive(selection) if skip_archived else None
     if start and (until is None or start < until):
         selection = selection._replace(since=start)
@@ -103,7 +103,7 @@ async def get_statement(
     return Response(content, media_type="text/csv", headers=headers)
 
 
-async def _selection(
+async def selection_of(
     call: KeyCall, participant: str | None, region: str | None, since: datetime | None, until: datetime | None
 ) -> Selection:
     """A name that is not known is refused, so that a slip of the keys does not pass for an empty account."""

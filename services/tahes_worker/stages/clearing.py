@@ -16,10 +16,12 @@ from tahes.market.market import Market, geography_of
 from tahes.market.site_columns import column_of
 from tahes.market.site_reader import SiteReader
 from tahes.proof.bundle import BundleWriter
-from tahes.proof.terms import facts_digest
+from tahes.proof.terms import TRADE_TERMS, facts_digest
 from tahes.sealing.boxes import Unsealer
 from tahes.sealing.bundles import BundleSealer
 from tahes_api.models.events import MAX_PAYLOAD_BYTES
+from tahes_platform.billing.own_results import split_by_participant
+from tahes_platform.billing.records import ledger_outputs
 from tahes_platform.held.footprint import Footprint
 from tahes_platform.held.held import Held, refresh_held
 from tahes_platform.store.regions.catalogs import Json
@@ -27,9 +29,7 @@ from tahes_platform.store.rounds.results import BUNDLE, OUTCOME, OWN_RESULTS, TO
 from tahes_platform.store.rounds.work import Outputs, Verdict
 from tahes_platform.webhooks.payloads import totals_of
 from tahes_worker.job import Job, OutdatedError
-from tahes_worker.ledger.records import ledger_outputs
 from tahes_worker.lineup import Lineup, add_sites, read_lineup
-from tahes_worker.own_results import split_by_participant
 from tahes_worker.packages import OpenedPackages, open_packages
 from tahes_worker.persistence import persistently
 from tahes_worker.searching import search
@@ -45,6 +45,7 @@ _ROUND_FACTS = {
     "closed_at",
     "lease_starts_at",
     "lease_ends_at",
+    *TRADE_TERMS,
 }
 
 
@@ -128,7 +129,7 @@ def _clear(job: Job, inputs: _Inputs, stop: Event | None = None) -> _Cleared:
     if own_results := split_by_participant(outcome, buyers, sellers):
         outputs[OWN_RESULTS] = own_results
     if job.round.lease_ends_at:
-        outputs |= ledger_outputs(geography, outcome)
+        outputs |= ledger_outputs(geography, outcome, job.round.issue_invoices)
     outputs[BUNDLE] = sealer.sealed()
     leases, sales = outcome["leases"], outcome["sales"]
     parties = {buyers[lease["site"]] for lease in leases} | {sellers[sale["channel"]] for sale in sales}

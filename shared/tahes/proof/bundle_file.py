@@ -21,6 +21,10 @@ class BundleRound(Document):
     closed_at: str
     lease_starts_at: str | None
     lease_ends_at: str | None
+    buyer_fee_percent: str | None = None
+    seller_fee_percent: str | None = None
+    disclose_parties: bool = Field(default=False, strict=True)
+    lease_terms_digest: str | None = None
 
 
 class BundleMechanism(Document):

@@ -14,6 +14,8 @@ _CAUSES = {
     "retired": "its owner was retired",
     "over_credit_limit": "it would have passed its owner's credit limit",
     "suspended": "its owner was suspended",
+    "terms_changed": "a fee rose, or disclosure began, after it was made",
+    "not_available": "its channel's dates do not cover the lease term",
     "taken_out": "the operator took its site or channel out of the round",
 }
 

@@ -13,7 +13,7 @@ from tahes.market.round_rules import FIRST_ROUND_RULES
 from tahes.proof.kinds import KINDS
 
 # Plain data, so that a signature still holds in a release that does not know all the names.
-Terms = dict[str, str | int | dict[str, str] | None]
+Terms = dict[str, str | bool | int | dict[str, str] | None]
 
 # A digest of an amount would let anyone guess at it.
 SECRET_FIELDS = frozenset(name for kind in KINDS.values() for name in kind.secret_fields)
@@ -28,6 +28,8 @@ _FIXED_AT_OPENING = (
     "mechanism_version",
     "mechanism_options",
 )
+# Fixed at opening too, but written only if set, so that the terms of earlier rounds stay as they were signed.
+TRADE_TERMS = ("buyer_fee_percent", "seller_fee_percent", "disclose_parties", "lease_terms_digest")
 # An extension moves the deadline, so no receipt can bind it.
 _FIXED_AT_CLOSE = ("region", "closes_at", "closed_at")
 # An upgrade while a round is open can bring later round rules, but never earlier ones.
@@ -47,6 +49,7 @@ def opening_terms(
 ) -> Terms:
     """What cannot change once a round is open. `channels` has each one's `facts_digest`, offered or not."""
     terms: Terms = {name: round_facts[name] for name in _FIXED_AT_OPENING}
+    terms |= {name: round_facts[name] for name in TRADE_TERMS if round_facts.get(name)}
     terms[_LEAST] = rules_version
     terms["radio_digest"] = plain_digest({name: rules.get(name) for name in ("propagation", "exclusions")})
     # The bundles of the first round rules say nothing of channels that nobody offered.
@@ -62,7 +65,8 @@ def closing_terms(round_facts: Mapping[str, Any]) -> Terms:
 
 def differences(held: Terms, other: Mapping[str, Any], place: str) -> Iterator[str]:
     """How `other`, which is from `place`, departs from the terms that someone holds."""
-    for name, value in held.items():
+    # A fee that `held` does not name was not charged when they were signed.
+    for name, value in (dict.fromkeys(TRADE_TERMS if held else ()) | held).items():
         found = other.get(name)
         if found == value or (
             name == _LEAST and isinstance(value, int) and isinstance(found, int) and found > value

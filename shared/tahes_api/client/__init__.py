@@ -20,19 +20,24 @@ from tahes_api.client._errors import (
 from tahes_api.models.accounts import AccountLine, AccountSummary
 from tahes_api.models.activity import Activity, Minute, StageTimes
 from tahes_api.models.availability import ClosedChannels, SiteAvailability
+from tahes_api.models.contracts import Contract, ContractChannel, ContractLease, Party
 from tahes_api.models.details import Details, OperatorDetails
 from tahes_api.models.entries import Entry, OpenEntry, Trial, Turnout
 from tahes_api.models.events import (
+    AsksLeftOutData,
     ClearedData,
     EndedLeaseData,
     Event,
     EventPage,
+    InvoiceData,
+    LeaseEndingData,
     LeftOutData,
     ProbeData,
     RoundData,
     SubjectData,
     Totals,
 )
+from tahes_api.models.invoices import Invoice, InvoiceLine
 from tahes_api.models.keys import ApiKey, CreatedKey, Invitation
 from tahes_api.models.ledger import (
     EarlyEnd,
@@ -62,6 +67,7 @@ __all__ = [
     "AccountSummary",
     "Activity",
     "ApiKey",
+    "AsksLeftOutData",
     "Attempt",
     "Backlog",
     "ChannelFacts",
@@ -72,6 +78,9 @@ __all__ = [
     "ClosedChannels",
     "CommitmentList",
     "ConflictError",
+    "Contract",
+    "ContractChannel",
+    "ContractLease",
     "CreatedKey",
     "CreatedWebhook",
     "Desk",
@@ -86,8 +95,12 @@ __all__ = [
     "ImportReport",
     "InvalidError",
     "Invitation",
+    "Invoice",
+    "InvoiceData",
+    "InvoiceLine",
     "IssuedKey",
     "IssuedSecret",
+    "LeaseEndingData",
     "LedgerLease",
     "LedgerSale",
     "LeftOutData",
@@ -101,6 +114,7 @@ __all__ = [
     "OperatorAction",
     "OperatorDetails",
     "Participant",
+    "Party",
     "ProbeData",
     "ProofError",
     "Receipt",

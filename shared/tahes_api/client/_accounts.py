@@ -14,6 +14,7 @@ from tahes_api.models.accounts import (
     NewLimits,
     NewPosting,
     PostingKind,
+    Reversal,
 )
 from tahes_api.models.base import Page
 from tahes_api.models.prices import ChannelPrices
@@ -53,13 +54,27 @@ class AccountCalls(Calls):
         reference: str,
         *,
         request_id: str | None = None,
+        invoice: str | None = None,
     ) -> AccountLine:
-        """Record a payment, payout, credit or charge. With the same `request_id` it is made only once."""
-        fields = {"currency": currency, "kind": kind, "amount": amount_text(amount, "amount")}
+        """Record a payment, payout, credit or charge. With the same `request_id` it is made only once.
+
+        `invoice` is the number of the document that it settles.
+        """
+        fields = {
+            "currency": currency,
+            "kind": kind,
+            "amount": amount_text(amount, "amount"),
+            "invoice": invoice,
+        }
         body = document(
             NewPosting, **fields, reference=reference, request_id=request_id or secrets.token_hex(16)
         )
         return self._call(AccountLine, "POST", path_of("/v1/participants/{}/postings", participant), body)
+
+    def reverse_posting(self, participant: str, currency: str, line: int, reference: str) -> AccountLine:
+        """Undo the posting with this number, by a new line that names it. A repeat changes nothing."""
+        path = path_of(_ACCOUNT + "/lines/{}/reverse", participant, currency, str(line))
+        return self._call(AccountLine, "POST", path, document(Reversal, reference=reference))
 
     def set_limits(
         self,

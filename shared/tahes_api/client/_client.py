@@ -7,6 +7,7 @@ from typing import Self
 from tahes.errors import Problem
 from tahes_api.client._accounts import AccountCalls
 from tahes_api.client._connection import Connection
+from tahes_api.client._documents import DocumentCalls
 from tahes_api.client._entries import EntryCalls
 from tahes_api.client._errors import invalid
 from tahes_api.client._events import EventCalls
@@ -29,6 +30,7 @@ class Client(
     EntryCalls,
     LedgerCalls,
     AccountCalls,
+    DocumentCalls,
     WebhookCalls,
     EventCalls,
 ):

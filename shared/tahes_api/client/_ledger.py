@@ -25,11 +25,13 @@ class LedgerCalls(Calls):
         self, *, round_id: str | None = None, site: str | None = None, **selection: Unpack[Selection]
     ) -> Iterator[LedgerLease]:
         """Those whose term meets the period, from the round that cleared last."""
-        return self._list(Page[LedgerLease], "/v1/leases", _query(selection, round=round_id, site=site))
+        return self._list(
+            Page[LedgerLease], "/v1/leases", selection_query(selection, round=round_id, site=site)
+        )
 
     def sales(self, *, round_id: str | None = None, **selection: Unpack[Selection]) -> Iterator[LedgerSale]:
         """The channels sold for a term that meets the period."""
-        return self._list(Page[LedgerSale], "/v1/sales", _query(selection, round=round_id))
+        return self._list(Page[LedgerSale], "/v1/sales", selection_query(selection, round=round_id))
 
     def lease(self, round_id: str, site: str, *, channel: str | None = None) -> LedgerLease:
         """What a site won in a binding round, with any early end. Name the channel if it won several."""
@@ -63,18 +65,18 @@ class LedgerCalls(Calls):
 
         A period with archived rounds is refused, unless `skip_archived` lets it start after them.
         """
-        query = _query(selection, per_round=per_round, skip_archived=skip_archived)
+        query = selection_query(selection, per_round=per_round, skip_archived=skip_archived)
         return self._call(Statement, "GET", "/v1/statement", query=query)
 
     def statement_csv(
         self, *, per_round: bool = False, skip_archived: bool = False, **selection: Unpack[Selection]
     ) -> bytes:
         """The lines of `statement`, as a CSV file."""
-        query = _query(selection, per_round=per_round, skip_archived=skip_archived, format="csv")
+        query = selection_query(selection, per_round=per_round, skip_archived=skip_archived, format="csv")
         return self._send("GET", "/v1/statement", query=query)
 
 
-def _query(selection: Selection, **others: str | bool | None) -> Query:
+def selection_query(selection: Selection, **others: str | bool | None) -> Query:
     # A misspelt name would otherwise select everything.
     if unknown := selection.keys() - Selection.__optional_keys__:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")

@@ -1,6 +1,7 @@
 """Regions, and their sites and channels."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
 from typing import Any, TypedDict, Unpack
 
 from tahes.market.areas import Exclusion
@@ -44,6 +45,11 @@ class Settings(TypedDict, total=False):
     schedule: Schedule | Fields | None
     queue: str
     publish_prices: bool
+    buyer_fee_percent: Decimal | str | None
+    seller_fee_percent: Decimal | str | None
+    disclose_parties: bool | None
+    issue_invoices: bool | None
+    lease_terms: str | None
     order_horizon_days: int | None
     public: bool
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from tahes.market.fields import Document, Id, refuse
+from tahes.market.fields import UNWRITTEN_IF_NONE, Document, Id, refuse
 from tahes.market.money import Amount, CurrencyCode
 from tahes.market.outcome import Money
 from tahes_api.models.base import Page, Reason, Reply
@@ -19,6 +19,7 @@ def _above_zero(amount: Amount) -> Amount:
     return amount
 
 
+_LineNumber = Annotated[int | None, UNWRITTEN_IF_NONE]
 _Positive = Annotated[Amount, AfterValidator(_above_zero)]
 
 
@@ -65,6 +66,13 @@ class NewPosting(Document):
     request_id: Id | None = Field(
         None, description="Any random text. The same request, sent again with it, gives the same line."
     )
+    invoice: Id | None = Field(
+        None, description="The number of the invoice, remittance advice or credit note that this settles."
+    )
+
+
+class Reversal(Document):
+    reference: Reason = Field(description="Why the posting is undone. The participant reads it.")
 
 
 class AccountLine(Reply):
@@ -72,7 +80,7 @@ class AccountLine(Reply):
 
     number: int = Field(description="From 1, in the order in which the lines were added.")
     at: datetime
-    kind: str = Field(description="`round`, `refund`, or a posting's kind.")
+    kind: str = Field(description="`round`, `fee`, `refund`, `fee_refund`, `reversal`, or a posting's kind.")
     amount: Money = Field(description="What it adds to the balance, so a payment is below zero.")
     balance: Money = Field(description="After this line.")
     round: str | None = None
@@ -81,6 +89,11 @@ class AccountLine(Reply):
     reference: str | None = None
     request_id: str | None = None
     posted_by: str | None = Field(None, description="The name of the operator's API key that made it.")
+    invoice: Annotated[str | None, UNWRITTEN_IF_NONE] = Field(
+        None, description="The document that bills it, or that it settles."
+    )
+    reverses: _LineNumber = Field(None, description="For a reversal, the line that it undoes.")
+    reversed_by: _LineNumber = Field(None, description="The later line that undid it, if one has.")
 
 
 class Account(AccountSummary, Page[AccountLine]):

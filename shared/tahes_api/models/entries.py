@@ -1,5 +1,6 @@
 """Entries on their way in. An entry is one site's bids, one channel's ask, or one buyer's packages."""
 
+import operator
 from datetime import datetime
 from typing import Annotated, Self
 
@@ -84,6 +85,12 @@ class Entry(Reply):
     key: str | None = Field(None, description="The id of the API key that made it, if that was recorded.")
     key_name: str | None = None
     key_revoked: bool = Field(False, description="Whether that key, or one that replaced it, was revoked.")
+    needs_renewing: bool = Field(
+        False,
+        description="A standing entry that is older than a rise in its fee, or than the start of disclosure. "
+        "It stays out of new rounds until it is sent again.",
+        exclude_if=operator.not_,
+    )
 
 
 class PackagesEntry(Entry):

@@ -25,11 +25,14 @@ RoundEventType = Literal[
     "round.failed",
     "lease.ended",
     "bid.left_out",
+    "ask.left_out",
 ]
 # These have no round, which older clients cannot read. So they go only to those who ask for their type.
 OptInEventType = Literal[
     "participant.suspended",
     "participant.resumed",
+    "invoice.issued",
+    "lease.ending",
 ]
 EventType = Literal[RoundEventType, OptInEventType]
 # What a reader gets if it names no type.
@@ -74,6 +77,16 @@ class LeftOutData(RoundData):
     buyer: str
     sites: list[str] = Field(description="The first 50, by id, of those whose standing bids stayed out.")
     site_count: int
+    cause: str = Field(
+        "over_credit_limit", description="Or `terms_changed`: a fee rose, or disclosure began."
+    )
+
+
+class AsksLeftOutData(RoundData):
+    seller: str
+    channels: list[str] = Field(description="The first 50 of those whose standing asks stayed out.")
+    channel_count: int
+    cause: str = Field(description="`terms_changed`: a fee rose, or disclosure began.")
 
 
 class ProbeData(Reply):
@@ -93,10 +106,28 @@ class SuspensionData(SubjectData):
     reason: str
 
 
+class InvoiceData(SubjectData):
+    kind: str = Field(description="`invoice`, `remittance` or `credit_note`.")
+    participant: str
+    currency: str
+    total: Money
+    due_at: datetime | None = None
+
+
+class LeaseEndingData(SubjectData):
+    buyer: str
+    ends_at: datetime
+    sites: list[str] = Field(description="The first 50, by id.")
+    site_count: int
+    lease_count: int
+
+
 # The model of each one's `data`, and what it means.
 OPT_IN_EVENTS: dict[OptInEventType, tuple[type[SubjectData], str]] = {
     "participant.suspended": (SuspensionData, "The operator suspended the participant `subject`."),
     "participant.resumed": (SubjectData, "The participant `subject` may trade again."),
+    "invoice.issued": (InvoiceData, "The document numbered `subject` was issued."),
+    "lease.ending": (LeaseEndingData, "The buyer's leases from the round `subject` end soon."),
 }
 
 
@@ -104,7 +135,15 @@ class Event(Reply):
     id: str = Field(description="The `webhook-id` of the same event's deliveries to you.")
     type: str
     timestamp: datetime
-    data: ClearedData | EndedLeaseData | LeftOutData | RoundData | ProbeData | SerializeAsAny[SubjectData]
+    data: (
+        ClearedData
+        | EndedLeaseData
+        | LeftOutData
+        | AsksLeftOutData
+        | RoundData
+        | ProbeData
+        | SerializeAsAny[SubjectData]
+    )
 
     @field_validator("data", mode="wrap")
     @classmethod

@@ -66,7 +66,10 @@ class _Sums(Reply):
     sales: int
     owes: Money = Field(description="The prices of the leases.")
     is_owed: Money = Field(description="The payments for the sales.")
-    balance: Money = Field(description="`owes` less `is_owed`.")
+    balance: Money = Field(description="`owes` less `is_owed`. All three leave fees out.")
+    buyer_fees: OptionalMoney = Field(None, description="Absent, like the next two, if nobody paid a fee.")
+    seller_fees: OptionalMoney = None
+    fees: OptionalMoney = Field(None, description="Both together. Refunds are not taken off.")
 
 
 class StatementLine(_Sums):

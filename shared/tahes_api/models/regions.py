@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from decimal import Decimal
 from functools import partial
 from typing import Annotated, Any
 
@@ -9,7 +10,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt, 
 
 from tahes.auction.registry import DEFAULT_MECHANISM
 from tahes.limits import MAX_CHANNELS
-from tahes.market.fields import Document, Id
+from tahes.market.fields import UNWRITTEN_IF_NONE, Document, Id
 from tahes.market.geography import ChannelFacts, Exclusions, Rules, SiteFacts
 from tahes.market.money import CurrencyCode
 from tahes.market.propagation import Propagation, Propagations
@@ -17,6 +18,7 @@ from tahes_api.models.base import Reply, Slug, few_enough
 from tahes_api.models.later_fields import nulls_as_defaults
 from tahes_api.models.remarks import Remarks
 from tahes_api.models.schedules import Schedule, TimeZone
+from tahes_api.models.trade_terms import LeaseTermsText, Percent
 
 DEFAULT_QUEUE = "rounds"
 DEFAULT_ORDER_HORIZON_DAYS = 90
@@ -54,6 +56,15 @@ class RegionSettings(Rules, _NullClears):
     schedule: Schedule | None = None
     queue: Slug = Field(DEFAULT_QUEUE, description="The Celery queue on which its rounds are cleared.")
     publish_prices: StrictBool = Field(False, description="Show participants a rounded price history.")
+    buyer_fee_percent: Percent = Field(
+        Decimal(0), description="Added to a buyer's prices in a binding round."
+    )
+    seller_fee_percent: Percent = Field(Decimal(0), description="Taken from a seller's payments.")
+    disclose_parties: StrictBool = Field(False, description="Let buyers and sellers read their contracts.")
+    issue_invoices: StrictBool = Field(
+        False, description="Issue invoices, remittance advices and credit notes."
+    )
+    lease_terms: LeaseTermsText = Field(None, description="Plain text, with which each agreement ends.")
     order_horizon_days: StrictInt = Field(
         DEFAULT_ORDER_HORIZON_DAYS, ge=1, le=3_660, description="An order must end within so many days."
     )
@@ -85,6 +96,11 @@ class RegionSummary(Reply):
     next_opens_at: datetime | None = Field(None, description="When its schedule opens the next round.")
     queue: str
     publish_prices: bool = False
+    buyer_fee_percent: Percent = Decimal(0)
+    seller_fee_percent: Percent = Decimal(0)
+    disclose_parties: bool = False
+    issue_invoices: bool = False
+    lease_terms: Annotated[str | None, UNWRITTEN_IF_NONE] = None
     order_horizon_days: int = DEFAULT_ORDER_HORIZON_DAYS
     public: bool = False
     site_count: int

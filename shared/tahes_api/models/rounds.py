@@ -7,7 +7,7 @@ from typing import Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from tahes.market.fields import Document, Id, Time, refuse
-from tahes_api.models.base import Reason, Reply
+from tahes_api.models.base import OptionalMoney, Reason, Reply
 from tahes_api.models.remarks import Remarks
 
 State = Literal["open", "closed", "grouped", "matched", "cleared", "cancelled", "failed"]
@@ -60,6 +60,15 @@ class Round(Reply):
     closes_at: datetime
     lease_starts_at: datetime | None = None
     lease_ends_at: datetime | None = None
+    buyer_fee_percent: OptionalMoney = Field(None, description="Absent if there is no such fee.")
+    seller_fee_percent: OptionalMoney = None
+    disclose_parties: bool = Field(
+        False, description="Whether contracts can be read by their parties.", exclude_if=operator.not_
+    )
+    issue_invoices: bool = Field(False, exclude_if=operator.not_)
+    lease_terms_digest: str | None = Field(
+        None, description="The SHA-256 of its lease terms, if it has any.", exclude_if=operator.not_
+    )
     closed_at: datetime | None = None
     finished_at: datetime | None = Field(None, description="When it cleared, failed or was cancelled.")
     commitments_digest: str | None = Field(None, description="Fixes the bids and asks, from the close on.")

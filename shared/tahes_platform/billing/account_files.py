@@ -9,11 +9,16 @@ from tahes_platform.store.base.times import rfc3339
 
 MEDIA_TYPES = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
 
-_COLUMNS = ("participant", "currency", *AccountLine.model_fields)
+# Left out of a file in which no line has them, so that it stays as earlier releases wrote it.
+_OPTIONAL = ("invoice", "reverses", "reversed_by")
 
 
 def account_file(
     participant: str, currency: str, lines: Sequence[AccountLine], format_: Literal["csv", "xlsx"]
 ) -> bytes:
-    rows = ([participant, currency, *(dict(line) | {"at": rfc3339(line.at)}).values()] for line in lines)
-    return write_csv(_COLUMNS, rows) if format_ == "csv" else write_xlsx({"Account": (_COLUMNS, rows)})
+    has_optional = any(line.invoice or line.reverses for line in lines)
+    fields = [name for name in AccountLine.model_fields if has_optional or name not in _OPTIONAL]
+    columns = ("participant", "currency", *fields)
+    shown = (dict(line) | {"at": rfc3339(line.at)} for line in lines)
+    rows = ([participant, currency, *(line[name] for name in fields)] for line in shown)
+    return write_csv(columns, rows) if format_ == "csv" else write_xlsx({"Account": (columns, rows)})

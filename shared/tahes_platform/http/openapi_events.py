@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from tahes_api.models.events import (
     OPT_IN_EVENTS,
     TEST_EVENT,
+    AsksLeftOutData,
     ClearedData,
     EndedLeaseData,
     LeftOutData,
@@ -21,7 +22,8 @@ _EVENTS: dict[str, tuple[type[BaseModel], str]] = {
     "round.cleared": (ClearedData, "A round has an outcome. Past 20 kB, only totals and a link are sent."),
     "round.cancelled": (RoundData, "The operator ended a round with no trade."),
     "round.failed": (RoundData, "A round could not be cleared. The operator may retry it."),
-    "bid.left_out": (LeftOutData, "Standing bids would have passed their owner's credit limit."),
+    "bid.left_out": (LeftOutData, "Standing bids stayed out of a round, for the `cause` given."),
+    "ask.left_out": (AsksLeftOutData, "Standing asks stayed out of a round, because its terms have changed."),
     "lease.ended": (EndedLeaseData, "The operator ended a lease early. Only its parties are told."),
     TEST_EVENT: (ProbeData, "The webhook's owner asked for a test."),
     **{

@@ -11,6 +11,9 @@ from tahes_platform.store.health.figures import Figures
 from tahes_platform.store.health.presence import Presence
 from tahes_platform.store.ledger.accounts import Accounts
 from tahes_platform.store.ledger.balances import Balances
+from tahes_platform.store.ledger.contracts import Contracts
+from tahes_platform.store.ledger.invoices import Invoices
+from tahes_platform.store.ledger.lease_notices import LeaseNotices
 from tahes_platform.store.ledger.ledger import Ledger
 from tahes_platform.store.ledger.prices import Prices
 from tahes_platform.store.ledger.trades import Trades
@@ -46,6 +49,9 @@ class Store:
         self.trades = Trades(database)
         self.accounts = Accounts(database)
         self.balances = Balances(database)
+        self.contracts = Contracts(database)
+        self.invoices = Invoices(database)
+        self.lease_notices = LeaseNotices(database)
         self.prices = Prices(database)
         self.schedules = Schedules(database)
         self.presence = Presence(database)

@@ -70,9 +70,9 @@ class Payloads:
         if event.type == "lease.ended":
             views = _views_of_ended_lease(event.data())
             return {one: payload(event.type, time, data | views[one]) for one in recipients if one in views}
-        if event.type == "bid.left_out":
+        if event.type in ("bid.left_out", "ask.left_out"):
             data |= event.data()
-            recipients = [one for one in recipients if one in (None, data["buyer"])]
+            recipients = [one for one in recipients if one in (None, data.get("buyer"), data.get("seller"))]
         return dict.fromkeys(recipients, payload(event.type, time, data))
 
     async def _digest(self, id_: str) -> str | None:
@@ -105,7 +105,12 @@ class Payloads:
 
 
 def _with_times(data: Json) -> Json:
-    """Scripts write a time as its microseconds."""
+    """Scripts write a time as its microseconds, and a total in minor units."""
+    if "total_minor" in data:
+        total = currency(data["currency"]).major(int(data["total_minor"]))
+        data = {name: value for name, value in data.items() if name != "total_minor"} | {
+            "total": f"{total:f}"
+        }
     return {
         name: rfc3339(from_micros(value)) if name.endswith("_at") and str(value).isdigit() else value
         for name, value in data.items()

@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.api import ok
 from tests.support.proxy import Proxy, Reply
+from tests.system.money.trading import region_with, trade
 from tests.tahes_worker.ledger.markets import hour, lease, term, winning
 
 
@@ -171,3 +172,42 @@ def test_details_are_set_kept_and_cleared(tahes, api):
     assert "e-mail address" in tahes("details", "--email", "north", who="north").refusal()
     assert "control" in tahes("details", "--legal-name", "A\u202eB", who="north").refusal()
     assert tahes("details", "--payment-days", "0", "--json").json() == {"payment_days": 0}
+
+
+def test_from_setting_the_fees_to_a_paid_invoice_and_a_lease_notice(tahes, api, by_hand, tmp_path):
+    region = region_with(api)
+    (tmp_path / "terms.txt").write_bytes("§ 1\r\n§ 2".encode("utf-16"))
+    settings = (
+        "--buyer-fee-percent",
+        "2.5%",
+        "--disclose-parties",
+        "--issue-invoices",
+        "--lease-terms",
+        "terms.txt",
+    )
+    tahes("regions", "set", region, *settings).ok()
+    tahes("channels", "set", region, "c2", "--licence", "WRLD202", "--available-until", "2101-01-01").ok()
+    trade(by_hand, region)
+    assert tahes("contracts", "terms", region, who="north").ok() == "§ 1\n§ 2\n"
+
+    (contract,) = tahes("contracts", "list", "--json", who="bolt").json()
+    assert "WRLD202" in tahes("contracts", "show", contract["id"], who="bolt").ok()
+    tahes("contracts", "show", contract["id"], "--side", "buyer", "--output", "a.html").ok()
+    assert ("53.29" in (page := (tmp_path / "a.html").read_text()), "9.02" in page) == (True, False)
+    assert (
+        "for south, a CBRS lease notice also needs"
+        in tahes("contracts", "notice", "--output", "n.csv", who="acme").err
+    )
+    assert len((tmp_path / "n.csv").read_text().splitlines()) == 3
+
+    (invoice,) = tahes("invoices", "list", "--status", "open", "--json", who="north").json()
+    paid = tahes(
+        "accounts", "post", "north", "payment", "96.82", "--reference", "Bank", "--invoice", invoice["number"]
+    )
+    assert invoice["number"] in paid.ok()
+    assert "paid" in tahes("invoices", "show", invoice["number"], "--output", "i.html").ok()
+    assert "96.82 USD" in (tmp_path / "i.html").read_text()
+    assert (
+        tahes("accounts", "reverse", "north", 3, "--reference", "Bounced", "--json").json()["balance"]
+        == "96.82"
+    )

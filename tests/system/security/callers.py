@@ -28,7 +28,8 @@ _TABLE = [
     (OPERATORS_ADMIN, "POST", "/v1/participants /v1/participant-batches /v1/participant-batches/retire"),
     (OPERATORS_ADMIN, "GET POST", "/v1/operator/keys"),
     (OPERATORS_ADMIN, "DELETE", "/v1/operator/keys/{key}"),
-    (ANY_KEY, "GET", "/v1/operator/details"),
+    (ANY_KEY, "GET", "/v1/operator/details /v1/contracts /v1/invoices"),
+    (OWNER_OR_OPERATOR, "GET", "/v1/contracts/{contract} /v1/invoices/{invoice}"),
     (OPERATORS_ADMIN, "PUT", "/v1/operator/details"),
     (ANYONE, "POST", "/v1/invitations/accept"),
     (ANY_KEY, "GET", "/v1/accounts /v1/webhooks"),
@@ -38,7 +39,7 @@ _UNDER = {
     "/v1/participants/{participant}": [
         (OWNER_OR_OPERATOR, "GET", ". /entries-of-revoked-keys /accounts/{currency} /currencies /details"),
         (OPERATORS_ADMIN, "DELETE", "."),
-        (OPERATORS_ADMIN, "POST", "/suspend /resume /postings"),
+        (OPERATORS_ADMIN, "POST", "/suspend /resume /postings /accounts/{currency}/lines/{line}/reverse"),
         (EITHER_ADMIN, "PUT", "/limits/{currency} /details"),
         (EITHER_ADMIN, "GET", "/keys"),
         (EITHER_ADMIN, "POST", "/key /keys /keys/{key}/rotate /invitations"),
@@ -62,6 +63,7 @@ _UNDER = {
     ],
     "/v1/rounds/{round}": [
         (ANY_KEY, "GET", ". /result /interference /commitments /availability /channels"),
+        (ANY_KEY, "GET", "/lease-terms"),
         (AUDITOR, "GET", "/audit"),
         (OPERATOR, "GET", "/turnout"),
         (OPERATORS_ADMIN, "POST", "/close /cancel /retry /extend /leases/{site}/end /leases/{site}/refund"),

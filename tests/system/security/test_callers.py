@@ -63,8 +63,9 @@ def test_each_route_admits_its_callers_and_no_others(by_hand, world):
     for (method, path), allowed in ALLOWED.items():
         for caller in sorted(ANYONE - allowed):
             expected = {401} if caller in ("nobody", "unknown", "revoked") else {403}
-            # That a site has a lease is itself private.
-            expected |= {404} if (caller, method, "/leases/" in path) == ("stranger", "GET", True) else set()
+            # That a site has a lease, or that a document exists, is itself private.
+            is_private = any(word in path for word in ("/leases/", "/contracts/", "/invoices/"))
+            expected |= {404} if (caller, method, is_private) == ("stranger", "GET", True) else set()
             reply = reply_to(caller, method, path)
             # If a colleague may make the call, only the role stands in the way.
             colleague = "owner" if caller in ("trader", "viewer") else "operator"

@@ -16,7 +16,7 @@ from tahes_cli.arguments.typed_amounts import typed_amount
 from tahes_cli.commands import COMMANDS
 from tahes_cli.commands.arguments import argument, group
 from tahes_cli.output.display import Columns, Display, Limit, cell, print_json, print_line, warn
-from tahes_cli.output.saving import check_can_save, save
+from tahes_cli.output.saving import format_to_save, save
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
 
@@ -48,6 +48,9 @@ _LINE: Columns = {
     "Round": "round",
     "Site": "site",
     "Reference": "reference",
+    "Invoice": "invoice",
+    "Undoes line": "reverses",
+    "Undone by line": "reversed_by",
     "By": "posted_by",
 }
 
@@ -83,14 +86,11 @@ def show(
     ] = None,
 ) -> None:
     """Show an account, and its lines from the newest. A balance above zero is owed to the operator."""
-    if output:
-        if output.suffix.lower() not in (".csv", ".xlsx"):
-            raise CommandError(f"--output {output}: the name must end in .csv or .xlsx", BAD_INPUT)
-        check_can_save(output)
+    format_ = output and format_to_save(output, "csv", "xlsx")
     with access.client() as client:
         which = _account_of(client, participant, currency)
         if output:
-            save(output, client.account_file(*which, "csv" if output.suffix.lower() == ".csv" else "xlsx"))
+            save(output, client.account_file(*which, "csv" if format_ == "csv" else "xlsx"))
             say(f"Wrote {cell(output)}")
         account, lines = client.account(*which), client.account_lines(*which)
         if display.as_json:
@@ -117,15 +117,41 @@ def post(
     request_id: Annotated[
         str | None, option("--request-id", "TEXT", "Run again with the same one, it posts nothing more.")
     ] = None,
+    invoice: Annotated[str | None, option("--invoice", "NUMBER", "The document that this settles.")] = None,
 ) -> None:
-    """Record money that has moved, or a correction. A mistake is undone by another posting."""
+    """Record money that has moved, or a correction. `tahes accounts reverse` undoes a mistake."""
     with access.client() as client:
+        if invoice and not currency:
+            currency = client.invoice(invoice).currency
         which = _account_of(client, participant, currency)
         line = client.add_posting(
-            *which, kind.value, typed_amount(amount, which[1]), reference, request_id=request_id
+            *which,
+            kind.value,
+            typed_amount(amount, which[1]),
+            reference,
+            request_id=request_id,
+            invoice=invoice,
         )
         display.record(line, {**_LINE, "Currency": lambda _: which[1]})
         _warn_of_a_twin(line, client.account_lines(*which))
+
+
+@_accounts.command()
+@with_groups
+def reverse(
+    participant: Annotated[str, argument("PARTICIPANT")],
+    line: Annotated[int, argument("LINE", "The posting's number, as `tahes accounts show` lists it.")],
+    reference: Annotated[str, option("--reference", "TEXT", "Why. The participant reads it.")],
+    display: Display,
+    access: Access,
+    currency: CurrencyOption = None,
+) -> None:
+    """Undo a mistaken posting, with a line that names it."""
+    with access.client() as client:
+        which = _account_of(client, participant, currency)
+        display.record(
+            client.reverse_posting(*which, line, reference), {**_LINE, "Currency": lambda _: which[1]}
+        )
 
 
 def _warn_of_a_twin(line: "AccountLine", newest_first: Iterable["AccountLine"]) -> None:
@@ -134,8 +160,8 @@ def _warn_of_a_twin(line: "AccountLine", newest_first: Iterable["AccountLine"]) 
     try:
         for other in islice(newest_first, _LINES_COMPARED):
             is_alike = (other.kind, other.amount, other.reference) == (line.kind, line.amount, line.reference)
-            if is_alike and other.number < line.number:
-                warn([f"line {other.number} is the same. If this one repeats it, post the opposite."])
+            if is_alike and other.number < line.number and not other.reversed_by:
+                warn([f"line {other.number} is the same. If this one repeats it, reverse it."])
                 return
     except ClientError as error:
         warn([f"it is posted, but was not compared with earlier lines: {error}"])

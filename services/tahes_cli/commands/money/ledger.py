@@ -55,11 +55,12 @@ _LINE: Columns = {
     "Owes": "owes",
     "Is owed": "is_owed",
     "Balance": "balance",
+    "Fees": "fees",
 }
 
 
 @dataclass(frozen=True)
-class Selection:
+class LedgerFilter:
     region: Annotated[str | None, option("--region", "ID", "Only this region.")] = None
     participant: Annotated[str | None, option("--participant", "ID", "Only this participant.")] = None
     since: Annotated[
@@ -82,7 +83,7 @@ class Selection:
 @_leases.command("list")
 @with_groups
 def list_(
-    selection: Selection, display: Display, access: Access, round_id: RoundFilter = None, limit: Limit = 0
+    selection: LedgerFilter, display: Display, access: Access, round_id: RoundFilter = None, limit: Limit = 0
 ) -> None:
     """List the leases whose term meets a period. `--since now` leaves out those that have ended."""
     with access.client() as client:
@@ -129,7 +130,7 @@ def refund(name: LeaseRound, site: Site, display: Display, access: Access, chann
 @app.command()
 @with_groups
 def sales(
-    selection: Selection, display: Display, access: Access, round_id: RoundFilter = None, limit: Limit = 0
+    selection: LedgerFilter, display: Display, access: Access, round_id: RoundFilter = None, limit: Limit = 0
 ) -> None:
     """List the sales of channels whose term meets a period."""
     with access.client() as client:
@@ -140,7 +141,7 @@ def sales(
 @app.command()
 @with_groups
 def statement(
-    selection: Selection,
+    selection: LedgerFilter,
     display: Display,
     access: Access,
     per_round: Annotated[bool, typer.Option("--per-round", help="A line for each round.")] = False,
@@ -173,7 +174,7 @@ def statement(
         print_line("Nothing is owed for this period.")
 
 
-def _announced(selection: Selection) -> dict[str, Any]:
+def _announced(selection: LedgerFilter) -> dict[str, Any]:
     """Its arguments, after saying how the times were read."""
     arguments = selection.arguments()
     if selection.since or selection.until:

@@ -55,6 +55,11 @@ _DETAILS: Columns = {
     "Publishes prices": "publish_prices",
     "Orders end within days": "order_horizon_days",
     "Public": "public",
+    "Buyer's fee %": lambda region: region.buyer_fee_percent or None,
+    "Seller's fee %": lambda region: region.seller_fee_percent or None,
+    "Discloses parties": "disclose_parties",
+    "Issues invoices": "issue_invoices",
+    "Lease terms": lambda region: region.lease_terms and f"{len(region.lease_terms):,} characters",
     "Retired": "retired_at",
 }
 
@@ -87,6 +92,26 @@ def set_(
     public: Annotated[
         bool | None, typer.Option("--public/--private", help="Whether anybody can see its public page.")
     ] = None,
+    buyer_fee_percent: Annotated[
+        str | None, option("--buyer-fee-percent", "N", "Added to a buyer's prices.")
+    ] = None,
+    seller_fee_percent: Annotated[
+        str | None, option("--seller-fee-percent", "N", "Taken from a seller's payments.")
+    ] = None,
+    disclose_parties: Annotated[
+        bool | None,
+        typer.Option(
+            "--disclose-parties/--hide-parties", help="Whether buyers and sellers read their contracts."
+        ),
+    ] = None,
+    issue_invoices: Annotated[
+        bool | None,
+        typer.Option("--issue-invoices/--no-invoices", help="Whether binding rounds issue invoices."),
+    ] = None,
+    lease_terms: Annotated[
+        Path | None,
+        option("--lease-terms", "FILE", "Plain text to end each agreement. An empty file clears it."),
+    ] = None,
     file: Annotated[
         Path | None, option("--file", "FILE", "Settings as a JSON object, such as conflict_graphs.")
     ] = None,
@@ -99,6 +124,11 @@ def set_(
         timezone=timezone,
         queue=queue,
         publish_prices=publish_prices,
+        buyer_fee_percent=buyer_fee_percent and buyer_fee_percent.removesuffix("%"),
+        seller_fee_percent=seller_fee_percent and seller_fee_percent.removesuffix("%"),
+        disclose_parties=disclose_parties,
+        issue_invoices=issue_invoices,
+        lease_terms=lease_terms and _text_in(lease_terms),
         order_horizon_days=order_horizon_days,
         public=public,
     )
@@ -175,3 +205,11 @@ def _settings_in(path: Path) -> dict[str, Any]:
         known = ", ".join(RegionSettings.model_fields)
         raise refusal(source.name, f"unknown setting {min(unknown)!r}: a region has {known}")
     return settings
+
+
+def _text_in(path: Path) -> str:
+    from tahes.files.formats.text import decode
+    from tahes.files.source import load
+
+    is_blank = path.is_file() and not path.read_bytes().strip()
+    return "" if is_blank else decode(load(path), None)

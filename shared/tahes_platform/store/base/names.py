@@ -37,9 +37,14 @@ FINISHED_ROUNDS = PREFIX + "rounds:finished"  # Sorted set, by the time at which
 LEDGER = PREFIX + "ledger"  # Sorted set: rounds that recorded leases, by the end of their term.
 LEDGER_ROUNDS = PREFIX + "ledger:rounds"  # Sorted set: the same rounds, by clearing time.
 LEDGER_CHANGES = PREFIX + "ledger:changes"  # Sorted set: the same rounds, by their last change.
+LEASE_NOTICES = PREFIX + "ledger:notices"  # Sorted set: the same rounds, by when their buyers must be told.
 LEDGER_VERSION = PREFIX + "ledger:version"
 
 ACCOUNTS = PREFIX + "accounts"  # Sorted set, by name: a participant, a zero byte and a currency.
+
+INVOICES = PREFIX + "invoices"  # Hash: number to document, for remittance advices and credit notes too.
+OUTSTANDING = PREFIX + "invoices:outstanding"  # Hash: number to what is unpaid of it, if anything is.
+INVOICE_SERIES = PREFIX + "invoice-series"  # Hash: the series' name, and the last number of each kind.
 
 TRIMMED_EVENT = PREFIX + "events:trimmed"  # The id of the newest event that is no longer kept.
 WEBHOOKS = PREFIX + "webhooks"  # Hash: id to record.
@@ -93,6 +98,16 @@ def archived_of(participant: str | None) -> str:
 def account_lines(currency: str, participant: str) -> str:
     """List, oldest first."""
     return f"{PREFIX}account-lines:{currency}:{participant}"
+
+
+def reversals(currency: str, participant: str) -> str:
+    """Hash: the number of each line that was reversed, to that of the line which reversed it."""
+    return f"{PREFIX}reversals:{currency}:{participant}"
+
+
+def invoices_of(participant: str | None) -> str:
+    """List: the numbers of its documents, or of everybody's, oldest first."""
+    return f"{INVOICES}:issued" if participant is None else f"{PREFIX}invoices-of:{participant}"
 
 
 def limits(currency: str, participant: str) -> str:

@@ -26,7 +26,7 @@ _RUN_WHEN_FULL = {
     "list_keys",
 }
 # `tahes archive` migrates the data first.
-_RUN_WHEN_FULL |= {"name_keys"}
+_RUN_WHEN_FULL |= {"plan_lease_notices", "name_keys"}
 
 _acting_key: ContextVar[str | None] = ContextVar("acting_key", default=None)
 

@@ -1,7 +1,7 @@
 """Each participant's account in a currency: its lines, its limits and its exposure."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import orjson
@@ -12,8 +12,8 @@ from tahes.market.money import Currency, currency
 from tahes_api.models.accounts import AccountLine, AccountSummary, NewLimits, NewPosting
 from tahes_platform.store.base import names
 from tahes_platform.store.base.chores import finish_chores
-from tahes_platform.store.base.database import BULK_SECONDS, Command, Database
-from tahes_platform.store.base.errors import ConflictError
+from tahes_platform.store.base.database import BULK_SECONDS, Command, Database, fields_of
+from tahes_platform.store.base.errors import ConflictError, NotFoundError
 from tahes_platform.store.base.paging import Slice, Window, ids_by_name, number_in
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros
@@ -29,20 +29,42 @@ class Balances:
     async def post(self, participant: str, posting: NewPosting, posted_by: str) -> AccountLine:
         money = currency(posting.currency)
         amount = _SIGNS[posting.kind] * money.minor(posting.amount)
-        same = {"kind": posting.kind, "reference": posting.reference}
+        same = posting.model_dump(include={"kind", "reference", "invoice"}, exclude_none=True)
         line = same | {"request_id": posting.request_id or secrets.token_hex(16), "posted_by": posted_by}
         call = script(
             "add_posting", participant=participant, currency=money.code, amount=str(amount), line=line
         )
-        ((code, stored),) = await self._database.commit(call)
-        if (
-            code.decode() != money.code
-            or (same | {"amount": str(amount)}).items() - orjson.loads(stored).items()
+        ((verdict, *details),) = await self._database.commit(call)
+        if verdict != b"ok":
+            raise InputError(_settling_problem(money, verdict, *details))
+        code, posted = details[0].decode(), _line(money, details[1])
+        if (code, posted.kind, posted.reference, posted.invoice, posted.amount) != (
+            money.code,
+            posting.kind,
+            posting.reference,
+            posting.invoice,
+            money.major(amount),
         ):
             raise ConflictError(
                 "request_id_reused", "Another posting has this request_id. Nothing was posted."
             )
-        return _line(money, stored)
+        return posted
+
+    async def reverse(
+        self, participant: str, code: str, number: int, reference: str, posted_by: str
+    ) -> AccountLine:
+        """Undo a posting, once. What it had settled is outstanding again."""
+        which = {"participant": participant, "currency": code, "number": str(number)}
+        call = script("reverse_posting", **which, reference=reference, posted_by=posted_by)
+        ((verdict, *stored),) = await self._database.commit(call)
+        if verdict == b"missing":
+            raise NotFoundError(f"The account has no line {number}.")
+        if verdict == b"not_a_posting":
+            message = (
+                "Only a payment, a payout, a credit or a charge can be undone. Post a credit or a charge."
+            )
+            raise ConflictError("not_reversible", message)
+        return _line(currency(code), *stored)
 
     async def set_limits(self, participant: str, code: str, limits: NewLimits, is_own: bool) -> None:
         """`is_own` sets the participant's own `max_bid`, and leaves the operator's limits."""
@@ -68,8 +90,11 @@ class Balances:
     async def lines(self, participant: str, code: str, first: int = 0, last: int = -1) -> list[AccountLine]:
         """Oldest first."""
         command = ("LRANGE", names.account_lines(code, participant), first, last)
-        (stored,) = await self._database.read(command, extra_seconds=BULK_SECONDS)
-        return [_line(currency(code), line) for line in stored]
+        stored, flat = await self._database.read(
+            command, ("HGETALL", names.reversals(code, participant)), extra_seconds=BULK_SECONDS
+        )
+        reversals = fields_of(flat)
+        return [_line(currency(code), line, reversals) for line in stored]
 
     async def page(self, participant: str | None, window: Window) -> Slice[AccountSummary]:
         """The accounts that have a line or a limit, of one participant or of all."""
@@ -113,7 +138,19 @@ def _summary(participant: str, money: Currency, limits: Any, last_line: Any) -> 
     )
 
 
-def _line(money: Currency, stored: bytes) -> AccountLine:
+def _settling_problem(money: Currency, verdict: bytes, detail: bytes = b"") -> Problem:
+    if verdict == b"unknown":
+        return Problem("invoice", f"the participant has no document in {money.code} with this number")
+    if verdict == b"too_much":
+        rest = f"{money.major(int(detail)):,f} {money.code}"
+        return Problem("amount", f"only {rest} is outstanding on that document: record any more by itself")
+    if detail == b"invoice":
+        return Problem("kind", "an invoice is settled by a payment or a credit")
+    return Problem("kind", "a remittance advice or a credit note is settled by a payout or a charge")
+
+
+def _line(money: Currency, stored: bytes, reversals: Mapping[str, bytes] | None = None) -> AccountLine:
     line = orjson.loads(stored)
+    line["reversed_by"] = (reversals or {}).get(str(line["number"]))
     sums = {name: money.major(int(line[name])) for name in ("amount", "balance")}
     return AccountLine(**line | sums | {"at": from_micros(line["at"])})

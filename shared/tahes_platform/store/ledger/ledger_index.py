@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator, Sequence
 from datetime import datetime
+from decimal import Decimal
 from typing import NamedTuple
 
 from tahes_platform.store.base import names
@@ -12,6 +13,7 @@ from tahes_platform.store.rounds.round_record import is_round_id
 
 _ROUNDS_AT_ONCE = 200
 _FIELDS = ("state", "region", "currency", "finished_at", "lease_starts_at", "lease_ends_at")
+_FEES = ("buyer_fee_percent", "seller_fee_percent")
 
 
 class Selection(NamedTuple):
@@ -38,6 +40,8 @@ class ClearedRound(NamedTuple):
     cleared_at: datetime
     starts_at: datetime
     ends_at: datetime
+    buyer_fee_percent: Decimal
+    seller_fee_percent: Decimal
 
 
 class LedgerIndex:
@@ -47,12 +51,20 @@ class LedgerIndex:
         self._database = database
 
     async def find(self, ids: Sequence[str]) -> list[ClearedRound]:
-        commands = [("HMGET", names.round_(id_), *_FIELDS) for id_ in ids]
+        commands = [("HMGET", names.round_(id_), *_FIELDS, *_FEES) for id_ in ids]
         rows = await self._database.commit(*commands) if ids else []
         return [
-            ClearedRound(id_, region.decode(), currency.decode(), *map(from_micros, times))
-            for id_, (state, region, currency, *times) in zip(ids, rows, strict=True)
-            if state == b"cleared" and all(times)
+            ClearedRound._make(
+                (
+                    id_,
+                    region.decode(),
+                    currency.decode(),
+                    *map(from_micros, (at, start, end)),
+                    *map(_percent, fees),
+                )
+            )
+            for id_, (state, region, currency, at, start, end, *fees) in zip(ids, rows, strict=True)
+            if state == b"cleared" and end
         ]
 
     async def cleared_during(self, selection: Selection) -> AsyncIterator[list[ClearedRound]]:
@@ -104,3 +116,7 @@ class LedgerIndex:
         (scores,) = await self._database.read(("ZMSCORE", index, *ids), extra_seconds=BULK_SECONDS)
         listed = [(float(score), id_.decode()) for id_, score in zip(ids, scores, strict=True) if score]
         return [id_ for time, id_ in sorted(listed, reverse=True) if latest is None or time <= latest]
+
+
+def _percent(stored: bytes | None) -> Decimal:
+    return Decimal(stored.decode() if stored else 0)

@@ -167,7 +167,7 @@ class Trades:
         )
         early_ends: dict[str, list[EarlyEnd]] = {channel: [] for channel in channels}
         for end in sorted(map(orjson.loads, fields_of(flat).values()), key=lambda end: int(end["ended_at"])):
-            early_ends.get(end["channel"], []).append(_early_end(end))
+            early_ends.get(end["channel"], []).append(early_end_of(end))
         return {
             channel: LedgerSale(**orjson.loads(record), **_term(round_), early_ends=early_ends[channel])
             for channel, record in zip(channels, records, strict=True)
@@ -192,7 +192,7 @@ def _lease(
     fields = record | _term(round_)
     if end:
         early_end, money, refunded = (
-            _early_end(orjson.loads(end)),
+            early_end_of(orjson.loads(end)),
             currency(round_.currency),
             int(refund or 0),
         )
@@ -206,7 +206,7 @@ def _lease(
     return LedgerLease(**fields)
 
 
-def _early_end(stored: dict[str, str]) -> EarlyEnd:
+def early_end_of(stored: dict[str, str]) -> EarlyEnd:
     ends_at, ended_at = from_micros(stored["ends_at"]), from_micros(stored["ended_at"])
     return EarlyEnd(ends_at=ends_at, ended_at=ended_at, reason=stored["reason"])
 

@@ -2,6 +2,7 @@
 --include round
 local PARTS = {
   'outcome', 'totals', 'results', 'bundle', 'leases', 'sales', 'accounts', 'lease-places', 'ended', 'refunds',
+  'refunded-to', 'invoices', 'parties', 'lease-terms', 'told-of-end',
   'taken-out',
 }
 
@@ -49,7 +50,8 @@ for _, party in ipairs(call('HKEYS', key('round', round.id, 'accounts'))) do
 end
 for _, index in ipairs({
   key('rounds'), key('rounds', 'finished'), key('region', round.region, 'rounds'),
-  key('ledger'), key('ledger', 'rounds'), key('ledger', 'changes'), key('region', round.region, 'ledger-rounds'),
+  key('ledger'), key('ledger', 'rounds'), key('ledger', 'changes'), key('ledger', 'notices'),
+  key('region', round.region, 'ledger-rounds'),
 }) do
   call('ZREM', index, round.id)
 end

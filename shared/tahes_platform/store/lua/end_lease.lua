@@ -1,5 +1,4 @@
 -- Brings the end of a lease forward. Doing it twice is the same as doing it once.
---include round
 --include refunding
 local round = read_round(args.id)
 local stored = round and call('HGET', key('round', args.id, 'leases'), args.lease)

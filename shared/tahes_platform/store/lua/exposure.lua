@@ -3,6 +3,7 @@
 -- A round's `exposure` holds what each entry counts, and its `exposures` the sum for each buyer. The
 -- buyer's `limits` hold the sum over all rounds.
 --include account
+--include fees
 --include kinds
 --include marks
 
@@ -11,8 +12,10 @@ local function add_to(hash, field, amount)
 end
 
 local function round_facts(id)
-  local fields = call('HMGET', key('round', id), 'region', 'snapshot', 'currency', 'lease_ends_at', 'state')
+  local fields = call('HMGET', key('round', id), 'region', 'snapshot', 'currency', 'lease_ends_at', 'state',
+    'buyer_fee_percent')
   local round = {id = id, region = fields[1], snapshot = fields[2], currency = fields[3], binds = fields[4]}
+  round.buyer_fee_percent = fields[6]
   round.is_over = not fields[5] or fields[5] == 'cleared' or fields[5] == 'cancelled'
   return round
 end
@@ -39,8 +42,10 @@ local function stakes_of(round, kind, ids)
   return ids, leases
 end
 
--- The most that the buyer could owe in the round for this many leases.
-local function worst_cost(_, leases, max_bid) return max_bid and times(money(max_bid), leases) or ZERO end
+-- The most that the buyer could owe in the round for this many leases, with its fee.
+local function worst_cost(round, leases, max_bid)
+  return max_bid and with_fee(round, times(money(max_bid), leases)) or ZERO
+end
 
 -- `costs` says, by field, what is to count in place of what does now.
 local function exposure_change(round, costs)

@@ -1,4 +1,5 @@
 --include admitting
+--include trade_terms
 
 local STANDING_PARTS = {}
 for _, kind in ipairs(ALL_KINDS) do
@@ -62,6 +63,7 @@ local function open_round(id, region_id, plan)
   set(round, 'opens_at', plan.opens_at or now)
   set(round, 'opened_at', now)
   for _, field in ipairs({'closes_at', 'lease_starts_at', 'lease_ends_at'}) do set(round, field, plan[field]) end
+  fix_trade_terms(round, settings)
   move(round, 'open')
 
   local order = call('INCR', key('rounds', 'opens'))
@@ -69,6 +71,7 @@ local function open_round(id, region_id, plan)
   call('ZADD', key('region', region_id, 'rounds'), order, id)
   call('ZADD', key('rounds', 'open'), plan.closes_at, id)
   emit('round.opened', round)
-  if round.lease_ends_at then admit_standing_bids(round) end
+  if round.lease_ends_at then leave_out_unavailable_channels(round) end
+  admit_standing_entries(round)
   return 'ok', round
 end

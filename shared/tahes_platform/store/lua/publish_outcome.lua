@@ -1,5 +1,5 @@
 -- The outcome, its leases, its lines in the accounts and its event, in one step.
---include round
+--include publishing
 --include holding
 local round = round_in_hand()
 if not round or cancel_if_term_is_over(round) then return 'stale' end
@@ -10,13 +10,6 @@ if binds and tonumber(call('GET', key('ledger', 'version')) or 0) ~= args.ledger
 end
 if not keep_outputs(round) then return 'unstaged' end
 
-if binds and args.lease_count > 0 then
-  call('ZADD', key('ledger'), round.lease_ends_at, round.id)
-  call('ZADD', key('ledger', 'changes'), call('INCR', key('ledger', 'version')), round.id)
-  call('ZADD', key('ledger', 'rounds'), now, round.id)
-  call('ZADD', key('region', round.region, 'ledger-rounds'), now, round.id)
-  for _, party in ipairs(args.parties) do call('ZADD', key('ledger-rounds-of', party), now, round.id) end
-end
 call('HINCRBY', key('counts'), 'leases', args.lease_count)
 call('HINCRBY', key('counts'), 'sales', args.sale_count)
 add_to_minute('leases', args.lease_count)
@@ -25,5 +18,5 @@ add_to_minute('rounds_cleared', 1)
 observe_stage('clearing', round.claimed_at)
 observe('result', now - round.closed_at)
 finish(round, 'cleared')
-book(round, call('GETDEL', key('round', round.id, 'prices')))
+if binds and args.lease_count > 0 then record_trade(round, args.parties) end
 return 'ok'

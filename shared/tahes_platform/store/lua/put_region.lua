@@ -21,6 +21,15 @@ if stored[2] and cjson.decode(stored[2]).mechanism ~= settings.mechanism then
   remove_entries(place, marks, 'auction_changed')
 end
 
+-- Standing entries from before these times were made on better terms, and stay out until they are sent again.
+local earlier = stored[2] and cjson.decode(stored[2])
+for fee, since in pairs(earlier and {buyer_fee_percent = 'bids_since', seller_fee_percent = 'asks_since'} or {}) do
+  local has_risen = tonumber(settings[fee]) > (tonumber(earlier[fee]) or 0)
+  if has_risen or (settings.disclose_parties and not earlier.disclose_parties) then
+    call('HSET', region, since, digits(now))
+  end
+end
+
 local version, before = args.version + 1, timetable_of(args.id)
 call('HSET', region, 'settings', ARGV[2], 'version', version, 'rules_version', version)
 call('HDEL', region, 'retired_at')

@@ -1,5 +1,4 @@
 -- Refunds a lease that was ended early. It never moves the lease's end.
---include round
 --include refunding
 local round = read_round(args.id)
 local stored = round and call('HGET', key('round', args.id, 'ended'), args.lease)

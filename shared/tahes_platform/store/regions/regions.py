@@ -1,5 +1,6 @@
 """Regions: their settings and their rules."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -35,6 +36,8 @@ class Regions:
         rule_fields = set(Rules.model_fields)
         small = settings.model_dump(mode="json", exclude={*rule_fields, "schedule", "timezone"})
         small |= {"currency": settings.currency, "mechanism_version": mechanism_version}
+        if settings.lease_terms:
+            small["lease_terms_digest"] = hashlib.sha256(settings.lease_terms.encode()).hexdigest()
         rules = settings.model_dump_json(include=rule_fields, exclude_none=True)
         planned = await schedule_arguments(
             self._database, settings.schedule, settings.timezone, "schedule.cron"

@@ -83,6 +83,8 @@ class AtClose(NamedTuple):
 class TakenOut(NamedTuple):
     sites: frozenset[str] = frozenset()
     channels: frozenset[str] = frozenset()
+    # Those of the channels that are out because their dates do not cover the term.
+    unavailable: frozenset[str] = frozenset()
 
 
 class RegionChangedError(Exception):
@@ -165,6 +167,11 @@ class Entries:
             case b"changed_meanwhile":
                 message = f"'{detail.decode()}' was changed elsewhere meanwhile, so nothing was stored."
                 raise ConflictError("changed_meanwhile", message)
+            case b"taken_out" if detail.decode() in (await self.taken_out(submission.scope.id)).unavailable:
+                message = (
+                    f"The dates of the channel '{detail.decode()}' do not cover this round's lease term."
+                )
+                raise ConflictError("not_available", message)
             case b"taken_out":
                 raise ConflictError("taken_out", f"The operator took '{detail.decode()}' out of this round.")
             case b"cancelled":
@@ -194,7 +201,16 @@ class Entries:
             for (_, standing), marks in zip(layers, replies, strict=True):
                 pairs = zip(piece, marks, strict=True)
                 found |= {id_: _entry(id_, mark, standing) for id_, mark in pairs if mark}
-        return [entry for id_ in ids if (entry := found.get(id_))]
+        in_force = [entry for id_ in ids if (entry := found.get(id_))]
+        if scope.name == "region":
+            field = "asks_since" if kind == "ask" else "bids_since"
+            if since := (await self._database.read(("HGET", names.region(scope.id), field)))[0]:
+                changed_at = from_micros(since)
+                return [
+                    one.model_copy(update={"needs_renewing": one.accepted_at < changed_at})
+                    for one in in_force
+                ]
+        return in_force
 
     async def removals(self, scope: Scope, kind: Kind, ids: Collection[str] | None = None) -> dict[str, str]:
         """By id, why the services withdrew an entry that nothing has replaced. None looks at every id."""
@@ -237,7 +253,9 @@ class Entries:
         """What the operator has taken out of a round."""
         (members,) = await self._database.read(("SMEMBERS", names.round_(round_id, "taken-out")))
         pairs = [member.decode().split(" ", 1) for member in members]
-        return TakenOut(*(frozenset(id_ for kind, id_ in pairs if kind == one) for one in ("bid", "ask")))
+        return TakenOut(
+            *(frozenset(id_ for kind, id_ in pairs if kind == one) for one in ("bid", "ask", "unavailable"))
+        )
 
     async def at_close(self, round_id: str) -> AtClose:
         """All that a closed round's marks say, from one reading."""

@@ -25,6 +25,8 @@ Kind = Literal["string", "list", "set", "hash", "zset", "stream"]
 
 # These concern only the processes that are running now.
 _PASSING = tuple(name.encode() for name in (names.BROKER_PREFIX, names.STAGED, names.PRESENCE, names.BARRIER))
+# A copy could be restored after more invoices went out. Without their series, no number is used twice.
+_PASSING += (names.INVOICE_SERIES.encode(),)
 _SCANS = {"set": "SSCAN", "hash": "HSCAN", "zset": "ZSCAN"}
 _KEYS_AT_ONCE, _ITEMS_AT_ONCE = 100, 2_000
 _ATTEMPTS = 20

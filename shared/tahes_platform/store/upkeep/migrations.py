@@ -59,11 +59,17 @@ async def _list_former_owners(database: Database) -> None:
                 await database.commit(*piece)
 
 
+async def _plan_lease_notices(database: Database) -> None:
+    (ids,) = await database.read(("ZRANGE", names.LEDGER, 0, -1), extra_seconds=BULK_SECONDS)
+    for piece in pieces_of([id_.decode() for id_ in ids]):
+        await database.commit(script("plan_lease_notices", ids=piece))
+
+
 # By the format that they lead to.
 _STEPS: dict[int, list[Callable[[Database], Awaitable[None]]]] = {
     2: [_name_keys, _book_rounds, _list_former_owners],
-    # It only adds data. The number keeps out earlier releases, which would ignore fees and packages.
-    3: [],
+    # The number also keeps out earlier releases, which would ignore fees and packages.
+    3: [_plan_lease_notices],
 }
 
 

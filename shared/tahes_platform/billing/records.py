@@ -15,6 +15,7 @@ from tahes.radio.propagation.ranges import ranges_m
 from tahes_platform.store.base.pieces import field_json
 from tahes_platform.store.ledger.ledger import (
     ACCOUNTS,
+    INVOICE_LINES,
     LEASE_PLACES,
     LEASES,
     SALES,
@@ -28,10 +29,11 @@ from tahes_platform.store.ledger.prices import PRICES, price_rows
 from tahes_platform.store.regions.catalogs import Json
 from tahes_platform.store.rounds.work import Outputs
 
+_BAND = {"frequency_mhz", "bandwidth_mhz"}
 _SITE_FIELDS = ("buyer", "lat", "lon", "name", "network")
 
 
-def ledger_outputs(geography: Geography, outcome: Json) -> Outputs:
+def ledger_outputs(geography: Geography, outcome: Json, issues_invoices: bool) -> Outputs:
     """`geography` has its sites in the order of their ids, and `outcome` is as it is published."""
     if not outcome["leases"]:
         return {}
@@ -45,13 +47,37 @@ def ledger_outputs(geography: Geography, outcome: Json) -> Outputs:
         )
         for sale in outcome["sales"]
     ]
-    return {
+    money = currency(outcome["currency"])
+    outputs: Outputs = {
         LEASES: {id_: field_json(lease) for id_, lease in leases.items()},
         SALES: {sale["channel"]: field_json(sale) for sale in sales},
-        ACCOUNTS: _accounts(currency(outcome["currency"]), leases.values(), sales),
+        ACCOUNTS: _accounts(money, leases.values(), sales),
         PRICES: price_rows(leases.values(), sales),
         LEASE_PLACES: pack_places(leases),
     }
+    if issues_invoices:
+        return {**outputs, INVOICE_LINES: _invoice_lines(money, geography, leases.values(), sales)}
+    return outputs
+
+
+def _invoice_lines(
+    money: Currency, geography: Geography, leases: Iterable[LeaseRecord], sales: list[SaleRecord]
+) -> dict[str, bytes]:
+    """By kind of document and participant, a line for each channel. A seller's does not count its lessees."""
+    minor = cache(lambda text: money.minor(Decimal(text)))
+    bands = {id_: one.model_dump(include=_BAND, exclude_none=True) for id_, one in geography.channels.items()}
+    prices: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
+    for lease in leases:
+        prices[lease["buyer"], lease["channel"]].append(minor(lease["price"]))
+    lines: defaultdict[str, list[Json]] = defaultdict(list)
+    for (buyer, id_), paid in sorted(prices.items()):
+        lines[f"invoice {buyer}"].append(
+            {"channel": id_, **bands[id_], "leases": len(paid), "amount": str(sum(paid))}
+        )
+    for sale in sales:
+        id_, amount = sale["channel"], str(minor(sale["payment"]))
+        lines[f"remittance {sale['seller']}"].append({"channel": id_, **bands[id_], "amount": amount})
+    return {whose: field_json(own) for whose, own in lines.items()}
 
 
 def _accounts(money: Currency, leases: Iterable[LeaseRecord], sales: list[SaleRecord]) -> dict[str, bytes]:
