@@ -39,6 +39,27 @@ def run() -> Iterator[Row]:
         "at most 1.5 times",
         aimed_s <= 1.5 * all_round_s,
     )
+    yield _summed_networks()
+
+
+def _summed_networks() -> Row:
+    """As many sites, channels and networks as New York's public Wi-Fi, whose largest network has half."""
+    document, random = synthetic.city(sites=3_319, channels=12), Random(0)
+    document["propagation"] |= {"margin_db": 7, "sum_networks": True}
+    for site in document["sites"]:
+        (network,) = random.choices(range(17), [1 / rank**1.8 for rank in range(1, 18)])
+        site |= {"buyer": f"provider {network}", "network": "wifi", "max_channels": 2}
+    started = time.process_time()
+    market = tahes.Market.model_validate(document)
+    outcome = tahes.clear(market, "vickrey")
+    took_s = time.process_time() - started
+    over = sum(lease.is_over for lease in tahes.interference(market, outcome).leases)
+    return Row(
+        "A synthetic city of 3,319 sites in 17 networks, 12 channels, `sum_networks`, `vickrey`",
+        f"{took_s:.1f} s; {over} of {len(outcome.leases):,} leases over their threshold",
+        target="under 5 s; none over",
+        met=took_s < 5 and not over,
+    )
 
 
 def _measure(work: str, document: dict[str, Any]) -> tuple[float, Row]:

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import json
 import posixpath
 import re
 
@@ -11,6 +12,7 @@ from tahes.market.interference import DEFAULT_ADJACENT_DB, Interference
 from tahes.market.outcome import Result
 from tahes.radio.interference.interference import interference_of
 from tahes_results.console.assets import BASE_POLICY, STATIC
+from tahes_results.console.rivals_view import rivals_for_report
 from tahes_results.console.round_view import round_view
 
 _STYLES = ("base", "controls", "tables", "map")
@@ -29,6 +31,8 @@ def report_html(
     policy = f"{BASE_POLICY}; script-src {_hash(script)}; style-src {_hash(style)}"
     # With no "<", nobody's text can end the element or start a comment.
     view = round_view(result, geography, interference, is_practice).model_dump_json().replace("<", "\\u003c")
+    rivals = {id_: one.model_dump() for id_, one in rivals_for_report(result, geography)}
+    rivals_json = json.dumps(list(rivals.items())).replace("<", "\\u003c")
     return f"""<!doctype html>
 <html lang="en">
 <head>
@@ -41,6 +45,7 @@ def report_html(
 <body>
 <noscript>This report needs JavaScript.</noscript>
 <script type="application/json" id="view">{view}</script>
+<script type="application/json" id="rivals">{rivals_json}</script>
 <script type="text/plain" id="csv">{base64.b64encode(outcome_csv(result)).decode()}</script>
 <script type="module">{script}</script>
 </body>

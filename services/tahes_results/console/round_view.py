@@ -12,7 +12,7 @@ from tahes.market.interference import Interference
 from tahes.market.money import currency
 from tahes.market.outcome import IgnoredBid, Money, Outcome, Result
 from tahes.radio.propagation.ranges import ranges_by_kind_m
-from tahes.radio.sites import SiteTable, numbered_edges
+from tahes.radio.sites import SiteTable
 from tahes_api.models.base import Reply
 from tahes_results.console.radio_view import RadioView, radio_view
 
@@ -71,21 +71,26 @@ class RoundView(Reply):
     reasons: list[str]
     ignored_bids: list[IgnoredBid]
     zones: list[Exclusion]
-    graphs: dict[str, list[int]] = Field(description="Edges, as the places of two sites each, end to end.")
 
 
 def sites_in(result: Result) -> set[str]:
     return {lease.site for lease in result.leases} | {loser.site for loser in result.losing_sites}
 
 
-def round_view(
-    result: Result, geography: Geography, interference: Interference, is_practice: bool
-) -> RoundView:
+def shown_geography(result: Result, geography: Geography) -> Geography:
     """Only the sites of the result are shown, whatever else the geography holds."""
-    sites = SiteTable({id_: geography.sites[id_] for id_ in sites_in(result)})
+    geography = replace(geography, sites={id_: geography.sites[id_] for id_ in sites_in(result)})
     if isinstance(result, Outcome):
         offered = {sale.channel for sale in result.sales} | {row.channel for row in result.unsold_channels}
         geography = replace(geography, channels={id_: geography.channels[id_] for id_ in offered})
+    return geography
+
+
+def round_view(
+    result: Result, geography: Geography, interference: Interference, is_practice: bool
+) -> RoundView:
+    geography = shown_geography(result, geography)
+    sites = SiteTable(geography.sites)
     channels = _channels(result, geography, sites)
     reason_of = {row.site: row.reason for row in result.losing_sites}
     reasons = _places(dict.fromkeys(row.reason for row in (*result.price_reasons, *result.losing_sites)))
@@ -116,15 +121,11 @@ def round_view(
             price=prices,
             reason=[reasons[why.reason] if why else None for _, why in result.leases_with_reasons()],
         ),
-        radio=radio_view(geography, sites, result.leases, interference),
+        radio=radio_view(sites, result.leases, interference),
         channels=channels,
         reasons=list(reasons),
         ignored_bids=result.ignored_bids,
         zones=geography.rules.exclusions,
-        graphs={
-            name: numbered_edges(geography.rules.conflict_graphs[name], sites.number_of).ravel().tolist()
-            for name in sorted({channel.conflict_graph for channel in channels if channel.conflict_graph})
-        },
     )
 
 

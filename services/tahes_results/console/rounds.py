@@ -4,6 +4,7 @@ import asyncio
 
 from starlette.responses import Response
 
+from tahes.market.fields import Id
 from tahes.market.geography import Geography
 from tahes.market.interference import Interference
 from tahes.market.outcome import Outcome, Result
@@ -12,9 +13,12 @@ from tahes_api.models.regions import RegionSummary
 from tahes_api.models.rounds import Round
 from tahes_platform.http.calls import KeyCall
 from tahes_platform.http.routes import guarded_router, heavy, json_response
+from tahes_platform.store.base.errors import NotFoundError
 from tahes_platform.store.base.paging import Window
+from tahes_platform.store.rounds.round_record import StoredRound
 from tahes_results.console.report import report_html
-from tahes_results.console.round_view import round_view, sites_in
+from tahes_results.console.rivals_view import rivals_on
+from tahes_results.console.round_view import round_view, shown_geography, sites_in
 from tahes_results.routes.interference import interference_seen_by
 from tahes_results.routes.outcomes import cleared_round
 
@@ -54,6 +58,16 @@ async def get_round_view(call: KeyCall, round: str) -> Response:
     return json_response(view.encode())
 
 
+@router.get("/v1/console/rounds/{round}/rivals", include_in_schema=False)
+@heavy
+async def get_round_rivals(call: KeyCall, round: str, channel: Id) -> Response:
+    result, geography = await _own_part(call, await cleared_round(call, round))
+    if channel not in shown_geography(result, geography).channels:
+        raise NotFoundError(f"The round has no channel '{channel}'.")
+    rivals = await asyncio.to_thread(rivals_on, result, geography, channel)
+    return json_response(rivals.model_dump_json().encode())
+
+
 @router.get("/v1/console/rounds/{round}/report", include_in_schema=False)
 @heavy
 async def get_round_report(call: KeyCall, round: str) -> Response:
@@ -63,13 +77,17 @@ async def get_round_report(call: KeyCall, round: str) -> Response:
 
 
 async def _as_seen_by_caller(call: KeyCall, round_id: str) -> tuple[Result, Geography, Interference, bool]:
-    """A participant gets only its own rows, and the facts of only its own sites."""
     found = await cleared_round(call, round_id)
+    result, geography = await _own_part(call, found)
+    return result, geography, await interference_seen_by(call, found), found.public.lease_ends_at is None
+
+
+async def _own_part(call: KeyCall, found: StoredRound) -> tuple[Result, Geography]:
+    """A participant gets only its own rows, and the facts of only its own sites."""
     if call.caller is None:
         stored = await call.store.results.outcome(found.public)
     else:
         (stored,) = await call.store.results.own(found.public, [call.caller])
     result = await asyncio.to_thread((Outcome if call.caller is None else Result).model_validate_json, stored)
     sites = await call.store.catalogs.find(found.catalog, "sites", sites_in(result))
-    geography = await call.store.catalogs.geography(found.catalog, sites)
-    return result, geography, await interference_seen_by(call, found), found.public.lease_ends_at is None
+    return result, await call.store.catalogs.geography(found.catalog, sites)

@@ -85,7 +85,7 @@ _UNDER = {
         (OWNERS_TRADER, "POST", "/changes"),
     ],
     "/v1/console/rounds/{round}": [
-        (ANY_KEY, "GET", "/view /report"),
+        (ANY_KEY, "GET", "/view /report /rivals"),
         (OPERATOR, "GET", "/all-left-out"),
         (PARTICIPANT, "GET", "/left-out /files/bids /files/asks"),
         (ANY_TRADER, "POST", "/files/bids /files/asks"),

@@ -9,6 +9,13 @@ def test_every_route_is_in_the_table():
     assert routes == set(ALLOWED)
 
 
+def query_for(path):
+    """The parameters that a route cannot do without."""
+    if path.endswith("/rivals"):
+        return "?channel=c1"
+    return "?lat=40&lon=-74" if "/public/" in path and path.endswith("/availability") else ""
+
+
 def body_for(method, path):
     """Valid wherever the owner is checked after the body is read."""
     if method == "PUT" and path.endswith("bids/{site}"):
@@ -53,7 +60,7 @@ def test_each_route_admits_its_callers_and_no_others(by_hand, world):
 
     def reply_to(caller, method, path):
         values = world | {"round": world["cleared"]} if needs_cleared_round(path) else world
-        url = path.replace(":path", "").format(**values)
+        url = path.replace(":path", "").format(**values) + query_for(path)
         reply = clients[caller].request(method, url, json=body_for(method, path))
         if path.endswith("/key") and reply.is_success:
             give_the_owner_keys()

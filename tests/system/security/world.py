@@ -38,5 +38,14 @@ def build_world(by_hand, receiver_url):
 def needs_cleared_round(path):
     return any(
         word in path
-        for word in ("/result", "/interference", "/audit", "/commitments", "/leases/", "/view", "/report")
+        for word in (
+            "/result",
+            "/interference",
+            "/audit",
+            "/commitments",
+            "/leases/",
+            "/view",
+            "/rivals",
+            "/report",
+        )
     )

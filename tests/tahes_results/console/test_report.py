@@ -87,6 +87,7 @@ def test_the_rivals_shown_are_those_of_the_auction(opened, make):
     for site in range(4):
         tab.rows("Sites").get_by_role("button", name=layout.site_ids[site]).click()
         tab.page.get_by_label("Range and rivals on").select_option(layout.channel_ids[0])
+        tab.page.get_by_role("group", name="Rivals").wait_for(state="attached")
         shown = tab.page.get_by_role("group", name="Rivals").locator(".name").all_inner_texts()
         rivals = graph.rivals[graph.starts[site] : graph.ends[site]]
         assert sorted(shown) == sorted(layout.site_ids[rival] for rival in rivals)

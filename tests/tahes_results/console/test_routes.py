@@ -1,6 +1,9 @@
 """What the console is served, and the routes that say what a site can use."""
 
 import re
+import zlib
+from array import array
+from base64 import b64decode
 
 import pytest
 
@@ -59,7 +62,11 @@ def test_a_participant_is_shown_nothing_of_the_others(api):
         own = north.get(url).text
         assert '"depot"' in own and not any(word in own for word in others), url
     view = ok(north.get(f"/v1/console/rounds/{cleared}/view"))
-    assert (view["surplus"], view["graphs"]) == (None, {"uhf": [0, 1]})
+    assert view["surplus"] is None
+    for caller, counts in (north, [1, 0]), (api.operator, [2, 0, 0, 0]):
+        rivals = ok(caller.get(f"/v1/console/rounds/{cleared}/rivals?channel=c2"))
+        assert array("i", zlib.decompress(b64decode(rivals["counts"]))).tolist() == counts
+    assert north.get(f"/v1/console/rounds/{cleared}/rivals?channel=none").status_code == 404
     assert [(channel["payment"], channel["reason"]) for channel in view["channels"]] == [(None, None)] * 2
 
 

@@ -5,6 +5,7 @@ import { brand, button, icon, pageHead } from "./ui/parts.js";
 
 const textOf = (id) => document.getElementById(id).textContent;
 const view = JSON.parse(textOf("view"));
+const rivals = new Map(JSON.parse(textOf("rivals")));
 
 function saveTable() {
   download(
@@ -21,5 +22,5 @@ const head = pageHead({
 });
 document.body.append(
   h("header", { class: "top" }, h("div", null, h("span", { class: "brand" }, brand()))),
-  h("main", { class: "stack" }, head, roundView(view)),
+  h("main", { class: "stack" }, head, roundView(view, { loadRivals: (channel) => rivals.get(channel) })),
 );

@@ -1,8 +1,11 @@
 """From the facts of a market to the arrays that mechanisms work on."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tahes.market.geography import Geography
+from tahes.radio.bands import BandTable, band_of
 from tahes.radio.layout import Layout
 from tahes.radio.layout.availability import availability_of
 from tahes.radio.layout.conflicts import conflict_graphs, with_summed_networks
@@ -36,3 +39,15 @@ def build_layout(geography: Geography, *, close_borders: bool = True, sum_networ
         buyer_of=sites.distinct("buyer")[1].astype(np.int32),
         wants=channels_wanted(geography, sites),
     )
+
+
+def narrowed_to(geography: Geography, channel_id: str) -> Geography:
+    """The geography with one channel, and the other areas' channels that decide where its borders are."""
+    channel = geography.channels[channel_id]
+    shares_band = BandTable(geography.channels.values()).overlapping(band_of(channel))
+    kept = {
+        id_: other
+        for (id_, other), shares in zip(geography.channels.items(), shares_band, strict=True)
+        if id_ == channel_id or (shares and channel.area and other.area)
+    }
+    return replace(geography, channels=kept)

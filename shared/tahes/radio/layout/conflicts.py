@@ -126,8 +126,10 @@ def _from_edges(edges: Sequence[tuple[str, str]], sites: SiteTable) -> ConflictG
 
 def _from_keys(keys: Indices, site_count: int) -> ConflictGraph:
     """Each key is a site and one of its rivals, in one number. A key may come more than once."""
-    keys = np.sort(keys)
-    keys = keys[np.diff(keys, prepend=-1) > 0]
+    keys.sort()
+    is_first = np.ones(len(keys), dtype=np.bool_)
+    np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
+    keys = keys[is_first]
     bounds = np.searchsorted(keys, np.arange(site_count + 1) << _SITE_BITS).astype(np.int32)
     return ConflictGraph(bounds[:-1], bounds[1:], (keys & _SITE_MASK).astype(np.int32))
 

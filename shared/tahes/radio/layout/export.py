@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tahes.errors import InputError, Problem, printable
@@ -21,21 +20,12 @@ def conflict_graph(market: Market, channel_id: str) -> nx.Graph[str]:
     # Imported here, so that `import tahes` waits for neither networkx nor numpy.
     import networkx as nx
 
-    from tahes.radio.bands import band_of
-    from tahes.radio.layout.build import build_layout
+    from tahes.radio.layout.build import build_layout, narrowed_to
 
     geography = geography_of(market)
     if channel_id not in geography.channels:
         raise InputError(Problem("channel_id", f"unknown channel '{printable(str(channel_id))}'"))
-    channel = geography.channels[channel_id]
-    band = band_of(channel) if channel.area else None
-    # The other areas' channels on these frequencies decide who is too near a border.
-    relevant = {
-        id_: other
-        for id_, other in geography.channels.items()
-        if id_ == channel_id or (band and (theirs := band_of(other)) and band.overlaps(theirs))
-    }
-    layout = build_layout(replace(geography, channels=relevant))
+    layout = build_layout(narrowed_to(geography, channel_id))
     row = layout.channel_ids.index(channel_id)
     ids, conflicts, available = layout.site_ids, layout.graphs[row], layout.available()[row]
     users = available.nonzero()[0].tolist()

@@ -35,7 +35,7 @@ _LEAST_SHARE = 0.01
 _FEW_PAIRS = 250_000
 _BOUNDED_SHARE = 0.02
 _PAIRS_IN_A_BLOCK = 200_000
-_PAIRS_IN_MEMORY = 1_000_000
+_PAIRS_IN_MEMORY = 50_000
 _STEPS_OF_A_PAIR, _STEPS_OF_A_BLOCK = 8, 50_000
 
 _Name = tuple[str | None, str | None]
@@ -61,11 +61,14 @@ class _Network:
     def too_loud(self, listeners: "_Listeners", held_mw: Floats | None) -> Iterator[tuple[Indices, Indices]]:
         """Pairs of a listener and a member that must not be on the air with it. Equal powers fare alike."""
         for block, chosen, powers_mw, room_mw in self._blocks(listeners, held_mw):
+            rows = np.flatnonzero(powers_mw.sum(axis=1) > room_mw)
+            powers_mw = powers_mw[rows]
             rising_mw = np.sort(powers_mw, axis=1)
-            quiet = (rising_mw.cumsum(axis=1) <= room_mw[:, None]).sum(axis=1)
-            rows = np.flatnonzero(quiet < len(chosen))
-            row, column = np.nonzero(powers_mw[rows] >= rising_mw[rows, quiet[rows]][:, None])
-            yield block[rows[row]], self.members[chosen[column]]
+            passes = rising_mw.cumsum(axis=1) > room_mw[rows, None]
+            passes[:, -1] = True  # The total does, however it is rounded.
+            least_mw = np.take_along_axis(rising_mw, passes.argmax(axis=1)[:, None], axis=1)
+            row, column = np.divmod(np.flatnonzero(powers_mw >= least_mw), len(chosen))
+            yield block[rows][row], self.members[chosen][column]
 
     def heard(self, listeners: "_Listeners") -> tuple[Floats, Indices]:
         """Each listener's sum, never too low; and the member that takes it past the limit, in their order.

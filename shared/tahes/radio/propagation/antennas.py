@@ -64,10 +64,24 @@ class Antennas:
         if within_m:
             sine = within_m / np.maximum(np.sqrt(ahead * ahead + aside * aside), within_m)
             off = np.maximum(np.abs(off) - np.arcsin(sine), 0) * (sine < 1)
-        with np.errstate(over="ignore"):
-            loss_db = 12 * (np.degrees(off) / self._beamwidth_deg[sender]) ** 2
-        eirp_dbm: Floats = peak_dbm - np.minimum(loss_db, self._back_db[sender])
+        eirp_dbm: Floats = peak_dbm - self._loss_db(sender, np.degrees(off))
         return eirp_dbm
+
+    def _loss_db(self, sender: Indices, off_deg: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            loss_db: Floats = 12 * (off_deg / self._beamwidth_deg[sender]) ** 2
+        return np.minimum(loss_db, self._back_db[sender])
+
+    def lobes(self, steps: int) -> tuple[Indices, Floats, Floats]:
+        """The shape of each directional antenna, for drawing it.
+
+        Returns those sites, the angle off each one's beam past which its power falls no further, and
+        `[site, step]` powers at even steps from the beam to that angle.
+        """
+        aimed = np.flatnonzero(self._back_db)
+        edge_deg = np.minimum(self._beamwidth_deg[aimed] * np.sqrt(self._back_db[aimed] / 12), 180)
+        loss_db = self._loss_db(aimed[:, None], edge_deg[:, None] * np.linspace(0, 1, steps + 1))
+        return aimed, edge_deg, self._sites.eirp_dbm_of_kind[self._sites.kind[aimed], None] - loss_db
 
     def first_conflict(
         self, model: Propagation, rising_mhz: Sequence[float], one: Indices, other: Indices, chord_m: Floats

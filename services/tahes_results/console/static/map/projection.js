@@ -35,13 +35,6 @@ export function metresBetween(one, other) {
   return 2 * EARTH_RADIUS_M * Math.asin(Math.min(1, Math.sqrt(haversine(other.lat - one.lat) + across)));
 }
 
-/** In degrees clockwise from north, at the start of the great circle. */
-export function bearingOf(from, to) {
-  const [lat, toLat, turn] = [from.lat, to.lat, to.lon - from.lon].map((degrees) => degrees * RADIANS);
-  const north = Math.cos(lat) * Math.sin(toLat) - Math.sin(lat) * Math.cos(toLat) * Math.cos(turn);
-  return Math.atan2(Math.cos(toLat) * Math.sin(turn), north) / RADIANS;
-}
-
 /** `radiusM` may be a function of the bearing in degrees. */
 function circle([lon, lat], radiusM) {
   const phi = lat * RADIANS;

@@ -121,9 +121,10 @@ function bodyOf(round, signal) {
   }
   if (round.state === "cleared") {
     const load = () => get(path`/v1/console/rounds/${round.id}/view`, { isBulk: true });
+    const loadRivals = (channel) => get(path`/v1/console/rounds/${round.id}/rivals?channel=${channel}`, { isBulk: true });
     const check = ({ sites }) =>
       receiptCheck(signal, round, Venue.of(round), new Map(sites.id.map((id, place) => [id, sites.name[place]])));
-    const draw = (view) => [roundView(view, { tiles: session.tiles, signal }), !session.isOperator && check(view)];
+    const draw = (view) => [roundView(view, { tiles: session.tiles, signal, loadRivals }), !session.isOperator && check(view)];
     return live(signal, load, draw).element;
   }
   if (session.isOperator) return turnout(round, signal);

@@ -1,15 +1,12 @@
 // A round's view, as the server packs it, turned into objects that refer to one another.
 import { compareNames, withPlainTimes } from "../base/words.js";
 import { NO_LEASE, SEVERAL, markFor } from "../map/marks.js";
-import { bearingOf, metresBetween } from "../map/projection.js";
-import { rangeTowards } from "./antennas.js";
 import { asPractice } from "./explanations.js";
 import { unpackHeard } from "./interference.js";
 
 export function unpack(view) {
   const columns = view.sites;
-  const fading = new Map(Object.entries(view.radio.fading));
-  const channels = view.channels.map((channel) => ({ ...channel, leases: 0, fading: fading.get(channel.id) }));
+  const channels = view.channels.map((channel) => ({ ...channel, leases: 0 }));
   const reasons = view.reasons.map(withPlainTimes).map((reason) => (view.is_practice ? asPractice(reason) : reason));
   const sites = columns.id.map((id, place) => ({
     id,
@@ -54,27 +51,4 @@ export function markOf({ leases }) {
 
 export function channelsWon({ leases }) {
   return leases.map(({ channel }) => channel.id).join(", ");
-}
-
-/** The sites that would conflict with this one if both used the channel, the nearest first. */
-export function rivalsOf(round, site, channel) {
-  const isKin = (other) => site.network != null && other.network === site.network && other.buyer === site.buyer;
-  return inReach(round, site, channel).filter((rival) => !isKin(rival.site));
-}
-
-function inReach(round, site, channel) {
-  if (channel.ranges_m) {
-    if (site.lat == null) return [];
-    const reaches = (one, other, metres) =>
-      metres <= channel.ranges_m[one.kind] && metres <= rangeTowards(one, channel, bearingOf(one, other));
-    return round.sites
-      .filter((other) => other !== site && other.lat != null)
-      .map((other) => ({ site: other, metres: metresBetween(site, other) }))
-      .filter(({ site: other, metres }) => reaches(site, other, metres) || reaches(other, site, metres))
-      .sort((one, other) => one.metres - other.metres);
-  }
-  const ends = round.graphs[channel.conflict_graph];
-  // The two ends of an edge lie side by side, so flipping the last bit of one's place gives the other's.
-  const places = new Set(ends.flatMap((end, at) => (end === site.place ? [ends[at ^ 1]] : [])));
-  return [...places].sort((one, other) => one - other).map((place) => ({ site: round.sites[place] }));
 }

@@ -3,11 +3,11 @@ import { fill, h, named } from "../base/dom.js";
 import { amount } from "../base/money.js";
 import { count, distance, number, some, withPlainTimes } from "../base/words.js";
 import { NO_LEASE, markIcon } from "../map/marks.js";
+import { metresBetween } from "../map/projection.js";
 import { choice } from "../ui/fields.js";
 import { button, facts, iconButton, muted } from "../ui/parts.js";
-import { beamInWords, rangeTowards } from "./antennas.js";
 import { heardFacts } from "./interference.js";
-import { channelsWon, markOf, rivalsOf } from "./model.js";
+import { channelsWon, markOf } from "./model.js";
 
 const MOST_RIVALS_LISTED = 200;
 
@@ -19,6 +19,10 @@ export function wonChannel({ channel }) {
 /** A site's leases; or, if it has none, one with no channel that says why. */
 export function fates(site) {
   return site.leases.length ? site.leases : [{ channel: null, price: null, reason: site.reason }];
+}
+
+function beamInWords([azimuth, beamwidth, frontToBack]) {
+  return `Faces ${azimuth}°, ${beamwidth}° wide, ${frontToBack} dB front to back`;
 }
 
 function ignoredChannels({ channels, channel_count: total }) {
@@ -36,11 +40,24 @@ export function sitePanel(round, site, { onReach, choose }) {
     first?.id,
   );
 
-  function showReach() {
+  async function showReach() {
     const channel = round.channels[channels.input.selectedIndex];
-    const rivals = channel ? rivalsOf(round, site, channel) : [];
     const rangeM = channel?.ranges_m?.[site.kind];
     const range = rangeM === undefined ? "Conflicts are given by a graph" : `Range ${distance(rangeM)}`;
+    const say = (...words) => fill(reach, h("p", null, h("strong", null, range)), h("p", { class: "muted" }, words));
+    onReach(site.beam ? undefined : rangeM, []);
+    if (!channel) return;
+    say("Finding its rivals…");
+    const found = await round.rivalsOn(channel.id).catch((error) => error);
+    if (!reach.isConnected || channel !== round.channels[channels.input.selectedIndex]) return;
+    if (found instanceof Error) return say(`${found.message} `, button("Try again", showReach));
+    if (!found) return say("To stay small, this file leaves out the rivals on this channel. The console has them.");
+    const places = found.of(site.place);
+    if (!places) return say("The site cannot use this channel, so it has no rivals on it.");
+    const rivals = places
+      .map((place) => round.sites[place])
+      .map((other) => ({ site: other, metres: rangeM === undefined ? undefined : metresBetween(site, other) }))
+      .sort((one, other) => one.metres - other.metres);
     const total = round.isWhole ? count(rivals.length, "rival") : `${number(rivals.length)} of your sites in conflict`;
     fill(
       reach,
@@ -54,7 +71,7 @@ export function sitePanel(round, site, { onReach, choose }) {
       rivals.length > MOST_RIVALS_LISTED && muted(`and ${number(rivals.length - MOST_RIVALS_LISTED)} more`),
     );
     onReach(
-      rangeM && ((bearing) => rangeTowards(site, channel, bearing)),
+      found.lobe(site.place, site.beam?.[0]) ?? rangeM,
       rivals.map((rival) => rival.site),
     );
   }

@@ -8,11 +8,12 @@ import { explanation, practiceNotice } from "./explanations.js";
 import { interferenceCard } from "./interference.js";
 import { legend } from "./legend.js";
 import { unpack } from "./model.js";
+import { rivalsByChannel } from "./rivals.js";
 import { fates, sitePanel, wonChannel } from "./site-panel.js";
 import { channelTable, siteTable } from "./tables.js";
 
-export function roundView(view, { tiles, signal } = {}) {
-  const round = unpack(view);
+export function roundView(view, { tiles, signal, loadRivals }) {
+  const round = { ...unpack(view), rivalsOn: rivalsByChannel(loadRivals) };
   const offered = round.channels.filter((channel) => channel.payment || channel.reason);
   if (!round.sites.length && !offered.length) {
     const who = round.isWhole ? "Nobody took part" : "You took no part";
