@@ -70,7 +70,7 @@ local function admit(round, kind, ids, since)
   leave_out_older(round, kind, ids, since)
   if not round.binds then return end
   local found, buyers, refused = standing_under_limit(round, kind, ids), {}, {}
-  local owners, leases = stakes_of(round, kind, found.ids)
+  local owners, leases = buyers_of(round, kind, found.ids), most_leases(round, kind, found.ids)
   for i, id in ipairs(found.ids) do
     local cost = worst_cost(round, leases[i], found.max_bids[i])
     local buyer = buyers[owners[i]] or {left = credit_left(round.currency, owners[i]), costs = {}, left_out = {}}

@@ -15,7 +15,7 @@ function TASKS.count_bids(chore)
       end
     end
   end
-  local _, leases = stakes_of(round, kind, uncounted)
+  local leases = most_leases(round, kind, uncounted)
   for i, id in ipairs(uncounted) do costs[field_of(kind, id)] = worst_cost(round, leases[i], chore.max_bid) end
   expose(round, chore.owner, costs)
 end

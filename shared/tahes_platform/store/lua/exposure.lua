@@ -25,21 +25,27 @@ local function snapshot_key(round, part) return key('region', round.region, 'sna
 -- An entry's field in `exposure` and in `max-bids`. No id has a line break in it.
 local function field_of(kind, id) return kind == 'bid' and id or kind .. '\n' .. id end
 
--- For each of these entries in a round, its buyer and the most leases that it could win.
-local function stakes_of(round, kind, ids)
-  local buyers, leases = {}, {}
-  if kind == 'bid' then
-    for i, stored in ipairs(in_bulk('HMGET', snapshot_key(round, 'sites'), ids)) do
-      local site = cjson.decode(stored)
-      buyers[i], leases[i] = site.buyer, site.max_channels or 1
-    end
-    return buyers, leases
-  end
+-- The buyer of each of these entries in a round.
+local function buyers_of(round, kind, ids)
+  if kind ~= 'bid' then return ids end
+  local buyers = in_bulk('HMGET', snapshot_key(round, 'sites'), ids)
+  for i, site in ipairs(buyers) do buyers[i] = cjson.decode(site).buyer end
+  return buyers
+end
+
+-- The most leases that each of them could win.
+local function most_leases(round, kind, ids)
+  local leases = kind == 'bid' and in_bulk('HMGET', snapshot_key(round, 'sites'), ids) or {}
   for i, id in ipairs(ids) do
-    leases[i] = read_outline(call('HGET', key('round', round.id, kind, 'sealed'), id)
-      or call('HGET', key('round', round.id, 'standing', kind, 'sealed'), id))
+    if kind == 'bid' then
+      -- Most sites set none, and looking is much quicker than parsing.
+      leases[i] = string.find(leases[i], '"max_channels"', 1, true) and cjson.decode(leases[i]).max_channels or 1
+    else
+      leases[i] = read_outline(call('HGET', key('round', round.id, kind, 'sealed'), id)
+        or call('HGET', key('round', round.id, 'standing', kind, 'sealed'), id))
+    end
   end
-  return ids, leases
+  return leases
 end
 
 -- The most that the buyer could owe in the round for this many leases, with its fee.
@@ -49,11 +55,14 @@ end
 
 -- `costs` says, by field, what is to count in place of what does now.
 local function exposure_change(round, costs)
-  local change, fields = ZERO, {}
-  for field, cost in pairs(costs) do change, fields[#fields + 1] = plus(change, cost), field end
-  for _, counted in ipairs(in_bulk('HMGET', key('round', round.id, 'exposure'), fields)) do
-    if counted then change = minus(change, money(counted)) end
+  -- Few of the amounts differ, so each is counted first, and added once.
+  local change, fields, added, dropped = ZERO, {}, {}, {}
+  for field, cost in pairs(costs) do fields[#fields + 1], added[cost] = field, (added[cost] or 0) + 1 end
+  for _, text in ipairs(in_bulk('HMGET', key('round', round.id, 'exposure'), fields)) do
+    if text then dropped[text] = (dropped[text] or 0) + 1 end
   end
+  for cost, count in pairs(added) do change = plus(change, times(cost, count)) end
+  for text, count in pairs(dropped) do change = minus(change, times(money(text), count)) end
   return change
 end
 
@@ -69,10 +78,10 @@ local function fits(change, left) return not (left and is_positive(change) and i
 
 local function expose(round, buyer, costs, change)
   change = change or exposure_change(round, costs)
-  local counted, freed = {}, {}
+  local counted, freed, text_of = {}, {}, remembering(money_text)
   for field, cost in pairs(costs) do
     if is_positive(cost) then
-      counted[#counted + 1], counted[#counted + 2] = field, money_text(cost)
+      counted[#counted + 1], counted[#counted + 2] = field, text_of[cost]
     else
       freed[#freed + 1] = field
     end

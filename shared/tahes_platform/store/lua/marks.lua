@@ -14,6 +14,9 @@ end
 
 local function commitment_in(mark) return mark and string.sub(mark, -2) ~= ' -' and string.sub(mark, -64) end
 
+-- All of a mark but its commitment.
+local function head_of(mark) return string.sub(mark, 1, string.sub(mark, -2) == ' -' and -2 or -65) end
+
 -- Each API key has sequences of its own. Gives this key's highest, and the `keys` of the mark that it would write.
 local function sequence_of(api_key, participant, sequence, keys)
   if keys == api_key then return sequence, keys end

@@ -19,5 +19,5 @@ for _, place in ipairs({key('round', round.id, args.kind), key('round', round.id
     break
   end
 end
-if args.kind == 'bid' then release(round, stakes_of(round, 'bid', {args.subject})[1], 'bid', {args.subject}) end
+if args.kind == 'bid' then release(round, buyers_of(round, 'bid', {args.subject})[1], 'bid', {args.subject}) end
 return 'ok'

@@ -17,26 +17,22 @@ local function apply_limits(at, last)
   if is_over == 'over' then return {'over_max_bid', ''} end
   if not is_counted then return nil end
 
-  local round, costs, sites, notes = scope == 'round' and round_facts(id), {}, {}, {}
+  local round, kind = scope == 'round' and round_facts(id), ARGV[at + HEAD]
+  if not KINDS[kind].buys or (round and not round.binds) then return nil end
+  local costs, sites, notes = {}, {}, {}
   for i = at + HEAD, last, ROW do
-    local kind, subject, commitment, sealed = unpack(ARGV, i, i + 3)
-    local field, counts_at = field_of(kind, subject), commitment ~= '-' and max_bid
-    if KINDS[kind].buys and round and round.binds then
-      costs[field] = ZERO
-      if counts_at and kind == 'bid' then
-        sites[#sites + 1] = subject
-      elseif counts_at then
-        costs[field] = worst_cost(round, read_outline(sealed), max_bid)
-      end
-    elseif KINDS[kind].buys and not round and counts_at and mode ~= 'trial' then
-      notes[#notes + 1], notes[#notes + 2] = field, max_bid_note(max_bid, commitment)
+    local field, is_counted_now = field_of(kind, ARGV[i + 1]), max_bid and ARGV[i + 2] ~= '-'
+    if not round then
+      if is_counted_now then notes[#notes + 1], notes[#notes + 2] = field, max_bid_note(max_bid, ARGV[i + 2]) end
+    elseif is_counted_now and kind == 'bid' then
+      sites[#sites + 1] = field
+    else
+      costs[field] = is_counted_now and worst_cost(round, read_outline(ARGV[i + 3]), max_bid) or ZERO
     end
   end
-  in_bulk('HSET', key('region', id, 'max-bids'), notes)
-  if sites[1] then
-    local _, leases = stakes_of(round, 'bid', sites)
-    for i, site in ipairs(sites) do costs[site] = worst_cost(round, leases[i], max_bid) end
-  end
+  if mode ~= 'trial' then in_bulk('HSET', key('region', id, 'max-bids'), notes) end
+  local cost_of = remembering(function(leases) return worst_cost(round, leases, max_bid) end)
+  for i, leases in ipairs(sites[1] and most_leases(round, 'bid', sites) or {}) do costs[sites[i]] = cost_of[leases] end
   if not next(costs) then return nil end
   local change = exposure_change(round, costs)
   if is_positive(change) and not fits(change, credit_left(currency, buyer)) then return {'over_credit_limit', ''} end
@@ -51,24 +47,11 @@ local function first_taken_out(scope, id, first, last)
   end
 end
 
--- The marks that a request would replace, by the place of each row in ARGV.
-local function marks_of(place, first, last)
-  local marks = {}
-  for kind, start in pairs(place) do
-    local ids, rows = {}, {}
-    for i = first, last, ROW do
-      if ARGV[i] == kind then ids[#ids + 1], rows[#rows + 1] = ARGV[i + 1], i end
-    end
-    for n, mark in ipairs(in_bulk('HMGET', start .. ':marks', ids)) do marks[rows[n]] = mark end
-  end
-  return marks
-end
-
 -- The first row whose entry in force is not the one that its sender saw.
 local function first_changed(scope, id, first, old_marks, expected)
   local i = first
   for seen in string.gmatch(expected, '%S+') do
-    local mark = old_marks[i]
+    local mark = old_marks[(i - first) / ROW + 1]
     if not mark and scope == 'round' then mark = call('HGET', key(scope, id, 'standing', ARGV[i], 'marks'), ARGV[i + 1]) end
     if (mark and select(5, read_mark(mark)) or '-') ~= seen then return ARGV[i + 1] end
     i = i + ROW
@@ -80,24 +63,34 @@ local accepted_at, bid_count, has_chores = digits(now), 0, call('EXISTS', key('c
 local function write(at)
   local api_key, participant, mode, scope, id, version, sequence, digest, count = unpack(ARGV, at, at + HEAD - 1)
   local first, last = at + HEAD, at + HEAD + ROW * count - 1
-  local place = {[ARGV[first]] = key(scope, id, ARGV[first])}
+  local kind, place = ARGV[first], key(scope, id, ARGV[first])
   if call('HEXISTS', key('api-keys'), api_key) == 0 then return {'key_ended', ''} end
   if has_chores and is_held('participant:' .. participant) then return {'busy', 'participant:' .. participant} end
   if has_chores and scope == 'region' and is_held('region:' .. id) then return {'busy', 'region:' .. id} end
 
-  local highest, keys, outdated, only_withdraws = {}, {}, nil, true
-  local old_marks = marks_of(place, first, last)
+  local subjects, only_withdraws = {}, true
   for i = first, last, ROW do
-    only_withdraws = only_withdraws and ARGV[i + 2] == '-'
-    local mark = old_marks[i]
-    if mark then
-      local seen, request, time, writers = read_mark(mark)
-      -- A repeat was counted the first time, so it gets its receipt even after the close.
-      if request == digest then return {'ok', time} end
-      seen, keys[i] = sequence_of(api_key, participant, seen, writers)
-      if sequence ~= '-' and seen ~= '-' and sequence <= seen then outdated = outdated or ARGV[i + 1] end
-      highest[i] = seen
+    subjects[#subjects + 1], only_withdraws = ARGV[i + 1], only_withdraws and ARGV[i + 2] == '-'
+  end
+  -- Marks from one request differ only in their commitments, so all else is worked out once for them.
+  local earlier = remembering(function(head)
+    local seen, request, time, keys = '-', nil, nil, api_key
+    if head ~= '' then
+      seen, request, time, keys = read_mark(head .. '-')
+      seen, keys = sequence_of(api_key, participant, seen, keys)
     end
+    return {
+      repeated_at = request == digest and time,
+      is_later = sequence ~= '-' and seen ~= '-' and sequence <= seen,
+      new_head = table.concat({sequence == '-' and seen or sequence, digest, accepted_at, keys, ''}, ' '),
+    }
+  end)
+  local old_marks, new_heads, outdated = in_bulk('HMGET', place .. ':marks', subjects), {}, nil
+  for n, mark in ipairs(old_marks) do
+    local found = earlier[mark and head_of(mark) or '']
+    -- A repeat was counted the first time, so it gets its receipt even after the close.
+    if found.repeated_at then return {'ok', found.repeated_at} end
+    new_heads[n], outdated = found.new_head, outdated or (found.is_later and subjects[n])
   end
   local verdict = gate(scope, id, version)
   if verdict ~= 'ok' then return {verdict, ''} end
@@ -111,27 +104,21 @@ local function write(at)
   if refusal then return refusal end
   if mode == 'trial' then return {'ok', accepted_at} end
 
-  local middle = ' ' .. digest .. ' ' .. accepted_at .. ' '
-  for kind, start in pairs(place) do
-    local marks, sealed, withdrawn = {}, {}, {}
-    for i = first, last, ROW do
-      if ARGV[i] == kind then
-        local subject, commitment = ARGV[i + 1], ARGV[i + 2]
-        local mark = (sequence == '-' and highest[i] or sequence) .. middle .. (keys[i] or api_key) .. ' ' .. commitment
-        marks[#marks + 1], marks[#marks + 2] = subject, mark
-        if commitment == '-' then
-          withdrawn[#withdrawn + 1] = subject
-        else
-          sealed[#sealed + 1], sealed[#sealed + 2] = subject, ARGV[i + 3]
-        end
-      end
+  local marks, sealed, withdrawn = {}, {}, {}
+  for n, subject in ipairs(subjects) do
+    local i = first + (n - 1) * ROW
+    marks[2 * n - 1], marks[2 * n] = subject, new_heads[n] .. ARGV[i + 2]
+    if ARGV[i + 2] == '-' then
+      withdrawn[#withdrawn + 1] = subject
+    else
+      sealed[#sealed + 1], sealed[#sealed + 2] = subject, ARGV[i + 3]
     end
-    local change = scope == 'region' and with_its_copy or in_bulk
-    change('HSET', start .. ':marks', marks)
-    change('HSET', start .. ':sealed', sealed)
-    change('HDEL', start .. ':sealed', withdrawn)
-    if KINDS[kind].buys then bid_count = bid_count + #sealed / 2 end
   end
+  local change = scope == 'region' and with_its_copy or in_bulk
+  change('HSET', place .. ':marks', marks)
+  change('HSET', place .. ':sealed', sealed)
+  change('HDEL', place .. ':sealed', withdrawn)
+  if KINDS[kind].buys then bid_count = bid_count + #sealed / 2 end
   return {'ok', accepted_at}
 end
 
