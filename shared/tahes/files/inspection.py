@@ -1,7 +1,7 @@
 """How a file is read, shown before anything depends on it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple, get_args
@@ -19,7 +19,7 @@ from tahes.files.source import Readable, ReadOptions, load, refusal
 from tahes.files.tables.header import NO_ROW, Header
 from tahes.files.tables.matching import Column
 from tahes.files.tables.opening import header_in
-from tahes.files.tables.schemas import CHANNELS, SITES, ZONES
+from tahes.files.tables.schemas import CHANNELS, SITES, ZONES, Schema
 from tahes.files.tables.table import Table
 from tahes.market.areas import Circle, Exclusion, polygons_of
 from tahes.market.geography import ChannelFacts, SiteFacts
@@ -193,14 +193,19 @@ def _kind_of(contents: Contents, options: ReadOptions) -> Kind:
     if isinstance(value, Json) and zone_header(contents, options) is None:
         is_cbrs = isinstance(value.document, dict) and "exclusions" not in value.document
         return "sites" if is_cbrs else "zones"
-    sites = header_in(contents, SITES, options, grid_of_sites).matches
-    if "buyer" not in sites and (
-        "radius_m" in header_in(contents, ZONES, options).matches or options.pin_radius_m
-    ):
+
+    def fields_of(schema: Schema) -> Set[str]:
+        try:
+            return header_in(contents, schema, options, grid_of_sites, is_a_preview=True).matches.keys()
+        except InputError:  # The reader that is chosen says why, if it matters.
+            return frozenset()
+
+    sites = fields_of(SITES)
+    if "buyer" not in sites and (options.pin_radius_m or "radius_m" in fields_of(ZONES)):
         return "zones"
-    if sites.keys() & {"lat", "position", "easting"}:
+    if sites & {"lat", "position", "easting"}:
         return "sites"
-    channels = header_in(contents, CHANNELS, options).matches
+    channels = fields_of(CHANNELS)
     return "channels" if "seller" in channels and len(channels) > 2 else "sites"
 
 

@@ -66,6 +66,9 @@ class SiteFacts(Document):
     directional: `eirp_dbm` is its peak, and it loses at most `front_to_back_db` (20 if absent) off its beam.
 
     `building_loss_db` is what the walls take from an indoor site's signal before it reaches any other site.
+
+    `eirp_bandwidth_mhz` says that `eirp_dbm` is the power in that width, of a device whose density is fixed.
+    It is used only to compare the site with a spectrum database's limits.
     """
 
     buyer: Id
@@ -81,6 +84,7 @@ class SiteFacts(Document):
     beamwidth_deg: _OptionalDegrees = None
     front_to_back_db: Annotated[_Loss | None, UNWRITTEN_IF_NONE] = None
     building_loss_db: _LossOrZero = 0
+    eirp_bandwidth_mhz: Annotated[Megahertz | None, UNWRITTEN_IF_NONE] = None
 
     @model_validator(mode="after")
     def _has_both_coordinates_or_neither(self) -> Self:

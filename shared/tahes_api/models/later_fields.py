@@ -16,7 +16,8 @@ from tahes.market.propagation import Propagation
 
 _FIRST_FIELDS: dict[type[BaseModel], str] = {
     SiteFacts: "buyer lat lon eirp_dbm height_m channels name network max_channels azimuth_deg beamwidth_deg "
-    "front_to_back_db",
+    # The last is later, but describes `eirp_dbm`, so it must not outlive a change of that.
+    "front_to_back_db eirp_bandwidth_mhz",
     ChannelFacts: "seller frequency_mhz bandwidth_mhz range_m conflict_graph coverage guide_price",
     Propagation: "model threshold_dbm margin_db frequency_range_mhz distance_coefficient floor_loss_db "
     "environment city_size line_of_sight site_height_m receiver_height_m",

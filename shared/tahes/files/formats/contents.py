@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 from tahes.errors import printable
 from tahes.files.formats import geopackage
 from tahes.files.formats.archive import GZIP_SIGNATURE, gunzip, is_archive, unpack
-from tahes.files.formats.geojson import Layer, arcgis_layer_of, is_arcgis, is_geojson, layer_of
+from tahes.files.formats.geojson import (
+    Layer,
+    arcgis_layer_of,
+    features_in,
+    is_arcgis,
+    is_geojson,
+    layer_of,
+    refuse_one_page,
+)
 from tahes.files.formats.grid import Grid
 from tahes.files.formats.json_text import looks_like_json, parse_json
 from tahes.files.formats.kml import kml_layer
@@ -53,7 +61,9 @@ def contents_of(source: Source, options: ReadOptions, wanted: str, *, is_packed:
     if is_parquet(source):
         return Contents(name, "Parquet", {wanted: parse_parquet(source)})
     if source.data.startswith(geopackage.SIGNATURE):
-        layer = geopackage.geopackage_layer(source, lambda names: _pick(name, names, options.sheet, wanted))
+        layer = geopackage.geopackage_layer(
+            source, options.crs, lambda names: _pick(name, names, options.sheet, wanted)
+        )
         return Contents(name, "a GeoPackage", layer)
     start = source.data[:2000].replace(b"\0", b"").lstrip(b"\t\n\r \xef\xbb\xbf\xff\xfe").decode("latin-1")
     if start.startswith("<") and (wanted == "zones" or _is_kml(start)):
@@ -64,10 +74,14 @@ def contents_of(source: Source, options: ReadOptions, wanted: str, *, is_packed:
     if not looks_like_json(text):
         return Contents(name, "delimited text", text)
     document = parse_json(name, text)
-    if is_geojson(document):
-        return Contents(name, "GeoJSON", layer_of(name, document))
+    refuse_one_page(name, document)
+    if is_geojson(document) and not document.keys() & {"zone", "record"}:  # A record has a type of its own.
+        return Contents(name, "GeoJSON", layer_of(name, document, options.crs))
     if is_arcgis(document):
-        return Contents(name, "ArcGIS JSON", arcgis_layer_of(name, document))
+        return Contents(name, "ArcGIS JSON", arcgis_layer_of(name, document, options.crs))
+    if features := features_in(name, document):
+        collection = {"type": "FeatureCollection", "features": features}
+        return Contents(name, "GeoJSON", layer_of(name, collection, options.crs))
     return Contents(name, "JSON", Json(document))
 
 
@@ -96,9 +110,7 @@ def _contents_of_archive(source: Source, options: ReadOptions, wanted: str, is_p
     parts = {
         _ending(other): file.data for other, file in files.items() if other[:-3].lower() == path[:-3].lower()
     }
-    return Contents(
-        files[path].name, "a shapefile", shapefile_layer(files[path].name, parts, options.encoding)
-    )
+    return Contents(files[path].name, "a shapefile", shapefile_layer(files[path].name, parts, options))
 
 
 def _ending(path: str) -> str:

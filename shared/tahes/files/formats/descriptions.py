@@ -3,6 +3,8 @@
 import html
 import re
 
+from tahes.files.formats.records import with_repeats_numbered
+
 _LONGEST = 100_000
 _NOTHING = ("<Null>", "<null>")
 _row_ends = re.compile(r"</?(?:tr|p|div|li|br)\b[^<>]*>", re.IGNORECASE)
@@ -27,7 +29,7 @@ def lines_of(description: str) -> list[list[str]]:
 
 def attributes_in(description: str) -> dict[str, str]:
     """From rows of two cells, a header over one row, and lines such as `Band: 3550-3650 MHz`."""
-    attributes = {}
+    pairs = []
     lines = lines_of(description)
     if len(rows := [cells for cells in lines if len(cells) > 2]) == 2 and len(rows[0]) == len(rows[1]):
         lines += map(list, zip(*rows, strict=True))
@@ -35,5 +37,5 @@ def attributes_in(description: str) -> dict[str, str]:
         if len(cells) == 1 and (labelled := _is_labelled(cells[0])):
             cells = [labelled[1].strip(), labelled[2].strip()]
         if len(cells) == 2 and cells[0]:
-            attributes[cells[0].removesuffix(":")] = "" if cells[1] in _NOTHING else cells[1]
-    return attributes
+            pairs.append((cells[0].removesuffix(":"), "" if cells[1] in _NOTHING else cells[1]))
+    return with_repeats_numbered(pairs)

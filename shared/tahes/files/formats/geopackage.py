@@ -8,7 +8,7 @@ from typing import Any
 
 from tahes.files.formats.geojson import Feature, Layer
 from tahes.files.formats.grid import check_size
-from tahes.files.formats.systems import System, required_system
+from tahes.files.formats.systems import system_of_map
 from tahes.files.formats.well_known import geometries_of
 from tahes.files.limits import MAX_CELLS, MAX_FEATURES, MAX_FILE_BYTES
 from tahes.files.source import Source, refusal
@@ -17,9 +17,10 @@ SIGNATURE = b"SQLite format 3\0"
 _STEPS_A_CALL = 10_000
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 _NO_SYSTEM = (0, -1)
+_UNDEFINED = 99999  # What GDAL writes for a layer with no system.
 
 
-def geopackage_layer(source: Source, pick: Callable[[Iterable[str]], str]) -> Layer:
+def geopackage_layer(source: Source, crs: str | None, pick: Callable[[Iterable[str]], str]) -> Layer:
     """`pick` chooses among the layers' names."""
     try:
         with closing(sqlite3.connect(":memory:")) as database:
@@ -31,7 +32,8 @@ def geopackage_layer(source: Source, pick: Callable[[Iterable[str]], str]) -> La
             if not layers:
                 raise refusal(source.name, "the GeoPackage holds no layer of features")
             column, srs = layers[table := pick(layers)]
-            return Layer(_features(source.name, database, table, column), _system(source.name, database, srs))
+            system = system_of_map(source.name, _system_name(database, srs), crs)
+            return Layer(_features(source.name, database, table, column), system)
     except (sqlite3.Error, UnicodeError, MemoryError, OverflowError):
         cause = "the file is damaged, or is not a GeoPackage of plain tables"
         raise refusal(source.name, cause) from None
@@ -92,11 +94,13 @@ def _well_known_binary(blob: object) -> bytes | None:
     return blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
 
 
-def _system(name: str, database: sqlite3.Connection, srs: object) -> System | None:
+def _system_name(database: sqlite3.Connection, srs: object) -> str:
     if srs in _NO_SYSTEM:
-        return None
+        return ""
     query = (
         "SELECT organization, organization_coordsys_id, definition FROM gpkg_spatial_ref_sys WHERE srs_id=?"
     )
     authority, code, definition = database.execute(query, (srs,)).fetchone() or ("EPSG", srs, "")
-    return required_system(name, f"EPSG:{code}" if str(authority).upper() == "EPSG" else str(definition))
+    if code == _UNDEFINED:
+        return ""
+    return f"{authority}:{code}" if str(authority).upper() in ("EPSG", "ESRI") else str(definition)

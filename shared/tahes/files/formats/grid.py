@@ -29,6 +29,7 @@ class Grid:
     """`delimiter` is set for text files, and `record` where each row but the first was a JSON object.
 
     A map's points are in the columns `lat` and `lon`, and in `system` if the file names one.
+    `captions` are texts about the whole table that are not in its rows, such as its sheet's title.
     """
 
     name: str
@@ -37,6 +38,9 @@ class Grid:
     record: str | None = None
     has_points: bool = False
     system: "System | None" = None
+    captions: tuple[str, ...] = ()
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
 
     def place(self, row: int, column: str | None = None) -> str:
         if self.record is None:

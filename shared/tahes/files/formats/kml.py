@@ -9,6 +9,7 @@ from tahes.errors import printable
 from tahes.files.formats.descriptions import attributes_in
 from tahes.files.formats.geojson import Feature, Layer
 from tahes.files.formats.outlines import polygons_of_rings
+from tahes.files.formats.records import with_repeats_numbered
 from tahes.files.formats.systems import WGS84
 from tahes.files.formats.text import UNDECODED, decode, has_surrogate
 from tahes.files.formats.xml_text import walk_xml
@@ -70,8 +71,9 @@ def _outermost(element: Element, tags: tuple[str, ...]) -> Iterator[Element]:
 
 
 def _feature(file: str, placemark: Element) -> Feature:
-    properties = {data.get("name", ""): data.findtext("value", "") for data in placemark.iter("Data")}
-    properties |= {data.get("name", ""): data.text or "" for data in placemark.iter("SimpleData")}
+    pairs = [(data.get("name", ""), data.findtext("value", "")) for data in placemark.iter("Data")]
+    pairs += [(data.get("name", ""), data.text or "") for data in placemark.iter("SimpleData")]
+    properties = with_repeats_numbered(pairs)
     if name := placemark.findtext("name", "").strip():
         properties = {key: value for key, value in properties.items() if key.lower() != "name"} | {
             "name": name
@@ -107,16 +109,30 @@ def _geometry(file: str, shape: Element) -> dict[str, Any]:
 def _positions(shape: Element) -> list[list[float | str]]:
     """What is not a number stays text, for the geometry's own check to name."""
     # Hand-edited files put spaces around the commas, though a space is what separates positions.
-    text = " ".join(shape.findtext("coordinates", "").split()).replace(" ,", ",").replace(", ", ",")
-    return [_position(position) for position in text.split()]
+    words = shape.findtext("coordinates", "").split()
+    text = " ".join(words)
+    if not all(word.count(",") == 2 for word in words):  # Else a comma before a space is an empty altitude.
+        text = text.replace(" ,", ",").replace(", ", ",")
+    return [position for run in text.split() for position in _run_of_positions(run.removesuffix(","))]
 
 
-def _position(text: str) -> list[float | str]:
+def _run_of_positions(text: str) -> list[list[float | str]]:
+    """One position, or several that only commas or empty altitudes separate."""
     parts = text.split(",")
     try:
-        return [float(part) for part in parts[:2]] if len(parts) <= 3 else [text]
-    except ValueError:
-        return [text]
+        size = _numbers_in_a_position(parts)
+        return [[float(parts[at]), float(parts[at + 1])] for at in range(0, len(parts), size)]
+    except (ValueError, IndexError):
+        return [[text[:100]]]
+
+
+def _numbers_in_a_position(parts: list[str]) -> int:
+    """Two or three: the count at which the longitudes, and the latitudes, stay closest together."""
+    sizes = [size for size in (2, 3) if len(parts) % size in (0, 2) and all(parts[::size] + parts[1::size])]
+    if len(sizes) < 2 or len(parts) < 4:
+        return sizes[0]
+    axes = {size: [list(map(float, parts[axis::size])) for axis in (0, 1)] for size in sizes}
+    return min(sizes, key=lambda size: sum(max(axis) - min(axis) for axis in axes[size]))
 
 
 def _closed(ring: list[list[float | str]]) -> list[list[float | str]]:

@@ -7,18 +7,21 @@ whole process. So it reads them in a process of its own, with limits on memory a
 import io
 import json
 import re
+import struct
 import subprocess
 import sys
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
-from tahes.errors import printable
 from tahes.files.allowance import ALLOWED, check_unpacked_size
-from tahes.files.formats.grid import SPREADSHEET_ERROR, Cell, Grid
-from tahes.files.formats.workbook import DATE, fill_merged
+from tahes.files.formats.grid import Cell, Grid
+from tahes.files.formats.old_workbook_survey import survey_ods, survey_xls
+from tahes.files.formats.workbook import DATE, grid_of_sheet
+from tahes.files.formats.workbook_survey import SheetNotes
 from tahes.files.limits import MAX_CELLS, MAX_OLD_WORKBOOK_SECONDS
-from tahes.files.source import Source, refusal, warn
+from tahes.files.source import Source, refusal
 
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _READER = Path(__file__).with_name("old_workbook_reader.py")
@@ -28,26 +31,21 @@ _UNREADABLE = (
 # The library shows an error such as #N/A as an empty cell, which would pass for a missing bid.
 _ods_error = re.compile(rb'<table:table-cell\b[^<>]*calcext:value-type="error"[^<>]*>')
 _ods_repeat = re.compile(rb' table:number-columns-repeated="[0-9]+"')
-_ERROR_CODE = rb"[\0\x07\x0f\x17\x1d\x24\x2a]"
-_xls_errors = re.compile(
-    rb"\x05\x02\x08\0(....)..%s\x01|\x06\0..(....)..\x02.%s...\xff\xff" % (_ERROR_CODE, _ERROR_CODE),
-    re.DOTALL,
-).finditer
+
+
+class _Sheet(NamedTuple):
+    title: str
+    rows: list[list[Cell]]
+    merged: list[tuple[tuple[int, int], tuple[int, int]]]
 
 
 def parse_xls(source: Source, hidden_sheet: str | None) -> dict[str, Grid]:
     sheets = _read(source.name, source.data, hidden_sheet)
-    for found in _xls_errors(source.data):
-        at = found[1] or found[2]
-        row, column = int.from_bytes(at[:2], "little"), int.from_bytes(at[2:], "little")
-        if len(sheets) > 1:  # The search cannot tell whose cell it is.
-            cause = f"a sheet has an error such as #N/A in row {row + 1}, and such cells are read as empty"
-            warn(source.name, f"{cause}; save the workbook as .xlsx to have them checked")
-            break
-        for rows in sheets.values():
-            if row < len(rows) and column < len(rows[row]) and rows[row][column] == "":
-                rows[row][column] = SPREADSHEET_ERROR
-    return _grids(source.name, sheets)
+    try:
+        notes = survey_xls(source.data, sheets)
+    except (struct.error, LookupError, ValueError):
+        raise refusal(source.name, _UNREADABLE) from None
+    return _grids(source.name, sheets, notes)
 
 
 def parse_ods(name: str, members: Mapping[str, bytes], hidden_sheet: str | None) -> dict[str, Grid]:
@@ -59,10 +57,12 @@ def parse_ods(name: str, members: Mapping[str, bytes], hidden_sheet: str | None)
     with zipfile.ZipFile(data, "w") as archive:
         for path in members.keys() & {"mimetype", "META-INF/manifest.xml", "content.xml"}:
             archive.writestr(path, _ods_error.sub(as_text, members[path]))
-    return _grids(name, _read(name, data.getvalue(), hidden_sheet))
+    sheets = _read(name, data.getvalue(), hidden_sheet)
+    return _grids(name, sheets, survey_ods(name, members["content.xml"], sheets))
 
 
-def _read(name: str, data: bytes, hidden_sheet: str | None) -> dict[str, list[list[Cell]]]:
+def _read(name: str, data: bytes, hidden_sheet: str | None) -> dict[int, _Sheet]:
+    """The sheets by their positions in the workbook."""
     most_cells = min(MAX_CELLS, ALLOWED.get().marks)
     command = [sys.executable, "-P", str(_READER), json.dumps([most_cells, hidden_sheet])]
     try:
@@ -72,14 +72,18 @@ def _read(name: str, data: bytes, hidden_sheet: str | None) -> dict[str, list[li
     if done.returncode:
         raise refusal(name, _UNREADABLE)
     check_unpacked_size(name, len(done.stdout))
-    sheets = {}
-    for title, rows, merged in json.loads(done.stdout):
-        sheets[title] = [
-            [DATE if cell is None else cell for cell in row] if None in row else row for row in rows
-        ]
-        fill_merged(name, sheets[title], merged)
-    return sheets
+    return {
+        position: _Sheet(
+            title,
+            [[DATE if cell is None else cell for cell in row] if None in row else row for row in rows],
+            merged,
+        )
+        for position, title, rows, merged in json.loads(done.stdout)
+    }
 
 
-def _grids(name: str, sheets: Mapping[str, list[list[Cell]]]) -> dict[str, Grid]:
-    return {title: Grid(f"{name}, sheet {printable(title)}", rows) for title, rows in sheets.items()}
+def _grids(name: str, sheets: Mapping[int, _Sheet], notes: Mapping[int, SheetNotes]) -> dict[str, Grid]:
+    return {
+        sheet.title: grid_of_sheet(name, *sheet, notes.get(position, SheetNotes()))
+        for position, sheet in sheets.items()
+    }

@@ -26,7 +26,7 @@ def _main(cells_left: int, hidden_sheet: str | None) -> None:
         resource.setrlimit(resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
     book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
     sheets = []
-    for about in book.sheets_metadata:
+    for position, about in enumerate(book.sheets_metadata):
         is_shown = about.visible == SheetVisibleEnum.Visible or about.name == hidden_sheet
         if about.typ == SheetTypeEnum.WorkSheet and is_shown:
             sheet = book.get_sheet_by_name(about.name)
@@ -37,7 +37,7 @@ def _main(cells_left: int, hidden_sheet: str | None) -> None:
                 row if set(map(type, row)) <= {str, float} else list(map(_cell, row))
                 for row in sheet.to_python(skip_empty_area=False)
             ]
-            sheets.append((about.name, rows, sheet.merged_cell_ranges or []))
+            sheets.append((position, about.name, rows, sheet.merged_cell_ranges or []))
     text = json.dumps(sheets)
     if len(text) > _MOST_CHARACTERS:
         sys.exit("too much text")

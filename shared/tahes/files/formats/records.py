@@ -1,13 +1,16 @@
 """JSON objects to rows, so that they are read by the same rules as a table."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import repeat
-from typing import Any
+from typing import Any, TypeVar
 
 from tahes.files.formats.grid import Cell, Grid, Unreadable, check_size
 from tahes.files.formats.json_text import LongNumber
 from tahes.files.source import refusal
+
+Value = TypeVar("Value")
 
 _DIGITS_OF_A_FLOAT = 15
 
@@ -27,6 +30,16 @@ def objects_in(name: str, word: str, items: object) -> list[dict[str, Any]]:
         if not isinstance(item, dict):
             raise refusal(f"{name}, {word} {number}", "expected an object")
     return items
+
+
+def with_repeats_numbered(pairs: Iterable[tuple[str, Value]]) -> dict[str, Value]:
+    """A second `Band` becomes `Band 2`, so that a zone does not lose one of its bands."""
+    counts: Counter[str] = Counter()
+    numbered = {}
+    for key, value in pairs:
+        counts[key] += 1
+        numbered[f"{key} {counts[key]}" if counts[key] > 1 else key] = value
+    return numbered
 
 
 def _flattened(record: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Cell]]:

@@ -1,5 +1,6 @@
 """A shapefile, whose parts come together in a zip archive."""
 
+import codecs
 import io
 import re
 import struct
@@ -12,10 +13,10 @@ from tahes.errors import InputError
 from tahes.files.formats.geojson import Feature, Layer
 from tahes.files.formats.grid import check_size
 from tahes.files.formats.outlines import polygons_by_winding
-from tahes.files.formats.systems import required_system
+from tahes.files.formats.systems import system_of_map
 from tahes.files.formats.text import decode
 from tahes.files.limits import MAX_FEATURES
-from tahes.files.source import Source, refusal
+from tahes.files.source import ReadOptions, Source, refusal
 from tahes.limits import MAX_EXCLUSION_VERTICES
 
 SHP_SIGNATURE = b"\0\0\x27\x0a"
@@ -24,7 +25,7 @@ _HEADER_BYTES = 100
 _POINT, _LINE, _POINTS = 1, 3, 8  # The last digit of a type: the tens say whether it has heights.
 
 
-def shapefile_layer(name: str, parts: Mapping[str, bytes], encoding: str | None) -> Layer:
+def shapefile_layer(name: str, parts: Mapping[str, bytes], options: ReadOptions) -> Layer:
     """`parts` holds each file by its ending."""
     import shapefile  # type: ignore[import-untyped]
 
@@ -49,7 +50,7 @@ def shapefile_layer(name: str, parts: Mapping[str, bytes], encoding: str | None)
         raise refusal(name, _DAMAGED) from None
     # A deleted record is None, and its shape is still there.
     kept = [(shape, record) for shape, record in zip(shapes, records, strict=True) if record is not None]
-    texts = _decoded(name, [titles, *(record for _, record in kept)], encoding or _code_page(parts))
+    texts = _decoded(name, [titles, *(record for _, record in kept)], options.encoding or _code_page(parts))
     features = [
         Feature(
             _geometry(name, shape),
@@ -58,7 +59,7 @@ def shapefile_layer(name: str, parts: Mapping[str, bytes], encoding: str | None)
         for shape, record in kept
     ]
     definition = parts.get("prj", b"").decode("utf-8-sig", "ignore").strip()
-    return Layer(features, required_system(f"{name}, its .prj file", definition) if definition else None)
+    return Layer(features, system_of_map(f"{name}, its .prj file", definition, options.crs))
 
 
 def _check_shapes(name: str, data: bytes) -> None:
@@ -79,10 +80,16 @@ def _check_shapes(name: str, data: bytes) -> None:
 
 
 def _code_page(parts: Mapping[str, bytes]) -> str | None:
-    """A .cpg file may say `UTF-8`, `1252`, `ANSI 1252` or `88591`."""
+    """A .cpg file may say `UTF-8`, `1252`, `ANSI 1252`, `88591` or `8859-1`. Other text is ignored."""
     text = parts.get("cpg", b"").decode("ascii", "ignore").strip()
-    numbered = re.fullmatch(r"(?:ANSI |OEM )?(8859)?([0-9]+)", text)
-    return (f"iso8859-{numbered[2]}" if numbered[1] else f"cp{numbered[2]}") if numbered else text or None
+    if numbered := re.fullmatch(
+        r"(?:ANSI|OEM|ISO|Windows|CP)?[ _-]?(8859)?[ _-]?([0-9]+)", text, re.IGNORECASE
+    ):
+        text = f"iso8859-{numbered[2]}" if numbered[1] else f"cp{numbered[2]}"
+    try:
+        return codecs.lookup(text).name
+    except (LookupError, ValueError):
+        return None
 
 
 def _decoded(name: str, rows: list[Any], encoding: str | None) -> dict[Any, str]:

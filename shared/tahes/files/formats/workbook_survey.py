@@ -1,7 +1,7 @@
 """What the workbook library does not tell.
 
-It shows an error such as #N/A as an empty cell, which would pass for a missing bid; it drops the
-zeros that a format puts before an id; and it allocates every cell up to the furthest one.
+It shows an error such as #N/A as an empty cell, which would pass for a missing bid; it drops formats,
+which may hold a currency or a unit; it shows hidden rows; and it allocates every cell up to the furthest one.
 """
 
 import posixpath
@@ -12,6 +12,7 @@ from functools import lru_cache
 
 from tahes.files.allowance import check_unpacked_size
 from tahes.files.formats.grid import SPREADSHEET_ERROR, Unreadable, check_size
+from tahes.files.formats.number_formats import is_telling
 from tahes.files.formats.xml_text import walk_xml
 from tahes.files.limits import MAX_FILE_BYTES, MAX_WORKBOOK_ELEMENTS
 from tahes.files.source import refusal
@@ -20,7 +21,6 @@ _ROOT = "xl/workbook.xml"
 _ROOTS_OF_OTHER_FORMATS = {"xl/workbook.bin", "content.xml"}
 _NOT_WORKED_OUT = Unreadable("the formula has no saved value; open the workbook and save it again")
 _empty_cells = re.compile(rb'(?:<c r="[A-Z]{1,3}[0-9]{1,7}"(?: [st]="\w*")* ?/>(?=<c r=|</row>))++')
-_pads_with_zeros = re.compile("0{2,20}").fullmatch
 
 
 @dataclass
@@ -28,7 +28,9 @@ class SheetNotes:
     """Keyed by row and column, counted from zero."""
 
     unreadable: dict[tuple[int, int], Unreadable] = field(default_factory=dict)
-    padded_digits: dict[tuple[int, int], int] = field(default_factory=dict)
+    formats: dict[tuple[int, int], str] = field(default_factory=dict)
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
 
 
 def survey(name: str, members: Mapping[str, bytes]) -> dict[str, SheetNotes]:
@@ -55,10 +57,10 @@ def survey(name: str, members: Mapping[str, bytes]) -> dict[str, SheetNotes]:
     codes = {
         e.get("numFmtId"): e.get("formatCode", "") for e in elements("xl/styles.xml", "numFmts", "numFmt")
     }
-    digits_of_style = {
-        str(number): len(code)
+    format_of_style = {
+        str(number): code
         for number, style in enumerate(elements("xl/styles.xml", "cellXfs", "xf"))
-        if _pads_with_zeros(code := codes.get(style.get("numFmtId"), ""))
+        if is_telling(code := codes.get(style.get("numFmtId"), ""))
     }
     links = elements("xl/_rels/workbook.xml.rels", "Relationships", "Relationship")
     targets = {link.get("Id"): link.get("Target", "").lower() for link in links}
@@ -71,7 +73,7 @@ def survey(name: str, members: Mapping[str, bytes]) -> dict[str, SheetNotes]:
             raise refusal(name, "the workbook is damaged")
         # A cell that has only a format plays no part, and a sheet can hold millions.
         document = _empty_cells.sub(b"", parts.pop(path))
-        walker = _SheetWalker(digits_of_style, lengths)
+        walker = _SheetWalker(format_of_style, lengths)
         walk_xml(name, document, walker.start, walker.end, walker.text)
         cells += walker.rows * walker.columns
         check_size(name, rows=walker.rows, columns=walker.columns, cells=cells)
@@ -113,10 +115,10 @@ def _shared_text_lengths(name: str, document: bytes) -> list[int]:
 
 
 class _SheetWalker:
-    def __init__(self, digits_of_style: Mapping[str, int], shared_lengths: Sequence[int]) -> None:
+    def __init__(self, format_of_style: Mapping[str, str], shared_lengths: Sequence[int]) -> None:
         self.notes = SheetNotes()
         self.rows = self.columns = self.characters = 0
-        self._digits_of_style, self._shared_lengths = digits_of_style, shared_lengths
+        self._format_of_style, self._shared_lengths = format_of_style, shared_lengths
         self._row = self._column = 0
         self._cell: dict[str, str] = {}
         self._inside: list[str] = []
@@ -132,6 +134,10 @@ class _SheetWalker:
                 self._column += 1
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
+            if _is_hidden(attributes, "ht"):
+                self.notes.hidden_rows.append(range(self._row - 1, self._row))
+        elif tag == "col" and _is_hidden(attributes, "width"):
+            self.notes.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
         else:
             self._inside.append(tag)
 
@@ -152,8 +158,13 @@ class _SheetWalker:
             self.notes.unreadable[at] = SPREADSHEET_ERROR
         elif "f" in self._inside and not self._value and not (kind == "str" and "v" in self._inside):
             self.notes.unreadable[at] = _NOT_WORKED_OUT
-        elif digits := self._digits_of_style.get(self._cell.get("s", "")):
-            self.notes.padded_digits[at] = digits
+        elif code := self._format_of_style.get(self._cell.get("s", "")):
+            self.notes.formats[at] = code
+
+
+def _is_hidden(attributes: Mapping[str, str], size: str) -> bool:
+    """A filter hides the rows that it leaves out."""
+    return attributes.get("hidden") in ("1", "true") or attributes.get(size) == "0"
 
 
 @lru_cache(maxsize=1024)

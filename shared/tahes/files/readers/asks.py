@@ -23,7 +23,7 @@ def read_asks(
     """Each ask by its channel, which must be one of `channels`. An empty cell offers nothing."""
     options, known = options or ReadOptions(), KnownIds("channel", channels)
     with Problems() as problems:
-        table = Table(open_header(load(file), _ASKS, options), options, problems)
+        table = Table(open_header(load(file), _ASKS, options), options, problems, known.ids)
         table.warn_of_near_misses()
         texts = table.texts("id", is_required=True)
         ids = [text and (known.named_in(table, row, "id", text) or "") for row, text in enumerate(texts)]

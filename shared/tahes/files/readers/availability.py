@@ -85,7 +85,7 @@ def narrow_sites(
     for id_, site in sites.items():
         for note in set(_notes_on(replies_of[id_])):
             notes[note].append(id_)
-        allowed = set(compress(bands, limits.allow(replies_of[id_], site.eirp_dbm)))
+        allowed = set(compress(bands, limits.allow(replies_of[id_], site)))
         listed = channels if site.channels is None else site.channels
         narrowed[id_] = site.model_copy(update={"channels": [one for one in listed if one in allowed]})
     for note, names in sorted(notes.items()):
@@ -133,17 +133,24 @@ class _Limits:
         self._bands = bands
         self._known: dict[object, list[float]] = {}  # Neighbours are mostly told the same.
 
-    def allow(self, replies: Sequence[Reply], eirp_dbm: float) -> list[bool]:
+    def allow(self, replies: Sequence[Reply], site: SiteFacts) -> list[bool]:
         """Databases serve different bands, so either may open one; but all replies of that one must."""
         by_database: defaultdict[str, list[list[float]]] = defaultdict(list)
         for reply in replies:
             by_database[reply.database].append(self._of(reply))
         lowest = [map(min, zip(*limits, strict=True)) for limits in by_database.values()]
-        return [eirp_dbm <= max(limits) + _ROUNDING_DB for limits in zip(*lowest, strict=True)]
+        # A site with a density sends less on a narrower channel, and more on a wider one.
+        spread_mhz = site.eirp_bandwidth_mhz
+        return [
+            site.eirp_dbm + (10 * log10(width_mhz / spread_mhz) if spread_mhz else 0)
+            <= max(limits) + _ROUNDING_DB
+            for (_, width_mhz), *limits in zip(self._bands, *lowest, strict=True)
+            if limits
+        ]
 
     def _of(self, reply: Reply) -> list[float]:
-        ranges, listed = ([], []) if reply.failure() else (reply.ranges(), reply.channels())
-        key = None if ranges is None else tuple(ranges), tuple(listed)
+        ranges, listed = ([], {}) if reply.failure() else (reply.ranges(), reply.channels())
+        key = tuple(ranges), tuple(listed.items())
         if key not in self._known:
             self._known[key] = [_limit_dbm(*band, ranges, listed) for band in self._bands]
         return self._known[key]
@@ -152,21 +159,18 @@ class _Limits:
 def _limit_dbm(
     centre_mhz: float,
     width_mhz: float,
-    ranges: Sequence[tuple[float, float, float]] | None,
-    listed: Sequence[tuple[float, float, float]],
+    ranges: Sequence[tuple[float, float, float]],
+    by_channel: Mapping[tuple[float, float], float],
 ) -> float:
-    limits = [
-        dbm for centre, width, dbm in listed if abs(centre - centre_mhz) + abs(width - width_mhz) < _HERTZ_MHZ
-    ]
-    if ranges is not None:
-        covered_to, top = centre_mhz - width_mhz / 2, centre_mhz + width_mhz / 2 - _HERTZ_MHZ
-        for low, high, density in sorted(
-            one for one in ranges if one[0] < top and one[1] > covered_to + _HERTZ_MHZ
-        ):
-            if low > covered_to + _HERTZ_MHZ:
-                break
-            covered_to = max(covered_to, high)
-            limits.append(density + 10 * log10(width_mhz))
-        if covered_to < top:
-            return -inf
-    return min(limits, default=-inf)
+    """An AFC answers by channel and by range separately. An answer for this very channel decides."""
+    if (limit_dbm := by_channel.get((round(centre_mhz, 6), round(width_mhz, 6)))) is not None:
+        return limit_dbm
+    covered_to, top = centre_mhz - width_mhz / 2, centre_mhz + width_mhz / 2 - _HERTZ_MHZ
+    lowest = inf
+    for low, high, density in sorted(
+        one for one in ranges if one[0] < top and one[1] > covered_to + _HERTZ_MHZ
+    ):
+        if low > covered_to + _HERTZ_MHZ:
+            break
+        covered_to, lowest = max(covered_to, high), min(lowest, density)
+    return lowest + 10 * log10(width_mhz) if covered_to >= top else -inf

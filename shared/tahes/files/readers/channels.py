@@ -3,14 +3,15 @@
 from decimal import Decimal
 from typing import Any
 
-from tahes.errors import InputError
+from tahes.errors import InputError, printable
 from tahes.files.formats.json_text import parse_json
 from tahes.files.problems import Problems
 from tahes.files.readers.plausibility import warn_of_long_edges
-from tahes.files.source import Readable, ReadOptions, load, money_of
-from tahes.files.tables.beside import notes_beside, settle_frequency_column
+from tahes.files.source import Readable, ReadOptions, load, money_of, warn
+from tahes.files.tables.beside import BAND_FIELDS, notes_beside, settle_frequency_column
 from tahes.files.tables.numbers import Numbers
 from tahes.files.tables.opening import open_header
+from tahes.files.tables.remarks import unit_remarked
 from tahes.files.tables.schemas import CHANNELS
 from tahes.files.tables.spelling import edges_of
 from tahes.files.tables.table import Table
@@ -18,7 +19,6 @@ from tahes.files.tables.units import MEGAHERTZ
 from tahes.market.geography import ChannelFacts
 
 _SPAN = "frequency_range_mhz"
-_GIVES_CONFLICTS = ("frequency_mhz", "low_mhz", "high_mhz", _SPAN, "range_m", "conflict_graph")
 
 
 def read_channels(
@@ -50,7 +50,7 @@ def channel_ids(table: Table) -> list[str]:
 
 def channel_values(table: Table, numbers: Numbers) -> dict[str, list[Any]]:
     """A column for each field of ChannelFacts."""
-    if len(table) and not table.columns.keys() & {*_GIVES_CONFLICTS}:
+    if len(table) and not table.columns.keys() & {*BAND_FIELDS}:
         table.require("frequency_mhz")
     bands = _bands(table, numbers)
     return {
@@ -66,23 +66,33 @@ def channel_values(table: Table, numbers: Numbers) -> dict[str, list[Any]]:
 
 def _bands(table: Table, numbers: Numbers) -> list[tuple[Decimal | None, Decimal | None]]:
     columns = [numbers.digits(name) for name in ("frequency_mhz", "bandwidth_mhz", "low_mhz", "high_mhz")]
-    units = (
-        _SPAN in table.columns and notes_beside(table, table.columns[_SPAN], CHANNELS["frequency_mhz"]).units
-    )
+    units = _units_of_ranges(table)
     bands = []
     for row, (span, *cells) in enumerate(zip(table.texts(_SPAN), *columns, strict=True)):
         centre, width, low, high = (Decimal(cell) if cell else None for cell in cells)
         if span and low is None and high is None:
-            low, high = _edges(table, row, span, units[row] if units else "")
+            low, high = _edges(table, row, span, units[row])
         bands.append(_band(table, row, centre, width, low, high))
     return bands
 
 
-def _edges(table: Table, row: int, span: str, unit: str) -> tuple[Decimal, Decimal] | tuple[None, None]:
-    column = table.columns[_SPAN]
-    edges = edges_of(
-        span, next((word for word in column.words if word in MEGAHERTZ), column.unit or unit or "mhz")
+def _units_of_ranges(table: Table) -> list[str]:
+    if _SPAN not in table.columns:
+        return []
+    column, field = table.columns[_SPAN], CHANNELS["frequency_mhz"]
+    column = column._replace(
+        unit=next((word for word in table.titled(column.at).words if word in MEGAHERTZ), column.unit)
     )
+    if units := notes_beside(table, column, field).units:
+        return units
+    unit = unit_remarked(table.all_remarks(), field, column.unit, printable(table.title(column)))
+    if not unit and not all(text[-1].isalpha() for text in table.sample(column, 1)):
+        warn(table.place(None, column), "no unit is given, so it is read as MHz")
+    return [unit] * len(table)
+
+
+def _edges(table: Table, row: int, span: str, unit: str) -> tuple[Decimal, Decimal] | tuple[None, None]:
+    edges = edges_of(span, unit or "mhz")
     if edges and edges[0] < edges[1]:
         return edges
     table.report(row, _SPAN, "a frequency range is written as 3550-3560 MHz")
@@ -97,11 +107,17 @@ def _band(
     low: Decimal | None,
     high: Decimal | None,
 ) -> tuple[Decimal | None, Decimal | None]:
-    """The centre and the width, which a band plan may give as two edges."""
+    """The centre and the width, which a band plan may give as two edges, or as one edge and the width."""
     if low is None and high is None:
         return centre, width
+    if width is not None and low is not None and high is None:
+        high = low + width
+    elif width is not None and high is not None and low is None:
+        low = high - width
     if low is None or high is None:
-        table.report(row, "low_mhz" if low is None else "high_mhz", "give both edges of the band, or neither")
+        table.report(
+            row, "low_mhz" if low is None else "high_mhz", "give both edges of the band, or one and the width"
+        )
     elif low >= high:
         table.report(row, "high_mhz", "the upper edge must be above the lower")
     elif centre not in (None, (low + high) / 2) or width not in (None, high - low):

@@ -16,15 +16,15 @@ from tahes.files.source import Readable, ReadOptions, load, refusal
 from tahes.market.fields import Location
 
 _Number = Annotated[float, Field(strict=True, ge=-1e13, le=1e13)]
-# In MHz: each operating class's width, and the frequency from which it counts its channels.
+# In MHz: each operating class's width, and the frequency from which it counts; then its channels' indexes.
 _OPERATING_CLASSES = {
-    131: (20, 5950),
-    132: (40, 5950),
-    133: (80, 5950),
-    134: (160, 5950),
-    135: (80, 5950),
-    136: (20, 5925),
-    137: (320, 5950),
+    131: (20, 5950, range(1, 234, 4)),
+    132: (40, 5950, range(3, 228, 8)),
+    133: (80, 5950, range(7, 216, 16)),
+    134: (160, 5950, range(15, 208, 32)),
+    135: (80, 5950, range(7, 216, 16)),
+    136: (20, 5925, range(2, 3)),
+    137: (320, 5950, range(31, 192, 32)),
 }
 _MHZ_PER_INDEX = 5
 
@@ -62,13 +62,13 @@ class Reply(_Message):
         code, words = self.response.response_code, self.response.words
         return f"code {code}" + (f" ({printable(words)})" if words else "") if code else None
 
-    def ranges(self) -> list[tuple[float, float, float]] | None:
-        """Edges in MHz, and the limit there in dBm/MHz. None if the reply goes by channel alone."""
+    def ranges(self) -> list[tuple[float, float, float]]:
+        """Edges in MHz, and the limit there in dBm/MHz."""
         raise NotImplementedError
 
-    def channels(self) -> list[tuple[float, float, float]]:
-        """Centres and widths in MHz, and the limit there in dBm."""
-        return []
+    def channels(self) -> dict[tuple[float, float], float]:
+        """The limit in dBm on each channel that the reply speaks of, by its centre and width in MHz."""
+        return {}
 
 
 class _SasRange(_Message):
@@ -113,21 +113,24 @@ class _AfcReply(Reply):
     available_frequency_info: list[_AfcRange] | None = None
     available_channel_info: list[_AfcChannels] | None = None
 
-    def ranges(self) -> list[tuple[float, float, float]] | None:
-        if self.available_frequency_info is None:
-            return None
+    def ranges(self) -> list[tuple[float, float, float]]:
         return [
             (one.frequency_range.low_frequency, one.frequency_range.high_frequency, one.max_psd)
-            for one in self.available_frequency_info
+            for one in self.available_frequency_info or ()
         ]
 
-    def channels(self) -> list[tuple[float, float, float]]:
-        return [
-            (raster[1] + _MHZ_PER_INDEX * index, raster[0], limit_dbm)
-            for one in self.available_channel_info or ()
-            if (raster := _OPERATING_CLASSES.get(one.global_operating_class))
-            for index, limit_dbm in zip(one.channel_cfi, one.max_eirp, strict=True)
-        ]
+    def channels(self) -> dict[tuple[float, float], float]:
+        """A reply that lists an operating class has withheld each of its channels that it leaves out."""
+        withheld: dict[tuple[float, float], float] = {}
+        granted: dict[tuple[float, float], float] = {}
+        for one in self.available_channel_info or ():
+            if one.global_operating_class in _OPERATING_CLASSES:
+                width, start, indexes = _OPERATING_CLASSES[one.global_operating_class]
+                withheld |= {(start + _MHZ_PER_INDEX * index, width): -inf for index in indexes}
+                for index, limit_dbm in zip(one.channel_cfi, one.max_eirp, strict=True):
+                    band = (start + _MHZ_PER_INDEX * index, width)
+                    granted[band] = min(limit_dbm, granted.get(band, inf))
+        return withheld | granted
 
 
 _ENVELOPES: dict[str, type[Reply]] = {

@@ -3,18 +3,21 @@
 import re
 from typing import NamedTuple
 
+from tahes.errors import printable
+from tahes.files.source import warn
 from tahes.files.tables import words as w
-from tahes.files.tables.cells import text_of
+from tahes.files.tables.cells import shown_in, text_of
 from tahes.files.tables.matching import Column
-from tahes.files.tables.schemas import Field
+from tahes.files.tables.schemas import CHANNELS, Field
 from tahes.files.tables.spelling import edges_of
 from tahes.files.tables.table import Table
-from tahes.files.tables.units import unit_key
+from tahes.files.tables.units import MEGAHERTZ, unit_key
 from tahes.files.tables.words import words_of
 
 _LONGEST_NOTE = 60
-_BASES_OF = {"eirp_dbm": w.ERP | w.EIRP, "height_m": w.ABOVE_GROUND | w.ABOVE_SEA}
 _OF_A_BASIS = w.BASES | {"or", "altitude"}
+BAND_FIELDS = ("frequency_mhz", "low_mhz", "high_mhz", "frequency_range_mhz", "range_m", "conflict_graph")
+_OF_A_BAND = w.FREQUENCY | {*MEGAHERTZ, "band", "spectrum", "block", "range"}
 _EDGES = ("low_mhz", "high_mhz")
 _names_a_basis = re.compile(rf"(?<![a-z])(?:{'|'.join(sorted(w.BASES))})\b", re.IGNORECASE)
 _NOTHING = ("", "na", "null", "none")
@@ -36,13 +39,21 @@ def notes_beside(table: Table, column: Column, field: Field) -> Notes:
         if any(said.values()) and units is None and not column.unit:
             units = list(map(said.__getitem__, cells))
             table.qualifiers[at] = field.name
+        elif column.unit and at not in table.qualifiers:
+            differing = (one for one in said.values() if one and not field.is_same_unit(one, column.unit))
+            if other := printable(next(differing, "")):
+                cause = f"'{other}' is ignored, because '{printable(table.title(column))}' has its own unit"
+                warn(table.place(None, Column(at)), cause)
+                table.qualifiers[at] = field.name
         based = {cell: w.BASES.intersection(words_of(text)) for cell, text in texts.items()}
         if any(based.values()) and bases is None:
             bases = list(map(based.__getitem__, cells))
             table.qualifiers[at] = field.name
     cells = table.cells(column)
-    if _names_a_basis.search(" ".join(cell for cell in set(cells) if isinstance(cell, str))):  # `10 W ERP`
-        own = {cell: w.BASES.intersection(words_of(text_of(cell)[:_LONGEST_NOTE])) for cell in set(cells)}
+    if _names_a_basis.search(
+        " ".join(shown_in(cell) for cell in set(cells) if type(cell) is not float)
+    ):  # `10 W ERP`
+        own = {cell: w.BASES.intersection(words_of(shown_in(cell)[:_LONGEST_NOTE])) for cell in set(cells)}
         others = bases or [frozenset()] * len(cells)
         bases = [own[cell] or other for cell, other in zip(cells, others, strict=True)]
     return Notes(units, bases)
@@ -53,10 +64,20 @@ def without_its_basis(unit: str) -> str:
 
 
 def settle_frequency_column(table: Table) -> None:
-    """A column that is headed as a frequency may hold ranges."""
-    column = table.columns.get("frequency_mhz")
-    if column and any(edges_of(text, "mhz") for text in table.sample(column, 1)):
-        table.columns.setdefault("frequency_range_mhz", table.columns.pop("frequency_mhz"))
+    """Find ranges such as `3550-3560` under a header that promised one number, or only says `Band`."""
+    columns = table.columns
+
+    def holds_ranges(column: Column) -> bool:
+        return any(edges_of(text, "mhz") or edges_of(text, "ghz") for text in table.sample(column, 1))
+
+    for name in ("frequency_mhz", "range_m", "bandwidth_mhz"):
+        if name in columns and holds_ranges(columns[name]) and "frequency_range_mhz" not in columns:
+            columns["frequency_range_mhz"] = columns.pop(name)
+    if table.header.schema is CHANNELS and columns.keys().isdisjoint(BAND_FIELDS):
+        for column in map(table.titled, (*table.unused, columns["id"].at) if len(table) else ()):
+            words = {*column.words, *words_of("".join(table.sample(column, 1))[:_LONGEST_NOTE])}
+            if holds_ranges(column) and not words.isdisjoint(_OF_A_BAND):
+                columns.setdefault("frequency_range_mhz", column)
 
 
 def _unit(text: str, field: Field, names_units: bool) -> str:
@@ -107,7 +128,7 @@ def _holds_its_units(table: Table, at: int, column: Column, field: Field, is_bar
 
 
 def _holds_bases(table: Table, at: int, field: Field) -> bool:
-    bases = _BASES_OF.get(field.name, frozenset())
+    bases = w.BASES_OF.get(field.name, frozenset())
     return any(text.lower() in bases for text in table.sample(Column(at), 1))
 
 

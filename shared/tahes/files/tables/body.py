@@ -2,19 +2,24 @@
 
 import re
 from collections import Counter
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import compress, islice
 
+from tahes.errors import printable
 from tahes.files.formats.grid import Cell, Unreadable, check_size
 from tahes.files.problems import Problems
-from tahes.files.source import refusal, warn
+from tahes.files.source import warn
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.header import NO_ROW, Header
 from tahes.files.tables.matching import Column
 from tahes.files.tables.spelling import spelling_of
 from tahes.files.tables.units import key_of, unit_key
 
-_TOTALS = frozenset({"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "合计", "合計"})
+_is_a_total = re.compile(
+    r"\W*(?:(?:grand|sub)\W?)?(?:total[se]?|sum|summe|gesamt|合计|合計)"
+    r"(?:\W*| (?:of |\(|asks?|bids?|amounts?).*)",
+    re.IGNORECASE,
+).fullmatch
 _MOST_FOOTNOTES = 30
 _has_content = re.compile(
     '(?:[ \t\r\n\0\u00a0\u2000-\u200b\u200e\u200f\u202f\u205f\u2060\u3000\ufeff]++|="")*+.', re.DOTALL
@@ -26,7 +31,6 @@ _starts_a_note = re.compile(
     r"|(copyright|generated|exported|extracted|last updated|end of|data as of|contains) ",
     re.IGNORECASE,
 ).match
-_scales_amounts = re.compile(r"\bin (thousands|millions|billions)\b|['$€£]000s?\b", re.IGNORECASE).search
 
 
 def filled_rows(header: Header) -> dict[int, Sequence[Cell]]:
@@ -75,10 +79,10 @@ def _has_a_filled_cell(row: Sequence[Cell]) -> bool:
     return any(not isinstance(cell, str) or _has_content(cell) for cell in set(row))
 
 
-def drop_footnotes(header: Header, rows: dict[int, Sequence[Cell]], ids: Container[str] | None) -> None:
+def drop_footnotes(header: Header, rows: dict[int, Sequence[Cell]], ids: Container[str] | None) -> list[int]:
     """A note has no number where one belongs, and is either marked as one or is prose alone in its row."""
     if header.grid.record:
-        return
+        return []
     numeric = [found[0].at for name, found in header.matches.items() if not header.schema[name].is_text]
     # In a table of bids, a site may stand alone in its row.
     is_never_alone = ids is not None or header.schema.name != "bids"
@@ -102,10 +106,7 @@ def drop_footnotes(header: Header, rows: dict[int, Sequence[Cell]], ids: Contain
     for number in reversed(notes):
         del rows[number]
         warn(header.grid.place(number), "left out as a note under the table")
-        if any(_scales_amounts(text_of(cell)) for cell in header.grid.rows[number]):
-            raise refusal(
-                header.grid.place(number), "the note says that amounts are scaled; write them in full"
-            )
+    return notes
 
 
 def take_units_row(header: Header, rows: dict[int, Sequence[Cell]]) -> Mapping[int, str]:
@@ -131,24 +132,34 @@ def take_units_row(header: Header, rows: dict[int, Sequence[Cell]]) -> Mapping[i
 
 def drop_total_row(
     header: Header, columns: Mapping[str, Column], rows: dict[int, Sequence[Cell]], ids: Container[str] | None
-) -> None:
+) -> list[int]:
     """A site may be called Total, so the row must also lack an owner, or not be one of the `ids`."""
     if len(rows) < 2 or header.grid.record:
-        return
+        return []
     number = next(reversed(rows))
     texts = [text_of(cell) for cell in rows[number]]
-    names = [field.name for field in header.schema.fields if field.is_required]
+    names = [field.name for field in header.schema.fields if field.is_required and field.is_text]
     required = [texts[columns[name].at] for name in names if name in columns]
-    is_labelled = any(key_of(text) in _TOTALS for text in texts)
-    if not is_labelled or any(text and key_of(text) not in _TOTALS for text in required):
-        return
-    if not all(required) or (ids is not None and required and required[0] not in ids):
-        del rows[number]
-        warn(header.grid.place(number), "left out as a row of totals")
+    if not any(map(_is_a_total, texts)) or any(text and not _is_a_total(text) for text in required):
+        return []
+    if all(required) and (ids is None or not required or required[0] in ids):
+        return []
+    del rows[number]
+    warn(header.grid.place(number), "left out as a row of totals")
+    return [number]
 
 
-def check_title(header: Header, problems: Problems) -> None:
-    for number, row in enumerate(header.grid.rows[: max(0, header.row)]):
-        if any(_scales_amounts(text_of(cell)) for cell in set(row)):
-            cause = "the title says that amounts are scaled; write them in full, and remove that note"
-            problems.add(header.grid.place(number), cause)
+def warn_of_hidden(header: Header, rows: Container[int], columns: Iterable[int]) -> None:
+    """Whoever saved the sheet may have meant to leave them out, or may only have been looking at the rest."""
+    grid = header.grid
+    if hidden := sorted(row for row in grid.hidden_rows if row in rows):
+        more = f", as are {len(hidden) - 1:,} more" * bool(hidden[1:])
+        cause = (
+            f"the row is hidden or filtered out{more}, but every row is read; delete those that do not count"
+        )
+        warn(grid.place(hidden[0]), cause)
+    if titles := [printable(header.titles[at]) for at in columns if at in grid.hidden_columns]:
+        warn(
+            grid.place(header.row, titles[0]),
+            "the column is hidden, but is read; delete it if it does not count",
+        )

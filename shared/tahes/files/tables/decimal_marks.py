@@ -5,11 +5,14 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from tahes.files.formats.grid import Cell
+from tahes.files.tables.cells import text_of
 from tahes.files.tables.matching import Column
 from tahes.files.tables.schemas import Field
 from tahes.files.tables.spelling import Spelling, spelling_of
 from tahes.files.tables.table import Table
 from tahes.market.money import Currency
+
+_WRITTEN_WITH_POINTS = {"USD", "GBP", "AUD", "NZD", "INR", "CNY", "MXN", "SGD", "HKD"}
 
 
 class DecimalMarks:
@@ -27,6 +30,8 @@ class DecimalMarks:
             spelling is None or spelling.with_point == spelling.with_comma for spelling in spellings.values()
         ):
             return None
+        if mark := self._by_currency(column, spellings):
+            return mark
         with_commas = self._table.grid.delimiter == ","
         marks = {
             mark
@@ -42,6 +47,22 @@ class DecimalMarks:
         has_three_places = not self._fields[column].is_money or (self._money and self._money.places >= 3)
         has_commas = any(isinstance(cell, str) and "," in cell for cell in spellings)
         return "." if is_point_country and has_three_places and not has_commas else None
+
+    def _by_currency(self, column: Column, spellings: Mapping[Cell, Spelling | None]) -> str | None:
+        """`$1,000`, `1.000 €` and `¥1.250` are thousands, as nobody writes those with three decimals.
+
+        The sign's place shows the habit: `$1.250` and `1,250 €` may well have three, and stay in doubt.
+        """
+        if not self._fields[column].is_money or self._money is None or self._money.places >= 3:
+            return None
+        marks = set()
+        for cell, spelling in spellings.items():
+            if spelling and spelling.with_point != spelling.with_comma and (spelling.units or column.unit):
+                mark = "," if spelling.mark_if_decimal() == "." else "."
+                is_first = not text_of(cell)[0].isdigit()
+                habit = "." if is_first or self._money.code in _WRITTEN_WITH_POINTS else ","
+                marks.add(mark if mark == habit or not self._money.places else None)
+        return marks.pop() if len(marks) == 1 else None
 
     def _find_marks(self, column: Column) -> set[str]:
         return set(_marks(spellings_in(self._table, column), self._fields[column]))

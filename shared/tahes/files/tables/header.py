@@ -11,14 +11,17 @@ from tahes.files.source import refusal, warn
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.matching import LONGEST_TITLE, Column, columns_titled, is_a_number, matches_in
 from tahes.files.tables.positions.columns import with_the_row_above
-from tahes.files.tables.schemas import BIDS, SCHEMAS, Field, Schema
+from tahes.files.tables.schemas import BIDS, SCHEMAS, SITES, ZONES, Field, Schema
 from tahes.files.tables.units import key_of
-from tahes.files.tables.words import ABOVE_SEA, UNIT, words_of
+from tahes.files.tables.words import UNIT, words_of
 
 ROWS_SEARCHED = 50
 NO_ROW = -1
 _TITLES_SEARCHED = 20_000
 _TITLES_SHOWN = 60
+_holds_coordinates = re.compile(
+    r"[0-9] ?[.,°] ?[0-9]|[0-9][ :-][0-9]+[ :-][0-9]|\( ?-?[0-9]+ -?[0-9]|[0-9]{6}"
+).search
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,8 @@ class Header:
 
     def has_column(self, field: str, wanted: str) -> bool:
         """Whether what `--column` gives for the field is here."""
+        if key_of(wanted) == "id" and field == "buyer" and self.schema is SITES:
+            return True  # Each site is its own buyer, even where the ids are made up.
         return bool(columns_titled(self.titles, wanted)) or (
             key_of(wanted) == "id" and field in self.matches and self.matches[field] == self.matches.get("id")
         )
@@ -88,7 +93,7 @@ def find_header(grid: Grid, schema: Schema, chosen: Mapping[str, str]) -> Header
     """The row that names the most fields, so that a title above it is passed over."""
     numbered = {name: title for name, title in chosen.items() if is_a_number(title)}
     header = _best_row(grid, schema, {name: chosen[name] for name in chosen.keys() - numbered.keys()})
-    if not numbered:
+    if not (numbered or _is_a_zone(header)):
         return header
     if not (grid.record or _is_surely_a_header(header, numbered)):
         width = max(map(len, grid.rows[:ROWS_SEARCHED]), default=0)
@@ -96,18 +101,27 @@ def find_header(grid: Grid, schema: Schema, chosen: Mapping[str, str]) -> Header
     return replace(header, matches=matches_in(header.titles, schema, chosen))
 
 
+def _is_a_zone(header: Header) -> bool:
+    """A table of zones needs no named column, so its first zone could pass for its header."""
+    is_named = header.matches.keys() & {"lat", "position", "easting"}
+    return header.schema is ZONES and not is_named and any(map(_holds_coordinates, header.titles))
+
+
 def _is_surely_a_header(header: Header, numbered: Mapping[str, str]) -> bool:
     """It names a field that data would not, or has a word over a column that was chosen for its numbers."""
     telling = [field.name for field in header.schema.fields if field.is_required or field.is_money]
-    if header.is_complete or len(header.matches.keys() & {*telling, "lat", "lon"}) > 1:
+    if (header.is_complete and header.schema is not ZONES) or len(
+        header.matches.keys() & {*telling, "lat", "lon"}
+    ) > 1:
         return True
     titles = [
         header.titles[column.at]
         for name, number in numbered.items()
-        if not header.schema[name].is_text
+        if not header.schema[name].is_text or name == "position"
         for column in columns_titled([""] * len(header.titles), number)
     ]
-    return bool(titles) and all(re.search(r"[^\W\d]{3}|^[XYxy]$", title) for title in titles)
+    has_words = all(re.search(r"[^\W\d]{3}|^[XYxy]$", title) for title in titles)
+    return bool(titles) and has_words and not any(map(_holds_coordinates, titles))
 
 
 def _best_row(grid: Grid, schema: Schema, chosen: Mapping[str, str]) -> Header:
@@ -148,13 +162,11 @@ def warn_of_near_misses(header: Header, chosen: Mapping[str, str]) -> None:
             continue
         if field.hemispheres and header.matches.keys() & {"position", "easting"}:
             continue
-        if (field.is_extra and not field.hints) or not (title := printable(_resembling(field, spare))):
-            continue
-        if ABOVE_SEA.isdisjoint(words_of(title)):
+        if field.takes_the_greatest:
+            continue  # Powers and heights are looked for in the cells too, when sites are read.
+        if (field.hints or not field.is_extra) and (title := printable(_resembling(field, spare))):
             option = f"--column '{field.name}={title}'"
             warn(header.grid.name, f"the column '{title}' is ignored; if it is {field.name}, give {option}")
-        else:
-            warn(header.grid.name, f"the column '{title}' is left out: its heights are above sea level")
 
 
 def _resembling(field: Field, spare: Mapping[int, str]) -> str:
@@ -168,4 +180,4 @@ def _resembling(field: Field, spare: Mapping[int, str]) -> str:
         near[:0] = [title for key, title in by_key.items() if key in close] + [
             title for key, title in by_key.items() if field.units and len(stem) > 3 and stem in key
         ]
-    return min(near, key=lambda title: not ABOVE_SEA.isdisjoint(words_of(title)), default="")
+    return next(iter(near), "")

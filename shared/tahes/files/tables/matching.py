@@ -14,7 +14,7 @@ from tahes.files.tables.words import some, words_of
 
 LONGEST_TITLE = 200
 _RANK_OF_PHRASES = 100
-_QUALIFIERS = w.BASES | some("in above level mean max peak h v power capability")
+_QUALIFIERS = w.BASES | some("in above level mean max peak h v power capability permegahertz")
 _ends_in_a_unit = re.compile("(db[mwk]|kw|watts|[kmg]hz|km|miles|feet|(?<![aeio])ft)$").search
 _ends_in_brackets = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]", re.DOTALL).fullmatch
 

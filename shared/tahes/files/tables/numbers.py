@@ -7,22 +7,32 @@ import numpy as np
 
 from tahes.errors import printable
 from tahes.files.formats.grid import SPREADSHEET_ERROR, Cell, Unreadable
+from tahes.files.formats.number_formats import Formatted
 from tahes.files.formats.systems import Floats
 from tahes.files.source import warn
 from tahes.files.tables.beside import notes_beside, without_its_basis
-from tahes.files.tables.cells import text_of
+from tahes.files.tables.cells import shown_in, text_of
 from tahes.files.tables.decimal_marks import DecimalMarks, spellings_in
 from tahes.files.tables.matching import Column
+from tahes.files.tables.money_remarks import check_money_remarks, money_in_format, not_the_markets
 from tahes.files.tables.positions.spelling import degrees_of
+from tahes.files.tables.remarks import unit_remarked
 from tahes.files.tables.schemas import Field
 from tahes.files.tables.spelling import Spelling, in_ascii
 from tahes.files.tables.table import Table
-from tahes.files.tables.units import currencies_of, key_of, unit_key
+from tahes.files.tables.units import DEGREES, currencies_of, key_of, unit_key
+from tahes.limits import MAX_AMOUNT_MINOR
 from tahes.market.money import Currency, parse_amount
 
 MISSING = frozenset({"na", "n/a", "null", "none", "-", "--"})
 _NO_THOUSANDS = r"-?[0-9]{1,30}(?:\.(?:[0-9]{1,2}|[0-9]{4,30}))?|-?[0-9]{4,30}\.[0-9]{3}"
 _NO_UNIT = "?"
+_DIGITS_OF_A_FLOAT, _NOISE = 15, Decimal("1e-15")
+# An antenna's angle in words. None stands for one that sends in all directions.
+_DIRECTIONS: dict[str, Decimal | None] = {
+    **dict.fromkeys(("omni", "omnidirectional", "od", "nd", "nondirectional")),
+    **{name: Decimal(45 * step) for step, name in enumerate(["n", "ne", "e", "se", "s", "sw", "w", "nw"])},
+}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _UNIT_OF_ENDING = {"m": "metres", "mhz": "MHz", "dbm": "dBm"}
 _AMBIGUOUS = (
@@ -45,11 +55,19 @@ class Numbers:
             for field in numeric.values()
             for column in table.header.matches.get(field.name, [])[1:]
         }
-        self._marks = DecimalMarks(table, {**numeric, **(extra or {})}, money)
+        numeric |= extra or {}
+        self._marks = DecimalMarks(table, numeric, money)
+        self._unchecked_amounts = [column for column, field in numeric.items() if field.is_money]
+        if money is None and self._unchecked_amounts:
+            self._check_amounts()
         if money is not None:
             for row, code in enumerate(table.texts("currency")):
                 if code and (problem := self._currency_problem(key_of(code))):
                     table.report(row, "currency", problem)
+
+    def _check_amounts(self) -> None:
+        check_money_remarks(self._table, self._money, self._unchecked_amounts)
+        self._unchecked_amounts = []
 
     def measures(self, name: str) -> list[float | None]:
         """A field's numbers, in the field's own unit."""
@@ -72,14 +90,19 @@ class Numbers:
             for row in range(len(table)):
                 table.report(row, column, "")
             return [""] * len(table)
+        if field.is_money and self._unchecked_amounts and table.sample(column, 1):
+            self._check_amounts()
         units = notes_beside(table, column, field).units if field.subjects else None
+        if field.subjects and units is None:
+            title = printable(table.title(column))
+            column = column._replace(unit=unit_remarked(table.all_remarks(), field, column.unit, title))
         if field.units is not None:
             table.units[field.name] = ", ".join(sorted(set(units or [column.unit]) - {""}))
         if units is None and (plain := self._plain(column, field)) is not None:
             if any(plain):
                 self._warn_of_a_bare_number(column, field)
             return plain
-        spellings = spellings_in(table, column)
+        spellings = self._with_formats(column, field, spellings_in(table, column))
         self._warn_of_assumptions(column._replace(unit=_NO_UNIT) if units else column, field, spellings)
         mark = self._marks.of(column, spellings)
         keys = list(zip(table.cells(column), units or [column.unit] * len(table), strict=True))
@@ -98,6 +121,31 @@ class Numbers:
                 if isinstance(cause := results[key], str):
                     table.report(row, column, cause)
         return list(map(digits.__getitem__, keys))
+
+    def _with_formats(
+        self, column: Column, field: Field, spellings: dict[Cell, Spelling | None]
+    ) -> dict[Cell, Spelling | None]:
+        """Words in a cell's format count as if they were typed. Unknown ones get a warning."""
+        ignored = None
+        for cell, spelling in spellings.items():
+            if not isinstance(cell, Formatted) or spelling is None:
+                continue
+            if field.is_money:
+                units = money_in_format(cell)
+            elif field.hemispheres:
+                units = cell.words if degrees_of(shown_in(cell), field.hemispheres) is not None else ()
+            else:
+                known = (word for word in cell.words if field.has_unit(unit_key(without_its_basis(word))))
+                units = () if cell.is_scaled else tuple(known)
+            spellings[cell] = spelling._replace(units=units)
+            if len(units) < len(cell.words) and not (cell.is_scaled and field.is_money):
+                ignored = ignored or " ".join(cell.words)
+        if ignored:
+            cause = (
+                f"the cells' format adds '{printable(ignored)}', but the numbers are read as they are stored"
+            )
+            warn(self._table.place(None, column), cause)
+        return spellings
 
     def _plain(self, column: Column, field: Field) -> list[str] | None:
         """Most columns are plain digits already, with no room for doubt, and need no work cell by cell."""
@@ -119,11 +167,13 @@ class Numbers:
         if isinstance(cell, str) and cell.startswith("#"):
             return SPREADSHEET_ERROR.cause
         if field.hemispheres and (spelling is None or spelling.units):
-            degrees = degrees_of(text_of(cell), field.hemispheres)
+            degrees = degrees_of(shown_in(cell), field.hemispheres)
             if degrees is not None:
                 return Decimal(repr(degrees))
         if spelling is None:
             text = in_ascii(text_of(cell)).lower()
+            if field.units is DEGREES and not field.hemispheres and key_of(text) in _DIRECTIONS:
+                return _DIRECTIONS[key_of(text)]
             number, _, unit = text.partition(" ")  # As in `- kW`.
             return (
                 None
@@ -165,6 +215,8 @@ class Numbers:
             amount = parse_amount(digits)
         except ValueError as error:
             return str(error)
+        if self._money and self._money.problem(amount):
+            amount = _without_noise(amount, self._money.places)
         return (self._money and self._money.problem(amount)) or amount
 
     def _unit_problem(self, field: Field, unit: str) -> str | None:
@@ -181,7 +233,7 @@ class Numbers:
             return f"'{printable(unit)}' is not a currency; write amounts in full, with no other words"
         if self._money is None or self._money.code in codes:
             return None
-        return f"'{unit.upper()}' is not the market's currency, {self._money.code}; see --currency"
+        return not_the_markets(unit, self._money)
 
     def _warn_of_assumptions(
         self, column: Column, field: Field, spellings: Mapping[Cell, Spelling | None]
@@ -197,3 +249,13 @@ class Numbers:
         unit = _UNIT_OF_ENDING.get(field.name.rpartition("_")[2])
         if unit and not column.unit:
             warn(self._table.place(None, column), f"no unit is given, so it is read as {unit}")
+
+
+def _without_noise(amount: Decimal, places: int) -> Decimal:
+    """A program that works in binary writes 74.98 as 74.980000000000004. Other amounts stay as they are."""
+    _, digits, exponent = amount.as_tuple()
+    if len(digits) < _DIGITS_OF_A_FLOAT or amount > MAX_AMOUNT_MINOR:
+        return amount
+    rounded = round(amount, places)
+    is_a_float = len(digits) <= 17 or f"{float(amount):.{-int(exponent)}f}" == f"{amount:f}"
+    return rounded if is_a_float and abs(amount - rounded) <= max(amount, Decimal(1000)) * _NOISE else amount

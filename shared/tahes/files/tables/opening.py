@@ -32,7 +32,10 @@ def header_in(
     schema: Schema,
     options: ReadOptions,
     grid_of: Callable[[str, Json | Layer], Grid] = grid_of_list,
+    *,
+    is_a_preview: bool = False,
 ) -> Header:
+    """A preview reads only the first rows of a text, to see what kind of table it is."""
     name, value, chosen = contents.name, contents.value, chosen_headers(schema, options.columns)
     if isinstance(value, dict):
         headers = {title: find_header(grid, schema, chosen) for title, grid in value.items()}
@@ -41,6 +44,8 @@ def header_in(
         return find_header(grid_of(name, value), schema, chosen)
     candidates = (find_header(grid, schema, chosen) for grid in previews(name, value, ROWS_SEARCHED))
     header = max(candidates, key=lambda header: header.merit)
+    if is_a_preview:
+        return header
     delimiter = header.grid.delimiter or ","
     # Spares the work of reading a file far past the limit. The table makes the exact count.
     if schema.max_rows and has_more_rows(value, delimiter, 2 * schema.max_rows):

@@ -1,6 +1,7 @@
 """The fields of each table, and the headers that they go by."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 
 from tahes.errors import InputError
@@ -57,6 +58,11 @@ class Field:
     @property
     def is_text(self) -> bool:
         return self.units is None and not self.is_money
+
+    def is_same_unit(self, one: str, other: str) -> bool:
+        """`ft` and `feet` are. An empty text stands for the field's own unit."""
+        units = self.units or {}
+        return len({units[unit](Decimal(7)) if unit in units else 7 for unit in (one, other)}) == 1
 
     def has_unit(self, unit: str) -> bool:
         return bool(currencies_of(unit)) if self.is_money else unit in (self.units or ())
@@ -165,7 +171,6 @@ SITES = Schema(
             "eirp_dbm",
             "eirp, installationParam.eirpCapability > max eirp > eirpCapability",
             units=DBM,
-            hints=("power", "pwr", "erp", "dbm", "dbw", "watts"),
             phrases=tuple(
                 Phrase((name,), _POWER | w.TRANSMITTER | w.POWER | w.EIRP, _NOT_POWER)
                 for name in (w.EIRP, w.ERP)
@@ -178,7 +183,6 @@ SITES = Schema(
             "height_m",
             "antenna height, height agl, installationParam.height > height > height value",
             units=METRES,
-            hints=("agl", "haat", "ht", "hgt", "amsl", "hauteur", "haut"),
             phrases=(
                 Phrase((w.ANTENNA, w.ABOVE_GROUND), _HEIGHT, _NOT_HEIGHT),
                 Phrase((w.ANTENNA | some("tx transmitter"), w.HEIGHT), _HEIGHT, _NOT_HEIGHT),

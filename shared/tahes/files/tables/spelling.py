@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from tahes.files.formats.grid import Cell
-from tahes.files.tables.cells import text_of
+from tahes.files.tables.cells import INVISIBLE, text_of
 from tahes.files.tables.units import MEGAHERTZ
 
 _AS_ASCII = (
@@ -15,6 +15,7 @@ _AS_ASCII = (
     | dict.fromkeys(map(ord, "\u2019\u2032\u00b4"), ord("'"))
     | {0x2033: ord('"'), 0xFFE5: ord("¥"), 0xFFE6: ord("₩"), ord("º"): ord("°")}
     | {0x201D: ord('"'), 0x02DA: ord("°")}
+    | dict.fromkeys(map(ord, INVISIBLE))
 )
 _LONGEST = 80
 
@@ -31,6 +32,8 @@ _with_comma = re.compile(rf"(?P<whole>{_WHOLE % '.'})(?:,(?P<fraction>[0-9]+))?"
 
 _EDGE = r"([0-9]{1,12}(?:\.[0-9]{1,9})?) ?([kmg]?hz)?"
 A_RANGE = re.compile(rf"{_EDGE} ?(?:-|to|\.\.|~) ?{_EDGE}", re.IGNORECASE)
+_thousands_mark = re.compile(r"(?<![0-9.-][0-9]{2})(?<=[0-9]),(?=[0-9]{3}(?![0-9]))")
+_decimal_comma = re.compile(r"(?<![0-9.,])([0-9]{1,2}),([0-9]{1,2})(?= ?(?:-|to|ghz))")
 
 
 class Spelling(NamedTuple):
@@ -99,9 +102,16 @@ def _plain(sign: str, found: re.Match[str] | None, exponent: str) -> str | None:
     return sign + whole + (f".{found['fraction']}" if found["fraction"] else "") + exponent
 
 
+def plain_frequencies(text: str) -> str:
+    """`3,550 MHz` gives `3550 mhz`, and `3,55 GHz` gives `3.55 ghz`."""
+    text = _thousands_mark.sub("", " ".join(in_ascii(text).lower().split()))
+    return _decimal_comma.sub(r"\1.\2", text) if "ghz" in text else text
+
+
 def edges_of(text: str, unit: str) -> tuple[Decimal, Decimal] | None:
     """Read `3550-3650` or `3.55 to 3.65 GHz`, in MHz. `unit` is that of a text that names none."""
-    found = A_RANGE.fullmatch(in_ascii(text).strip().lower())
+    text = in_ascii(text).strip().lower() if unit == "ghz" else plain_frequencies(text)
+    found = A_RANGE.fullmatch(text.replace(",", ".") if unit == "ghz" else text)
     if found is None:
         return None
     low, low_unit, high, high_unit = found.groups("")

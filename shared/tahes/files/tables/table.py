@@ -11,15 +11,18 @@ from pydantic import BaseModel, ValidationError
 
 from tahes.errors import InputError, Problem, cause_of, place_of, printable
 from tahes.files.formats.grid import Cell, Unreadable
+from tahes.files.formats.number_formats import Formatted
 from tahes.files.formats.text import UNDECODED, has_surrogate
 from tahes.files.problems import Problems
 from tahes.files.source import ReadOptions, refusal
 from tahes.files.tables import body
-from tahes.files.tables.cells import text_of
+from tahes.files.tables.cells import shown_in, text_of
 from tahes.files.tables.header import Header, chosen_headers, warn_of_near_misses
 from tahes.files.tables.lookalikes import warn_of_lookalikes
 from tahes.files.tables.matching import LONGEST_TITLE, Column
-from tahes.files.tables.schemas import SCHEMAS, SITES, ZONES
+from tahes.files.tables.remarks import LONGEST_REMARK, Remark, remarks_around
+from tahes.files.tables.schemas import BIDS, SCHEMAS, SITES, ZONES
+from tahes.files.tables.units import key_of
 from tahes.files.tables.words import words_of
 from tahes.limits import MAX_ID_LENGTH
 from tahes.market.fields import check_id
@@ -27,6 +30,7 @@ from tahes.market.fields import check_id
 Model = TypeVar("Model", bound=BaseModel)
 
 _CLEAN = r"[0-9A-Za-z*][ -~]*(?<! )"
+_ROWS_OF_REMARKS, _COLUMNS_OF_REMARKS, _REMARKS_IN_A_COLUMN = 20_000, 100, 100
 _EMPTY = "the cell is empty"
 _LOST_DIGITS = "the spreadsheet has rounded this long number; format the column as text and retype it"
 
@@ -46,17 +50,13 @@ class Table:
         self.chosen = chosen_headers(header.schema, options.columns)
         if causes := list(self._header_problems(options)):
             raise InputError(*(Problem(self.grid.place(header.row), cause) for cause in causes))
-        body.check_title(header, problems)
         rows = body.filled_rows(header)
-        counts = [len(rows)]
-        body.drop_footnotes(header, rows, known_ids)
-        counts.append(len(rows))
+        notes = body.drop_footnotes(header, rows, known_ids)
         body.even_out(header, rows, problems)
         self._units_row = body.take_units_row(header, rows)
         self.columns = {name: self.with_its_unit(found[0]) for name, found in header.matches.items()}
-        counts.append(len(rows))
-        body.drop_total_row(header, self.columns, rows, known_ids)
-        left_out = {"notes": counts[0] - counts[1], "totals": counts[2] - len(rows)}
+        totals = body.drop_total_row(header, self.columns, rows, known_ids)
+        left_out = {"notes": len(notes), "totals": len(totals)}
         self.rows_left_out = {reason: count for reason, count in left_out.items() if count}
         if len(rows) > (header.schema.max_rows or len(rows)):
             raise header.schema.too_many(self.grid.name)
@@ -67,6 +67,17 @@ class Table:
         self.units: dict[str, str] = {}
         self.qualifiers: dict[int, str] = {}
         self.other_columns: dict[int, str] = {}
+        # Any column of a table of bids may be a channel's.
+        read = (
+            range(len(header.titles)) if header.schema is BIDS else (one.at for one in self.columns.values())
+        )
+        body.warn_of_hidden(header, rows, read)
+        self.remarks = remarks_around(header, notes + totals) + [
+            Remark(self.place(None), "header", title)
+            for at, title in header.spare.items()
+            if title.count(" ") > 1 and not self.sample(Column(at), 1)  # A note typed beside the headers.
+        ]
+        self._remarks_in: dict[int, list[Remark]] = {}
 
     def _header_problems(self, options: ReadOptions) -> Iterable[str]:
         header = self.header
@@ -78,20 +89,47 @@ class Table:
             is_meant_here = not is_shared or f"{header.schema.name}.{field.name}" in options.columns
             is_lacking = field.is_required and not found
             can_be_made = field is SITES["id"]  # From the buyer and the position.
+            if field is SITES["buyer"] and self.is_each_its_own_buyer:
+                continue
             if title and (is_meant_here or is_lacking) and not header.has_column(field.name, title):
                 yield header.lacking(field.name, title)
             elif is_lacking and not can_be_made and (len(self.grid.rows) > 1 or not self.grid.record):
                 yield header.lacking(field.name)
             elif len(found) > 1 and not (
-                field.takes_the_greatest or (field.hemispheres and self.grid.has_points)
+                field.takes_the_greatest
+                or (field.hemispheres and self.grid.has_points)
+                or (header.schema is ZONES and field.name.endswith("_mhz"))  # A zone may have several bands.
             ):
                 titles = " or ".join(f"'{printable(header.titles[column.at])}'" for column in found[:4])
                 yield f"{field.name} could be the column {titles}; rename one, or choose with --column"
+
+    @property
+    def is_each_its_own_buyer(self) -> bool:
+        """`--column buyer=id` holds even where the ids are made up, for want of a column."""
+        return key_of(self.chosen.get("buyer", "")) == "id" and "buyer" not in self.header.matches
+
+    def remarks_in(self, at: int) -> list[Remark]:
+        """The different texts near the top of a column that is not read."""
+        if at not in self._remarks_in:
+            cells = list(map(itemgetter(at), self._rows[:_ROWS_OF_REMARKS]))
+            texts = {cell: text_of(cell) for cell in islice(dict.fromkeys(cells), _REMARKS_IN_A_COLUMN)}
+            self._remarks_in[at] = [
+                Remark(self.place(cells.index(cell), Column(at)), "cell", text[:LONGEST_REMARK])
+                for cell, text in texts.items()
+                if text.strip("0123456789.,-+/: ")
+            ]
+        return self._remarks_in[at]
+
+    def all_remarks(self) -> list[Remark]:
+        """Those around the table, and the sentences in its side columns."""
+        beside = (remark for at in self.unused[:_COLUMNS_OF_REMARKS] for remark in self.remarks_in(at))
+        return self.remarks + [remark for remark in beside if " " in remark.text]
 
     def warn_of_near_misses(self) -> None:
         """Called once the columns are settled, so that none that is read is said to be ignored."""
         matches = self.header.matches | {name: [column] for name, column in self.columns.items()}
         others = {name: found for name, found in self.header.matches.items() if found[1:]}
+        others |= {str(at): [Column(at)] for at in self.other_columns}
         warn_of_near_misses(replace(self.header, matches=matches | others), self.chosen)
 
     def __len__(self) -> int:
@@ -152,7 +190,7 @@ class Table:
     def sample(self, column: Column, count: int) -> list[str]:
         """The first cells that are not empty."""
         filled = islice(filter(None, map(itemgetter(column.at), self._rows)), count)
-        return [text for text in map(text_of, filled) if text]
+        return [text for text in map(shown_in, filled) if text]
 
     def matching(self, column: Column, pattern: str) -> list[str] | None:
         """The cells as they are, if each is text that matches the pattern."""
@@ -174,7 +212,7 @@ class Table:
             cause: str | None
             if isinstance(cell, Unreadable):
                 cause = cell.cause
-            elif type(cell) is float and "e+" in text:
+            elif type(cell) in (float, Formatted) and "e+" in text:
                 cause = _LOST_DIGITS
             elif not text.isascii() and has_surrogate(text):
                 cause = UNDECODED

@@ -22,7 +22,7 @@ def key_of(text: str) -> str:
 
 def unit_key(text: str) -> str:
     """Only letter case tells megawatts from milliwatts."""
-    return "megawatts" if text == "MW" else key_of(text)
+    return "megawatts" if text == "MW" else key_of(text.replace("°", "deg"))
 
 
 def _multiples(*rows: tuple[str, str]) -> Units:
@@ -33,7 +33,7 @@ def _dbm_of_watts(watts: Decimal) -> Decimal:
     return 10 * watts.log10() + 30
 
 
-DEGREES = _multiples(("deg degrees dd dec decimal decimaldegrees wgs84", "1"))
+DEGREES = _multiples(("deg degt degtrue degrees dd dec decimal decimaldegrees wgs84", "1"))
 MINUTES = _multiples(("min mins minutes", "1"))
 SECONDS = _multiples(("sec s secs seconds", "1"))
 METRES = _multiples(
@@ -70,12 +70,19 @@ _CURRENCIES_OF_SIGN = {
     "₴": "UAH", "₺": "TRY", "₪": "ILS", "₦": "NGN", "₱": "PHP", "฿": "THB", "₫": "VND", "zł": "PLN",
     "kč": "CZK", "ft": "HUF", "kr": "SEK NOK DKK ISK", "fr": "CHF", "r": "ZAR", "rp": "IDR", "rm": "MYR",
 }  # fmt: skip
+_CURRENCIES_OF_NAME = {
+    "dollar": _CURRENCIES_OF_SIGN["$"], "usdollar": "USD", "canadiandollar": "CAD", "australiandollar": "AUD",
+    "newzealanddollar": "NZD", "euro": "EUR", "pound": "GBP EGP", "sterling": "GBP", "yen": "JPY",
+    "yuan": "CNY",
+    "rmb": "CNY", "rupee": "INR PKR LKR NPR", "franc": "CHF XAF XOF", "peso": "MXN ARS CLP COP PHP UYU DOP",
+    "kronor": "SEK", "kroner": "NOK DKK", "zloty": "PLN", "rand": "ZAR", "reai": "BRL", "ruble": "RUB",
+}  # fmt: skip
 
 
 def currencies_of(unit: str) -> list[str]:
-    """The currencies that a sign or a code may stand for."""
-    if unit in _CURRENCIES_OF_SIGN:
-        return _CURRENCIES_OF_SIGN[unit].split()
+    """The currencies that a sign, a name or a code may stand for."""
+    if codes := _CURRENCIES_OF_SIGN.get(unit) or _CURRENCIES_OF_NAME.get(unit.removesuffix("s")):
+        return codes.split()
     try:
         return [currency(unit.upper()).code] if re.fullmatch("[a-z]{3}", unit) else []
     except ValueError:

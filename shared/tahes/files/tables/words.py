@@ -35,6 +35,7 @@ HEIGHT = some("height ht hgt hght hauteur altura hohe hoehe")
 ABOVE_GROUND = some("agl hag hagl magl")
 ABOVE_SEA = some("amsl asl msl masl mamsl sealevel hae aod nn nhn ngf snm msnm slm")
 BASES = EIRP | ERP | ABOVE_GROUND | ABOVE_SEA
+BASES_OF = {"eirp_dbm": ERP | EIRP, "height_m": ABOVE_GROUND | ABOVE_SEA}
 ANTENNA = some("ant antenna antennas antenne antennen antena aerial rc raat centerline centreline")
 TRANSMITTER = some("tx transmit transmitter transmitting site station")
 RECEIVER = some("rx receive receiver receiving")
@@ -64,7 +65,8 @@ _RESPELLINGS = [
         (r"(?<=[(\[])MW\b", "megawatts"),
         (r"(?<=\b[A-Za-z])\.(?=[A-Za-z]\b)", ""),  # e.r.p.
         (r"\bPAR(?=[ _(\[]+(?:k|dB)?W)", "ERP"),
-        (r"(?i)dBm[ _]?(?:/|per)[ _]?10[ _]?MHz", "dBm capability"),  # As CBRS gives a power.
+        (r"(?i)(dB[mW])[ _]?(?:/|per)[ _]?10[ _]?MHz", r"\1 capability"),  # As CBRS gives a power.
+        (r"(?i)(dB[mW])[ _]?(?:/|per|_)[ _]?(?:1 ?)?MHz", r"\1 permegahertz"),
         (r"(?i)[(\[][^()]*(?:\bW(?:est)?(?: ?\+| pos)|(?:\+|positive) ?W)[^()]*[)\]]", " W "),
         (r"(?i)[(\[][^()]*(?:\bneg|\b[SW][a-z]*(?: is| ?=)? ?-(?!\w)|\B- ?[SW])[^()]*[)\]]", ""),
         (r"(?i)\b(D?DDMM)\.M+\b", r"\1"),

@@ -42,7 +42,7 @@ def test_an_amount_is_read_exactly(written, currency, expected):
 
 
 @pytest.mark.parametrize("delimiter", [",", ";", "\t"])
-@pytest.mark.parametrize("written", ["1,234", "1.500", "$1,000"])
+@pytest.mark.parametrize("written", ["1,234", "1.500", "$1.250"])
 def test_an_amount_with_nothing_to_go_by_is_ambiguous(written, delimiter):
     assert fault(amounts, written, "20", delimiter=delimiter).startswith("file, row 2, column bid: ambiguous")
 
@@ -151,7 +151,7 @@ def test_coordinates(lat, lon):
     assert (site.lat, site.lon) == (40.5, -74.25)
 
 
-@pytest.mark.parametrize("lat", ["74 W", "-40 S", "40°75'N", "91"])
+@pytest.mark.parametrize("lat", ["74 W", "-40 N", "40°75'N", "91"])
 def test_a_bad_latitude_is_refused(lat):
     assert fault(read_sites, file(f"id;buyer;lat;lon\na;b;{lat};105")).startswith("file, row 2, column lat: ")
 

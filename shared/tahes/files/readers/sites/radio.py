@@ -1,7 +1,9 @@
 """A site's power as EIRP, its height above the ground, and its antenna."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Collection
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,15 +15,32 @@ from tahes.files.source import warn
 from tahes.files.tables.beside import notes_beside
 from tahes.files.tables.matching import Column, unit_in
 from tahes.files.tables.numbers import Numbers
+from tahes.files.tables.remarks import basis_remarked, unit_remarked
 from tahes.files.tables.schemas import SITES
+from tahes.files.tables.spelling import spelling_of
 from tahes.files.tables.table import Table
-from tahes.files.tables.words import ABOVE_GROUND, ABOVE_SEA, EIRP, ERP, KIND, POWER, UNIT
+from tahes.files.tables.units import unit_key
+from tahes.files.tables.words import ABOVE_GROUND, ABOVE_SEA, BASES_OF, EIRP, ERP, KIND, POWER, UNIT, some
 from tahes.market.geography import ChannelFacts
 
 ANTENNA_FIELDS = ("azimuth_deg", "beamwidth_deg", "front_to_back_db")
 _DIPOLE_GAIN_DB = 2.15
 _CBRS_BANDWIDTH_MHZ = 10
+_MHZ_OF_A_DENSITY = {"capability": _CBRS_BANDWIDTH_MHZ, "permegahertz": 1}
 _BASEMENT_HEIGHT_M = 1
+_MOST_NAMED = 3
+# In a header's words, joined by spaces. A stem may be part of a word, as in `Sendeleistung`.
+_LIKE = {
+    "eirp_dbm": re.compile(
+        r"power|pwr|puiss|leist|poten[cz]|vermogen|watt|ei?rp\b|\b(?:eri?p|pire|par|moc|tx ?[wp])\b"
+    ),
+    "height_m": re.compile(
+        r"he?igh|hieg|haut|h(?:o|oe)he|hoogte|altu|altez|altit|wysok|\b(?:alt|elev\w*|haat|ht|hgt)\b"
+    ),
+}
+_NOT_A_HEIGHT = some(
+    "x y distance dist range radius accuracy error length width frequency mhz east north easting northing"
+)
 
 
 def settle_radio_columns(table: Table) -> None:
@@ -41,14 +60,50 @@ def settle_radio_columns(table: Table) -> None:
     if power and "gain_dbi" not in columns and "gain_dbi" not in table.chosen:
         _warn_of_a_gain(table, power)
     if power and ERP.intersection(power.words) and not power.unit and not table.chosen.get("eirp_dbm"):
+        title = printable(table.title(power))
         has_units = any(text[-1].isalpha() for text in table.sample(power, 20))
-        if not has_units and not notes_beside(table, power, SITES["eirp_dbm"]).units:
-            title = printable(table.title(columns.pop("eirp_dbm")))
+        if has_units or notes_beside(table, power, SITES["eirp_dbm"]).units:
+            return
+        columns["eirp_dbm"] = power._replace(unit=unit_remarked(table.remarks, SITES["eirp_dbm"], "", title))
+        if not columns["eirp_dbm"].unit:
+            del columns["eirp_dbm"]
             option = f"--column 'eirp_dbm={title} (W)'"
             warn(
                 table.grid.name,
                 f"the column '{title}' is ignored, because it has no unit; give one as in {option}",
             )
+
+
+def warn_of_unread_radio_columns(table: Table) -> None:
+    """With no power or height, ranges come from defaults. So name each column that may have held one."""
+    for name, is_like in _LIKE.items():
+        if name in table.columns or name in table.chosen or name in table.header.matches:
+            continue
+        spare = (
+            column for column in map(table.titled, table.unused) if (UNIT | KIND).isdisjoint(column.words)
+        )
+        likely = (
+            one for one in spare if is_like.search(" ".join(one.words)) or _has_its_unit(table, one, name)
+        )
+        for column in islice(
+            sorted(likely, key=lambda one: not ABOVE_SEA.isdisjoint(one.words)), _MOST_NAMED
+        ):
+            title = printable(table.title(column))
+            if ABOVE_SEA.isdisjoint(column.words):
+                cause = f"is ignored; if it is {name}, give --column '{name}={title}'"
+            else:
+                cause = "is left out: its heights are above sea level"
+            warn(table.grid.name, f"the column '{title}' {cause}")
+
+
+def _has_its_unit(table: Table, column: Column, name: str) -> bool:
+    """In any language, a header or a cell that says `W` or `ft` shows what kind of number it is."""
+    spellings = [spelling_of(text) for text in table.sample(column, 3)]
+    units = {*column.words[1:], *(unit_key(unit) for one in spellings if one for unit in one.units)}
+    if name == "height_m":
+        is_a_height = units & some("m ft feet metres meters") and _NOT_A_HEIGHT.isdisjoint(column.words)
+        return any(spellings) and bool(is_a_height or BASES_OF[name].intersection(column.words))
+    return any(spellings) and any(map(SITES[name].has_unit, units.union(column.words)))
 
 
 def _find_a_radiated_power(table: Table) -> None:
@@ -71,9 +126,11 @@ def _warn_of_a_gain(table: Table, power: Column) -> None:
         warn(table.place(None, power), f"it is read as EIRP; to add the antenna's gain, give {option}")
 
 
-def powers_dbm(table: Table, numbers: Numbers, channels: Iterable[ChannelFacts]) -> Floats:
-    """NaN stands for none."""
-    powers = np.full(len(table), np.nan)
+def powers_dbm(
+    table: Table, numbers: Numbers, channels: Collection[ChannelFacts]
+) -> tuple[Floats, float | None]:
+    """Each row's EIRP, with NaN for none; and for densities, the width that they were summed over."""
+    powers, width_mhz = np.full(len(table), np.nan), None
     columns = _columns(table, "eirp_dbm")
     for column in columns:
         dbm = numbers.array(column, SITES["eirp_dbm"])
@@ -87,14 +144,19 @@ def powers_dbm(table: Table, numbers: Numbers, channels: Iterable[ChannelFacts])
             table.units["eirp_dbm"] += f" of ERP, plus {_DIPOLE_GAIN_DB} dB"
         if ERP.intersection(column.words) and ERP.isdisjoint(columns[0].words):
             dbm[~np.isnan(powers)] = np.nan  # An EIRP outranks it.
-        powers = np.fmax(powers, dbm + _DIPOLE_GAIN_DB * is_erp)
-        if "mhz" in column.words:
+        if per_mhz := next(
+            (_MHZ_OF_A_DENSITY[word] for word in column.words if word in _MHZ_OF_A_DENSITY), 0
+        ):
+            width_mhz = _width_of_a_density_mhz(table, channels, per_mhz)
+            dbm += 10 * math.log10(width_mhz / per_mhz)
+        elif "mhz" in column.words and SITES["eirp_dbm"].has_unit(column.unit or "dbm"):
             warn(table.place(None, column), "it is read as the whole power, and not as a density")
-        if "capability" in column.words:
-            powers += _gain_of_the_widest_channel_db(table, channels)
+        powers = np.fmax(powers, dbm + _DIPOLE_GAIN_DB * is_erp)
     if "gain_dbi" in table.columns:
         powers += np.nan_to_num(numbers.array(table.columns["gain_dbi"], SITES["gain_dbi"]))
-    return powers
+    # Where every channel has the width that CBRS counts by, the density and the power are one number.
+    widths = {channel.bandwidth_mhz for channel in channels} - {None, _CBRS_BANDWIDTH_MHZ}
+    return powers, width_mhz if widths else None
 
 
 def heights_m(table: Table, numbers: Numbers) -> Floats:
@@ -133,22 +195,20 @@ def _rows_measured(
     table: Table, column: Column, field: str, basis: frozenset[str], other: frozenset[str]
 ) -> NDArray[np.bool_]:
     """The rows whose own note names the basis, or else whose header does."""
-    by_header = not basis.isdisjoint(column.words)
     notes = notes_beside(table, column, SITES[field]).bases
+    by_header = not basis.isdisjoint(column.words) or (
+        notes is None and basis_remarked(table.all_remarks(), SITES[field], column, basis)
+    )
     if notes is None:
         return np.full(len(table), by_header)
     says = {note: bool(note & basis) or (by_header and not note & other) for note in set(notes)}
     return np.array(list(map(says.__getitem__, notes)), dtype=bool)
 
 
-def _gain_of_the_widest_channel_db(table: Table, channels: Iterable[ChannelFacts]) -> float:
-    """CBRS gives power per 10 MHz, and a site has one power. The widest channel errs on the safe side."""
-    widest_mhz = max((channel.bandwidth_mhz or 0 for channel in channels), default=0)
-    if widest_mhz <= _CBRS_BANDWIDTH_MHZ:
-        return 0
-    gain_db = 10 * math.log10(widest_mhz / _CBRS_BANDWIDTH_MHZ)
-    warn(
-        table.grid.name,
-        f"powers are per 10 MHz, so {gain_db:.2f} dB is added for a {widest_mhz:g} MHz channel",
-    )
-    return gain_db
+def _width_of_a_density_mhz(table: Table, channels: Collection[ChannelFacts], per_mhz: int) -> float:
+    """A site has one power, whatever channel it wins. That on the widest one errs on the safe side."""
+    width_mhz = max([_CBRS_BANDWIDTH_MHZ, *(channel.bandwidth_mhz or 0 for channel in channels)])
+    if width_mhz > per_mhz:
+        gain = f"{10 * math.log10(width_mhz / per_mhz):.2f} dB is added for a {width_mhz:g} MHz channel"
+        warn(table.grid.name, f"powers are per {per_mhz} MHz, so {gain}")
+    return width_mhz

@@ -1,7 +1,7 @@
 """Sites from a table, from a map's points or from CBRS registration requests."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -14,7 +14,13 @@ from tahes.files.formats.systems import Floats
 from tahes.files.problems import Problems
 from tahes.files.readers.plausibility import warn_of_odd_values, warn_of_uncovered_sites
 from tahes.files.readers.sites.hemispheres import check_hemispheres
-from tahes.files.readers.sites.radio import ANTENNA_FIELDS, heights_m, powers_dbm, settle_radio_columns
+from tahes.files.readers.sites.radio import (
+    ANTENNA_FIELDS,
+    heights_m,
+    powers_dbm,
+    settle_radio_columns,
+    warn_of_unread_radio_columns,
+)
 from tahes.files.readers.sites.records import grid_of_sites
 from tahes.files.readers.sites.rows import Values, leave_out_receivers, made_ids, merged, name_personal_buyers
 from tahes.files.source import Readable, ReadOptions, load
@@ -71,22 +77,30 @@ def settle_columns(table: Table, channels: Collection[ChannelFacts]) -> None:
     leave_out_receivers(table)
     name_personal_buyers(table)
     table.warn_of_near_misses()
+    warn_of_unread_radio_columns(table)
 
 
 def site_values(
-    table: Table, numbers: Numbers, known: KnownIds | None, channels: Iterable[ChannelFacts], more: Values
+    table: Table, numbers: Numbers, known: KnownIds | None, channels: Collection[ChannelFacts], more: Values
 ) -> Values:
     """A column for each field of a site, and those of `more`. The table keeps one row for each site."""
     values: Values = {"id": table.ids()} if "id" in table.columns else {}
-    values |= {"buyer": table.owners("buyer"), "channels": _channel_lists(table, known), **more}
+    buyers = [""] * len(table) if table.is_each_its_own_buyer else table.owners("buyer")
+    values |= {"buyer": buyers, "channels": _channel_lists(table, known), **more}
     lat, lon = positions_in(table, numbers)
     check_hemispheres(table, lat, lon)
-    measures = {"lat": lat, "lon": lon}
-    measures |= {"eirp_dbm": powers_dbm(table, numbers, channels), "height_m": heights_m(table, numbers)}
+    eirp_dbm, eirp_bandwidth_mhz = powers_dbm(table, numbers, channels)
+    measures = {"lat": lat, "lon": lon, "eirp_dbm": eirp_dbm, "height_m": heights_m(table, numbers)}
+    if eirp_bandwidth_mhz:
+        values["eirp_bandwidth_mhz"] = _listed(np.where(np.isnan(eirp_dbm), np.nan, eirp_bandwidth_mhz))
     warn_of_odd_values(table, measures)
     values |= {name: _listed(column) for name, column in measures.items()}
     counted = (name for name in ("max_channels", *ANTENNA_FIELDS) if name in table.columns)
     values |= {name: numbers.measures(name) for name in counted}
+    if "azimuth_deg" in values:  # Planning tools write 330 degrees as -30.
+        values["azimuth_deg"] = [
+            one + 360 if one and -360 <= one < 0 else one for one in values["azimuth_deg"]
+        ]
     if "name" in table.columns:
         cells = table.cells(table.columns["name"])
         names = {cell: one_line(cell, MAX_NAME_LENGTH) for cell in set(cells)}
@@ -95,6 +109,8 @@ def site_values(
         values["network"] = list(table.texts("network"))
     if "id" not in values:
         values["id"] = made_ids(table, values)
+    if table.is_each_its_own_buyer:
+        values["buyer"] = list(values["id"])
     values = merged(table, values)
     if len(table) > MAX_SITES:
         raise SITES.too_many(table.grid.name)

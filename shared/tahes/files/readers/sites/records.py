@@ -36,7 +36,7 @@ def grid_of_sites(name: str, records: Json | Layer) -> Grid:
         return replace(
             grid_of_records(name, records.word, points), system=records.system, has_points=has_points
         )
-    document = records.document
+    document, captions = records.document, tuple[str, ...]()
     if isinstance(document, dict):
         listed = next((document[key] for key in _LISTS_OF_REQUESTS if key in document), None)
         if listed is not None or _CBRS_KEYS & document.keys():
@@ -46,12 +46,13 @@ def grid_of_sites(name: str, records: Json | Layer) -> Grid:
         lists = [value for value in document.values() if isinstance(value, list) and value]
         if len(lists) != 1:  # An API wraps its one list in an object.
             raise refusal(name, "expected GeoJSON points, CBRS registration requests or a list of sites")
+        captions = tuple(f"{key}: {value}" for key, value in document.items() if isinstance(value, str))
         document = lists[0]
     items = objects_in(name, "item", document)
     items = [inner if isinstance(inner := item.get("registration"), dict) else item for item in items]
     if any("installationParam" in item or "cpiSignatureData" in item for item in items):
         return _grid_of_requests(name, items)
-    return grid_of_records(name, "item", items)
+    return replace(grid_of_records(name, "item", items), captions=captions)
 
 
 def _without_drawings(name: str, points: list[dict[str, Any]]) -> list[dict[str, Any]]:

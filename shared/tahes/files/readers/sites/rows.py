@@ -73,7 +73,11 @@ def made_ids(table: Table, values: Values) -> list[str]:
     for row, (buyer, lat, lon) in enumerate(zip(values["buyer"], values["lat"], values["lon"], strict=True)):
         if lat is None or lon is None:
             table.report_once(row, "lat", "a site with no id needs a position")
-        ids.append("" if lat is None or lon is None else f"{short[buyer]}@{lat:z.5f},{lon:z.5f}")
+        ids.append(
+            ""
+            if lat is None or lon is None
+            else f"{short[buyer]}@{lat:z.5f},{lon:z.5f}".lstrip("@" * (not buyer))
+        )
     return ids
 
 
@@ -177,6 +181,7 @@ def _all_bids(rows: Sequence[dict[str, str]]) -> dict[str, str]:
 # Each errs on the side of more interference. One that raises ValueError finds that the rows disagree.
 _COMBINED: dict[str, Callable[[Sequence[Any]], Any]] = {
     "eirp_dbm": lambda powers: max(_given(powers), default=None),
+    "eirp_bandwidth_mhz": lambda widths: max(_given(widths), default=None),
     "height_m": lambda heights: max(_given(heights), default=None),
     "beamwidth_deg": lambda widths: max(_given(widths)) if all(widths) else None,
     "front_to_back_db": lambda losses: (

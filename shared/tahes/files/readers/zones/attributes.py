@@ -8,10 +8,12 @@ from typing import Any
 
 from tahes.errors import printable
 from tahes.files.formats.descriptions import lines_of
+from tahes.files.formats.records import with_repeats_numbered
+from tahes.files.readers.zones.bands import CENTRE, WIDTH, band_columns, edges_of_band
 from tahes.files.source import refusal, warn
 from tahes.files.tables.matching import LONGEST_TITLE, Column, matches_in
 from tahes.files.tables.schemas import ZONES
-from tahes.files.tables.spelling import A_RANGE, edges_of, in_ascii
+from tahes.files.tables.spelling import A_RANGE, edges_of, plain_frequencies
 from tahes.files.tables.units import MEGAHERTZ, RADIUS, Units, key_of
 from tahes.files.tables.words import UNIT, words_of
 
@@ -22,16 +24,16 @@ LIKELY_MHZ = (100, 100_000)
 _IN_HERTZ = (("low", "frequency"), ("high", "frequency"))  # As CBRS writes a range.
 _PROSE = ("name", "description")
 # These promise a range, so one that cannot be read is refused. Under other names it closes every channel.
-_promises_a_range = re.compile("freq(uency)?ranges?[kmg]?hz").fullmatch
-_is_about_frequency = re.compile("freq|[kmg]hz|band").search
+_promises_a_range = re.compile("freq(uency)?ranges?[kmg]?hz[0-9]?").fullmatch
+_names_frequencies = re.compile("freq|[kmg]hz|band|uplink|downlink|spectrum").search
+_holds_a_range = re.compile(r"[0-9] ?(?:[kmg]?hz)? ?(?:-|to|~) ?[0-9]|[0-9]{3}[;,/|] ?[0-9]{3}").search
+_LONGEST_PROSE = 100_000
 _is_a_quantity = re.compile(r"([0-9]{1,12}(?:\.[0-9]*)?(?:e[+-]?[0-9]{1,2})?|\.[0-9]+) ?([a-z]*)").fullmatch
 _names_a_frequency = re.compile(r"[0-9] ?[kmg]?hz\b").search
 # `3550-3600, 3650-3700 MHz`, whose one unit serves both.
 _lists_of_ranges = re.compile(
     rf"(?<![0-9.,]){A_RANGE.pattern}(?:(?: ?[,;&/] ?| and ){A_RANGE.pattern}){{0,20}}"
 ).finditer
-_thousands_mark = re.compile(r"(?<![0-9.-][0-9]{2})(?<=[0-9]),(?=[0-9]{3}(?![0-9]))")
-_decimal_comma = re.compile(r"(?<![0-9.,])([0-9]{1,2}),([0-9]{1,2})(?= ?(?:-|to|ghz))")
 
 
 class Attributes:
@@ -39,11 +41,12 @@ class Attributes:
 
     def __init__(self, place: str, properties: Mapping[str, Any], chosen: Mapping[str, str]) -> None:
         self._place = place
+        pairs = ((key[:LONGEST_TITLE], value) for key, value in _flat(properties))
         self._given = {
-            key[:LONGEST_TITLE]: value for key, value in _flat(properties) if value not in (None, "")
+            key: value for key, value in with_repeats_numbered(pairs).items() if value not in (None, "")
         }
-        self._values = list(self._given.values())
-        self._columns = _columns(tuple(self._given), tuple(chosen.items()))
+        self._keys, self._values = tuple(self._given), list(self._given.values())
+        self._columns, self._band_columns = _columns(self._keys, tuple(chosen.items()))
 
     def _unit_beside(self, units: Units) -> str:
         """From an attribute of its own, such as `freq_unit`."""
@@ -61,35 +64,57 @@ class Attributes:
         return None
 
     def ranges_mhz(self) -> Any:
-        """None closes every channel."""
-        promised = [key for key in self._given if _promises_a_range(key_of(key))]
-        for key in promised:
-            if isinstance(value := self._given[key], list) and key_of(key).endswith("mhz"):
-                return [value] if value and not isinstance(value[0], list) else value
-            if _plain(value):
-                if ranges := self._ranges_in(key):
-                    return ranges
+        """Every range that any attribute gives. None closes every channel, as a band in doubt does."""
+        found: list[Any] = []
+        bands, unplaced, keys = self._bands()
+        unread = []
+        for key, value in self._given.items():
+            if key in keys or not self._is_about_frequency(key):
+                continue
+            is_promised = bool(_promises_a_range(key_of(key)))
+            if is_promised and isinstance(value, list) and key_of(key).endswith("mhz"):
+                if not value:
+                    return value  # The model says why this is refused.
+                found += value if isinstance(value[0], list) else [value]
+            elif ranges := self._ranges_in(key):
+                found += ranges
+            elif is_promised and _plain(value):
                 cause = "a frequency range is written as 3550-3650 MHz, with commas between several"
                 raise refusal(self._place, cause)
-        named = [list(self._given)[column.at] for column in self._columns.get("frequency_range_mhz", [])]
-        about = [
-            key
-            for key, value in self._given.items()
-            if key not in promised and key_of(key) not in _PROSE and UNIT.isdisjoint(words_of(key))
-            if _is_about_frequency(key_of(key)) or _names_a_frequency(_plain(value)[:200])
-        ]
-        by_key = {key: self._ranges_in(key) for key in dict.fromkeys(named + about)}
-        band = self._band()
-        found = [*band, *(one for ranges in by_key.values() for one in ranges)]
-        unread = [key for key in about if not by_key[key] and _names_a_frequency(_plain(self._given[key]))]
-        if found and unread and not band:
-            warn(self._place, f"'{printable(unread[0])}' is not a frequency range, so it closes nothing more")
-        if found := found or self._described():
-            return list(dict.fromkeys(found))
-        if about:
-            cause = f"'{printable(about[0])}' is not a frequency range with a unit, such as 3550-3650 MHz"
+            elif not is_promised:
+                unread.append(key)
+        found += bands
+        doubts = [key for key, mhz in unplaced.items() if not any(low <= mhz <= high for low, high in bands)]
+        doubts += [key for key in unread if _holds_a_range(_plain(self._given[key]))]
+        if found and not doubts:
+            self._warn_of_other_frequencies(unread)
+            return [one for at, one in enumerate(found) if one not in found[:at]]
+        if not doubts and (described := self._described()):
+            return list(dict.fromkeys(described))
+        if doubts or unread:
+            key = printable((doubts + unread)[0])
+            cause = f"'{key}' is not a frequency range with a unit, such as 3550-3650 MHz"
             warn(self._place, f"it closes every channel, because {cause}")
         return None
+
+    def _is_about_frequency(self, key: str) -> bool:
+        if any(self._keys[column.at] == key for column in self._columns.get("frequency_range_mhz", [])):
+            return True
+        is_named = _names_frequencies(key_of(key)) or _names_a_frequency(_plain(self._given[key])[:200])
+        return bool(is_named) and key_of(key) not in _PROSE and UNIT.isdisjoint(words_of(key))
+
+    def _warn_of_other_frequencies(self, unread: list[str]) -> None:
+        """A description often repeats the attributes, so only a number that is not among them counts."""
+        known = " ".join(_plain(value) for key, value in self._given.items() if key_of(key) not in _PROSE)
+        for key, value in self._given.items():
+            if key in unread and _names_a_frequency(_plain(value)):
+                warn(self._place, f"'{printable(key)}' is not a frequency range, so it closes nothing more")
+            elif key_of(key) == "description":
+                others = (
+                    one[0] for one in _lists_of_ranges(_plain(value)[:_LONGEST_PROSE]) if one[1] not in known
+                )
+                if other := next(filter(_names_a_frequency, others), None):
+                    warn(self._place, f"its description also names {printable(other)}, which is not closed")
 
     def _ranges_in(self, key: str) -> Ranges:
         unit = next((word for word in words_of(key) if word in MEGAHERTZ), "")
@@ -110,25 +135,29 @@ class Attributes:
         warn(self._place, "the frequencies have no unit, so they are read as MHz")
         return ranges
 
-    def _band(self) -> Ranges:
-        """From two edges, or from a centre and a width."""
-        for names in (("low_mhz", "high_mhz"), ("frequency_mhz", "bandwidth_mhz")):
-            found = [one for name in names for one in self._megahertz(name)]
-            if len(found) == 2:
-                (one, has_a_unit), (other, also_has) = found
-                low, high = (one, other) if names[0] == "low_mhz" else (one - other / 2, one + other / 2)
-                ranges = [(float(low), float(high))]
-                return ranges if has_a_unit and also_has else self._if_likely_mhz(ranges)
-        return []
+    def _bands(self) -> tuple[Ranges, dict[str, float], set[str]]:
+        """The bands that numbers give; the frequency of each number that gives none; and all their keys."""
+        ranges: Ranges = []
+        unplaced, keys = dict[str, float](), set[str]()
+        for columns in self._band_columns:
+            read = {name: found for name, column in columns.items() if (found := self._megahertz(column))}
+            own = {self._keys[columns[name].at]: float(mhz) for name, (mhz, _) in read.items()}
+            keys.update(own)
+            edges = edges_of_band({name: mhz for name, (mhz, _) in read.items()})
+            has_units = all(has_a_unit for _, has_a_unit in read.values())
+            if edges and (has_units or self._if_likely_mhz([edges])):
+                ranges.append(edges)
+            elif read.keys() - {WIDTH}:
+                unplaced |= own if read.keys() == {CENTRE} else dict.fromkeys(own, -1.0)
+        return ranges, unplaced, keys
 
-    def _megahertz(self, field: str) -> Iterator[tuple[Decimal, bool]]:
-        """The field's number, if it has one, and whether a unit was named."""
-        for column in self._columns.get(field, [])[:1]:
-            if found := _is_a_quantity(_plain(self._values[column.at])):
-                unit = found[2] or column.unit or self._unit_beside(MEGAHERTZ)
-                unit = unit or "hz" * (column.words[-2:] in _IN_HERTZ and Decimal(found[1]) > 10**7)
-                if (unit or "mhz") in MEGAHERTZ:
-                    yield MEGAHERTZ[unit or "mhz"](Decimal(found[1])), bool(unit)
+    def _megahertz(self, column: Column) -> tuple[Decimal, bool] | None:
+        """The attribute's number, if it is one, and whether a unit was named."""
+        if not (found := _is_a_quantity(_plain(self._values[column.at]))):
+            return None
+        unit = found[2] or column.unit or self._unit_beside(MEGAHERTZ)
+        unit = unit or "hz" * (column.words[:2] in _IN_HERTZ and Decimal(found[1]) > 10**7)
+        return (MEGAHERTZ[unit or "mhz"](Decimal(found[1])), bool(unit)) if unit in ("", *MEGAHERTZ) else None
 
     def _described(self) -> Ranges:
         described = next((value for key, value in self._given.items() if key_of(key) == "description"), "")
@@ -147,18 +176,30 @@ class Attributes:
 
 
 def _flat(properties: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """The attributes, and those about frequency at any depth inside them."""
     for key, value in properties.items():
-        if isinstance(value, dict) and key_of(key) in ("frequencyrange", "frequency", "band"):
-            yield from value.items()
+        if parts := _objects_in(value):
+            is_a_band = _names_frequencies(key_of(key))
+            yield from (
+                pair
+                for part in parts
+                for pair in _flat(part)
+                if is_a_band or _names_frequencies(key_of(pair[0]))
+            )
         else:
             yield key, value
 
 
+def _objects_in(value: object) -> list[dict[str, Any]]:
+    return [part for part in (value if isinstance(value, list) else [value]) if isinstance(part, dict)]
+
+
 @lru_cache(maxsize=64)
-def _columns(keys: tuple[str, ...], chosen: tuple[tuple[str, str], ...]) -> dict[str, list[Column]]:
-    return matches_in(keys, ZONES, dict(chosen))
+def _columns(
+    keys: tuple[str, ...], chosen: tuple[tuple[str, str], ...]
+) -> tuple[dict[str, list[Column]], list[dict[str, Column]]]:
+    return matches_in(keys, ZONES, dict(chosen)), band_columns(keys, dict(chosen))
 
 
 def _plain(value: object) -> str:
-    text = _thousands_mark.sub("", " ".join(in_ascii(str(value)).lower().split()))
-    return _decimal_comma.sub(r"\1.\2", text) if "ghz" in text else text
+    return plain_frequencies(str(value))

@@ -88,7 +88,7 @@ def _layer(contents: Contents) -> Layer:
         contents.name, "zone", document.get("exclusions") if isinstance(document, dict) else document
     )
     if any("properties" in item for item in items):
-        return layer_of(contents.name, {"type": "FeatureCollection", "features": items})
+        return layer_of(contents.name, {"type": "FeatureCollection", "features": items}, None)
     return Layer([Feature(item.get("geometry"), item) for item in items], word="zone")
 
 

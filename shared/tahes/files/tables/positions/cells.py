@@ -6,9 +6,17 @@ from collections.abc import Callable
 from tahes.errors import printable
 from tahes.files.formats.systems import DATUMS, GRIDS
 from tahes.files.source import refusal, warn
+from tahes.files.tables.cells import shown_in
 from tahes.files.tables.matching import Column
 from tahes.files.tables.numbers import MISSING
-from tahes.files.tables.positions.spelling import HEMISPHERES, degrees_of, has_a_hemisphere, place_in, sign_of
+from tahes.files.tables.positions.spelling import (
+    HEMISPHERES,
+    degrees_of,
+    has_a_hemisphere,
+    place_in,
+    sign_of,
+    with_leading_zeros,
+)
 from tahes.files.tables.schemas import POSITION
 from tahes.files.tables.table import Table
 from tahes.files.tables.units import key_of
@@ -68,8 +76,17 @@ def settle_position_columns(table: Table, *, are_needed: bool = True) -> None:
             _find_sixtieths(table, part)
         _find_hemispheres(table)
         _settle_the_letter_o(table, columns.get("lon_side", columns["lon"]))
+        _restore_leading_zeros(table)
     if kept and not table.grid.has_points and "datum" not in columns and "datum" not in chosen:
         _find_datum(table)
+
+
+def _restore_leading_zeros(table: Table) -> None:
+    columns = [table.columns[axis] for axis in HEMISPHERES]
+    if any(has_a_hemisphere(text) for column in columns for text in table.sample(column, 1)):
+        lats, lons = (list(map(shown_in, table.cells(column))) for column in columns)
+        for column, old, new in zip(columns, (lats, lons), with_leading_zeros(lats, lons), strict=True):
+            table.rewrite(column, {row: text for row, text in enumerate(new) if text != old[row]})
 
 
 def _all_are(table: Table, at: int, test: Callable[[str], object]) -> bool:
@@ -110,6 +127,14 @@ def _find_hemispheres(table: Table) -> None:
                 break
     if sure or ({"lat_side", "lon_side"} <= {*found, *columns} and len(set(found.values())) == len(found)):
         columns |= {name: one for name, one in found.items() if name not in {*columns, *table.chosen}}
+    for name, column in found.items():
+        is_negative = any(sign_of(text, HEMISPHERES[name[:3]]) < 0 for text in table.sample(column, _SAMPLE))
+        is_signed = any(
+            text[0] == "-" or has_a_hemisphere(text) for text in table.sample(columns[name[:3]], _SAMPLE)
+        )
+        if is_negative and not is_signed and name not in {*columns, *table.chosen}:
+            option = f"--column '{name}={printable(table.title(column))}'"
+            warn(table.place(None, column), f"the column is ignored; if it is the hemisphere, give {option}")
 
 
 def _settle_the_letter_o(table: Table, column: Column) -> None:

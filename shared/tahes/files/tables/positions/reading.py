@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from tahes.errors import printable
 from tahes.files.formats.systems import Floats, in_degrees
 from tahes.files.source import warn
-from tahes.files.tables.cells import text_of
+from tahes.files.tables.cells import shown_in
 from tahes.files.tables.matching import Column
 from tahes.files.tables.numbers import MISSING, Numbers
 from tahes.files.tables.positions.spelling import HEMISPHERES, Place, has_a_hemisphere, place_in, sign_of
 from tahes.files.tables.positions.systems import named_system, systems_of
+from tahes.files.tables.remarks import side_remarked
 from tahes.files.tables.table import Table
 from tahes.files.tables.words import LATITUDE, LONGITUDE, PACKED, SIDE_OF_WORD
 
@@ -52,6 +53,8 @@ def positions_in(table: Table, numbers: Numbers) -> Positions:
     parts += systems_of(table, main, x, y, unnamed)
     if not (table.grid.has_points and table.grid.system) and not any(system.is_a_grid for system, _ in parts):
         _turn_westwards(table, main[0], x)
+        _obey_remarked_side(table, "lon", main[0], x)
+        _obey_remarked_side(table, "lat", main[1], y)
     for system, rows in parts:
         x[rows], y[rows] = in_degrees(table.grid.name, system, x[rows], y[rows])
         for row in np.flatnonzero(rows & (np.isinf(x) | np.isinf(y))).tolist():
@@ -189,12 +192,29 @@ def _turn_westwards(table: Table, column: Column, lon: Floats) -> None:
         _negate(table, column, lon, "west")
 
 
+def _obey_remarked_side(table: Table, axis: str, column: Column, degrees: Floats) -> None:
+    """Only where the numbers have no sign and no letter of their own."""
+    if not (degrees > 0).any() or f"{axis}_side" in table.columns:
+        return
+    if found := side_remarked(table.all_remarks(), axis):
+        remark, is_plain = found
+        side = "west" if axis == "lon" else "south"
+        if is_plain and not (degrees < 0).any() and not table.options.west_positive:
+            _negate(table, column, degrees, side)
+            remark.warn(f"so a {axis} with no sign or letter is read as {side}")
+        elif is_plain or not (degrees < 0).any():
+            option = (
+                "--west-positive" if axis == "lon" else f"--column 'lat={printable(table.title(column))} (S)'"
+            )
+            remark.warn(f"but a positive {axis} is not read as {side}; if it should be, give {option}")
+
+
 def _negate(table: Table, column: Column, degrees: Floats, side: str) -> None:
     """A cell that names its hemisphere keeps it."""
     if "negative" in column.words:  # As in `Longitude West Negative`.
         return
     cells = table.cells(column)
-    lettered = {cell for cell in set(cells) if has_a_hemisphere(text_of(cell))}
+    lettered = {cell for cell in set(cells) if has_a_hemisphere(shown_in(cell))}
     is_bare = ~np.array([cell in lettered for cell in cells], dtype=bool)
     if (degrees[is_bare] > 0).any():
         degrees[is_bare] *= -1

@@ -37,6 +37,7 @@ _RESPELLINGS = [
         ),
     )
 ]
+_is_packed = re.compile(r"([NSEW]?) ?([0-9]{1,7})((?:[.,][0-9]+)?) ?([NSEW]?)", re.IGNORECASE).fullmatch
 has_a_hemisphere = re.compile(r"[NSWnsw]|[Ee](?![+-]?[0-9]+$)").search
 
 _NUMBER = r"[+-]?[0-9]{1,9}(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,2})?"
@@ -85,6 +86,8 @@ def degrees_of(text: str, hemispheres: str) -> float | None:
         if (found := _in_degrees(text)) is None:
             return None
     side = (found["first"] + found["last"]).upper()
+    if side in ("-" + hemispheres[1], "+" + hemispheres[0]):  # The sign and the letter agree.
+        side = side[0]
     *whole, last = (part.replace(",", ".") for part in found.group("degrees", "minutes", "seconds") if part)
     parts = [float(part) for part in (*whole, last)]
     if side not in ("", "+", "-", *hemispheres) or any("." in part for part in whole) or text.endswith("-"):
@@ -93,6 +96,28 @@ def degrees_of(text: str, hemispheres: str) -> float | None:
         return None
     degrees = sum(part / 60**place for place, part in enumerate(parts))
     return -degrees if side in ("-", hemispheres[1]) else degrees
+
+
+def with_leading_zeros(lats: list[str], lons: list[str]) -> tuple[list[str], list[str]]:
+    """Restore the zeros of packed coordinates, by the longest of them.
+
+    Beside the latitude `4426.29N`, in degrees and minutes, `159.93W` is `00159.93W`: under 2 degrees.
+    """
+    lat_parts, lon_parts = ([_is_packed(text) for text in texts] for texts in (lats, lons))
+    lat_digits, lon_digits = (
+        max((len(one[2]) for one in parts if one), default=0) for parts in (lat_parts, lon_parts)
+    )
+    if lat_digits < 4 and lon_digits < 4:
+        return lats, lons
+    width = 6 if lat_digits > 4 or lon_digits > 5 else 4
+
+    def padded(texts: list[str], parts: list[re.Match[str] | None], width: int) -> list[str]:
+        return [
+            f"{one[2]:0>{width}}{one[3]}{one[1]}{one[4]}" if one and (one[1] or one[4]) else text
+            for text, one in zip(texts, parts, strict=True)
+        ]
+
+    return padded(lats, lat_parts, width), padded(lons, lon_parts, width + 1)
 
 
 def sign_of(text: str, hemispheres: str) -> int:
@@ -126,7 +151,8 @@ def place_in(text: str) -> Place | None:
     if found := _is_a_lettered_pair(text):
         first, second = (part.strip() for part in found.groups() if part)
         for north, east in ((first, second), (second, first)):
-            y, x = degrees_of(north, "NS"), degrees_of(east, "EW")
+            (lat,), (lon,) = with_leading_zeros([north], [east])
+            y, x = degrees_of(lat, "NS"), degrees_of(lon, "EW")
             if y is not None and x is not None:
                 return Place(x, y, is_sure=len(re.findall("[0-9]", text)) > 5)
     return None

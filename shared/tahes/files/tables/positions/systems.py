@@ -24,7 +24,10 @@ from tahes.files.source import refusal, warn
 from tahes.files.tables.matching import Column
 from tahes.files.tables.numbers import MISSING
 from tahes.files.tables.positions.spelling import south_of_utm
+from tahes.files.tables.remarks import systems_remarked
 from tahes.files.tables.table import Table
+from tahes.files.tables.units import key_of
+from tahes.files.tables.words import some, words_of
 
 Rows = NDArray[np.bool_]
 
@@ -40,6 +43,9 @@ _SIDE_OF_DATUM = {
     "EPSG:4258": "N",
     "GDA": "C",
     "AGD": "C",
+}
+_NOT_STATED = some("na ns nk null none unknown unk notstated notspecified notknown unspecified other tbd") | {
+    ""
 }
 _looks_like_a_date = re.compile(r"[0-9]+[-./ ]+\w+[-./ ]+[0-9]|[0-9]{8}").match
 _zone_in = re.compile(
@@ -62,17 +68,18 @@ def systems_of(
     if not rows.any():
         return
     given = None if table.options.crs is None else required_system("--crs", table.options.crs)
-    in_header = _in_header(table, main)
+    in_header = _in_words(table, main[0], (*main[0].words, *main[1].words))
+    remarked, remarked_zone = _remarked(table, main[0], table.grid.system or in_header or given)
     zones = table.texts("utm_zone") if "easting" in table.columns else None
     if zones is None:
         table.columns.pop("utm_zone", None)
     for (system, zone), own in _by_cells(table, zones, rows):
-        system = system or table.grid.system or in_header
+        system = system or table.grid.system or in_header or remarked
         are_degrees = bool((np.abs(x[own]) <= 360).all() and (np.abs(y[own]) <= 360).all())
         size = np.hypot(x[own], y[own]) if table.grid.has_points else np.abs([x[own], y[own]]).min(axis=0)
         if are_degrees:
             yield _of_degrees(table, system, given), own
-        elif grid := _grid(system, given, zone or _zone_in_header(main[0]), y[own]):
+        elif grid := _grid(system, given, zone or _zone_in_words(main[0].words) or remarked_zone, y[own]):
             yield grid, own
         elif "lat" in table.columns and np.median(size) < 1000:
             yield WGS84, own  # A slip in a few rows, which the check of each will name.
@@ -106,19 +113,39 @@ def _grid(named: System | None, given: System | None, zone: str, northings: Floa
     return system_named(_GRID_OF_DATUM[datum.name]) if datum.name in _GRID_OF_DATUM else None
 
 
-def _in_header(table: Table, main: tuple[Column, Column]) -> System | None:
-    words = (*main[0].words, *main[1].words)
-    if code := re.search("epsg ([0-9]{4,5})", " ".join(words)):
-        return required_system(table.place(None, main[0]), code[1])
-    names = [_SHORT_NAMES.get(word, word) if "lat" in table.columns else word for word in words]
+def _remarked(table: Table, column: Column, known: System | None) -> tuple[System | None, str]:
+    """The system and the UTM zone that a title or a note gives. A system that is `known` outranks it."""
+    used, zone = known, ""
+    for remark, words in systems_remarked(table.all_remarks()):
+        named = _in_words(table, column, words_of(remark.text), is_a_header=False)
+        own_zone = _zone_in_words(words or ())
+        zone = zone or own_zone
+        if words and named and used is None:
+            used = named
+            if named.crs is not None:
+                remark.warn(f"so the positions are read in {named.name}")
+        elif not own_zone and (named is None or named.crs != (used or WGS84).crs):
+            remark.warn(f"but the positions are read in {(used or WGS84).name}; --crs names another system")
+    return None if known else used, zone
+
+
+def _in_words(
+    table: Table, column: Column, words: tuple[str, ...], *, is_a_header: bool = True
+) -> System | None:
+    if code := re.search("(?:epsg|srid|esri) (?:code )?([0-9]{4,6})", " ".join(words)):
+        return required_system(table.place(None, column), code[1]) if is_a_header else system_named(code[1])
+    has_short_names = is_a_header and "lat" in table.columns
+    names = [_SHORT_NAMES.get(word, word) if has_short_names else word for word in words]
     found = [name for name in names if name in GRIDS] or [name for name in names if name in DATUMS]
-    zone = table.columns.get("utm_zone", main[0])
+    zone = table.columns.get("utm_zone", column)
     found += ["gda94"] * ("mga" in (*words, *zone.words))  # GDA2020 is within two metres of it.
     return system_named(found[0]) if found else None
 
 
-def _zone_in_header(column: Column) -> str:
-    found = re.search("(?:utm|mga)(?: zone| z)? ([0-9]{1,2}(?: [ns]\\b)?)(?![0-9])", " ".join(column.words))
+def _zone_in_words(words: tuple[str, ...]) -> str:
+    found = re.search(
+        "(?:utm|mga)(?: zone| z)? ([0-9]{1,2}(?: (?:[ns]|north|south)\\b)?)(?![0-9])", " ".join(words)
+    )
     return found[1] if found else ""
 
 
@@ -148,9 +175,15 @@ def _datums(table: Table) -> tuple[list[str], dict[str, System | None]]:
     sample = table.sample(column, MAX_SYSTEMS)
     if table.chosen.get("datum") or any(system_named(_SHORT_NAMES.get(text, text)) for text in set(sample)):
         texts = table.texts("datum")
-        names = [text for text in dict.fromkeys(texts) if text and text.lower() not in MISSING][
-            : MAX_SYSTEMS + 1
-        ]
+        names = [text for text in dict.fromkeys(texts) if key_of(text) not in _NOT_STATED][: MAX_SYSTEMS + 1]
+        if unstated := next(
+            (text for text in texts if key_of(text) in _NOT_STATED and text.lower() not in ("", *MISSING)),
+            None,
+        ):
+            assumed = "the system of --crs" if table.options.crs else "WGS 84; --crs names another system"
+            warn(
+                table.place(texts.index(unstated), column), f"a row that states no datum is read in {assumed}"
+            )
         return texts, {text: system_named(_SHORT_NAMES.get(text, text)) for text in names}
     if sample and not _looks_like_a_date(sample[0]):
         cause = (

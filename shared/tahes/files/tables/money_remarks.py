@@ -1,0 +1,158 @@
+"""Refuses amounts that a title, a note or a side column puts in another currency, or on another scale.
+
+Nothing is converted: `1.25` under "Bids ($m)" would otherwise become a binding bid of $1.25.
+"""
+
+import re
+from collections.abc import Collection, Iterator
+
+from tahes.errors import printable
+from tahes.files.formats.number_formats import Formatted
+from tahes.files.tables import words as w
+from tahes.files.tables.cells import text_of
+from tahes.files.tables.matching import Column
+from tahes.files.tables.remarks import LONGEST_REMARK, Remark
+from tahes.files.tables.table import Table
+from tahes.files.tables.units import currencies_of, key_of
+from tahes.files.tables.words import some, words_of
+from tahes.market.money import Currency
+
+_AMOUNT = "(?:bid|ask|price|amount|reserve|budget|offer|value|figure|cost)s?"
+_CURRENCY = some("currency currencies ccy cur curr devise monnaie wahrung waehrung moneda moeda valuta")
+_SCALE = some("scale scaling multiplier multiple factor denomination magnitude")
+# Many other codes are also words or abbreviations, such as TOP and NAD, so they count only as in `in TOP`.
+_WELL_KNOWN = "USD|EUR|GBP|JPY|CHF|CNY|CAD|AUD|NZD|INR|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|KRW|SGD|HKD"
+_SIGN = "[$€£¥₹₩₽₴₺₪₦₱฿₫円元]"
+_MONEY = rf"(?:{_SIGN}|{_WELL_KNOWN}|dollars?|euros?|pounds?|yen)"
+_MULTIPLE = (
+    "thousand|million|billion|lakh|crore|millier|millone?|milliard|tausend|millionen|tsd|mio|mrd|mln|cent"
+)
+_POWER_OF_TEN = r"1(?:[,. ']?000)+"
+_currencies_in = re.compile(
+    rf"(?<![^\W\d])(?P<anywhere>(?:US|CA?|AU?|NZ|S|HK|NT|MX|R)\$|{_WELL_KNOWN}|eur|usd|gbp"
+    r"|(?i:(?:u\.?s\.?|canadian|australian|new zealand) dollars?|dollars|euros|pounds|sterling|yen|yuan"
+    rf"|rupees|francs|pesos|kronor|kroner))(?![^\W\d])|(?P<sign>{_SIGN})"
+    rf"|(?:(?i:\b(?:in|en|em|currency|ccy|{_AMOUNT}))[ :=]+|\()(?!ALL\b)"
+    r"(?P<announced>[^\W\d]{2,8})(?= *(?:$|[.,;)]))"
+).finditer
+_names_a_scale = re.compile(
+    rf"(?<![0-9] )\b(?:(?:{_MULTIPLE})s|pence|centimes|centavos|minor units?)\b(?! (?:sep|mark))|(?<![0-9])¢"
+    rf"|(?:(?:\b(?:in|en|{_AMOUNT})|{_MONEY})[ :]+|\(|^)"
+    rf"(?:(?:{_MULTIPLE})\b\.?(?= *(?:$|[.,;)]|of|{_MONEY})))"
+    rf"|{_MONEY} ?(?:k|m|mm|mn|b|bn)\b|(?<![\w.,])(?<![0-9] )(?:k|m|mn|bn|t(?=eur|€)) ?{_MONEY}(?! ?[0-9])"
+    rf"|(?<![0-9])(?:['\u2019(]|{_MONEY} ?|\bin |^)0{{3}}(?:,?000)?(?:'?s)?(?![0-9])|\b{_POWER_OF_TEN}'?s\b"
+    rf"|(?:\bx|\u00d7|\*|\b(?:in|of|by|per|units?:?)) ?{_MONEY}? ?{_POWER_OF_TEN}(?= *(?:$|[.;)]|{_MONEY}))",
+    re.IGNORECASE,
+).search
+_is_a_short_scale = re.compile(
+    rf"[kmb]|mm|mn|bn|{_POWER_OF_TEN}|100|0[.,]01|1e\+?0?[369]", re.IGNORECASE
+).fullmatch
+_names_a_rate = re.compile(r"(?:\bper |/ ?)(?:[kmg]hz|pop)", re.IGNORECASE).search
+_is_about_amounts = re.compile(rf"\b{_AMOUNT}\b", re.IGNORECASE).search
+_SCALED = "says that amounts are scaled; write them in full, and remove that note"
+
+
+def check_money_remarks(table: Table, money: Currency | None, amounts: Collection[Column]) -> None:
+    """Report what contradicts reading the columns `amounts` as plain amounts of `money`."""
+    for remark in table.remarks:
+        _check(table, money, remark, is_binding=True)
+    if table.chosen.get("currency") == "":
+        return
+    taken = {column.at for column in amounts}
+    for at in (at for at in table.unused if at not in taken):
+        words = set(table.titled(at).words) - some("code iso of name symbol measure")
+        subject = words - _CURRENCY - _SCALE - w.UNIT
+        is_of_amounts = not subject or bool(_is_about_amounts(" ".join(subject)))
+        if words & _CURRENCY and not is_of_amounts and _has_a_column(table, subject):
+            continue  # `Rent currency` belongs to `Rent`.
+        if words & _CURRENCY or (is_of_amounts and words != subject):
+            _check_column(table, money, Column(at), is_next=at - 1 in taken)
+            continue
+        for remark in table.remarks_in(at):
+            if len(remark.text.split()) < 3 or _is_about_amounts(remark.text) or " in " in f" {remark.text}":
+                _check(table, money, remark, is_binding=_is_only_about_money(remark.text))
+
+
+def money_in_format(cell: Formatted) -> tuple[str, ...]:
+    """The currencies and scales among the words of a cell's format."""
+    found = []
+    for word in cell.words:
+        named = (
+            [word]
+            if currencies_of(key_of(word))
+            else [one for one in _named(word) if currencies_of(key_of(one))]
+        )
+        is_a_scale = word == "%" or _is_a_short_scale(word) or _names_a_scale(word) or word in ("c", "p")
+        found += [word] if is_a_scale and not cell.is_scaled else named
+    return tuple(found)
+
+
+def _has_a_column(table: Table, subject: set[str]) -> bool:
+    return sum(subject <= set(table.titled(at).words) for at in table.unused) > 1
+
+
+def _is_only_about_money(text: str) -> bool:
+    """`in EUR` is, and `Thousand Oaks, near the Euros café` is not."""
+    rest = re.sub(
+        rf"{_AMOUNT}|{_MONEY}|(?:{_MULTIPLE})s?|pence|\b(?:in|of|all|are|is)\b", "", text, flags=re.IGNORECASE
+    )
+    return len(key_of(rest)) < 5
+
+
+def _check_column(table: Table, money: Currency | None, column: Column, *, is_next: bool) -> None:
+    """Under a header such as `Currency Code` or `Unit`, even `kr` and `k` are plain enough."""
+    cells = table.cells(column)
+    measures = [table.header.schema[name] for name in table.columns]
+    for cell in dict.fromkeys(cells):
+        text = text_of(cell)[:LONGEST_REMARK]
+        if not is_next and any(field.units and field.has_unit(key_of(text)) for field in measures):
+            continue  # `m` is metres here, and `ft` is not the forint.
+        if _is_a_short_scale(text) or _names_a_scale(text):
+            cause = f"the cell {_SCALED}"
+        elif other := next((one for one in (text, *_named(text)) if _is_another(one, money)), None):
+            cause = not_the_markets(other, money)
+        else:
+            continue
+        table.problems.add(table.place(cells.index(cell), column), cause)
+
+
+def _check(table: Table, money: Currency | None, remark: Remark, *, is_binding: bool) -> None:
+    """A remark that is not binding, or that names the market's currency as well, gets only a warning."""
+    text = remark.text
+    others = [name for name in _named(text) if _is_another(name, money)]
+    if _names_a_scale(text):
+        cause = f"the {remark.kind} {_SCALED}"
+    elif others:
+        cause = not_the_markets(others[0], money)
+        is_a_sum = re.search(rf"[0-9] ?{re.escape(others[0])}|{re.escape(others[0])} ?[0-9]{{1,3}}\b", text)
+        if is_a_sum and remark.is_of_one_row:
+            return  # Another column's amount, such as a rent.
+        names_both = money and any(currencies_of(key_of(name)) == [money.code] for name in _named(text))
+        is_binding = is_binding and not (is_a_sum or names_both)
+    elif _names_a_rate(text) and _is_about_amounts(text):
+        is_binding = False
+    else:
+        return
+    if is_binding:
+        table.problems.add(remark.place, cause)
+    else:
+        remark.warn("but each amount is read as it stands" + (f", in {money.code}" if money else ""))
+
+
+def _named(text: str) -> Iterator[str]:
+    for found in _currencies_in(text):
+        name = found["anywhere"] or found["sign"] or found["announced"]
+        is_a_word = (
+            found["announced"] and not name.isupper() and (len(name) < 4 and words_of(name) != ("kr",))
+        )
+        if not is_a_word:
+            yield name
+
+
+def _is_another(name: str, money: Currency | None) -> bool:
+    codes = currencies_of(key_of(name))
+    return bool(codes) and money is not None and money.code not in codes
+
+
+def not_the_markets(name: str, money: Currency | None) -> str:
+    return f"'{printable(name.upper())}' is not the market's currency, {money and money.code}; see --currency"
