@@ -2,6 +2,7 @@
 FROM python:3.11-slim-bookworm AS build
 WORKDIR /source
 COPY README.md pyproject.toml requirements.lock ./
+COPY examples/three-counties examples/three-counties
 COPY shared shared
 COPY services services
 # As constraints, the lock file fixes every version without bringing in the tools for development.

@@ -33,6 +33,10 @@ DecimalMark = Annotated[
 Encoding = Annotated[
     str | None, option("--encoding", "NAME", "The code page of text not in Unicode, such as cp1250.")
 ]
+BoundariesFile = Annotated[
+    str | None,
+    option("--boundaries", "FILE", "A map of the channels' areas, such as counties: gives coverages."),
+]
 Sheet = Annotated[str | None, option("--sheet", "NAME", "The sheet, layer or zipped file to read.")]
 
 
@@ -54,6 +58,9 @@ class Reading:
         float | None, option("--pin-radius", "METRES", "The radius of each zone that is only a point.")
     ] = None
     antennas: Annotated[bool, typer.Option("--antennas", help="Read azimuths and beamwidths.")] = False
+    indoor: Annotated[
+        bool, typer.Option("--indoor", help="Read building losses: 15 dB for an indoor site.")
+    ] = False
 
     def read_options(self) -> "ReadOptions":
         from tahes.files import ReadOptions
@@ -71,6 +78,7 @@ class TableInput(Reading):
         str | None, option("--sites", "FILE", "Sites: a table, a map's points or CBRS requests.")
     ] = None
     channels: Annotated[str | None, option("--channels", "FILE", "Channels: CSV, TSV or a workbook.")] = None
+    boundaries: BoundariesFile = None
     exclusions: Annotated[
         list[str] | None,
         option("--exclusions", "FILE", "Protected zones: a map, or a table of circles. Repeatable."),
@@ -94,7 +102,11 @@ class TableInput(Reading):
         return models[0] if len(models) == 1 else models or None
 
     def names(self) -> list[str]:
-        return [name for name in (self.sites, self.channels, *(self.exclusions or ())) if name is not None]
+        return [
+            name
+            for name in (self.sites, self.channels, self.boundaries, *(self.exclusions or ()))
+            if name is not None
+        ]
 
     def file(self, name: str) -> "Source | str":
         """What a reader takes for a name given on the command line."""
@@ -123,13 +135,19 @@ class MarketInput(TableInput):
     bids: Annotated[
         str | None, option("--bids", "FILE", "Bids: a row for each bid, or a column for each channel.")
     ] = None
+    packages: Annotated[
+        str | None, option("--packages", "FILE", "Packages and budgets, for the mechanism packages.")
+    ] = None
     market: Annotated[
         str | None,
         typer.Argument(metavar="MARKET", help="A market file, or - for standard input.", show_default=False),
     ] = None
 
     def names(self) -> list[str]:
-        return [*super().names(), *(name for name in (self.bids, self.market) if name is not None)]
+        return [
+            *super().names(),
+            *(name for name in (self.bids, self.packages, self.market) if name is not None),
+        ]
 
     def read(self) -> "Market":
         if self.market is None and (self.sites is None or self.channels is None):
@@ -144,6 +162,8 @@ class MarketInput(TableInput):
             sites=None if self.sites is None else self.file(self.sites),
             channels=None if self.channels is None else self.file(self.channels),
             bids=None if self.bids is None else self.file(self.bids),
+            packages=None if self.packages is None else self.file(self.packages),
+            boundaries=None if self.boundaries is None else self.file(self.boundaries),
             exclusions=[self.file(name) for name in self.exclusions or ()],
         )
 

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from tahes.files.readers.asks import read_asks
     from tahes.files.readers.availability import with_availability
     from tahes.files.readers.bids import read_bids
+    from tahes.files.readers.boundaries.reading import with_boundaries
     from tahes.files.readers.channels import read_channels
+    from tahes.files.readers.packages import read_packages
     from tahes.files.readers.sites.reading import read_sites
     from tahes.files.readers.zones.reading import read_exclusions
 else:
@@ -29,6 +31,8 @@ else:
                 "readers.asks",
                 "readers.bids",
                 "readers.channels",
+                "readers.packages",
+                "readers.boundaries.reading",
                 "readers.sites.reading",
                 "readers.zones.reading",
                 "readers.availability",
@@ -54,8 +58,10 @@ __all__ = [
     "read_channels",
     "read_exclusions",
     "read_market",
+    "read_packages",
     "read_sites",
     "read_tables",
     "with_availability",
+    "with_boundaries",
     "write_csv",
 ]

@@ -12,19 +12,21 @@ from tahes.files.formats.geojson import Layer
 from tahes.files.formats.spreadsheet import Cell, Sheet
 from tahes.files.problems import Problems
 from tahes.files.readers.channels import channels_in
+from tahes.files.readers.packages import packages_header, packages_in
 from tahes.files.readers.sites.reading import sites_in
 from tahes.files.readers.sites.records import grid_of_sites
 from tahes.files.readers.zones.reading import zone_header, zones_in
-from tahes.files.source import Readable, ReadOptions, load, refusal
+from tahes.files.source import Readable, ReadOptions, load, money_of, refusal
 from tahes.files.tables.header import NO_ROW, Header
 from tahes.files.tables.matching import Column
 from tahes.files.tables.opening import header_in
-from tahes.files.tables.schemas import CHANNELS, SITES, ZONES, Schema
+from tahes.files.tables.schemas import CHANNELS, CHANNELS_WITH_AREAS, PACKAGES, SITES, ZONES, Schema
 from tahes.files.tables.table import Table
 from tahes.market.areas import Circle, Exclusion, polygons_of
 from tahes.market.geography import ChannelFacts, SiteFacts
+from tahes.market.packages import Package
 
-Kind = Literal["sites", "channels", "zones"]
+FileKind = Literal["sites", "channels", "zones", "packages"]
 
 _SPELLINGS = {
     name.lower(): name for name in ("dBm", "dBW", "dBk", "dB", "W", "kW", "mW", "Hz", "kHz", "MHz", "GHz")
@@ -54,9 +56,10 @@ class Inspection:
     """What `inspect_file` found. With `problems`, it holds the columns but no sites, channels or zones.
 
     `rows_left_out` counts rows by reason: `merged` into another, `receivers`, `notes` or `totals`.
+    A package's sites are as they were written, such as `all`, since no table of sites is at hand.
     """
 
-    kind: Kind
+    kind: FileKind
     format: str
     headers: list[str] = field(default_factory=list)
     fields: list[FieldReading] = field(default_factory=list)
@@ -66,11 +69,13 @@ class Inspection:
     channels: dict[str, ChannelFacts] = field(default_factory=dict)
     zones: list[Exclusion] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    packages: list[Package] = field(default_factory=list)
+    budgets: dict[str, Decimal] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
-        """How many sites, channels or zones there are."""
-        return len(self.sites or self.channels or self.zones)
+        """How many sites, channels, zones or packages there are."""
+        return len(self.sites or self.channels or self.zones or self.packages)
 
     def extent(self) -> Extent | None:
         """The box around the sites, or around the zones' corners and centres."""
@@ -82,7 +87,14 @@ class Inspection:
         return Extent(min(lats), min(lons), max(lats), max(lons))
 
     def rows(self, limit: int | None = None) -> list[dict[str, Any]]:
-        """The first sites, channels or zones, as a market file has them."""
+        """The first of them, as a market file has them. A package comes with its buyer's budget."""
+        if self.kind == "packages":
+            budgets = {buyer: {"budget": f"{budget:f}"} for buyer, budget in self.budgets.items()}
+            unnamed = set() if any(one.field == "buyer" for one in self.fields) else {"buyer"}
+            return [
+                one.model_dump(mode="json", exclude=unnamed) | budgets.get(one.buyer, {})
+                for one in self.packages[:limit]
+            ]
         if self.kind == "zones":
             return [zone.model_dump(mode="json", exclude_none=True) for zone in self.zones[:limit]]
         items = list((self.sites or self.channels).items())[:limit]
@@ -108,9 +120,9 @@ class Inspection:
         """A header and rows that are read back as the same sites, channels or zones."""
         rows = [_flat_zone(row) if self.kind == "zones" else row for row in self.rows(limit)]
         used = {name for row in rows for name in row} or {"id", "buyer" if self.kind == "sites" else "seller"}
-        order = (
-            ["id", *SiteFacts.model_fields] if self.kind == "sites" else ["id", *ChannelFacts.model_fields]
-        )
+        order = ["id", *(SiteFacts if self.kind == "sites" else ChannelFacts).model_fields]
+        if self.kind == "packages":
+            order = [one.name for one in PACKAGES.fields]
         header = list(dict.fromkeys(name for row in [order, *rows] for name in row if name in used))
         return header, [[_cell(row.get(name)) for name in header] for row in rows]
 
@@ -143,28 +155,31 @@ def inspect_file(
     file: Readable,
     options: ReadOptions | None = None,
     *,
-    kind: Kind | None = None,
+    kind: FileKind | None = None,
     currency: str | None = None,
     channels: Mapping[str, ChannelFacts] | None = None,
+    boundaries: Readable | None = None,
 ) -> Inspection:
-    """Read sites, channels or zones as their readers do, and say which column gave what.
+    """Read sites, channels, zones or packages as their readers do, and say which column gave what.
 
     Without `kind`, the content decides. Raises InputError only if the file has no table or map at all.
 
     >>> tahes.files.inspect_file("examples/sites.csv").fields[0]
     FieldReading(field='id', column='id', unit='')
     """
-    if kind is not None and kind not in get_args(Kind):
-        raise refusal("--as", "a file holds sites, channels or zones")
+    if kind is not None and kind not in get_args(FileKind):
+        raise refusal("--as", "a file holds sites, channels, zones or packages")
     options = options or ReadOptions()
     contents = contents_of(load(file), options, kind or "sites")
-    kind = kind or _kind_of(contents, options)
+    kind = kind or ("channels" if boundaries is not None else None) or _kind_of(contents, options)
     if kind == "zones":
         header = zone_header(contents, options)
     elif kind == "sites":
         header = header_in(contents, SITES, options, grid_of_sites)
+    elif kind == "packages":
+        header = packages_header(contents, options)
     else:
-        header = header_in(contents, CHANNELS, options)
+        header = header_in(contents, CHANNELS if boundaries is None else CHANNELS_WITH_AREAS, options)
     found, table = Inspection(kind, contents.format), None
     try:
         with Problems() as problems:
@@ -173,8 +188,11 @@ def inspect_file(
                 found.zones = zones_in(contents, table, options, problems)
             elif kind == "sites":
                 found.sites = sites_in(table, channels)
+            elif kind == "packages":
+                read = packages_in(table, contents, money_of(currency) if currency else None, None, None)
+                found.packages, found.budgets = read.packages, read.budgets
             else:
-                found.channels = channels_in(table, currency)
+                found.channels = channels_in(table, currency, boundaries)
     except InputError as error:
         found = Inspection(kind, contents.format, problems=list(error.problems))
     if header is not None:
@@ -182,7 +200,7 @@ def inspect_file(
     return found
 
 
-def _kind_of(contents: Contents, options: ReadOptions) -> Kind:
+def _kind_of(contents: Contents, options: ReadOptions) -> FileKind:
     value = contents.value
     if isinstance(value, Layer):
         first = value.features[:_SURE_OF_ZONES]
@@ -190,6 +208,8 @@ def _kind_of(contents: Contents, options: ReadOptions) -> Kind:
         is_bare = not any(word in text for word in ("buyer", "operator", "owner", "licen", "provider"))
         has_an_area = "polygon" in text or (is_bare and ("radius" in text or "freqrange" in text))
         return "zones" if has_an_area or options.pin_radius_m else "sites"
+    if isinstance(value, Json) and isinstance(value.document, dict) and "packages" in value.document:
+        return "packages"
     if isinstance(value, Json) and zone_header(contents, options) is None:
         is_cbrs = isinstance(value.document, dict) and "exclusions" not in value.document
         return "sites" if is_cbrs else "zones"
@@ -206,6 +226,9 @@ def _kind_of(contents: Contents, options: ReadOptions) -> Kind:
     if sites & {"lat", "position", "easting"}:
         return "sites"
     channels = fields_of(CHANNELS)
+    packages = fields_of(PACKAGES)
+    if packages >= {"bandwidth_mhz", "amount"} and packages & {"sites", "network"} and "ask" not in channels:
+        return "packages"
     return "channels" if "seller" in channels and len(channels) > 2 else "sites"
 
 
@@ -218,7 +241,7 @@ def _describe(found: Inspection, header: Header, table: Table | None) -> None:
         {name: matched[0] for name, matched in header.matches.items()} if table is None else table.columns
     )
     units = {} if table is None else table.units
-    # Amounts are not read here.
+    # Bids and asks are not read here.
     used = [(name, column) for name, column in columns.items() if name not in ("bid", "ask")]
     found.fields = [
         FieldReading(name, title(column), _spelled(units.get(name, column.unit))) for name, column in used

@@ -33,7 +33,8 @@ class ReadOptions:
     """`columns` maps a field, such as `id` or `sites.id`, to a header or a column's number from 1.
 
     `""` leaves the field unread. `crs` is the coordinate system of a file that names none, and
-    `pin_radius_m` the radius of a zone that is only a point. `antennas` reads azimuths and beamwidths.
+    `pin_radius_m` the radius of a zone that is only a point. `antennas` reads azimuths and beamwidths,
+    and `indoor` the building losses of indoor sites.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -44,6 +45,7 @@ class ReadOptions:
     west_positive: bool = False
     pin_radius_m: float | None = None
     antennas: bool = False
+    indoor: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

@@ -42,6 +42,7 @@ async def _upload(
     west_positive: bool = False,
     pin_radius_m: float | None = None,
     antennas: bool = False,
+    indoor: bool = False,
 ) -> _Upload:
     columns = {}
     for given in column or ():
@@ -58,6 +59,7 @@ async def _upload(
         west_positive=west_positive,
         pin_radius_m=pin_radius_m,
         antennas=antennas,
+        indoor=indoor,
     )
     return _Upload(name, options)
 

@@ -9,8 +9,9 @@ import typer
 from tahes import FileWarning, InputError
 from tahes.files import Inspection, inspect_file
 from tahes.files.formats.spreadsheet import write_csv, write_xlsx
+from tahes.files.tables.schemas import SCHEMAS
 from tahes_cli.arguments.argument_groups import with_groups
-from tahes_cli.arguments.market_input import Reading, TableInput, option
+from tahes_cli.arguments.market_input import BoundariesFile, Reading, TableInput, option
 from tahes_cli.output.display import Display, aligned, as_text, cell, print_json, print_line, warn
 from tahes_cli.output.saving import check_can_save, save
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
@@ -29,19 +30,20 @@ def inspect(
     reading: Reading,
     display: Display,
     kind: Annotated[
-        str | None, option("--as", "KIND", "sites, channels or zones. [default: by the content]")
+        str | None, option("--as", "KIND", "sites, channels, zones or packages. [default: by the content]")
     ] = None,
     output: Annotated[
         Path | None, option("--output", "FILE", "Also save a clean table, as .csv or .xlsx.")
     ] = None,
+    boundaries: BoundariesFile = None,
 ) -> None:
-    """Show how a file of sites, channels or zones is read.
+    """Show how a file of sites, channels, zones or packages is read.
 
     It gives the column and unit behind each field, what is left out, the extent and the first rows.
     Bids and asks are not read.
     """
 
-    files = TableInput(sites=file)
+    files = TableInput(sites=file, boundaries=boundaries)
     if output is not None:
         if output.suffix.lower() not in _ENDINGS:
             raise CommandError(f"--output {output}: the name must end in .csv or .xlsx", BAD_INPUT)
@@ -49,7 +51,12 @@ def inspect(
         files.refuse_to_overwrite([output])
     wanted: Any = kind
     with warnings.catch_warnings(record=True, action="always", category=FileWarning) as caught:
-        found = inspect_file(files.file(file), reading.read_options(), kind=wanted)
+        found = inspect_file(
+            files.file(file),
+            reading.read_options(),
+            kind=wanted,
+            boundaries=boundaries and files.file(boundaries),
+        )
     assumed = list(dict.fromkeys(str(one.message) for one in caught if one.category is FileWarning))
     warn(assumed)
     if display.as_json:
@@ -104,5 +111,7 @@ def _save(found: "Inspection", path: Path) -> None:
     header, rows = found.table()
     is_csv = path.suffix.lower() == ".csv"
     save(path, write_csv(header, rows) if is_csv else write_xlsx({found.kind: (header, rows)}))
-    flags = ["--antennas"] * ("azimuth_deg" in header) + ["--column network=network"] * ("network" in header)
+    by_request = {one.name for table in SCHEMAS for one in table.fields if one.is_by_request}
+    flags = ["--antennas"] * ("azimuth_deg" in header)
+    flags += [f"--column {name}={name}" for name in header if name in by_request]
     say(f"Wrote {path}" + f"; read it with {' '.join(flags)}" * bool(flags))

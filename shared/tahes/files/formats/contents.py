@@ -66,7 +66,7 @@ def contents_of(source: Source, options: ReadOptions, wanted: str, *, is_packed:
         )
         return Contents(name, "a GeoPackage", layer)
     start = source.data[:2000].replace(b"\0", b"").lstrip(b"\t\n\r \xef\xbb\xbf\xff\xfe").decode("latin-1")
-    if start.startswith("<") and (wanted == "zones" or _is_kml(start)):
+    if start.startswith("<") and (wanted in ("zones", "boundaries") or _is_kml(start)):
         return Contents(name, "KML", kml_layer(name, {"": source}, options.encoding))
     if start[:5].lower() in ("<?xml", "<html", "<!doc"):
         raise refusal(name, f"the file is XML or HTML; save the {wanted} as CSV or .xlsx")
@@ -110,7 +110,11 @@ def _contents_of_archive(source: Source, options: ReadOptions, wanted: str, is_p
     parts = {
         _ending(other): file.data for other, file in files.items() if other[:-3].lower() == path[:-3].lower()
     }
-    return Contents(files[path].name, "a shapefile", shapefile_layer(files[path].name, parts, options))
+    return Contents(
+        files[path].name,
+        "a shapefile",
+        shapefile_layer(files[path].name, parts, options, is_lazy=wanted == "boundaries"),
+    )
 
 
 def _ending(path: str) -> str:

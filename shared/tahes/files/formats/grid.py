@@ -13,9 +13,13 @@ if TYPE_CHECKING:
 
 
 class Unreadable(NamedTuple):
-    """A cell with no usable value. It is a problem only in a column that is read."""
+    """A cell with no usable value. It is a problem only in a column that is read.
+
+    A spreadsheet's date is one, since it is often a mangled id. `date` keeps it for columns of dates.
+    """
 
     cause: str
+    date: str = ""
 
 
 SPREADSHEET_ERROR = Unreadable("the cell holds a spreadsheet error, such as #N/A or #DIV/0!")

@@ -75,7 +75,7 @@ def _read(name: str, data: bytes, hidden_sheet: str | None) -> dict[int, _Sheet]
     return {
         position: _Sheet(
             title,
-            [[DATE if cell is None else cell for cell in row] if None in row else row for row in rows],
+            [[DATE._replace(date=cell[0]) if type(cell) is list else cell for cell in row] for row in rows],
             merged,
         )
         for position, title, rows, merged in json.loads(done.stdout)

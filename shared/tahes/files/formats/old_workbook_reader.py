@@ -11,11 +11,13 @@ _MOST_BYTES = 3 * 2**30
 _MOST_CHARACTERS = 2**28
 
 
-def _cell(value: object) -> str | float | None:
-    """None stands for a date or a time."""
+def _cell(value: object) -> str | float | list[str]:
+    """A date or a time is a list of its text."""
     if isinstance(value, bool):
         return str(value).upper()
-    return value if isinstance(value, str) else float(value) if isinstance(value, int | float) else None
+    return (
+        value if isinstance(value, str) else float(value) if isinstance(value, int | float) else [str(value)]
+    )
 
 
 def _main(cells_left: int, hidden_sheet: str | None) -> None:

@@ -105,13 +105,23 @@ def _lists(items: Sequence[Cell], lengths: Sequence[int | None]) -> list[Cell]:
 
 
 def write_parquet(sheet: Sheet, kinds: Mapping[str, type], places: int) -> bytes:
-    """A column is text unless `kinds` makes it `int`, or `Decimal` with so many places."""
+    """A column is text unless `kinds` makes it `int`, `float`, or `Decimal` with so many places."""
     arrow = require_pyarrow("")
     header, rows = sheet
-    types = {Decimal: arrow.decimal128(_MOST_DIGITS, places), int: arrow.int64(), str: arrow.string()}
+    types = {
+        Decimal: arrow.decimal128(_MOST_DIGITS, places),
+        int: arrow.int64(),
+        float: arrow.float64(),
+        str: arrow.string(),
+    }
     columns = list(zip(*rows, strict=True)) or [()] * len(header)
     table = {
-        title: arrow.array(column, types[kinds.get(title, str)])
+        title: arrow.array(
+            [None if cell is None else float(cell) for cell in column]
+            if kinds.get(title) is float
+            else column,
+            types[kinds.get(title, str)],
+        )
         for title, column in zip(header, columns, strict=True)
     }
     data = arrow.BufferOutputStream()

@@ -5,7 +5,9 @@ import io
 import re
 import struct
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
 from itertools import islice, pairwise
 from typing import Any
 
@@ -25,45 +27,60 @@ _HEADER_BYTES = 100
 _POINT, _LINE, _POINTS = 1, 3, 8  # The last digit of a type: the tens say whether it has heights.
 
 
-def shapefile_layer(name: str, parts: Mapping[str, bytes], options: ReadOptions) -> Layer:
-    """`parts` holds each file by its ending."""
+def shapefile_layer(name: str, parts: Mapping[str, bytes], options: ReadOptions, *, is_lazy: bool) -> Layer:
+    """`parts` holds each file by its ending. If `is_lazy`, each geometry is a function that reads it.
+
+    A nation's counties have millions of vertices, and a market needs only a few of the counties.
+    """
     import shapefile  # type: ignore[import-untyped]
 
     if "dbf" not in parts:
         raise refusal(name, "the shapefile has no .dbf file beside it")
-    _check_shapes(name, parts["shp"])
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            # Latin-1 keeps each byte, so that the text can be decoded as a table's is.
-            reader = shapefile.Reader(
-                shp=io.BytesIO(parts["shp"]), dbf=io.BytesIO(parts["dbf"]), encoding="latin-1"
-            )
-            count, titles = len(reader), [field[0] for field in reader.fields[1:]]
-            check_size(name, rows=count, columns=len(titles), cells=count * len(titles))
-            shapes = list(islice(reader.iterShapes(), count + 1))
-            if len(shapes) != count:
-                raise ValueError("the shapes and the records differ in number")
-            records = [reader.record(number) for number in range(count)]
-    except InputError:
-        raise
-    except Exception:  # On a damaged file, the library raises whatever it runs into.
-        raise refusal(name, _DAMAGED) from None
-    # A deleted record is None, and its shape is still there.
-    kept = [(shape, record) for shape, record in zip(shapes, records, strict=True) if record is not None]
-    texts = _decoded(name, [titles, *(record for _, record in kept)], options.encoding or _code_page(parts))
+    shape_count = _check_shapes(name, parts["shp"], is_lazy=is_lazy)
+    with _refusing_damage(name):
+        # Latin-1 keeps each byte, so that the text can be decoded as a table's is.
+        reader = shapefile.Reader(
+            shp=io.BytesIO(parts["shp"]), dbf=io.BytesIO(parts["dbf"]), encoding="latin-1"
+        )
+        count, titles = len(reader), [field[0] for field in reader.fields[1:]]
+        check_size(name, rows=count, columns=len(titles), cells=count * len(titles))
+        if shape_count != count:
+            raise ValueError("the shapes and the records differ in number")
+        # A deleted record is None, and its shape is still there.
+        kept = {at: record for at in range(count) if (record := reader.record(at)) is not None}
+        shapes = [] if is_lazy else [_geometry(name, shape) for shape in islice(reader.iterShapes(), count)]
+        if not is_lazy and len(shapes) != count:
+            raise ValueError("a shape is missing")
+
+    def geometry(at: int) -> dict[str, Any] | None:
+        with _refusing_damage(name):
+            return _geometry(name, reader.shape(at))
+
+    texts = _decoded(name, [titles, *kept.values()], options.encoding or _code_page(parts))
     features = [
         Feature(
-            _geometry(name, shape),
+            partial(geometry, at) if is_lazy else shapes[at],
             {texts[title]: texts.get(value, value) for title, value in zip(titles, record, strict=False)},
         )
-        for shape, record in kept
+        for at, record in kept.items()
     ]
     definition = parts.get("prj", b"").decode("utf-8-sig", "ignore").strip()
     return Layer(features, system_of_map(f"{name}, its .prj file", definition, options.crs))
 
 
-def _check_shapes(name: str, data: bytes) -> None:
-    """The library trusts each length and count, and would allocate or loop as they say."""
+@contextmanager
+def _refusing_damage(name: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception:  # On a damaged file, the library raises whatever it runs into.
+        raise refusal(name, _DAMAGED) from None
+
+
+def _check_shapes(name: str, data: bytes, *, is_lazy: bool) -> int:
+    """Count the shapes. The library trusts each length and count, and would allocate or loop as they say."""
     at, shapes, vertices = _HEADER_BYTES, 0, 0
     while at + 12 <= len(data):
         size, kind = 2 * struct.unpack_from(">i", data, at + 4)[0], data[at + 8] % 10
@@ -71,12 +88,13 @@ def _check_shapes(name: str, data: bytes) -> None:
             raise refusal(name, _DAMAGED)
         if size >= 44 and (kind != _POINT or data[at + 8] > 30):
             counts = struct.unpack_from("<I" if kind == _POINTS else "<II", data, at + 44)
-            vertices += max(counts)
+            vertices = max(counts) + (0 if is_lazy else vertices)
         at, shapes = at + 8 + size, shapes + 1
         if shapes > MAX_FEATURES:
             raise refusal(name, f"a map can have at most {MAX_FEATURES:,} features")
         if vertices > MAX_EXCLUSION_VERTICES:
             raise refusal(name, f"zones can have at most {MAX_EXCLUSION_VERTICES:,} vertices")
+    return shapes
 
 
 def _code_page(parts: Mapping[str, bytes]) -> str | None:

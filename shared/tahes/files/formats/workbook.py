@@ -85,7 +85,7 @@ def _cell(value: object) -> Cell:
         return value
     if isinstance(value, bool):
         return str(value).upper()
-    return float(value) if isinstance(value, int) else DATE
+    return float(value) if isinstance(value, int) else DATE._replace(date=str(value))
 
 
 def _fill_merged(name: str, rows: list[list[Cell]], merged: Iterable[_Corners]) -> None:

@@ -6,13 +6,16 @@ from typing import Any
 from tahes.errors import InputError, printable
 from tahes.files.formats.json_text import parse_json
 from tahes.files.problems import Problems
+from tahes.files.readers.boundaries.reading import Boundaries
 from tahes.files.readers.plausibility import warn_of_long_edges
 from tahes.files.source import Readable, ReadOptions, load, money_of, warn
 from tahes.files.tables.beside import BAND_FIELDS, notes_beside, settle_frequency_column
+from tahes.files.tables.dates import dates_in
+from tahes.files.tables.lookalikes import warn_of_lookalikes
 from tahes.files.tables.numbers import Numbers
 from tahes.files.tables.opening import open_header
 from tahes.files.tables.remarks import unit_remarked
-from tahes.files.tables.schemas import CHANNELS
+from tahes.files.tables.schemas import CHANNELS, CHANNELS_WITH_AREAS
 from tahes.files.tables.spelling import edges_of
 from tahes.files.tables.table import Table
 from tahes.files.tables.units import MEGAHERTZ
@@ -22,22 +25,31 @@ _SPAN = "frequency_range_mhz"
 
 
 def read_channels(
-    file: Readable, options: ReadOptions | None = None, *, currency: str | None = None
+    file: Readable,
+    options: ReadOptions | None = None,
+    *,
+    currency: str | None = None,
+    boundaries: Readable | None = None,
 ) -> dict[str, ChannelFacts]:
-    """Each channel by its id, without its ask. With `currency`, guide prices must be in it."""
+    """Each channel by its id, without its ask. With `currency`, guide prices must be in it.
+
+    `boundaries` is a map of areas, such as counties. A channel that names one gets it as its coverage.
+    """
     with Problems() as problems:
-        return channels_in(open_channels(file, options or ReadOptions(), problems), currency)
+        table = open_channels(file, options or ReadOptions(), problems, has_boundaries=boundaries is not None)
+        return channels_in(table, currency, boundaries)
 
 
-def channels_in(table: Table, currency: str | None) -> dict[str, ChannelFacts]:
+def channels_in(table: Table, currency: str | None, boundaries: Readable | None) -> dict[str, ChannelFacts]:
     ids = channel_ids(table)
     numbers = Numbers(table, None if currency is None else money_of(currency))
-    channels = table.build(ChannelFacts, channel_values(table, numbers))
+    channels = table.build(ChannelFacts, channel_values(table, numbers, boundaries))
     return {ids[row]: channel for row, channel in channels.items()}
 
 
-def open_channels(file: Readable, options: ReadOptions, problems: Problems) -> Table:
-    return Table(open_header(load(file), CHANNELS, options), options, problems)
+def open_channels(file: Readable, options: ReadOptions, problems: Problems, *, has_boundaries: bool) -> Table:
+    schema = CHANNELS_WITH_AREAS if has_boundaries else CHANNELS
+    return Table(open_header(load(file), schema, options), options, problems)
 
 
 def channel_ids(table: Table) -> list[str]:
@@ -48,12 +60,12 @@ def channel_ids(table: Table) -> list[str]:
     return ids
 
 
-def channel_values(table: Table, numbers: Numbers) -> dict[str, list[Any]]:
+def channel_values(table: Table, numbers: Numbers, boundaries: Readable | None) -> dict[str, list[Any]]:
     """A column for each field of ChannelFacts."""
     if len(table) and not table.columns.keys() & {*BAND_FIELDS}:
         table.require("frequency_mhz")
     bands = _bands(table, numbers)
-    return {
+    values: dict[str, list[Any]] = {
         "seller": table.owners("seller"),
         "frequency_mhz": [None if centre is None else float(centre) for centre, _ in bands],
         "bandwidth_mhz": [None if width is None else float(width) for _, width in bands],
@@ -61,7 +73,42 @@ def channel_values(table: Table, numbers: Numbers) -> dict[str, list[Any]]:
         "conflict_graph": table.texts("conflict_graph"),
         "coverage": [_coverage(table, row, text) for row, text in enumerate(table.texts("coverage"))],
         "guide_price": numbers.digits("guide_price"),
+        "posted_price": numbers.digits("posted_price"),
+        "area": table.texts("area"),
+        "licence": table.texts("licence"),
+        **dates_in(table, ("available_from", "available_until")),
     }
+    if boundaries is not None:
+        values["area"], values["coverage"] = _areas(
+            table, values["coverage"], Boundaries(boundaries, table.options)
+        )
+    else:
+        warn_of_lookalikes("area", values["area"], lambda row: table.place(row, "area"))
+    return values
+
+
+def _areas(table: Table, coverages: list[Any], boundaries: Boundaries) -> tuple[list[str], list[Any]]:
+    """Each row's area and coverage. A coverage in the row itself, as of a partitioned licence, stays."""
+    if "area_code" not in table.columns and len(table):
+        table.require("area")
+    rows = list(zip(*map(table.texts, ("area", "area_code", "state")), strict=True))
+    areas, reported = [], set()
+    for row, (name, code, state) in enumerate(rows):
+        # Namesakes in one table are told apart as `Washington, OR` and `Washington, ID`.
+        namesakes = {other for other in rows if other[0] == name}
+        states, codes = ({other[at] for other in namesakes} - {""} for at in (2, 1))
+        suffix = state if len(states) > 1 else code if len(codes) > 1 else ""
+        areas.append(", ".join(filter(None, (name, suffix))) if name else code)
+        try:
+            if areas[-1] and not coverages[row]:
+                coverages[row] = boundaries.coverage(areas[-1], name=name or code, code=code, state=state)
+        except ValueError as error:
+            table.report(row, "area" if name else "area_code", "" if str(error) in reported else str(error))
+            reported.add(str(error))
+    pairs = zip(areas, coverages, strict=True)
+    if bare := [row for row, (area, coverage) in enumerate(pairs) if not (area or coverage)]:
+        warn(table.place(bare[0], "area"), "the channel names no area, so it can be used anywhere")
+    return areas, coverages
 
 
 def _bands(table: Table, numbers: Numbers) -> list[tuple[Decimal | None, Decimal | None]]:

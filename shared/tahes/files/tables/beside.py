@@ -73,7 +73,7 @@ def settle_frequency_column(table: Table) -> None:
     for name in ("frequency_mhz", "range_m", "bandwidth_mhz"):
         if name in columns and holds_ranges(columns[name]) and "frequency_range_mhz" not in columns:
             columns["frequency_range_mhz"] = columns.pop(name)
-    if table.header.schema is CHANNELS and columns.keys().isdisjoint(BAND_FIELDS):
+    if table.header.schema.name == CHANNELS.name and columns.keys().isdisjoint(BAND_FIELDS):
         for column in map(table.titled, (*table.unused, columns["id"].at) if len(table) else ()):
             words = {*column.words, *words_of("".join(table.sample(column, 1))[:_LONGEST_NOTE])}
             if holds_ranges(column) and not words.isdisjoint(_OF_A_BAND):

@@ -15,7 +15,7 @@ from tahes.files.tables.matching import Column
 from tahes.files.tables.spelling import spelling_of
 from tahes.files.tables.units import key_of, unit_key
 
-_is_a_total = re.compile(
+is_a_total = re.compile(
     r"\W*(?:(?:grand|sub)\W?)?(?:total[se]?|sum|summe|gesamt|合计|合計)"
     r"(?:\W*| (?:of |\(|asks?|bids?|amounts?).*)",
     re.IGNORECASE,
@@ -140,7 +140,7 @@ def drop_total_row(
     texts = [text_of(cell) for cell in rows[number]]
     names = [field.name for field in header.schema.fields if field.is_required and field.is_text]
     required = [texts[columns[name].at] for name in names if name in columns]
-    if not any(map(_is_a_total, texts)) or any(text and not _is_a_total(text) for text in required):
+    if not any(map(is_a_total, texts)) or any(text and not is_a_total(text) for text in required):
         return []
     if all(required) and (ids is None or not required or required[0] in ids):
         return []

@@ -11,7 +11,17 @@ from tahes.files.source import refusal, warn
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.matching import LONGEST_TITLE, Column, columns_titled, is_a_number, matches_in
 from tahes.files.tables.positions.columns import with_the_row_above
-from tahes.files.tables.schemas import BIDS, SCHEMAS, SITES, ZONES, Field, Schema
+from tahes.files.tables.schemas import (
+    BIDS,
+    CHANNELS_WITH_AREAS,
+    PACKAGES,
+    POSITION,
+    SCHEMAS,
+    SITES,
+    ZONES,
+    Field,
+    Schema,
+)
 from tahes.files.tables.units import key_of
 from tahes.files.tables.words import UNIT, words_of
 
@@ -78,7 +88,8 @@ class Header:
 
 def chosen_headers(schema: Schema, columns: Mapping[str, str]) -> dict[str, str]:
     """The part of `--column` that bears on one table. `sites.id` outranks `id`."""
-    known = {f"{table.name}.{field.name}": field.name for table in SCHEMAS for field in table.fields}
+    tables = (*SCHEMAS, CHANNELS_WITH_AREAS)
+    known = {f"{table.name}.{field.name}": field.name for table in tables for field in table.fields}
     for key in columns:
         if key not in known and key not in known.values():
             fields = ", ".join(dict.fromkeys(known.values()))
@@ -86,7 +97,10 @@ def chosen_headers(schema: Schema, columns: Mapping[str, str]) -> dict[str, str]
     keys = (
         (field.name, key) for field in schema.fields for key in (field.name, f"{schema.name}.{field.name}")
     )
-    return {name: columns[key] for name, key in keys if key in columns}
+    chosen = {name: columns[key] for name, key in keys if key in columns}
+    if schema is PACKAGES and chosen.get("buyer") == "id":
+        del chosen["buyer"]  # It makes each site its own buyer, and says nothing of packages.
+    return chosen
 
 
 def find_header(grid: Grid, schema: Schema, chosen: Mapping[str, str]) -> Header:
@@ -164,7 +178,10 @@ def warn_of_near_misses(header: Header, chosen: Mapping[str, str]) -> None:
             continue
         if field.takes_the_greatest:
             continue  # Powers and heights are looked for in the cells too, when sites are read.
-        if (field.hints or not field.is_extra) and (title := printable(_resembling(field, spare))):
+        title = _resembling(field, spare) if field.hints or not field.is_extra else ""
+        if field.is_by_request and field not in POSITION:
+            title = next((one for one in spare.values() if key_of(one) == key_of(field.name)), title)
+        if title := printable(title):
             option = f"--column '{field.name}={title}'"
             warn(header.grid.name, f"the column '{title}' is ignored; if it is {field.name}, give {option}")
 

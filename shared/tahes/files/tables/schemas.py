@@ -1,6 +1,6 @@
 """The fields of each table, and the headers that they go by."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 
@@ -25,7 +25,7 @@ from tahes.files.tables.units import (
     key_of,
 )
 from tahes.files.tables.words import Phrase, some
-from tahes.limits import MAX_CHANNELS, MAX_EXCLUSIONS, MAX_SITES
+from tahes.limits import MAX_CHANNELS, MAX_EXCLUSIONS, MAX_PACKAGES, MAX_SITES
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,6 +217,13 @@ SITES = Schema(
             units=DECIBELS,
             is_extra=True,
         ),
+        Field("building_loss_db", units=DECIBELS, is_extra=True, is_by_request=True),
+        Field(
+            "indoor",
+            "indoors, is indoor, indoorDeployment, installationParam.indoorDeployment, indoor outdoor",
+            is_extra=True,
+        ),
+        Field("eirp_bandwidth_mhz", units=MEGAHERTZ, is_extra=True, is_by_request=True),
         Field(
             "role",
             "tx rx, rx tx, t/r, station type, device type, antenna type code, station function, "
@@ -302,10 +309,33 @@ CHANNELS = Schema(
         Field("range_m", "range", units=METRES, subjects=some("range distance")),
         Field("conflict_graph"),
         Field("coverage"),
+        # Older files may hold such columns with another meaning, so each is read only if it is asked for.
+        Field("area", is_extra=True, is_by_request=True, hints=("county",)),
+        Field("licence", is_extra=True, is_by_request=True),
+        Field("available_from", is_extra=True, is_by_request=True),
+        Field("available_until", is_extra=True, is_by_request=True),
+        Field("posted_price", is_money=True, is_extra=True, is_by_request=True),
         _CURRENCY,
     ),
     MAX_CHANNELS,
     MAX_CHANNELS,
+)
+# Beside a file of boundaries, `area` is read unasked. A code or a state says which of two namesakes is meant.
+CHANNELS_WITH_AREAS = replace(
+    CHANNELS,
+    fields=(
+        *(field for field in CHANNELS.fields if field.name != "area"),
+        Field(
+            "area",
+            "area name, licence area, license area > county, county name > market area, market name > market",
+        ),
+        Field(
+            "area_code",
+            "geoid, fips, fips code, county fips, county code, area id, market code",
+            is_extra=True,
+        ),
+        _REGION[1],
+    ),
 )
 _OF_A_ZONE = some("zone protection exclusion coordination buffer")
 ZONES = Schema(
@@ -344,4 +374,53 @@ BIDS = Schema(
         _CURRENCY,
     ),
 )
-SCHEMAS = (SITES, CHANNELS, BIDS, ZONES)
+PACKAGES = Schema(
+    "packages",
+    (
+        Field(
+            "id",
+            "package id, package > package name, package no, package number > name > alternative, option",
+        ),
+        Field("buyer", "buyer id > bidder, buyer name > operator, owner, provider > company, licensee"),
+        Field("sites", "site ids, site list > site, site id > towers, tower, locations, location, where"),
+        Field("network", is_extra=True),
+        Field(
+            "bandwidth_mhz",
+            "bandwidth, bw > width, block width, block size > mhz, mhz needed, mhz wanted, spectrum",
+            is_required=True,
+            units=MEGAHERTZ,
+            hints=("mhz",),
+            phrases=(Phrase((_WIDTH,), _FREQUENCY | some("block needed wanted required contiguous total")),),
+            subjects=_WIDTH,
+        ),
+        Field(
+            "amount",
+            "bid, bid amount, package bid, total bid, max bid, maximum bid > "
+            "price, max price, maximum price, total amount, total price, offer > value",
+            is_required=True,
+            is_money=True,
+        ),
+        Field("channels", "accepted channels, allowed channels, only channels, channel ids > channel"),
+        Field("budget", "total budget, max budget, spending limit", is_money=True, hints=("budget",)),
+        _CURRENCY,
+    ),
+    MAX_PACKAGES,
+    50 * MAX_PACKAGES,  # A package may take a row for each site.
+)
+BUDGETS = Schema(
+    "budgets",
+    (
+        PACKAGES["buyer"],
+        Field(
+            "budget",
+            "total budget, max budget, spending limit > amount, limit",
+            is_required=True,
+            is_money=True,
+        ),
+        _CURRENCY,
+    ),
+    MAX_PACKAGES,
+    MAX_PACKAGES,
+)
+BOUNDARIES = Schema("boundaries", (Field("area"),))
+SCHEMAS = (SITES, CHANNELS, BIDS, ZONES, PACKAGES, BOUNDARIES)

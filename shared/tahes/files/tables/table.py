@@ -21,7 +21,7 @@ from tahes.files.tables.header import Header, chosen_headers, warn_of_near_misse
 from tahes.files.tables.lookalikes import warn_of_lookalikes
 from tahes.files.tables.matching import LONGEST_TITLE, Column
 from tahes.files.tables.remarks import LONGEST_REMARK, Remark, remarks_around
-from tahes.files.tables.schemas import BIDS, SCHEMAS, SITES, ZONES
+from tahes.files.tables.schemas import BIDS, BOUNDARIES, PACKAGES, SCHEMAS, SITES, ZONES
 from tahes.files.tables.units import key_of
 from tahes.files.tables.words import words_of
 from tahes.limits import MAX_ID_LENGTH
@@ -31,6 +31,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 _CLEAN = r"[0-9A-Za-z*][ -~]*(?<! )"
 _ROWS_OF_REMARKS, _COLUMNS_OF_REMARKS, _REMARKS_IN_A_COLUMN = 20_000, 100, 100
+_OPTIONAL_TABLES = (ZONES.name, PACKAGES.name, BOUNDARIES.name)
 _EMPTY = "the cell is empty"
 _LOST_DIGITS = "the spreadsheet has rounded this long number; format the column as text and retype it"
 
@@ -84,7 +85,7 @@ class Table:
         for field in header.schema.fields:
             found, title = header.matches.get(field.name, []), self.chosen.get(field.name)
             # A plain `id=...` may be meant for another table, and `lat=...` for the sites and not the zones.
-            others = (table for table in SCHEMAS if table.name not in (header.schema.name, ZONES.name))
+            others = (table for table in SCHEMAS if table.name not in (header.schema.name, *_OPTIONAL_TABLES))
             is_shared = any(field.name == other.name for table in others for other in table.fields)
             is_meant_here = not is_shared or f"{header.schema.name}.{field.name}" in options.columns
             is_lacking = field.is_required and not found

@@ -1,17 +1,21 @@
 """A market put together from several files."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from pydantic import ValidationError
 
 from tahes.errors import printable
+from tahes.files.formats.contents import contents_of
 from tahes.files.problems import Problems
 from tahes.files.readers.bids import bid_columns, bids_in, check_other_columns, open_bids, wide_bids
+from tahes.files.readers.boundaries.reading import with_boundaries
 from tahes.files.readers.channels import channel_ids, channel_values, open_channels
 from tahes.files.readers.market.market_file import market_document, place_in, problems_in
+from tahes.files.readers.packages import Owned, packages_header, packages_in
 from tahes.files.readers.plausibility import warn_of_uncovered_sites
 from tahes.files.readers.sites.reading import open_sites, settle_columns, site_values
 from tahes.files.readers.sites.rows import Values
@@ -20,7 +24,7 @@ from tahes.files.source import Readable, ReadOptions, load, money_of, refusal, w
 from tahes.files.tables.lookalikes import warn_of_lookalikes
 from tahes.files.tables.numbers import Numbers
 from tahes.files.tables.references import KnownIds
-from tahes.files.tables.schemas import SITES, ZONES
+from tahes.files.tables.schemas import BOUNDARIES, PACKAGES, SITES, ZONES
 from tahes.files.tables.table import Table
 from tahes.market.bid_columns import BLOCK, BidColumns
 from tahes.market.fields import Location
@@ -100,26 +104,73 @@ class Draft:
         return [item for item in listed if isinstance(item, dict) and isinstance(item.get("id"), str)]
 
     def add_tables(
-        self, sites: Readable | None, channels: Readable | None, bids: Readable | None, *, has_zones: bool
+        self,
+        sites: Readable | None,
+        channels: Readable | None,
+        bids: Readable | None,
+        packages: Readable | None,
+        boundaries: Readable | None,
+        *,
+        has_zones: bool,
     ) -> None:
-        for file, add in ((channels, self._add_channels), (sites, self._add_sites), (bids, self._add_bids)):
+        steps: list[tuple[Readable | None, Callable[[Readable], None]]] = [
+            (channels, partial(self._add_channels, boundaries=boundaries)),
+            (boundaries if channels is None else None, self._add_boundaries),
+            (sites, self._add_sites),
+            (bids, self._add_bids),
+            (packages, self._add_packages),
+        ]
+        for file, add in steps:
             if file is not None:
                 with self._problems.gathering():
                     add(file)
         if not self._problems:
             self._check_columns_were_found(has_zones)
 
-    def _add_channels(self, file: Readable) -> None:
+    def _add_channels(self, file: Readable, boundaries: Readable | None) -> None:
         self._ids["channels"] = None
-        table = open_channels(file, self._options, self._problems)
+        table = open_channels(file, self._options, self._problems, has_boundaries=boundaries is not None)
         ids = channel_ids(table)
         self._ids["channels"] = KnownIds("channel", filter(None, ids))
         numbers = Numbers(table, self._money)
-        values = channel_values(table, numbers)
+        values = channel_values(table, numbers, boundaries)
         if len(table):
             table.require("ask")
         built = table.build(Channel, {"id": ids, "ask": numbers.digits("ask"), **values})
         self._replace("channels", table, list(built), list(built.values()))
+
+    def _add_boundaries(self, file: Readable) -> None:
+        """For a market file's own channels. One that has a coverage keeps it."""
+        channels = self._valid_channels()
+        if lacking := {one.id: one for one in channels if one.coverage is None}:
+            found = with_boundaries(lacking, file, self._options)
+            self.document["channels"] = [found.get(one.id, one) for one in channels]
+
+    def _add_packages(self, file: Readable) -> None:
+        contents, sites = contents_of(load(file), self._options, PACKAGES.name), self._owners_of_sites()
+        table = Table(packages_header(contents, self._options), self._options, self._problems, sites)
+        found = packages_in(table, contents, self._money, sites, self._ids["channels"])
+        if sites is not None:
+            self.document["budgets"] = found.budgets
+            self._replace("packages", table, found.rows, found.packages)
+
+    def _owners_of_sites(self) -> dict[str, Owned] | None:
+        """None if some sites could not be read, so that packages are not blamed for naming them."""
+        sites, origin = self.document.get("sites", []), self._origins.get("sites")
+        if self._ids["sites"] is None or (origin and not origin.is_whole):
+            return None
+        if isinstance(sites, SiteColumns):
+            return dict(
+                zip(
+                    sites.column("id"),
+                    map(Owned, sites.column("buyer"), sites.column("network")),
+                    strict=True,
+                )
+            )
+        try:
+            return {site.id: Owned(site.buyer, site.network) for site in map(Site.model_validate, sites)}
+        except (ValidationError, TypeError):
+            return None  # `finish` reports it.
 
     def _add_sites(self, file: Readable) -> None:
         self._ids["sites"] = None
@@ -143,7 +194,7 @@ class Draft:
         except (ValidationError, TypeError):
             return []  # `finish` reports it.
 
-    def _replace(self, part: str, table: Table, rows: list[int], items: SiteColumns | list[Channel]) -> None:
+    def _replace(self, part: str, table: Table, rows: list[int], items: SiteColumns | list[Any]) -> None:
         self.document[part] = items
         self._origins[part] = _Origin(table, rows)
         self._tables.append(table)
@@ -183,6 +234,7 @@ class Draft:
             )
             if (
                 title
+                and schema != BOUNDARIES.name
                 and not may_be_the_zones
                 and not any(table.header.has_column(field, title) for table in tables)
             ):
@@ -215,9 +267,10 @@ class Draft:
                     self._report(location, cause)
         self._problems.raise_any()
         sites = site_columns(market)
-        if "sites" in self._origins and len(sites) and not any(sites.bids.channels):
+        if "sites" in self._origins and len(sites) and not (any(sites.bids.channels) or market.packages):
             warn(
-                self._origins["sites"].table.grid.name, "no site has a bid; add a bid column, or give --bids"
+                self._origins["sites"].table.grid.name,
+                "no site has a bid; add a bid column, or give --bids or --packages",
             )
         if "sites" not in self._origins:
             buyers = sites.column("buyer")

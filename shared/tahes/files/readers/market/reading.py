@@ -27,6 +27,8 @@ def read_tables(
     sites: Readable | None = None,
     channels: Readable | None = None,
     bids: Readable | None = None,
+    packages: Readable | None = None,
+    boundaries: Readable | None = None,
     exclusions: Readable | Iterable[Readable] = (),
     currency: str | None = None,
     propagation: Propagation | Sequence[Propagation] | None = None,
@@ -36,6 +38,8 @@ def read_tables(
     """Read a market from tables and maps. Raises InputError with the problems of all the files.
 
     `market` is a market file to start from: zones are added to it, and the rest replace its own.
+    `packages` is a table of packages and budgets. `boundaries` is a map that gives each channel with an
+    `area` its coverage.
 
     >>> market = tahes.read_tables(market="examples/market.json", exclusions="examples/zones.kml")
     >>> market.exclusions[-1].name
@@ -53,7 +57,7 @@ def read_tables(
             problems,
         )
         zones = [exclusions] if isinstance(exclusions, str | os.PathLike | Source) else list(exclusions)
-        draft.add_tables(sites, channels, bids, has_zones=bool(zones))
+        draft.add_tables(sites, channels, bids, packages, boundaries, has_zones=bool(zones))
         for file in zones:
             with problems.gathering():
                 draft.add_zones(file)

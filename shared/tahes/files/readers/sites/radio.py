@@ -13,6 +13,7 @@ from tahes.files.formats.systems import Floats
 from tahes.files.readers.sites.records import REQUEST
 from tahes.files.source import warn
 from tahes.files.tables.beside import notes_beside
+from tahes.files.tables.cells import text_of
 from tahes.files.tables.matching import Column, unit_in
 from tahes.files.tables.numbers import Numbers
 from tahes.files.tables.remarks import basis_remarked, unit_remarked
@@ -29,6 +30,11 @@ _CBRS_BANDWIDTH_MHZ = 10
 _MHZ_OF_A_DENSITY = {"capability": _CBRS_BANDWIDTH_MHZ, "permegahertz": 1}
 _BASEMENT_HEIGHT_M = 1
 _MOST_NAMED = 3
+_INDOOR_LOSS_DB = "15"  # As in the Wireless Innovation Forum's reference code.
+_LOSS_OF_ANSWER = {
+    **dict.fromkeys(("true", "yes", "y", "indoor", "indoors", "inside"), _INDOOR_LOSS_DB),
+    **dict.fromkeys(("false", "no", "n", "outdoor", "outdoors", "outside"), ""),
+}
 # In a header's words, joined by spaces. A stem may be part of a word, as in `Sendeleistung`.
 _LIKE = {
     "eirp_dbm": re.compile(
@@ -54,6 +60,7 @@ def settle_radio_columns(table: Table) -> None:
             columns.pop(name, None)
     elif "azimuth_deg" in columns and "beamwidth_deg" not in columns:
         warn(table.grid.name, "no column gives beamwidth_deg, so each antenna still sends in all directions")
+    _settle_indoor_columns(table)
     if "eirp_dbm" not in columns and "eirp_dbm" not in table.chosen:
         _find_a_radiated_power(table)
     power = columns.get("eirp_dbm")
@@ -72,6 +79,25 @@ def settle_radio_columns(table: Table) -> None:
                 table.grid.name,
                 f"the column '{title}' is ignored, because it has no unit; give one as in {option}",
             )
+
+
+def _settle_indoor_columns(table: Table) -> None:
+    """Turn yes and no into building losses. Older files hold such a column, so it is read only on request."""
+    columns = table.columns
+    indoor = columns.pop("indoor", None)
+    if (table.options.indoor or table.chosen.get("indoor")) and "building_loss_db" not in table.chosen:
+        named = (one for one in map(table.titled, table.unused) if one.words[:2] == ("building", "loss"))
+        if column := next(named, indoor):
+            columns["building_loss_db"] = column
+        elif len(table):
+            warn(
+                table.grid.name,
+                "no column says which sites are indoors; name one with --column indoor=HEADER",
+            )
+    if column := columns.get("building_loss_db"):
+        losses = _LOSS_OF_ANSWER | ({"1": _INDOOR_LOSS_DB} if indoor and indoor.at == column.at else {})
+        answers = {row: text_of(cell).lower() for row, cell in enumerate(table.cells(column))}
+        table.rewrite(column, {row: losses[answer] for row, answer in answers.items() if answer in losses})
 
 
 def warn_of_unread_radio_columns(table: Table) -> None:

@@ -1,15 +1,11 @@
 """Sites from a table, from a map's points or from CBRS registration requests."""
 
-import re
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from tahes.errors import InputError
 from tahes.files.formats.contents import contents_of
-from tahes.files.formats.json_text import parse_json
 from tahes.files.formats.systems import Floats
 from tahes.files.problems import Problems
 from tahes.files.readers.plausibility import warn_of_odd_values, warn_of_uncovered_sites
@@ -29,11 +25,10 @@ from tahes.files.tables.numbers import Numbers
 from tahes.files.tables.opening import header_in
 from tahes.files.tables.positions.cells import settle_position_columns
 from tahes.files.tables.positions.reading import positions_in
-from tahes.files.tables.references import KnownIds
+from tahes.files.tables.references import KnownIds, channel_lists
 from tahes.files.tables.schemas import SITES
 from tahes.files.tables.table import Table
 from tahes.limits import MAX_NAME_LENGTH, MAX_SITES
-from tahes.market.fields import EVERY_CHANNEL
 from tahes.market.geography import ChannelFacts, SiteFacts
 
 
@@ -86,7 +81,7 @@ def site_values(
     """A column for each field of a site, and those of `more`. The table keeps one row for each site."""
     values: Values = {"id": table.ids()} if "id" in table.columns else {}
     buyers = [""] * len(table) if table.is_each_its_own_buyer else table.owners("buyer")
-    values |= {"buyer": buyers, "channels": _channel_lists(table, known), **more}
+    values |= {"buyer": buyers, "channels": channel_lists(table, known), **more}
     lat, lon = positions_in(table, numbers)
     check_hemispheres(table, lat, lon)
     eirp_dbm, eirp_bandwidth_mhz = powers_dbm(table, numbers, channels)
@@ -95,7 +90,11 @@ def site_values(
         values["eirp_bandwidth_mhz"] = _listed(np.where(np.isnan(eirp_dbm), np.nan, eirp_bandwidth_mhz))
     warn_of_odd_values(table, measures)
     values |= {name: _listed(column) for name, column in measures.items()}
-    counted = (name for name in ("max_channels", *ANTENNA_FIELDS) if name in table.columns)
+    counted = (
+        name
+        for name in ("max_channels", "building_loss_db", "eirp_bandwidth_mhz", *ANTENNA_FIELDS)
+        if name in table.columns
+    )
     values |= {name: numbers.measures(name) for name in counted}
     if "azimuth_deg" in values:  # Planning tools write 330 degrees as -30.
         values["azimuth_deg"] = [
@@ -121,36 +120,3 @@ def _listed(numbers: Floats) -> list[Any]:
     column = numbers.astype(object)
     column[np.isnan(numbers)] = None
     return list(column)
-
-
-def _channel_lists(table: Table, known: KnownIds | None) -> list[list[str] | None]:
-    lists: list[list[str] | None] = []
-    resolved: dict[str, list[str] | None] = {"": None, EVERY_CHANNEL: None}
-    if known and not known.find("all"):
-        resolved |= dict.fromkeys(("all", "All", "ALL"))
-    for row, text in enumerate(table.texts("channels")):
-        if text in resolved:
-            lists.append(resolved[text])
-            continue
-        names = _split(text, known)
-        found = [known.named_in(table, row, "channels", name) if known else name for name in names]
-        lists.append([id_ for id_ in found if id_ is not None])
-        if None not in found:
-            resolved[text] = lists[-1]
-    return lists
-
-
-def _split(text: str, known: KnownIds | None) -> list[str]:
-    """`c1, c2`, `c1; c2`, `c1|c2` or a JSON or Python list; `c1 c2` where both are known channels."""
-    if known and known.find(text):
-        return [text]
-    if text.startswith("["):
-        for spelling in (text, text.replace("'", '"')):
-            with suppress(InputError):
-                return [str(item) for item in parse_json("", spelling)]
-        return [text]
-    names = []
-    for piece in filter(None, map(str.strip, re.split("[,;|\r\n]", text))):
-        is_several = known and not known.find(piece) and all(map(known.find, piece.split()))
-        names += piece.split() if is_several else [piece]
-    return names or [text]

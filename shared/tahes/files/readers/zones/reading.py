@@ -59,7 +59,7 @@ def zones_in(
     layer = _layer(contents) if table is None else layer_of_table(table)
     if len(layer.features) > MAX_ZONE_FEATURES:
         raise refusal(contents.name, f"a file of zones can have at most {MAX_ZONE_FEATURES:,} features")
-    _convert(contents.name, layer, options)
+    convert_to_degrees(contents.name, layer, options)
     chosen = chosen_headers(ZONES, options.columns)
     if table is not None:  # Its numbers have their fields' names by now.
         chosen = {name: title for name, title in chosen.items() if name == "frequency_range_mhz"}
@@ -98,7 +98,7 @@ def _with_those_described(properties: Mapping[str, Any]) -> Mapping[str, Any]:
     return {**attributes_in(described), **properties} if isinstance(described, str) else properties
 
 
-def _convert(name: str, layer: Layer, options: ReadOptions) -> None:
+def convert_to_degrees(name: str, layer: Layer, options: ReadOptions) -> None:
     """Rewrite each position of the layer in WGS 84 degrees."""
     positions = [position for feature in layer.features for position in _positions(feature.geometry)]
     if len(positions) > 2 * MAX_EXCLUSION_VERTICES:
@@ -133,8 +133,8 @@ def _positions(nested: Any) -> Iterator[list[Any]]:
 def _zones(
     place: str, name: str, geometry: Any, attributes: Attributes, pin_m: float | None
 ) -> list[Exclusion]:
-    areas = list(_areas(geometry, attributes.radius_m))
-    if not areas and (pins := list(_areas(geometry, lambda: pin_m or 1))):
+    areas = list(areas_of(geometry, attributes.radius_m))
+    if not areas and (pins := list(areas_of(geometry, lambda: pin_m or 1))):
         if pin_m is None:
             warn(place, f"left out, so nothing protects it: {_PIN}")
             return []
@@ -188,17 +188,17 @@ def _with_every_outline(place: str, zone: Exclusion) -> Exclusion:
     return zone.model_copy(update={"geometry": MultiPolygon(type="MultiPolygon", coordinates=polygons)})
 
 
-def _areas(geometry: Any, radius_of_feature: Callable[[], float | None]) -> Iterator[dict[str, Any]]:
+def areas_of(geometry: Any, radius_of_feature: Callable[[], float | None]) -> Iterator[dict[str, Any]]:
     """A geometry that is not understood is passed on, for the model to refuse."""
     match geometry:
         case None:
             return
         case {"type": "GeometryCollection", "geometries": list(parts)}:
             for part in parts:
-                yield from _areas(part, radius_of_feature)
+                yield from areas_of(part, radius_of_feature)
         case {"type": "MultiPoint" | "MultiLineString" as kind, "coordinates": list(parts)}:
             for part in parts:
-                yield from _areas(
+                yield from areas_of(
                     {"type": kind.removeprefix("Multi"), "coordinates": part}, radius_of_feature
                 )
         case {"type": "Point", "coordinates": position}:

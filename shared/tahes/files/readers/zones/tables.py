@@ -41,7 +41,7 @@ def layer_of_table(table: Table) -> Layer:
     numbers = Numbers(table, None, {column: ZONES[name] for (_, name), column in bands.items()})
     shapes = table.texts("position")
     if any(map(_holds_an_area, shapes)):
-        geometries = _areas(table, shapes)
+        geometries = polygons_in(table, shapes)
         named = _srid.match(shapes[0])
         system = required_system(table.grid.name, named[1]) if named else table.grid.system
     else:
@@ -75,7 +75,7 @@ def layer_of_table(table: Table) -> Layer:
     return Layer(features, system, "row")
 
 
-def _areas(table: Table, texts: list[str]) -> list[Any]:
+def polygons_in(table: Table, texts: list[str]) -> list[Any]:
     if any(text.startswith("{") for text in texts):
         return [parse_json(table.place(row), text) if text else None for row, text in enumerate(texts)]
     return geometries_of(table.grid.name, [_srid.sub("", text) or None for text in texts])
