@@ -1,7 +1,8 @@
 """Reads the operator's files of sites, channels and zones. The browser then sends them to the intake."""
 
-from typing import Any
+from typing import Annotated, Any
 
+from fastapi import Query
 from starlette.responses import Response
 
 from tahes.files import ReadOptions, Source, inspect_file
@@ -40,9 +41,18 @@ async def read_site_file(call: OperatorCall, region: Slug, upload: Upload) -> Re
 
 @router.post(_FILES + "/channels", include_in_schema=False)
 @large_body
-async def read_channel_file(call: OperatorCall, region: Slug, upload: Upload) -> Response:
+async def read_channel_file(
+    call: OperatorCall,
+    region: Slug,
+    upload: Upload,
+    boundaries_name: Annotated[str, Query(max_length=255)] = "boundaries",
+    boundaries_size: Annotated[int, Query(ge=0)] = 0,
+) -> Response:
+    """A file of boundaries may follow the table in the body, as its last `boundaries_size` bytes."""
     currency = (await call.store.regions.get_in_use(region)).summary.currency
-    return await read_upload(call, upload, _inspect, kind="channels", currency=currency)
+    return await read_upload(
+        call, upload, _inspect_channels, map_name=boundaries_name, map_size=boundaries_size, currency=currency
+    )
 
 
 @router.post(_FILES + "/zones", include_in_schema=False)
@@ -50,6 +60,16 @@ async def read_channel_file(call: OperatorCall, region: Slug, upload: Upload) ->
 async def read_zone_file(call: OperatorCall, region: Slug, upload: Upload) -> Response:
     await call.store.regions.get_in_use(region)
     return await read_upload(call, upload, _inspect, kind="zones")
+
+
+def _inspect_channels(
+    body: Source, options: ReadOptions, map_name: str, map_size: int, currency: str
+) -> CatalogFile:
+    cut = max(0, len(body.data) - map_size)
+    boundaries = Source(map_name, body.data[cut:]) if map_size else None
+    return _inspect(
+        Source(body.name, body.data[:cut]), options, kind="channels", currency=currency, boundaries=boundaries
+    )
 
 
 def _inspect(source: Source, options: ReadOptions, **how: Any) -> CatalogFile:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from tahes import InputError, Problem
-from tahes.files import read_channels, read_exclusions, read_sites
+from tahes.files import read_channels, read_exclusions, read_sites, with_boundaries
 from tahes.files.problems import Problems
 from tahes.files.readers.availability import narrow_sites
 from tahes_api.client import Client, InvalidError
@@ -51,7 +51,9 @@ def import_(
     """
 
     if not (files.names() or availability.replies):
-        raise CommandError("give --sites, --channels, --exclusions or --availability", BAD_INPUT)
+        raise CommandError(
+            "give --sites, --channels, --boundaries, --exclusions or --availability", BAD_INPUT
+        )
     if replace_exclusions and not files.exclusions:
         raise CommandError("--replace-exclusions needs --exclusions", BAD_INPUT)
     propagation = files.models()
@@ -94,9 +96,14 @@ def _read(files: TableInput, client: "Client", region: str) -> dict[str, Any]:
         )
     parts: dict[str, Any] = {"sites": {}, "channels": {}, "exclusions": []}
     with Problems() as problems:
-        if files.channels is not None:
-            with problems.gathering():
-                parts["channels"] = read_channels(files.file(files.channels), options, currency=currency)
+        boundaries = None if files.boundaries is None else files.file(files.boundaries)
+        with problems.gathering():
+            if files.channels is not None:
+                file = files.file(files.channels)
+                parts["channels"] = read_channels(file, options, currency=currency, boundaries=boundaries)
+            elif boundaries is not None:
+                stored = {channel.id: channel for channel in client.channels(region)}
+                parts["channels"] = with_boundaries(stored, boundaries, options)
         if files.sites is not None:
             known = {channel.id: channel for channel in client.channels(region)} | parts["channels"]
             # With the channels unread or still to come, every one that a site lists would look unknown.

@@ -18,27 +18,39 @@ const KINDS = {
   zones: `A map (${MAPS}), or a table of positions and radii. The zones are added to the region's.`,
 };
 
-/** The ways to read a file that only sites and zones have, and the choice of columns once they are known. */
+/** The ways to read a file that only the operator's files have, and the choice of columns once they are known. */
 function waysToRead(kind) {
   const crs = field("Coordinate system", { "data-field": "crs", placeholder: "EPSG:27700" });
   const pinRadius = field("Radius of pins (m)", { "data-field": "pin-radius", type: "number", min: 1 });
   const west = checkbox("Longitudes are positive to the west");
   const antennas = checkbox("Read azimuths and beamwidths");
-  [west.input.dataset.field, antennas.input.dataset.field] = ["west-positive", "antennas"];
+  const indoor = checkbox("Read which sites are indoors");
+  [west.input.dataset.field, antennas.input.dataset.field, indoor.input.dataset.field] = ["west-positive", "antennas", "indoor"];
+  const boundaries = field(
+    "Boundaries (optional)",
+    { type: "file", "data-field": "boundaries" },
+    `If the table names each channel's county or area: a map of those areas (${MAPS}), which gives the coverages.`,
+  );
   const offered = {
-    sites: [row(crs), west.element, antennas.element],
+    sites: [row(crs), west.element, antennas.element, indoor.element],
+    channels: [row(crs)],
     zones: [row(crs, pinRadius), west.element],
   };
   const holder = h("div");
   let choices = null;
   return {
     element: [holder, offered[kind]],
+    beside: kind === "channels" && boundaries.element,
+    attachment: () => boundaries.input.files[0],
     query: () => ({
       column: choices?.columns(),
       crs: crs.value,
       pin_radius_m: pinRadius.value,
       west_positive: west.input.checked || null,
       antennas: antennas.input.checked || null,
+      indoor: indoor.input.checked || null,
+      boundaries_name: boundaries.input.files[0]?.name,
+      boundaries_size: boundaries.input.files[0]?.size,
     }),
     offer(reading) {
       choices = columnChoices(reading, choices);

@@ -10,6 +10,7 @@ import { list, notice } from "./parts.js";
 /**
  * `review(reply, fileName, askAgain)` gives the dialog's next step. `more` adds ways to read the file:
  * its `element` shows them, its `query()` gives them, and its `reset()` is called for another file.
+ * It may put a second file's field `beside` the first, whose `attachment()` is sent after the first's bytes.
  * Without it, one can type the heading of each of `columns`.
  */
 export function askForFile({ title, hint, url, review, extra, columns = ["site", "channel", "amount"], more = headings(columns) }) {
@@ -23,7 +24,7 @@ export function askForFile({ title, hint, url, review, extra, columns = ["site",
   const sheet = field("Sheet");
   const summary = h("summary", null, "How to read it");
   const options = h("details", null, summary, row(decimal, encoding, sheet), more.element);
-  const step = { title, content: [file.element, extra, options], verb: "Read the file", submit };
+  const step = { title, content: [file.element, more.beside, extra, options], verb: "Read the file", submit };
 
   let advised = [];
 
@@ -38,7 +39,7 @@ export function askForFile({ title, hint, url, review, extra, columns = ["site",
     const [chosen] = file.input.files;
     const query = { name: chosen.name, ...valuesOf({ decimal, encoding, sheet }), ...more.query() };
     try {
-      const reply = await sendFile(withQuery(url, query), await contentOf(chosen));
+      const reply = await sendFile(withQuery(url, query), await contentOf(chosen, more.attachment?.()));
       advised = (reply.warnings ?? []).flatMap(controlsFor);
       return await review(reply, chosen.name, askAgain);
     } catch (error) {
@@ -59,9 +60,9 @@ function headings(names) {
 }
 
 /** A browser will not read a file that has been saved again since it was chosen. */
-async function contentOf(file) {
+async function contentOf(file, attachment) {
   try {
-    return await file.arrayBuffer();
+    return await new Blob([file, attachment ?? ""]).arrayBuffer();
   } catch {
     throw new Error("The file has changed or moved. Choose it again.");
   }
