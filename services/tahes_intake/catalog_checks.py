@@ -2,12 +2,17 @@
 
 from collections.abc import Container, Iterator, Mapping
 
+from tahes.errors import printable
 from tahes.limits import MAX_CHANNELS
 from tahes.market import consistency
 from tahes.market.fields import PlacedCause
 from tahes.market.geography import Geography, Rules
 from tahes.radio.layout.overlap import overlap_problems
+from tahes.radio.propagation.warnings import radio_warnings
 from tahes_api.models.regions import MAX_REGION_SITES
+
+# Below the VHF band. Such a frequency is far more often one in GHz.
+_LOWEST_LIKELY_MHZ = 30
 
 
 def size_problems(site_count: int, channel_count: int) -> Iterator[PlacedCause]:
@@ -48,3 +53,13 @@ def geography_problems(geography: Geography) -> Iterator[PlacedCause]:
         ids = list(channels)
         for (_, index, field), cause in overlap_problems(geography):
             yield ("channels", ids[int(index)], field), cause
+
+
+def warnings_about(geography: Geography) -> list[str]:
+    """What is valid, but probably not meant."""
+    low = [
+        f"The channel '{printable(id_)}' is at {mhz:g} MHz. If you meant {mhz:g} GHz, give {mhz * 1000:g}."
+        for id_, channel in geography.channels.items()
+        if (mhz := channel.frequency_mhz) and mhz < _LOWEST_LIKELY_MHZ
+    ]
+    return [*low[:3], *radio_warnings(geography)]

@@ -2,28 +2,46 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
-from typing import TypeVar
+from collections.abc import Awaitable, Callable, Collection, Iterable, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 from tahes.auction.registry import get_mechanism
 from tahes.errors import InputError, Problem, place_of
 from tahes.market.consistency import unknown_channels
 from tahes.market.fields import PlacedCause
 from tahes.market.geography import ChannelFacts, Geography, Rules, SiteFacts
-from tahes.radio.propagation.warnings import radio_warnings
-from tahes_api.models.regions import CatalogImport, ImportReport, RegionChanges, RegionSettings
+from tahes_api.models.regions import RegionChanges, RegionSettings
 from tahes_intake import catalog_checks as checks
-from tahes_intake.kept_fields import kept_settings, with_kept_fields
-from tahes_intake.rule_changes import changed_settings, imported_rules, stored_settings
+from tahes_intake.kept_fields import completed, kept_settings, patched
+from tahes_intake.rule_changes import changed_settings, stored_settings
 from tahes_platform.http.load_once import LoadOnce
 from tahes_platform.http.service import Service
 from tahes_platform.store.base.errors import ConflictError
-from tahes_platform.store.regions.catalogs import Catalog, Json
+from tahes_platform.store.regions.catalogs import Catalog, Json, Table, no_row
 from tahes_platform.store.regions.regions import StoredRegion
 
 FactsT = TypeVar("FactsT")
 
+# Rows by id. None retires one.
+Sites = Mapping[str, SiteFacts | None]
+Channels = Mapping[str, ChannelFacts | None]
+
 _REGIONS_KEPT = 16
+
+
+class Plan(NamedTuple):
+    """A change that has been checked: its rows as they will be stored, and those that they replace."""
+
+    sites: Sites
+    channels: Channels
+    old_sites: Mapping[str, Json]
+    old_channels: Mapping[str, Json]
+    # The rules and channels afterwards, with the sites that had to be checked.
+    geography: Geography
+    rules: Rules | None
+    newcomers: Collection[str]
+    # The approval of a proposal, which is recorded in the same step.
+    proposal: Json | None = None
 
 
 class CatalogEditor:
@@ -58,7 +76,7 @@ class CatalogEditor:
         settings = settings.model_copy(update={"mechanism_options": mechanism.options})
         _refuse(checks.graph_problems(settings))
         if region:
-            channels = await self._channels_of(region)
+            channels = await self.channels_of(region)
             if settings.currency != region.summary.currency:
                 _require_no_price(channels)
             sites = await self._sites_that_matter(id_, channels)
@@ -67,68 +85,58 @@ class CatalogEditor:
             id_, settings, mechanism.version, region.version if region else 0
         )
 
-    async def change(
-        self, id_: str, sites: Mapping[str, SiteFacts | None], channels: Mapping[str, ChannelFacts | None]
-    ) -> Geography:
+    async def change(self, id_: str, sites: Sites, channels: Channels) -> Geography:
         """Put the rows, and retire those given as None. All or none. The result has the rows as stored."""
+
+        async def plan(region: StoredRegion) -> Plan:
+            return await self.plan(region, sites, channels)
+
+        return (await self.apply(id_, plan)).geography
+
+    async def patch(self, id_: str, table: Table, row: str, changes: Mapping[str, Any]) -> Geography:
+        """Change some fields of one row, which must be in use. None puts a field back to its default."""
+
+        async def plan(region: StoredRegion) -> Plan:
+            if not (found := await self._store.catalogs.find(Catalog(id_), table, [row])):
+                raise no_row(table, row)
+            rows: dict[str, Any] = {"sites": {}, "channels": {}}
+            rows[table][row] = patched(table, row, found[row], changes)
+            return await self.plan(region, **rows)
+
+        return (await self.apply(id_, plan)).geography
+
+    async def apply(self, id_: str, plan_for: Callable[[StoredRegion], Awaitable[Plan]]) -> Plan:
+        """Plan a change and store it, and plan again whenever the region changes in between."""
         async with self._turns[id_]:
             while True:
                 region = await self._store.regions.get_in_use(id_)
-                rows = await self._with_kept_fields(id_, sites, channels)
-                _, geography = await self._check(region, *rows)
-                if await self._store.catalog_changes.store(id_, region.version, *rows):
-                    return geography
+                plan = await plan_for(region)
+                change = (plan.sites, plan.channels, plan.rules, plan.newcomers, plan.proposal)
+                if await self._store.catalog_changes.store(id_, region.version, *change):
+                    return plan
 
-    async def load(self, id_: str, given: CatalogImport, dry_run: bool) -> ImportReport:
-        """Put the rows, with the rules and the participants that they need. All or none."""
-        owners = {one.buyer for one in given.sites.values()} | {one.seller for one in given.channels.values()}
-        async with self._turns[id_]:
-            while True:
-                region = await self._store.regions.get_in_use(id_)
-                rules, zone_counts = await asyncio.to_thread(
-                    imported_rules, await self._rules_of(region), given
-                )
-                known = await self._store.participants.find(owners) if given.add_participants else owners
-                newcomers = sorted(owners.difference(known))
-                change = (*await self._with_kept_fields(id_, given.sites, given.channels), rules, newcomers)
-                counts, geography = await self._check(region, *change)
-                if dry_run or await self._store.catalog_changes.store(id_, region.version, *change):
-                    return ImportReport(
-                        dry_run=dry_run,
-                        participants_added=newcomers,
-                        warnings=radio_warnings(geography),
-                        **counts | zone_counts,
-                    )
-
-    async def _with_kept_fields(
-        self, id_: str, sites: Mapping[str, SiteFacts | None], channels: Mapping[str, ChannelFacts | None]
-    ) -> tuple[dict[str, SiteFacts | None], dict[str, ChannelFacts | None]]:
-        old_sites = await self._store.catalogs.find(Catalog(id_), "sites", sites)
-        old_channels = await self._store.catalogs.find(Catalog(id_), "channels", channels)
-        return (
-            {
-                site: facts and with_kept_fields(SiteFacts, facts, old_sites.get(site, {}), ("sites", site))
-                for site, facts in sites.items()
-            },
-            {
-                one: facts
-                and with_kept_fields(ChannelFacts, facts, old_channels.get(one, {}), ("channels", one))
-                for one, facts in channels.items()
-            },
-        )
-
-    async def _check(
+    async def plan(
         self,
         region: StoredRegion,
-        sites: Mapping[str, SiteFacts | None],
-        channels: Mapping[str, ChannelFacts | None],
+        sites: Sites,
+        channels: Channels,
+        *,
         rules: Rules | None = None,
         newcomers: Collection[str] = (),
-    ) -> tuple[dict[str, int], Geography]:
-        id_, new_sites, new_channels = region.summary.id, _changed({}, sites), _changed({}, channels)
+        keep_absent: bool = False,
+        alone: bool = False,
+    ) -> Plan:
+        """Complete the rows from the stored ones, and raise InputError if the region would be invalid.
+
+        With `alone`, the region's other sites are not looked at, so that no problem can tell of them.
+        """
+        id_ = region.summary.id
         old_sites = await self._store.catalogs.find(Catalog(id_), "sites", sites)
-        old_channels = await self._channels_of(region)
-        all_channels = _changed(old_channels, channels)
+        old_channels = await self._store.catalogs.find(Catalog(id_), "channels", channels)
+        sites = completed(SiteFacts, "sites", sites, old_sites, keep_absent)
+        channels = completed(ChannelFacts, "channels", channels, old_channels, keep_absent)
+        new_sites, new_channels = _changed({}, sites), _changed({}, channels)
+        all_channels = _changed(await self.channels_of(region), channels)
         site_count = region.summary.site_count - len(old_sites) + len(new_sites)
         _refuse(checks.size_problems(site_count, len(all_channels)))
 
@@ -136,8 +144,8 @@ class CatalogEditor:
         reaches_others = (
             rules or new_channels or any(one.coverage and one.conflict_graph for one in all_channels.values())
         )
-        others = await self._sites_that_matter(id_, all_channels) if reaches_others else {}
-        geography = Geography(rules or await self._rules_of(region), _changed(others, sites), all_channels)
+        others = await self._sites_that_matter(id_, all_channels) if reaches_others and not alone else {}
+        geography = Geography(rules or await self.rules_of(region), _changed(others, sites), all_channels)
         _refuse(
             [
                 *await self._owner_problems(new_sites, new_channels, newcomers),
@@ -145,11 +153,14 @@ class CatalogEditor:
                 *checks.geography_problems(geography),
             ]
         )
-        counts = {}
-        for table, new, old in (("sites", new_sites, old_sites), ("channels", new_channels, old_channels)):
-            counts[f"{table}_replaced"] = len(new.keys() & old.keys())
-            counts[f"{table}_added"] = len(new.keys() - old.keys())
-        return counts, geography
+        return Plan(sites, channels, old_sites, old_channels, geography, rules, newcomers)
+
+    async def warnings(self, id_: str) -> list[str]:
+        """About the region's model and channels as they now are."""
+        region = await self._store.regions.get(id_)
+        return checks.warnings_about(
+            Geography(await self.rules_of(region), {}, await self.channels_of(region))
+        )
 
     async def _owner_problems(
         self, sites: dict[str, SiteFacts], channels: dict[str, ChannelFacts], newcomers: Collection[str]
@@ -172,15 +183,15 @@ class CatalogEditor:
         return {site: SiteFacts(**row) for site, row in rows.items() if has_coverage or "lat" not in row}
 
     async def _settings_of(self, region: StoredRegion) -> RegionSettings:
-        return stored_settings(region.summary, await self._rules_of(region))
+        return stored_settings(region.summary, await self.rules_of(region))
 
-    async def _rules_of(self, region: StoredRegion) -> Rules:
+    async def rules_of(self, region: StoredRegion) -> Rules:
         async def load() -> Rules:
             return Rules(**await self._store.catalogs.rules(Catalog(region.summary.id)))
 
         return await self._rules.get((region.summary.id, region.rules_version), load)
 
-    async def _channels_of(self, region: StoredRegion) -> dict[str, ChannelFacts]:
+    async def channels_of(self, region: StoredRegion) -> dict[str, ChannelFacts]:
         async def load() -> dict[str, ChannelFacts]:
             rows = await self._store.catalogs.rows(Catalog(region.summary.id), "channels")
             return {id_: ChannelFacts(**row) for id_, row in sorted(rows.items())}

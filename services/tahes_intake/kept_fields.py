@@ -1,6 +1,6 @@
 """Fills in the stored values of the later fields that a request left out. See `models.later_fields`."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -8,10 +8,11 @@ from pydantic import BaseModel, ValidationError
 
 from tahes.errors import InputError, problems_from
 from tahes.market.fields import Location
-from tahes.market.geography import ChannelFacts
+from tahes.market.geography import ChannelFacts, SiteFacts
 from tahes.market.propagation import Propagation, Propagations
 from tahes_api.models.later_fields import FIRST_MECHANISM_OPTIONS, left_out
 from tahes_api.models.regions import RegionSettings
+from tahes_platform.store.regions.catalogs import Json, Table
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
@@ -25,15 +26,43 @@ def validated(model: type[ModelT], fields: Mapping[str, Any], place: Location = 
 
 
 def with_kept_fields(
-    model: type[ModelT], given: ModelT, stored: Mapping[str, Any], place: Location = ()
+    model: type[ModelT],
+    given: ModelT,
+    stored: Mapping[str, Any],
+    place: Location = (),
+    absent: Collection[str] = (),
 ) -> ModelT:
-    """Validates the result anew, since a kept value may not suit the new ones."""
-    kept = left_out(model, given, stored)
+    """Keeps the `absent` fields too. Validates anew, since a kept value may not suit the new ones."""
+    kept = left_out(model, given, stored) | {name: stored[name] for name in absent if name in stored}
     # A posted price is its seller's own offer, so it lapses when the channel changes hands.
     if isinstance(given, ChannelFacts) and "posted_price" in stored and given.seller != stored["seller"]:
         is_new = given.posted_price is not None and given.posted_price != Decimal(stored["posted_price"])
         kept["posted_price"] = given.posted_price if is_new else None
     return validated(model, dict(given) | kept, place) if kept else given
+
+
+def completed(
+    model: type[ModelT],
+    table: Table,
+    rows: Mapping[str, ModelT | None],
+    old: Mapping[str, Json],
+    keep_absent: bool,
+) -> dict[str, ModelT | None]:
+    """With `keep_absent`, a field that no row gives is kept, as a column that a file lacks."""
+    absent = set(model.model_fields) if keep_absent else set()
+    absent.difference_update(*(row.model_fields_set for row in rows.values() if row and keep_absent))
+    return {
+        id_: with_kept_fields(model, row, old[id_], (table, id_), absent) if row and id_ in old else row
+        for id_, row in rows.items()
+    }
+
+
+def patched(table: Table, id_: str, stored: Json, changes: Mapping[str, Any]) -> SiteFacts | ChannelFacts:
+    """Every field is set in the result, so that a cleared one is not taken for one left out."""
+    model = SiteFacts if table == "sites" else ChannelFacts
+    fields = {name: value for name, value in (stored | dict(changes)).items() if value is not None}
+    facts = validated(model, fields, (table, id_))
+    return model.model_construct(**dict(facts))
 
 
 def kept_settings(given: RegionSettings, stored: RegionSettings) -> RegionSettings:

@@ -1,5 +1,9 @@
 """What a region's settings become when only some of them are given."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tahes.errors import printable
 from tahes.market.geography import Rules
 from tahes_api.models.regions import CatalogImport, RegionChanges, RegionSettings, RegionSummary
 from tahes_intake.kept_fields import kept_propagation, validated
@@ -20,15 +24,30 @@ def changed_settings(stored: RegionSettings, changes: RegionChanges) -> RegionSe
     return RegionSettings.model_construct(**kept | given)
 
 
-def imported_rules(rules: Rules, given: CatalogImport) -> tuple[Rules | None, dict[str, int]]:
-    """The new rules, or None if they stay as they are, and how many exclusions come and go."""
+class ImportedRules(NamedTuple):
+    # None if they stay as they are.
+    rules: Rules | None = None
+    # Of the exclusions: how many come, and the JSON of those that go.
+    added: int = 0
+    removed: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+def imported_rules(rules: Rules, given: CatalogImport) -> ImportedRules:
     if not (given.exclusions or given.replace_exclusions or given.propagation):
-        return None, {"exclusions_added": 0, "exclusions_removed": 0}
+        return ImportedRules()
     old, new = ({zone.model_dump_json(): zone for zone in one.exclusions} for one in (rules, given))
-    zones = new if given.replace_exclusions else old | new
+    names = {zone.name for zone in new.values() if zone.name}
+    namesakes = {text: zone.name for text, zone in old.items() if zone.name in names and text not in new}
+    dropped = old if given.replace_exclusions else namesakes if given.replace_named_exclusions else {}
+    zones = {text: zone for text, zone in old.items() if text not in dropped} | new
     propagation = kept_propagation(given.propagation, rules.propagation) or rules.propagation
     changed = validated(Rules, dict(rules) | {"exclusions": list(zones.values()), "propagation": propagation})
-    return changed, {
-        "exclusions_added": len(zones.keys() - old.keys()),
-        "exclusions_removed": len(old.keys() - zones.keys()),
-    }
+    warnings = [
+        f"The region already has a different zone named '{printable(name or '')}', and will have both."
+        for text, name in namesakes.items()
+        if text in zones
+    ]
+    return ImportedRules(
+        changed, len(new.keys() - old.keys()), sorted(old.keys() - zones.keys()), warnings[:5]
+    )

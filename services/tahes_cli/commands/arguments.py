@@ -26,3 +26,6 @@ def argument(metavar: str, help_: str | None = None) -> Any:
 
 def given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
+
+
+Retired = Annotated[bool, typer.Option("--retired", help="List the retired ones instead.")]

@@ -42,6 +42,13 @@ async def _page(call: KeyCall, owner: str | None, window: Window, with_ended: bo
     return page_of(slice_of(keys, window, lambda key: f"{to_micros(key.created_at):017d} {key.id}"))
 
 
+async def _note_holder(call: KeyCall, owner: str | None, id_: str) -> None:
+    """So that the operator's log can say whose key it was."""
+    for key in await call.store.api_keys.of(owner) if call.is_by_operator else ():
+        if key.id == id_:
+            call.notes = {"name": key.name, "role": key.role}
+
+
 @router.post(_PARTICIPANT + "/keys", status_code=201)
 async def add_key(call: AdminCall, participant: Id, body: NewKey) -> CreatedKey:
     """Make a key. It is shown only here."""
@@ -63,6 +70,7 @@ async def list_keys(
 async def rotate_named_key(call: AdminCall, participant: Id, key: Id) -> CreatedKey:
     """Replace a key with one of the same name and role. Its entries and webhooks stay."""
     call.require_owner(participant, "This key")
+    await _note_holder(call, participant, key)
     return await call.store.api_keys.replace(participant, key, call.key)
 
 
@@ -75,6 +83,7 @@ async def revoke_named_key(
 ) -> None:
     """Stop a key or an invitation at once, with the key's standing entries, webhooks and invitations."""
     call.require_owner(participant, "This key")
+    await _note_holder(call, participant, key)
     await call.store.api_keys.revoke(participant, key, force=force)
 
 
@@ -137,4 +146,11 @@ async def list_staff_keys(
 @router.delete(_STAFF + "/{key}", status_code=204)
 async def revoke_staff_key(call: OperatorAdminCall, key: Id) -> None:
     """Stop a key at once, with its invitations and the webhooks that it added or changed."""
+    await _note_holder(call, None, key)
     await call.store.api_keys.revoke(None, key)
+
+
+@router.get(_STAFF + "/{key}/keys-made")
+async def list_keys_made(call: OperatorAdminCall, key: Id, window: Paging) -> Page[ApiKey]:
+    """The working keys, of staff and of participants, that a staff key made or invited. They outlive it."""
+    return page_of(slice_of(await call.store.api_keys.made_by(key), window, lambda one: one.id))

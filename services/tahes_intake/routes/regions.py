@@ -1,6 +1,9 @@
 """Regions and their rules."""
 
+from typing import Annotated
+
 import orjson
+from fastapi import Query
 from starlette.responses import Response
 
 from tahes_api.models.base import Page, Slug
@@ -46,12 +49,18 @@ async def _shown(call: KeyCall, region: str, open_ids: list[str]) -> Response:
         rules["conflict_graphs"] = {}
     if open_ids:
         rules["open_rounds"] = open_ids
+    if call.method != "GET" and (warnings := await call.service.part(CatalogEditor).warnings(region)):
+        rules["warnings"] = warnings
     return json_response(orjson.dumps(summary.model_dump(mode="json") | rules))
 
 
 @router.get("/v1/regions")
-async def list_regions(call: KeyCall, window: Paging) -> Page[RegionSummary]:
-    regions, position = await call.store.regions.page(window)
+async def list_regions(
+    call: KeyCall,
+    window: Paging,
+    retired: Annotated[bool, Query(description="List the retired ones instead.")] = False,
+) -> Page[RegionSummary]:
+    regions, position = await call.store.regions.page(window, retired)
     return page_of(Slice([one for one in regions if await call.may_know_of(one.id)], position))
 
 

@@ -11,17 +11,23 @@ from tahes.market.geography import Geography
 from tahes.market.interference import DEFAULT_ADJACENT_DB, Interference
 from tahes.market.outcome import Result
 from tahes.radio.interference.interference import interference_of
+from tahes_api.models.rounds import Round
 from tahes_results.console.assets import BASE_POLICY, STATIC
 from tahes_results.console.rivals_view import rivals_for_report
 from tahes_results.console.round_view import round_view
 
 _STYLES = ("base", "controls", "tables", "map")
+_HEADING = {"id", "region", "closed_at", "lease_starts_at", "lease_ends_at"}
 _IMPORT = re.compile(r'^import (\{[^}]*\}) from "([^"]+)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export ((?:async function|function|class|const) (\w+))", re.MULTILINE)
 
 
 def report_html(
-    result: Result, geography: Geography, interference: Interference | None = None, is_practice: bool = False
+    result: Result,
+    geography: Geography,
+    interference: Interference | None = None,
+    is_practice: bool = False,
+    round_: Round | None = None,
 ) -> bytes:
     """It holds prices and payments, and no bid or ask. Only a whole outcome may omit `interference`."""
     if interference is None:
@@ -33,19 +39,21 @@ def report_html(
     view = round_view(result, geography, interference, is_practice).model_dump_json().replace("<", "\\u003c")
     rivals = {id_: one.model_dump() for id_, one in rivals_for_report(result, geography)}
     rivals_json = json.dumps(list(rivals.items())).replace("<", "\\u003c")
+    heading = round_.model_dump_json(include=_HEADING) if round_ else "null"
     return f"""<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="{policy}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Outcome · TAHES</title>
+<title>{round_.id if round_ else "Outcome"} · TAHES</title>
 <style>{style}</style>
 </head>
 <body>
 <noscript>This report needs JavaScript.</noscript>
 <script type="application/json" id="view">{view}</script>
 <script type="application/json" id="rivals">{rivals_json}</script>
+<script type="application/json" id="round">{heading}</script>
 <script type="text/plain" id="csv">{base64.b64encode(outcome_csv(result)).decode()}</script>
 <script type="module">{script}</script>
 </body>

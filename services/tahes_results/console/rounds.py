@@ -2,6 +2,7 @@
 
 import asyncio
 
+import orjson
 from starlette.responses import Response
 
 from tahes.market.fields import Id
@@ -11,7 +12,7 @@ from tahes.market.outcome import Outcome, Result
 from tahes_api.models.base import Reply
 from tahes_api.models.regions import RegionSummary
 from tahes_api.models.rounds import Round
-from tahes_platform.http.calls import KeyCall
+from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.routes import guarded_router, heavy, json_response
 from tahes_platform.store.base.errors import NotFoundError
 from tahes_platform.store.base.paging import Window
@@ -28,6 +29,7 @@ _MAX_REGIONS = 2_000
 _RECENT_PER_REGION = 5
 # Each open page asks for the overview every few seconds, so with many regions each gets fewer rounds.
 _RECENT_IN_ALL = 500
+_OVER = ("cleared", "cancelled")
 
 
 class Overview(Reply):
@@ -38,7 +40,10 @@ class Overview(Reply):
 
 @router.get("/v1/console/overview", include_in_schema=False)
 async def get_overview(call: KeyCall) -> Overview:
-    """The caller's regions, with their unfinished and their latest rounds."""
+    """The caller's regions, with their unfinished and their latest rounds.
+
+    A retired region is among them while it has an unfinished round, which can still grant leases.
+    """
     if call.caller is None:
         regions, more = await call.store.regions.page(Window(None, _MAX_REGIONS))
     else:
@@ -46,8 +51,31 @@ async def get_overview(call: KeyCall) -> Overview:
         regions, more = [region.summary for region in own], None
     count = max(1, min(_RECENT_PER_REGION, _RECENT_IN_ALL // (len(regions) or 1)))
     rounds = await call.store.rounds.unfinished_and_latest([region.id for region in regions], count)
+    retired = await _retired_regions(call)
+    unfinished = [
+        one for one in await call.store.rounds.unfinished_and_latest(retired, 1) if one.state not in _OVER
+    ]
+    regions += [
+        one.summary for one in await call.store.regions.find(sorted({one.region for one in unfinished}))
+    ]
+    rounds += unfinished
     rounds = [round_.seen_by(call.caller) for round_ in rounds]
     return Overview(regions=regions, has_more_regions=more is not None, rounds=rounds)
+
+
+async def _retired_regions(call: KeyCall) -> list[str]:
+    ids = await call.store.regions.retired_ids()
+    if ids and call.caller is not None:
+        return sorted((await call.store.participants.regions_ever_of(call.caller)).intersection(ids))
+    return ids
+
+
+@router.get("/v1/console/rounds/{round}/zones", include_in_schema=False)
+@heavy
+async def get_round_zones(call: OperatorCall, round: str) -> Response:
+    """The exclusion zones that the round fixed."""
+    rules = await call.store.catalogs.rules((await call.store.rounds.get(round)).catalog)
+    return json_response(orjson.dumps(rules.get("exclusions", [])))
 
 
 @router.get("/v1/console/rounds/{round}/view", include_in_schema=False)
@@ -71,7 +99,8 @@ async def get_round_rivals(call: KeyCall, round: str, channel: Id) -> Response:
 @router.get("/v1/console/rounds/{round}/report", include_in_schema=False)
 @heavy
 async def get_round_report(call: KeyCall, round: str) -> Response:
-    report = await asyncio.to_thread(report_html, *await _as_seen_by_caller(call, round))
+    seen = await _as_seen_by_caller(call, round)
+    report = await asyncio.to_thread(report_html, *seen, (await call.store.rounds.get(round)).public)
     headers = {"Content-Disposition": f'attachment; filename="{round}.html"'}
     return Response(report, media_type="text/html", headers=headers)
 

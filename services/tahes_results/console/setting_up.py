@@ -3,9 +3,12 @@
 import asyncio
 from datetime import datetime
 from itertools import islice
+from typing import Annotated
 
 from cronsim import CronSim
+from fastapi import Query
 
+from tahes.auction.advice import suggested_mechanism
 from tahes_api.models.base import Page, Reply, Slug
 from tahes_api.models.schedules import Cron, TimeZone
 from tahes_api.timetable import Timetable
@@ -29,6 +32,11 @@ class Keyless(Reply):
     is_invited: bool
 
 
+class AuctionAdvice(Reply):
+    mechanism: str
+    reason: str
+
+
 class CronReading(Reply):
     words: str
     openings: list[datetime]
@@ -36,7 +44,7 @@ class CronReading(Reply):
 
 @router.get("/v1/console/regions/{region}/name", include_in_schema=False)
 async def get_region_name(call: OperatorCall, region: Slug) -> RegionName:
-    """A retired region is in no list, yet putting it would bring it back without its zones."""
+    """Putting a retired region would bring it back without its zones."""
     return RegionName(is_taken=bool(await call.store.regions.find([region])))
 
 
@@ -57,6 +65,13 @@ async def list_keyless(call: OperatorCall, window: Paging, region: Slug | None =
         if not (one.has_key or one.retired_at)
     ]
     return page_of(Slice(keyless, position))
+
+
+@router.get("/v1/console/auction-advice", include_in_schema=False)
+async def get_auction_advice(
+    call: OperatorCall, sites: Annotated[int, Query(ge=0)] = 0, buyers: Annotated[int, Query(ge=0)] = 0
+) -> AuctionAdvice:
+    return AuctionAdvice(**suggested_mechanism(sites, buyers)._asdict())
 
 
 @router.get("/v1/console/cron-reading", include_in_schema=False)

@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from tahes.files import ReadOptions, Source, inspect_file
 from tahes.market.areas import Exclusion
-from tahes.market.geography import ChannelFacts, SiteFacts
+from tahes.market.geography import ChannelFacts
 from tahes_api.models.base import Slug
 from tahes_platform.http.calls import OperatorCall
 from tahes_platform.http.routes import guarded_router, large_body
@@ -23,8 +23,9 @@ _ROWS_SHOWN = 5
 class CatalogFile(UploadReply):
     """`reading` is what `tahes inspect` shows. A file with problems gives it too, so they can be mended."""
 
-    sites: dict[str, SiteFacts]
-    channels: dict[str, ChannelFacts]
+    # A row has only the fields that the file gave, so that an import can keep the others.
+    sites: dict[str, dict[str, Any]]
+    channels: dict[str, dict[str, Any]]
     exclusions: list[Exclusion]
     reading: dict[str, Any]
 
@@ -75,4 +76,8 @@ def _inspect_channels(
 def _inspect(source: Source, options: ReadOptions, **how: Any) -> CatalogFile:
     found = inspect_file(source, options, **how)
     reading = found.summary(_ROWS_SHOWN)
-    return CatalogFile(sites=found.sites, channels=found.channels, exclusions=found.zones, reading=reading)
+    sites, channels = (
+        {id_: row.model_dump(mode="json", exclude_unset=True) for id_, row in rows.items()}
+        for rows in (found.sites, found.channels)
+    )
+    return CatalogFile(sites=sites, channels=channels, exclusions=found.zones, reading=reading)

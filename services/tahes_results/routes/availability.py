@@ -28,15 +28,21 @@ router = guarded_router("Sites and channels")
 _LISTS_KEPT = 200
 
 OneSite = Annotated[Id | None, Query(description="Only this site.")]
+Search = Annotated[
+    str,
+    Query(max_length=200, description="Only the sites whose id, name or buyer holds each of these words."),
+]
 
 
 @router.get("/v1/regions/{region}/availability")
 async def list_region_availability(
-    call: KeyCall, region: Slug, window: Paging, site: OneSite = None
+    call: KeyCall, region: Slug, window: Paging, site: OneSite = None, search: Search = ""
 ) -> Page[SiteAvailability]:
     """The channels that each site can use, leases aside. A participant sees only its own sites."""
     mechanism = (await call.store.regions.get(region)).summary.mechanism
-    if site is None:
+    if search and site is None:
+        sites, position = await _matching(call, Catalog(region), search, window)
+    elif site is None:
         rows, position = await call.store.catalogs.page(region, "sites", call.caller, window)
         sites = {row.pop("id"): row for row in rows}
     else:
@@ -47,13 +53,15 @@ async def list_region_availability(
 
 @router.get("/v1/rounds/{round}/availability")
 async def list_round_availability(
-    call: KeyCall, round: str, window: Paging, site: OneSite = None
+    call: KeyCall, round: str, window: Paging, site: OneSite = None, search: Search = ""
 ) -> Page[SiteAvailability]:
     """The same for an open round, less what leases now close. One that clears first may close more."""
     found = await call.store.rounds.get(round)
     if (state := found.public.state) != "open":
         raise ConflictError("round_closed", f"The round is no longer open: its state is {state}.")
-    if site is None:
+    if search and site is None:
+        sites, position = await _matching(call, found.catalog, search, window)
+    elif site is None:
         own = await call.service.part(_site_lists).get(
             (round, call.caller), lambda: _own(call, found.catalog)
         )
@@ -90,6 +98,27 @@ async def list_round_channels(call: KeyCall, round: str, window: Paging) -> Page
 async def _only(call: KeyCall, catalog: Catalog, site: str) -> dict[str, Json]:
     found = await call.store.catalogs.find(catalog, "sites", [site])
     return {id_: row for id_, row in found.items() if call.caller in (None, row["buyer"])}
+
+
+async def _matching(
+    call: KeyCall, catalog: Catalog, text: str, window: Window
+) -> tuple[dict[str, Json], str | None]:
+    if call.caller is None:
+        return await aside_if_large(call.service, catalog, _search, catalog, None, text, window)
+    return await _search(call.service, catalog, call.caller, text, window)
+
+
+async def _search(
+    service: Service, catalog: Catalog, buyer: str | None, text: str, window: Window
+) -> tuple[dict[str, Json], str | None]:
+    catalogs, words = service.store.catalogs, text.casefold().split()
+    if buyer is None:
+        rows = await catalogs.rows(catalog, "sites")
+    else:
+        rows = await catalogs.find(catalog, "sites", await catalogs.owned(catalog, buyer))
+    texts = ((id_, f"{id_} {row.get('name', '')} {row['buyer']}".casefold()) for id_, row in rows.items())
+    ids, position = _within(window, sorted(id_ for id_, one in texts if all(word in one for word in words)))
+    return {id_: rows[id_] for id_ in ids}, position
 
 
 def _site_lists(_service: Service) -> LoadOnce[list[str]]:

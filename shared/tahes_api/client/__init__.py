@@ -48,6 +48,7 @@ from tahes_api.models.ledger import (
     StatementTotal,
 )
 from tahes_api.models.participants import Identity, IssuedKey, OperatorAction, Participant, SigningKeys
+from tahes_api.models.previews import Preview, RowChange, TableChanges
 from tahes_api.models.prices import ChannelPrices
 from tahes_api.models.regions import ImportReport, Region, RegionChannel, RegionSite, RegionSummary
 from tahes_api.models.rounds import Round
@@ -115,6 +116,7 @@ __all__ = [
     "OperatorDetails",
     "Participant",
     "Party",
+    "Preview",
     "ProbeData",
     "ProofError",
     "Receipt",
@@ -126,6 +128,7 @@ __all__ = [
     "RegionSummary",
     "Round",
     "RoundData",
+    "RowChange",
     "Schedule",
     "SigningKeys",
     "SiteAvailability",
@@ -135,6 +138,7 @@ __all__ = [
     "StatementLine",
     "StatementTotal",
     "SubjectData",
+    "TableChanges",
     "Totals",
     "Trial",
     "Turnout",

@@ -43,6 +43,10 @@ class KeyCalls(Calls):
             if not error.after_lost_reply:
                 raise
 
+    def keys_made_by(self, staff_key_id: str) -> Iterator[ApiKey]:
+        """The working keys, of staff and of participants, that a staff key made or invited."""
+        return self._list(Page[ApiKey], path_of("/v1/operator/keys/{}/keys-made", staff_key_id))
+
     def entries_of_revoked_keys(self, participant: str) -> Iterator[OpenEntry]:
         """The bids and asks in open rounds that revoked keys made. They count until they are withdrawn."""
         return self._list(

@@ -14,6 +14,7 @@ from tahes_api.models.base import Page
 from tahes_api.models.later_fields import request_fields
 from tahes_api.models.regions import (
     CatalogImport,
+    ChannelChanges,
     ChannelReplacement,
     ImportReport,
     Region,
@@ -22,6 +23,7 @@ from tahes_api.models.regions import (
     RegionSettings,
     RegionSite,
     RegionSummary,
+    SiteChanges,
     SiteReplacement,
 )
 from tahes_api.models.schedules import Schedule
@@ -73,9 +75,9 @@ class RegionCalls(Calls):
         """Its settings and radio rules. Only the operator gets the conflict graphs."""
         return self._call(Region, "GET", path_of(_REGION, region))
 
-    def regions(self) -> Iterator[RegionSummary]:
-        """The regions that are not retired."""
-        return self._list(Page[RegionSummary], "/v1/regions")
+    def regions(self, *, retired: bool = False) -> Iterator[RegionSummary]:
+        """The regions in use, or else the retired ones."""
+        return self._list(Page[RegionSummary], "/v1/regions", {"retired": retired or None})
 
     def retire_region(self, region: str) -> None:
         """Hide it, and open no more rounds in it. Its results and leases stay."""
@@ -98,11 +100,19 @@ class RegionCalls(Calls):
         replace_exclusions: bool = False,
         propagation: Propagations | None = None,
         add_participants: bool = False,
+        keep_absent: bool = False,
+        keep_retired: bool = False,
+        replace_named_exclusions: bool = False,
+        refuse_duplicates: bool = False,
+        expected_preview: str | None = None,
         dry_run: bool = False,
     ) -> ImportReport:
         """Add or replace sites and channels by id, and add exclusions: all or none.
 
         `add_participants` adds unknown buyers and sellers. `rotate_key` gives each its first key.
+        `keep_absent` keeps the fields that no row gives, and `keep_retired` passes over retired rows.
+        A dry run's `preview` says what would change. With its `digest` as `expected_preview`, the import
+        makes exactly those changes, or raises ConflictError.
         """
         given = document(
             CatalogImport,
@@ -112,27 +122,43 @@ class RegionCalls(Calls):
             replace_exclusions=replace_exclusions,
             propagation=propagation,
             add_participants=add_participants,
+            keep_absent=keep_absent,
+            keep_retired=keep_retired,
+            replace_named_exclusions=replace_named_exclusions,
+            refuse_duplicates=refuse_duplicates,
+            expected_preview=expected_preview,
         )
         body = given.model_dump(mode="json", exclude={"sites", "channels"}, exclude_none=True) | {
-            "sites": {id_: request_fields(SiteFacts, one) for id_, one in given.sites.items()},
-            "channels": {id_: request_fields(ChannelFacts, one) for id_, one in given.channels.items()},
+            "sites": {id_: request_fields(SiteFacts, one, keep_absent) for id_, one in given.sites.items()},
+            "channels": {
+                id_: request_fields(ChannelFacts, one, keep_absent) for id_, one in given.channels.items()
+            },
             "propagation": _models(given.propagation),
         }
         path = path_of(_REGION + "/import", region)
-        return self._call(ImportReport, "POST", path, body, {"dry_run": dry_run or None})
+        # Sent again after a lost reply, an import that had counted would no longer match its preview.
+        can_repeat = dry_run or expected_preview is None
+        return self._call(
+            ImportReport, "POST", path, body, {"dry_run": dry_run or None}, can_repeat=can_repeat
+        )
 
     def put_site(self, region: str, site: str, facts: SiteFacts | Fields) -> RegionSite:
         """Add a site, or replace all its facts."""
         body = _only(SiteReplacement, facts)
         return self._call(RegionSite, "PUT", path_of(_SITE, region, site), body)
 
+    def update_site(self, region: str, site: str, **changes: Any) -> RegionSite:
+        """Change these facts, and keep the others. None puts one back to its default."""
+        body = document(SiteChanges, **changes).model_dump(mode="json", exclude_unset=True)
+        return self._call(RegionSite, "PATCH", path_of(_SITE, region, site), body)
+
     def site(self, region: str, site: str) -> RegionSite:
         """One site's facts, for its buyer or the operator."""
         return self._call(RegionSite, "GET", path_of(_SITE, region, site))
 
-    def sites(self, region: str) -> Iterator[RegionSite]:
-        """A participant gets only its own."""
-        return self._list(Page[RegionSite], path_of(_REGION + "/sites", region))
+    def sites(self, region: str, *, retired: bool = False) -> Iterator[RegionSite]:
+        """The sites in use, or else the retired ones. A participant gets only its own."""
+        return self._list(Page[RegionSite], path_of(_REGION + "/sites", region), {"retired": retired or None})
 
     def availability(self, region: str, *, site: str | None = None) -> Iterator[SiteAvailability]:
         """The channels that each site can use, leases aside. A participant gets only its own sites."""
@@ -147,13 +173,19 @@ class RegionCalls(Calls):
         body = _only(ChannelReplacement, facts)
         return self._call(RegionChannel, "PUT", path_of(_CHANNEL, region, channel), body)
 
+    def update_channel(self, region: str, channel: str, **changes: Any) -> RegionChannel:
+        """Change these facts, and keep the others. None takes one away."""
+        body = document(ChannelChanges, **changes).model_dump(mode="json", exclude_unset=True)
+        return self._call(RegionChannel, "PATCH", path_of(_CHANNEL, region, channel), body)
+
     def channel(self, region: str, channel: str) -> RegionChannel:
         """One channel's facts."""
         return self._call(RegionChannel, "GET", path_of(_CHANNEL, region, channel))
 
-    def channels(self, region: str) -> Iterator[RegionChannel]:
-        """Every channel of the region, whoever sells it."""
-        return self._list(Page[RegionChannel], path_of(_REGION + "/channels", region))
+    def channels(self, region: str, *, retired: bool = False) -> Iterator[RegionChannel]:
+        """Every channel in use, whoever sells it. Of the retired ones, a participant gets only its own."""
+        path = path_of(_REGION + "/channels", region)
+        return self._list(Page[RegionChannel], path, {"retired": retired or None})
 
     def retire_channel(self, region: str, channel: str) -> None:
         """Leave it out of later rounds, and drop its standing ask."""

@@ -50,10 +50,10 @@ def left_out(model: type[BaseModel], given: BaseModel, stored: Mapping[str, Any]
     return {name: stored[name] for name in later_fields(model) - given.model_fields_set if name in stored}
 
 
-def request_fields(model: type[BaseModel], given: BaseModel) -> dict[str, Any]:
-    """`given` as JSON data for a request. It mentions a later field only if the caller did."""
+def request_fields(model: type[BaseModel], given: BaseModel, only_given: bool = False) -> dict[str, Any]:
+    """`given` as JSON data. It mentions a later field, or with `only_given` any, only if the caller did."""
     fields = given.model_dump(mode="json", include=set(model.model_fields), exclude_none=True)
-    for name in later_fields(model):
+    for name in model.model_fields if only_given else later_fields(model):
         if name in given.model_fields_set:
             fields.setdefault(name, None)
         else:

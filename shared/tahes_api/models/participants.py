@@ -84,6 +84,7 @@ class OperatorAction(Reply):
     key: str | None = Field(None, description="The key's id. Null if that was not recorded.")
     key_name: str | None = None
     status: int | None = Field(description="Null if the service stopped before it could answer.")
+    details: dict[str, str | None] = Field({}, description="The request's short values, such as a new limit.")
 
 
 class SigningKeys(Reply):

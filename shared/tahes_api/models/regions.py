@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt, create_model, model_validator
 
 from tahes.auction.registry import DEFAULT_MECHANISM
 from tahes.limits import MAX_CHANNELS
@@ -16,6 +16,7 @@ from tahes.market.money import CurrencyCode
 from tahes.market.propagation import Propagation, Propagations
 from tahes_api.models.base import Reply, Slug, few_enough
 from tahes_api.models.later_fields import nulls_as_defaults
+from tahes_api.models.previews import Preview
 from tahes_api.models.remarks import Remarks
 from tahes_api.models.schedules import Schedule, TimeZone
 from tahes_api.models.trade_terms import LeaseTermsText, Percent
@@ -31,6 +32,13 @@ is_throwaway_region = re.compile("submit-[0-9a-f]{12}").fullmatch
 _Name = Annotated[str, Field(strict=True, max_length=64)]
 _OpenRounds = Annotated[
     Remarks, Field(description="After a change: the region's open rounds, which keep what they fixed.")
+]
+_Warnings = Annotated[
+    Remarks, Field(description="After a change: what was stored, but looks like a mistake.")
+]
+ExpectedPreview = Annotated[
+    _Name | None,
+    Field(description="A preview's `digest`. The answer is 409 if the changes would now differ."),
 ]
 _Models = Annotated[Propagations | None, BeforeValidator(partial(nulls_as_defaults, Propagation))]
 _Site = Annotated[SiteFacts, BeforeValidator(partial(nulls_as_defaults, SiteFacts))]
@@ -115,6 +123,7 @@ class Region(RegionSummary):
         default_factory=dict, description="Empty for a participant, because they name others' sites."
     )
     open_rounds: _OpenRounds = Field([])
+    warnings: _Warnings = Field([])
 
 
 class SiteReplacement(SiteFacts, _NullClears):
@@ -123,6 +132,21 @@ class SiteReplacement(SiteFacts, _NullClears):
 
 class ChannelReplacement(ChannelFacts, _NullClears):
     """A channel's facts. A field newer than the first release stays if left out, and null clears it."""
+
+
+def _all_optional(model: type[Document]) -> type[Document]:
+    fields: dict[str, Any] = {
+        name: (field.rebuild_annotation() | None, None) for name, field in model.model_fields.items()
+    }
+    return create_model(f"Optional{model.__name__}", __base__=Document, **fields)
+
+
+class SiteChanges(_all_optional(SiteFacts)):  # type: ignore[misc]
+    """Some of a site's facts. One that is left out stays, and null puts one back to its default."""
+
+
+class ChannelChanges(_all_optional(ChannelFacts)):  # type: ignore[misc]
+    """Some of a channel's facts. One that is left out stays, and null takes one away."""
 
 
 class RegionSite(SiteFacts):
@@ -137,6 +161,7 @@ class RegionChannel(ChannelFacts):
 
     id: str
     open_rounds: _OpenRounds = Field([])
+    warnings: _Warnings = Field([])
 
 
 class CatalogImport(Document):
@@ -152,6 +177,15 @@ class CatalogImport(Document):
     replace_exclusions: StrictBool = Field(False, description="Drop the region's other exclusions.")
     propagation: _Models = Field(None, description="Replaces the region's.")
     add_participants: StrictBool = Field(False, description="Add unknown buyers and sellers, without keys.")
+    keep_absent: StrictBool = Field(False, description="A field that no row gives keeps its stored values.")
+    keep_retired: StrictBool = Field(False, description="Pass over retired rows, which otherwise come back.")
+    replace_named_exclusions: StrictBool = Field(
+        False, description="Drop the region's exclusions that have the name of one given here."
+    )
+    refuse_duplicates: StrictBool = Field(
+        False, description="Answer 409 if every site is a copy, under a new id, of one in the region."
+    )
+    expected_preview: ExpectedPreview = None
 
 
 class ImportReport(Reply):
@@ -163,5 +197,6 @@ class ImportReport(Reply):
     exclusions_added: int
     exclusions_removed: int
     participants_added: list[str]
+    preview: Preview | None = None
     warnings: list[str]
     open_rounds: _OpenRounds = Field([])

@@ -1,6 +1,7 @@
 """Reads a request's body: within a limit, and with its numbers exact."""
 
 import asyncio
+from datetime import datetime
 from decimal import Decimal, InvalidOperation
 
 from pydantic import BaseModel, ValidationError
@@ -15,6 +16,7 @@ from tahes_platform.http.problems import RefusalError, invalid
 # Past this, reading a body would hold up the other requests.
 _INLINE_BYTES = 100_000
 _MAX_FIELDS = 200
+_MOST_LOGGED, _LONGEST_LOGGED = 5, 200
 _SLOWEST_BYTES_PER_SECOND = 50_000
 
 
@@ -74,6 +76,37 @@ def _read_document(content: bytes, model: type[BaseModel]) -> BaseModel:
         return model.model_validate(document)
     except ValidationError as error:
         raise invalid(problems_from(error.errors(include_input=False))) from None
+
+
+def short_values(document: BaseModel | None) -> dict[str, str | None]:
+    """The fields that a request gave, as text for the operator's log. A list or a table is only counted."""
+    if document is None:
+        return {}
+    fields = type(document).model_fields
+    # A webhook's address may hold a secret.
+    given = (
+        name for name in fields if name in document.model_fields_set and name not in ("url", "request_id")
+    )
+    return {name: _short(getattr(document, name)) for name in given if fields[name].repr}
+
+
+def _short(value: object) -> str | None:
+    match value:
+        case None:
+            return None
+        case bool():
+            return "yes" if value else "no"
+        case datetime():
+            return value.isoformat()
+        case float():
+            return f"{value:.10g}"
+        case list() if len(value) <= _MOST_LOGGED and all(isinstance(one, str) for one in value):
+            return ", ".join(value)
+        case list() | dict():
+            return f"{len(value):,} given"
+        case BaseModel():
+            return "given"
+    return str(value)[:_LONGEST_LOGGED]
 
 
 def _exact(written: str) -> Decimal:

@@ -4,6 +4,7 @@ Unless the class says otherwise, a key of any role may GET, and any other method
 """
 
 import hmac
+from collections.abc import Mapping
 from typing import ClassVar
 
 from pydantic import BaseModel
@@ -64,6 +65,8 @@ class KeyCall(OpenCall):
     key: Holder
     # The participant's id; None for the operator.
     caller: str | None
+    # What the operator's log should say of this call, beyond its path and its body.
+    notes: Mapping[str, str] = {}
 
     @classmethod
     def roles_for(cls, method: str) -> tuple[str, ...] | None:

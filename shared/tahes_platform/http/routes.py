@@ -22,7 +22,14 @@ from structlog.contextvars import bound_contextvars
 
 from tahes.errors import InputError, Problem
 from tahes_api.models.base import SLUG_PATTERN
-from tahes_platform.http.bodies import PARTICIPANTS_LARGE_BODY, SMALL_BODY, joined, read_chunks, read_document
+from tahes_platform.http.bodies import (
+    PARTICIPANTS_LARGE_BODY,
+    SMALL_BODY,
+    joined,
+    read_chunks,
+    read_document,
+    short_values,
+)
 from tahes_platform.http.calls import KeyCall, OpenCall
 from tahes_platform.http.offload.aside import is_large
 from tahes_platform.http.offload.heavy_requests import answer_aside
@@ -106,7 +113,7 @@ class GuardedRoute(APIRoute):
             response = problem_response(error)
         if response.status_code != 503:
             with suppress(StoreUnavailableError):
-                await log.end(action, response.status_code)
+                await log.end(action, response.status_code, {**short_values(call.document), **call.notes})
         return response
 
     async def _answer(self, call: OpenCall) -> Response:

@@ -97,7 +97,10 @@ def revoke(
             return
         keys = list(client.api_keys(owner, with_ended=True))
         revoked = {one.id for one in keys if one.revoked_at}
-        if heirs := [one.id for one in keys if one.state == "active" and one.made_by_key in revoked]:
+        heirs = [one.id for one in keys if one.state == "active" and one.made_by_key in revoked]
+        if owner is None:
+            heirs += [f"{one.id} of {one.participant}" for one in client.keys_made_by(key) if one.participant]
+        if heirs:
             say(f"warning: revoked keys made these, which still work: {as_text(', '.join(heirs))}")
         if owner is not None:
             warn_of_open_entries(client, owner)

@@ -6,13 +6,14 @@ from typing import Annotated, Any
 
 import typer
 
-from tahes_api.client import NotFoundError, RegionChannel, RegionSite
+from tahes.market.geography import ChannelFacts, SiteFacts
+from tahes_api.client import NotFoundError
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import option
 from tahes_cli.arguments.typed_times import optional_time
-from tahes_cli.commands.arguments import RegionId, argument, given, group
+from tahes_cli.commands.arguments import RegionId, Retired, argument, given, group
 from tahes_cli.commands.round_choice import open_ids, warn_of_open_rounds
-from tahes_cli.output.display import Columns, Display
+from tahes_cli.output.display import Columns, Display, warn
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
 
@@ -61,10 +62,10 @@ _CHANNEL: Columns = {
 
 @_sites.command("list")
 @with_groups
-def list_sites(region: RegionId, display: Display, access: Access) -> None:
+def list_sites(region: RegionId, display: Display, access: Access, retired: Retired = False) -> None:
     """List the sites. A participant sees only its own."""
     with access.client() as client:
-        display.table(client.sites(region), _SITE, "There are no sites.")
+        display.table(client.sites(region, retired=retired), _SITE, "There are no sites.")
 
 
 @_sites.command("set")
@@ -104,9 +105,11 @@ def set_site(
     changes |= given(azimuth_deg=azimuth_deg, beamwidth_deg=beamwidth_deg, front_to_back_db=front_to_back_db)
     changes |= given(name=name, network=network, max_channels=max_channels, building_loss_db=building_loss_db)
     with access.client() as client:
-        kept = _kept(lambda: client.site(region, site), unset)
-        stored = client.put_site(region, site, kept | changes)
-    warn_of_open_rounds(stored.open_rounds, f"--site {quote(site)}" if kept else None)
+        if existed := _is_there(lambda: client.site(region, site)):
+            stored = client.update_site(region, site, **_cleared(SiteFacts, unset) | changes)
+        else:
+            stored = client.put_site(region, site, changes)
+    warn_of_open_rounds(stored.open_rounds, f"--site {quote(site)}" if existed else None)
     display.record(stored, _SITE)
 
 
@@ -122,10 +125,10 @@ def retire_site(region: RegionId, site: SiteId, access: Access) -> None:
 
 @_channels.command("list")
 @with_groups
-def list_channels(region: RegionId, display: Display, access: Access) -> None:
+def list_channels(region: RegionId, display: Display, access: Access, retired: Retired = False) -> None:
     """List the channels."""
     with access.client() as client:
-        display.table(client.channels(region), _CHANNEL, "There are no channels.")
+        display.table(client.channels(region, retired=retired), _CHANNEL, "There are no channels.")
 
 
 @_channels.command("set")
@@ -165,9 +168,12 @@ def set_channel(
         available_until=optional_time("--available-until", available_until),
     )
     with access.client() as client:
-        kept = _kept(lambda: client.channel(region, channel), unset)
-        stored = client.put_channel(region, channel, kept | changes)
-    warn_of_open_rounds(stored.open_rounds, f"--channel {quote(channel)}" if kept else None)
+        if existed := _is_there(lambda: client.channel(region, channel)):
+            stored = client.update_channel(region, channel, **_cleared(ChannelFacts, unset) | changes)
+        else:
+            stored = client.put_channel(region, channel, changes)
+    warn(stored.warnings)
+    warn_of_open_rounds(stored.open_rounds, f"--channel {quote(channel)}" if existed else None)
     display.record(stored, _CHANNEL)
 
 
@@ -181,13 +187,18 @@ def retire_channel(region: RegionId, channel: ChannelId, access: Access) -> None
         warn_of_open_rounds(open_ids(client, region), f"--channel {quote(channel)}")
 
 
-def _kept(read: Callable[[], "RegionSite | RegionChannel"], unset: list[str] | None) -> dict[str, Any]:
-
+def _is_there(read: Callable[[], object]) -> bool:
     try:
-        fields = {name: value for name, value in read() if name not in ("id", "open_rounds")}
+        read()
     except NotFoundError:
-        return {}
+        return False
+    return True
+
+
+def _cleared(model: type[SiteFacts | ChannelFacts], unset: list[str] | None) -> dict[str, Any]:
     dropped = {name.replace("-", "_") for name in unset or ()}
-    if unknown := dropped - fields.keys():
-        raise CommandError(f"--unset {min(unknown)!r}: the fields are {', '.join(fields)}", BAD_INPUT)
-    return {name: value for name, value in fields.items() if name not in dropped}
+    if unknown := dropped - model.model_fields.keys():
+        raise CommandError(
+            f"--unset {min(unknown)!r}: the fields are {', '.join(model.model_fields)}", BAD_INPUT
+        )
+    return dict.fromkeys(dropped)

@@ -8,23 +8,31 @@ from tahes import InputError, Problem
 from tahes.files import read_channels, read_exclusions, read_sites, with_boundaries
 from tahes.files.problems import Problems
 from tahes.files.readers.availability import narrow_sites
-from tahes_api.client import Client, InvalidError
+from tahes_api.client import Client, ConflictError, InvalidError, Preview, TableChanges
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.availability_input import AvailabilityInput
 from tahes_cli.arguments.market_input import TableInput
 from tahes_cli.commands.arguments import RegionId
 from tahes_cli.commands.round_choice import warn_of_open_rounds
 from tahes_cli.output.display import Columns, Display, as_text, warn
+from tahes_cli.output.previews import fields_in_words, print_rows
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
 
 app = typer.Typer()
 
 _MAX_NAMED = 10
+_MAX_ROWS = 20
 _REPORT: Columns = {
-    "Sites": lambda report: f"{report.sites_added:,} added, {report.sites_replaced:,} replaced",
-    "Channels": lambda report: f"{report.channels_added:,} added, {report.channels_replaced:,} replaced",
+    "Sites": lambda report: _counts(report.sites_added, report.sites_replaced, report.preview.sites),
+    "Channels": lambda report: _counts(
+        report.channels_added, report.channels_replaced, report.preview.channels
+    ),
     "Exclusions": lambda report: f"{report.exclusions_added:,} added, {report.exclusions_removed:,} removed",
+    "Site fields changed": lambda report: fields_in_words(report.preview.sites.fields_changed),
+    "Site fields erased": lambda report: fields_in_words(report.preview.sites.fields_erased),
+    "Channel fields changed": lambda report: fields_in_words(report.preview.channels.fields_changed),
+    "Channel fields erased": lambda report: fields_in_words(report.preview.channels.fields_erased),
     "New participants": lambda report: _some(report.participants_added),
 }
 
@@ -37,12 +45,24 @@ def import_(
     availability: AvailabilityInput,
     display: Display,
     access: Access,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check and count, but change nothing.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would change, and stop.")] = False,
     add_participants: Annotated[
         bool, typer.Option("--add-participants", help="Add the buyers and sellers that are not known yet.")
     ] = False,
     replace_exclusions: Annotated[
         bool, typer.Option("--replace-exclusions", help="Drop the exclusions that these files do not hold.")
+    ] = False,
+    replace_named: Annotated[
+        bool, typer.Option("--replace-named", help="Let an exclusion replace those that have its name.")
+    ] = False,
+    keep_absent: Annotated[
+        bool, typer.Option("--keep-absent", help="Keep the values of the columns that a file lacks.")
+    ] = False,
+    keep_retired: Annotated[
+        bool, typer.Option("--keep-retired", help="Pass over retired rows, which otherwise come back.")
+    ] = False,
+    allow_duplicates: Annotated[
+        bool, typer.Option("--allow-duplicates", help="Add the sites though all are there under other ids.")
     ] = False,
 ) -> None:
     """Load sites, channels and exclusions into a region: all or none.
@@ -68,8 +88,17 @@ def import_(
                 propagation=propagation,
                 replace_exclusions=replace_exclusions,
                 add_participants=add_participants,
+                replace_named_exclusions=replace_named,
+                keep_absent=keep_absent,
+                keep_retired=keep_retired,
+                refuse_duplicates=not (allow_duplicates or dry_run),
                 dry_run=dry_run,
             )
+        except ConflictError as error:
+            if error.code != "duplicate_sites":
+                raise
+            advice = "Give --column id=HEADER as before, or else --allow-duplicates."
+            raise CommandError(as_text(f"{error} {advice}"), BAD_INPUT) from None
         except InvalidError as error:
             if not error.problems:
                 raise
@@ -80,10 +109,27 @@ def import_(
     )
     warn_of_open_rounds(report.open_rounds, replaces)
     display.record(report, _REPORT)
+    if report.preview and not display.as_json:
+        print_rows([row for row in report.preview.rows if row.action != "added"], _MAX_ROWS)
+        _advise(report.preview)
     if dry_run:
         say("This was a dry run: nothing has changed.")
     elif report.participants_added:
         say("`tahes participants rotate-key ID...` gives the new participants their first keys.")
+
+
+def _counts(added: int, replaced: int, changes: TableChanges) -> str:
+    counts = {"of them changed": changes.changed, "back from retirement": changes.restored}
+    counts["left retired"] = changes.left_retired
+    detail = "".join(f", {count:,} {words}" for words, count in counts.items() if count)
+    return f"{added:,} added, {replaced:,} replaced{detail}"
+
+
+def _advise(preview: Preview) -> None:
+    if preview.sites.fields_erased or preview.channels.fields_erased:
+        say("--keep-absent keeps the values of the columns that a file lacks.")
+    if preview.sites.restored or preview.channels.restored:
+        say("--keep-retired leaves retired rows retired.")
 
 
 def _read(files: TableInput, client: "Client", region: str) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from tahes_api.client import IssuedKey
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.commands.arguments import argument, group
 from tahes_cli.commands.operating.api_keys import warn_of_open_entries
-from tahes_cli.output.display import Display, Limit, print_line
+from tahes_cli.output.display import Columns, Display, Limit, print_line
 from tahes_cli.output.terminal import say
 from tahes_cli.remote.access import Access
 
@@ -131,8 +131,13 @@ def whoami(display: Display, access: Access) -> None:
 def log(display: Display, access: Access, limit: Limit = 50) -> None:
     """List what was done with the operator's keys, newest first."""
     with access.client() as client:
-        columns = {"At": "at", "Key": "key_name", "From": "address", "Status": "status"}
-        columns |= {"Method": "method", "Path": "path"}
+        columns: Columns = {"At": "at", "Key": "key_name", "From": "address", "Status": "status"}
+        columns = {
+            **columns,
+            "Method": "method",
+            "Path": "path",
+            "Details": lambda action: action.details or None,
+        }
         display.table(client.operator_log(), columns, "The log is empty.", limit)
 
 

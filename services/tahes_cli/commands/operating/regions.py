@@ -10,9 +10,9 @@ from tahes_api.client import Client, NotFoundError, Region, RegionSummary
 from tahes_api.models.regions import RegionSettings
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import TableInput, option, settings_of
-from tahes_cli.commands.arguments import RegionId, given, group
+from tahes_cli.commands.arguments import RegionId, Retired, given, group
 from tahes_cli.commands.round_choice import open_ids, warn_of_open_rounds
-from tahes_cli.output.display import Columns, Display
+from tahes_cli.output.display import Columns, Display, warn
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
 
@@ -146,6 +146,7 @@ def set_(
             raise CommandError(f"{region} is retired; `tahes regions restore` brings it back", BAD_INPUT)
         stored = (client.update_region if found else client.put_region)(region, **changes)
     say(f"Changed {region}." if found else f"Made {region}.")
+    warn(stored.warnings)
     warn_of_open_rounds(stored.open_rounds)
     display.record(stored, _DETAILS)
 
@@ -160,10 +161,10 @@ def show(region: RegionId, display: Display, access: Access) -> None:
 
 @_regions.command("list")
 @with_groups
-def list_(display: Display, access: Access) -> None:
+def list_(display: Display, access: Access, retired: Retired = False) -> None:
     """List the regions that are in use."""
     with access.client() as client:
-        display.table(client.regions(), _SUMMARY, "There are no regions.")
+        display.table(client.regions(retired=retired), _SUMMARY, "There are no regions.")
 
 
 @_regions.command()

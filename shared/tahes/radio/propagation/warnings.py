@@ -50,9 +50,9 @@ def _model_warnings(geography: Geography) -> Iterator[str]:
     served: dict[Propagation, set[float]] = {}
     for model, frequency_mhz in modelled_channels(geography).values():
         served.setdefault(model, set()).add(frequency_mhz)
-    if not (served and geography.sites):
+    if not served:
         return
-    sites = SiteTable(geography.sites)
+    sites = SiteTable(geography.sites) if geography.sites else None
     for model, frequencies_mhz in served.items():
         span_mhz = min(frequencies_mhz), max(frequencies_mhz)
         if misfits := _misfits(model, span_mhz, sites):
@@ -60,16 +60,21 @@ def _model_warnings(geography: Geography) -> Iterator[str]:
             yield f"{name} is made for {'; and for '.join(misfits)}. {_advice(model, span_mhz, sites)}"
 
 
-def _misfits(model: Propagation, span_mhz: Span, sites: SiteTable) -> list[str]:
+def _asked(model: Propagation, span_mhz: Span, sites: SiteTable) -> _Scope:
     heights_m = site_heights_m(model, sites.height_m_of_kind)
     ranges = np.array([model_ranges_m(model, mhz, sites.eirp_dbm_of_kind, heights_m) for mhz in span_mhz])
-    asked = _Scope(
+    return _Scope(
         span_mhz,
         (heights_m.min(), heights_m.max()),
         (model.receiver_height_m, model.receiver_height_m),
         (round(ranges.min()), round(ranges.max())),
     )
+
+
+def _misfits(model: Propagation, span_mhz: Span, sites: SiteTable | None) -> list[str]:
+    """With no sites, only the frequencies can be judged."""
     stated = _RMA_IN_SIGHT if model.model == "rma" and model.line_of_sight else _STATED[model.model]
+    asked = stated._replace(frequency_mhz=span_mhz) if sites is None else _asked(model, span_mhz, sites)
     return [
         f"{noun} of {_in_words(made_for)} {unit}, not {_in_words(used)} {unit}"
         for (noun, unit), made_for, used in zip(_WORDS, stated, asked, strict=True)
@@ -77,7 +82,7 @@ def _misfits(model: Propagation, span_mhz: Span, sites: SiteTable) -> list[str]:
     ]
 
 
-def _advice(model: Propagation, span_mhz: Span, sites: SiteTable) -> str:
+def _advice(model: Propagation, span_mhz: Span, sites: SiteTable | None) -> str:
     kept = model.model_dump(include={"threshold_dbm", "margin_db", "site_height_m", "receiver_height_m"})
     if fitting := [
         name for name in _OUTDOOR if not _misfits(Propagation(model=name, **kept), span_mhz, sites)

@@ -17,6 +17,7 @@ from tahes_platform.store.base.chores import finish_chores
 from tahes_platform.store.base.coalescer import Coalescer
 from tahes_platform.store.base.database import Database
 from tahes_platform.store.base.errors import ConflictError, NotFoundError
+from tahes_platform.store.base.pieces import pieces_of, read_hash
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros
 
@@ -66,6 +67,17 @@ class ApiKeys:
         """Oldest first, with invitations and the keys that have ended."""
         (records,) = await self._database.read(script("list_keys", owner=owner or ""))
         return sorted((_key(owner, record) for record in records), key=lambda key: (key.created_at, key.id))
+
+    async def made_by(self, id_: str) -> list[ApiKey]:
+        """The working keys, whoever owns them, that this key made or invited."""
+        working = await read_hash(self._database, names.API_KEYS)
+        found: list[ApiKey] = []
+        for piece in pieces_of(list(working)):
+            owners = [orjson.loads(working[one])["owner"] or None for one in piece]
+            commands = (("HGET", names.keys_of(owner), one) for owner, one in zip(owners, piece, strict=True))
+            records = zip(owners, await self._database.read(*commands), strict=True)
+            found += (_key(owner, record) for owner, record in records if record and id_.encode() in record)
+        return [key for key in found if key.made_by_key == id_ and key.state == "active"]
 
     async def issue(self, owner: str | None, plan: NewKey | NewStaffKey, maker: Holder) -> CreatedKey:
         """Make a key, which only this reply shows."""

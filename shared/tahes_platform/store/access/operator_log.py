@@ -1,5 +1,6 @@
 """What the operator did. An action is written down before it is tried, so none can go unrecorded."""
 
+from collections.abc import Mapping
 from datetime import UTC, datetime
 
 from tahes_api.models.participants import OperatorAction
@@ -27,8 +28,8 @@ class OperatorLog:
         (length,) = await self._database.read(("RPUSH", names.OPERATOR_LOG, action.model_dump_json()))
         return action.model_copy(update={"number": length})
 
-    async def end(self, action: OperatorAction, status: int) -> None:
-        ended = action.model_copy(update={"status": status}).model_dump_json()
+    async def end(self, action: OperatorAction, status: int, details: Mapping[str, str | None]) -> None:
+        ended = action.model_copy(update={"status": status, "details": details}).model_dump_json()
         await self._database.read(("LSET", names.OPERATOR_LOG, action.number - 1, ended))
 
     async def page(self, window: Window) -> Slice[OperatorAction]:

@@ -25,6 +25,7 @@ DETAILS = PREFIX + "details"  # Hash: participant to its details. The operator's
 API_KEYS = PREFIX + "api-keys"  # Hash: the id of each API key that works, to its digest and holder.
 REGION_IDS = PREFIX + "region-ids"  # Sorted set, by name; without the retired.
 PUBLIC_REGIONS = PREFIX + "public-regions"  # Set: the regions in use that have `public`.
+RETIRED_REGION_IDS = PREFIX + "region-ids:retired"  # Sorted set, by name; without those of `tahes submit`.
 SCHEDULES = PREFIX + "schedules"  # Sorted set: regions whose schedule runs, by its next occurrence.
 
 ROUNDS = PREFIX + "rounds"  # Sorted set, in order of opening.

@@ -31,6 +31,10 @@ for _, names in ipairs(TABLES) do
   local name, kind = unpack(names)
   local rows, last = region .. ':' .. name, first + 2 * args.put[name] - 1
   with_its_copy('HSET', rows, ARGV, first, last)
+  for _, id in ipairs(args.retired[name]) do
+    local facts = call('HGET', rows, id)
+    if facts then call('HSET', rows .. ':retired', id, facts) end
+  end
   with_its_copy('HDEL', rows, args.retired[name])
   index(rows, args.gained[name])
   if args.lost[name] then

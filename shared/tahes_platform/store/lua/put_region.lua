@@ -37,6 +37,7 @@ store_schedule(args.id, args.schedule, args.timezone)
 replan(args.id, before, args.next_at)
 call('SET', key('region', args.id, 'rules'), ARGV[3])
 call('ZADD', key('region-ids'), 0, args.id)
+call('ZREM', key('region-ids:retired'), args.id)
 call(settings.public and 'SADD' or 'SREM', key('public-regions'), args.id)
 call('SADD', key('queues'), settings.queue)
 return 'ok'

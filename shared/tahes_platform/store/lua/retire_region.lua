@@ -7,4 +7,5 @@ replan(args.id, before)
 call('HINCRBY', region, 'version', 1)
 call('ZREM', key('region-ids'), args.id)
 call('SREM', key('public-regions'), args.id)
+if args.is_listed then call('ZADD', key('region-ids:retired'), 0, args.id) end
 return 'ok'

@@ -20,7 +20,7 @@ from tahes_platform.store.base.chores import finish_chores
 from tahes_platform.store.base.database import Command, Database
 from tahes_platform.store.base.pieces import STAGED_SECONDS, pieces_of, read_fields, read_hash, staging
 from tahes_platform.store.base.scripts import script
-from tahes_platform.store.regions.catalogs import OWNER, Catalog, Table
+from tahes_platform.store.regions.catalogs import OWNER, Catalog, Json, Table
 
 _MOST_SITES_IN_PLACE = 10_000
 _MOST_SITES_COPIED_AT_OPENING = 2_000
@@ -48,6 +48,7 @@ class CatalogChanges:
         channels: Mapping[str, ChannelFacts | None],
         rules: Rules | None = None,
         new_participants: Collection[str] = (),
+        proposal: Json | None = None,
     ) -> bool:
         """Put the rows, and retire those given as None. False if the region has changed since `version`."""
         await finish_chores(self._database, f"region:{region}")
@@ -77,6 +78,7 @@ class CatalogChanges:
             owners=list({owner for one in (of_sites, of_channels) for owner, _ in one.gained}),
             new_participants=list(new_participants),
             has_channels=bool(channels),
+            proposal=proposal,
         )
         # Giving up on a large import would only bring it again.
         extra_seconds = (len(sites) + len(channels)) / 5_000

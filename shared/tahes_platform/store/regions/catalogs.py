@@ -9,6 +9,7 @@ import orjson
 from tahes.market.geography import ChannelFacts, Geography, Rules, SiteFacts
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Database
+from tahes_platform.store.base.errors import NotFoundError
 from tahes_platform.store.base.paging import Slice, Window, first_page, ids_by_name
 from tahes_platform.store.base.pieces import FIELDS_AT_ONCE, pieces_of, read_fields, read_hash
 
@@ -92,6 +93,13 @@ class Catalogs:
             found |= {id_: orjson.loads(facts) for id_, facts in zip(piece, rows, strict=True) if facts}
         return _without_prices(catalog, table, found)
 
+    async def retired(self, region: str, table: Table, ids: Collection[str] | None = None) -> dict[str, Json]:
+        """The rows that were retired and have not come back, as they last were: all, or those among `ids`."""
+        stored = await read_hash(self._database, names.region(region, f"{table}:retired"))
+        wanted = [id_ for id_ in stored if ids is None or id_ in ids]
+        in_use = await self.stored(Catalog(region), table, wanted)
+        return {id_: orjson.loads(stored[id_]) for id_ in wanted if id_ not in in_use}
+
     async def stored(self, catalog: Catalog, table: Table, ids: Sequence[str]) -> dict[str, bytes]:
         """As `find`, with each row left as JSON."""
         rows = await read_fields(self._database, catalog.key(table), ids)
@@ -113,6 +121,10 @@ class Catalogs:
                 limit = FIELDS_AT_ONCE
 
         return await first_page(walk(), window)
+
+
+def no_row(table: Table, id_: str) -> NotFoundError:
+    return NotFoundError(f"The region has no {table.removesuffix('s')} '{id_}'. It may have been retired.")
 
 
 def _without_prices(catalog: Catalog, table: Table, rows: dict[str, Json]) -> dict[str, Json]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import orjson
 
 from tahes.market.geography import Rules
-from tahes_api.models.regions import RegionSettings, RegionSummary
+from tahes_api.models.regions import RegionSettings, RegionSummary, is_throwaway_region
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import Command, Database, fields_of
 from tahes_platform.store.base.errors import ConflictError, NotFoundError
@@ -50,7 +50,8 @@ class Regions:
         return bool(verdict == b"ok")
 
     async def retire(self, id_: str) -> None:
-        if await self._database.commit(script("retire_region", id=id_)) == [b"missing"]:
+        call = script("retire_region", id=id_, is_listed=not is_throwaway_region(id_))
+        if await self._database.commit(call) == [b"missing"]:
             raise no_region(id_)
 
     async def find(self, ids: Sequence[str]) -> list[StoredRegion]:
@@ -73,9 +74,14 @@ class Regions:
             raise retired_region(id_)
         return region
 
-    async def page(self, window: Window) -> Slice[RegionSummary]:
-        ids, position = await ids_by_name(self._database, names.REGION_IDS, window)
+    async def page(self, window: Window, retired: bool = False) -> Slice[RegionSummary]:
+        index = names.RETIRED_REGION_IDS if retired else names.REGION_IDS
+        ids, position = await ids_by_name(self._database, index, window)
         return Slice([region.summary for region in await self.find(ids)], position)
+
+    async def retired_ids(self) -> list[str]:
+        (ids,) = await self._database.read(("ZRANGE", names.RETIRED_REGION_IDS, 0, -1))
+        return [id_.decode() for id_ in ids]
 
     async def public(self) -> list[RegionSummary]:
         """The regions that anybody may look at, in order of id."""

@@ -8,6 +8,7 @@ from collections.abc import Awaitable, Callable
 
 import orjson
 
+from tahes_api.models.regions import is_throwaway_region
 from tahes_platform.store.access.api_keys import MAIN_KEY_NAME
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Database, even_when_full
@@ -65,11 +66,24 @@ async def _plan_lease_notices(database: Database) -> None:
         await database.commit(script("plan_lease_notices", ids=piece))
 
 
+async def _list_retired_regions(database: Database) -> None:
+    """They were in no index, so their Redis keys are looked for."""
+    prefix, cursor = names.region(""), None
+    while cursor != b"0":
+        ((cursor, found),) = await database.read(
+            ("SCAN", cursor or 0, "MATCH", f"{prefix}*", "COUNT", _AT_ONCE)
+        )
+        for id_ in (key.decode().removeprefix(prefix) for key in found):
+            is_a_region = ":" not in id_ and not is_throwaway_region(id_)
+            if is_a_region and (await database.read(("HEXISTS", names.region(id_), "retired_at")))[0]:
+                await database.commit(even_when_full("ZADD", names.RETIRED_REGION_IDS, 0, id_))
+
+
 # By the format that they lead to.
 _STEPS: dict[int, list[Callable[[Database], Awaitable[None]]]] = {
     2: [_name_keys, _book_rounds, _list_former_owners],
     # The number also keeps out earlier releases, which would ignore fees and packages.
-    3: [_plan_lease_notices],
+    3: [_plan_lease_notices, _list_retired_regions],
 }
 
 
