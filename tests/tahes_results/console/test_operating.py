@@ -92,6 +92,8 @@ def test_an_edit_keeps_what_its_form_does_not_show(api, signed_in):
     tab = signed_in(None, f"regions/{region}")
     tab.press("Settings")
     tab.fill("Margin", "5")
+    tab.dialog.get_by_text("What others can see").click()
+    tab.sees("exactly what a rival paid")
     tab.dialog.get_by_label("price history").check()
     tab.press("Save")
     expect(tab.dialog.get_by_role("link")).to_have_text([round_id])
@@ -102,7 +104,7 @@ def test_an_edit_keeps_what_its_form_does_not_show(api, signed_in):
     for label, text in {
         "Name": MARKUP,
         "Network": "n",
-        "Max": "2",
+        "Channel limit": "2",
         "azimuth": "0",
         "Beamwidth": "65",
     }.items():

@@ -1,4 +1,5 @@
 // What people call the API's fields. Forms, previews and refusals all take their words from here.
+import { capitalised, dayAndTime, distance, some } from "./words.js";
 
 // A unit goes in brackets, which a sentence leaves out.
 const LABELS = {
@@ -9,6 +10,7 @@ const LABELS = {
   gain_dbi: "Antenna gain (dBi)",
   height_m: "Height (m)",
   max_channels: "Channel limit",
+  eirp_bandwidth_mhz: "Width that the power is for (MHz)",
   azimuth_deg: "Azimuth (°)",
   beamwidth_deg: "Beamwidth (°)",
   front_to_back_db: "Front-to-back ratio (dB)",
@@ -86,6 +88,13 @@ export function nounOf(name) {
     .replace(/^[A-Z](?![A-Z])/, (letter) => letter.toLowerCase());
 }
 
-export function capitalised(text) {
-  return text.replace(/^[a-z]/, (letter) => letter.toUpperCase());
+/** A field's value, of any type, in a few words. */
+export function valueInWords(value) {
+  if (value == null) return "none";
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  if (typeof value === "number") return String(Number(value.toFixed(6)));
+  if (typeof value === "string") return /^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:\d\d)$/.test(value) ? dayAndTime(value) : value;
+  if (Array.isArray(value)) return some(value.map((one) => [one].flat().map(valueInWords).join("–"))) || "an empty list";
+  if (value.type) return value.radius_m ? `a circle of ${distance(value.radius_m)}` : "an area";
+  return Object.entries(value).map(([name, one]) => `${nounOf(name)} ${valueInWords(one)}`).join(", ");
 }

@@ -1,7 +1,7 @@
 // Puts the services' messages, which are written for programs and the command line, in the console's words.
 // Every refusal passes through here, in `api.js`. `test_wording.py` fails if a message needs a rule that is missing.
-import { capitalised, isKnownField, labelOf, nounOf } from "./field-names.js";
-import { dayAndTime } from "./words.js";
+import { isKnownField, labelOf, nounOf } from "./field-names.js";
+import { capitalised, dayAndTime } from "./words.js";
 
 // The command line's flags, as the controls of the upload dialog are labelled.
 const CONTROLS = {

@@ -4,9 +4,10 @@ import { fill, h, named } from "../base/dom.js";
 import { count, number, some } from "../base/words.js";
 import { reworded } from "../base/wording.js";
 import { toast } from "../ui/dialog.js";
-import { checkbox, field, row } from "../ui/fields.js";
-import { button, facts } from "../ui/parts.js";
+import { checkbox, choice, field, row } from "../ui/fields.js";
+import { button, facts, problem } from "../ui/parts.js";
 import { askForFile, warningsNotice } from "../ui/upload.js";
+import { changePreview } from "./change-preview.js";
 import { columnChoices, readingOf } from "./file-reading.js";
 import { openRoundsNotice } from "./open-rounds.js";
 
@@ -15,7 +16,7 @@ const MAPS = "GeoJSON, KML, KMZ, a zipped shapefile or a GeoPackage";
 const KINDS = {
   sites: `A table (${TABLES}), a map of points (${MAPS}) or CBRS requests. Each site needs a buyer. Bids are not read.`,
   channels: `${TABLES}, with each channel's id, its seller, and its frequency or range. Asks in it are not read.`,
-  zones: `A map (${MAPS}), or a table of positions and radii. The zones are added to the region's.`,
+  zones: `A map (${MAPS}), or a table of positions and radii.`,
 };
 
 /** The ways to read a file that only the operator's files have, and the choice of columns once they are known. */
@@ -63,50 +64,90 @@ function waysToRead(kind) {
   };
 }
 
-export function uploadCatalog(region, kind, refresh) {
+/** Asks for a file of sites, channels or zones, and has it read. `review(rows, {fileName, warnings, reading})` is the next step. */
+export function askForCatalog({ region, kind, hint = KINDS[kind], url = path`/v1/console/regions/${region}/files/${kind}`, review }) {
   const more = waysToRead(kind);
 
-  async function review({ warnings, reading, ...rows }, fileName, askAgain) {
+  function reviewIfRead({ warnings, reading, ...rows }, fileName, askAgain) {
     more.offer(reading);
     if (reading.problems.length > 0) throw Object.assign(new Error(), reworded({ errors: reading.problems }, fileName));
-    const load = (query) =>
-      send("POST", path`/v1/regions/${region}/import` + query, { ...rows, add_participants: true }, { isBulk: true });
-    const plan = await load("?dry_run=true");
-    const table = kind === "zones" ? "exclusions" : kind;
-    const newcomers = plan.participants_added;
+    const again = h("div", null, button("Correct the columns", askAgain, "small"));
+    return review(rows, { fileName, warnings, reading: [readingOf(reading), again] });
+  }
+
+  askForFile({ title: `Upload ${kind}`, hint, url, review: reviewIfRead, more });
+}
+
+/** The choices that decide what a file does to what is there. Each is shown only if it could matter. */
+function importChoices(kind) {
+  const erases = checkbox("Erase the values of the columns that this file lacks");
+  const revives = checkbox(`Bring back the retired ${kind} that are in this file`);
+  const zones = choice("The region's other zones", [
+    ["named", "Replace those with the same name"],
+    ["none", "Keep them all"],
+    ["all", "Remove them all"],
+  ]);
+  return {
+    shownFor: ({ preview, ...plan }) =>
+      kind === "zones"
+        ? zones.element
+        : [plan[`${kind}_replaced`] > 0 && erases.element, preview[kind].restored + preview[kind].left_retired > 0 && revives.element],
+    options: () => ({
+      add_participants: true,
+      keep_absent: !erases.value,
+      keep_retired: !revives.value,
+      replace_named_exclusions: zones.value === "named",
+      replace_exclusions: zones.value === "all",
+    }),
+  };
+}
+
+function planOf(kind, plan, warnings) {
+  const newcomers = plan.participants_added;
+  return [
+    kind === "zones"
+      ? facts(["New zones", number(plan.exclusions_added)], ["Zones replaced or removed", number(plan.exclusions_removed)])
+      : changePreview(plan.preview),
+    newcomers.length > 0 &&
+      h("p", null, `This also adds ${count(newcomers.length, "participant")}, with no key yet: `, named(some(newcomers)), "."),
+    warningsNotice([...warnings, ...plan.warnings]),
+    openRoundsNotice(plan.open_rounds),
+  ];
+}
+
+export function uploadCatalog(region, kind, refresh) {
+  async function review(rows, { fileName, warnings, reading }) {
+    const [choices, shown] = [importChoices(kind), h("div", { class: "group" })];
+    const load = (query, body) => send("POST", path`/v1/regions/${region}/import` + query, { ...rows, ...body }, { isBulk: true });
+    // The request that makes exactly the changes on the screen, or null while they are being worked out.
+    let previewed, latest;
+
+    async function preview() {
+      const options = (latest = choices.options());
+      previewed = null;
+      const plan = await load("?dry_run=true", options);
+      if (options !== latest) return plan;
+      previewed = { ...options, expected_preview: plan.preview.digest };
+      fill(shown, planOf(kind, plan, warnings));
+      return plan;
+    }
 
     async function submit() {
-      await load("");
+      try {
+        if (!previewed) throw Object.assign(new Error("Look at the changes first, and then load the file."), { code: "changed_meanwhile" });
+        await load("", previewed);
+      } catch (error) {
+        if (error.code === "changed_meanwhile") await preview();
+        throw error;
+      }
       toast(`The ${kind} are loaded.`);
       refresh();
     }
 
-    const content = [
-      facts(
-        [`New ${kind}`, number(plan[`${table}_added`])],
-        ["Replaced", kind !== "zones" && number(plan[`${table}_replaced`])],
-      ),
-      newcomers.length > 0 &&
-        h(
-          "p",
-          null,
-          `This also adds ${count(newcomers.length, "participant")}, with no key yet: `,
-          named(some(newcomers)),
-          ".",
-        ),
-      openRoundsNotice(plan.open_rounds),
-      warningsNotice([...warnings, ...plan.warnings]),
-      readingOf(reading),
-      h("div", null, button("Correct the columns", askAgain, "small")),
-    ];
+    const onchange = () => preview().catch((error) => fill(shown, problem(error)));
+    const content = [h("div", { class: "group", onchange }, choices.shownFor(await preview())), shown, reading];
     return { title: ["Load ", named(fileName), ` into ${region}?`], content, verb: `Load the ${kind}`, submit };
   }
 
-  askForFile({
-    title: `Upload ${kind}`,
-    hint: KINDS[kind],
-    url: path`/v1/console/regions/${region}/files/${kind}`,
-    review,
-    more,
-  });
+  askForCatalog({ region, kind, review });
 }

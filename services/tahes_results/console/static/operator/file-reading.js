@@ -1,8 +1,8 @@
 // How the server read a file of sites, channels or zones, and the choices that correct it.
 import { h, named } from "../base/dom.js";
-import { capitalised, labelOf, nounOf } from "../base/field-names.js";
+import { labelOf, nounOf, valueInWords } from "../base/field-names.js";
 import { session } from "../base/session.js";
-import { distance, number, some } from "../base/words.js";
+import { capitalised, number, some } from "../base/words.js";
 import { choice, row } from "../ui/fields.js";
 import { facts } from "../ui/parts.js";
 
@@ -33,10 +33,7 @@ function table(label, titles, rows) {
 }
 
 function shown(value) {
-  if (typeof value === "number") return String(Number(value.toFixed(6)));
-  if (Array.isArray(value)) return some(value.map((one) => [one].flat().join("–")));
-  if (value?.type) return value.radius_m ? `A circle of ${distance(value.radius_m)}` : "An area";
-  const text = String(value ?? "");
+  const text = value == null ? "" : valueInWords(value);
   return text.length > WIDEST_CELL ? `${text.slice(0, WIDEST_CELL)}…` : text;
 }
 

@@ -2,12 +2,15 @@
 import { getAll } from "../base/api.js";
 import { time } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
+import { labelOf, valueInWords } from "../base/field-names.js";
+import { keyName } from "../pages/keys.js";
 import { liveTable } from "../ui/live.js";
 import { badge, card, empty, pageHead } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
 
 const MOST_ROWS = 2000;
-// A star stands for an id. The first that fits is taken, and a request that fits none is shown only as it came.
+const UNTOLD = ["expected_preview", "add_participants"];
+// A star stands for an id. The first that fits is taken.
 const ACTIONS = Object.entries({
   "POST console/regions/*/files/*": "Read a file",
   "POST regions/*/import?dry_run=true": "Try an import",
@@ -18,6 +21,12 @@ const ACTIONS = Object.entries({
   "POST regions/*/schedule/pause": "Pause a schedule",
   "POST regions/*/schedule/resume": "Resume a schedule",
   "PUT regions/*/sites/*": "Set a site",
+  "PATCH regions/*/sites/*": "Change a site",
+  "PATCH regions/*/channels/*": "Change a channel",
+  "POST regions/*/proposals/*/approve": "Approve a proposal",
+  "POST regions/*/proposals/*/refuse": "Refuse a proposal",
+  "PUT regions/*/trusted/*": "Trust a participant",
+  "DELETE regions/*/trusted/*": "Stop trusting a participant",
   "DELETE regions/*/sites/*": "Retire a site",
   "PUT regions/*/channels/*": "Set a channel",
   "DELETE regions/*/channels/*": "Retire a channel",
@@ -54,16 +63,37 @@ const ACTIONS = Object.entries({
   "DELETE operator/keys/*": "Revoke a staff key",
   "DELETE participants/*": "Retire a participant",
 }).map(([route, words]) => {
-  const pattern = route.replace(" ", " /v1/").replace("?", "\\?").replaceAll("*", "[^/?]+");
-  return { pattern: new RegExp(`^${pattern}(\\?|$)`), words };
+  const pattern = route.replace(" ", " /v1/").replace("?", "\\?").replaceAll("*", "([^/?]+)");
+  return { pattern: new RegExp(`^${pattern}(?:\\?|$)`), words };
 });
 
 function request(action) {
   return `${action.method} ${action.path}`;
 }
 
+function decoded(text) {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** Gives what was done, the ids that it was done to, and the values that were sent. */
 function inWords(action) {
-  return ACTIONS.find(({ pattern }) => pattern.test(request(action)))?.words;
+  const known = ACTIONS.find(({ pattern }) => pattern.test(request(action)));
+  const ids = known ? request(action).match(known.pattern).slice(1) : action.path.split("?")[0].split("/").slice(2);
+  const values = Object.entries(action.details).filter(([name]) => !UNTOLD.includes(name));
+  return [
+    known?.words ?? "Another change",
+    ids.map(decoded).join(" / "),
+    values.map(([name, value]) => `${labelOf(name)}: ${valueInWords(value)}`).join(" · "),
+  ];
+}
+
+function actionCell(action) {
+  const [words, ids, values] = inWords(action);
+  return [words, ids && [": ", named(ids)], values && h("small", null, named(values))];
 }
 
 function outcome({ status }) {
@@ -73,16 +103,16 @@ function outcome({ status }) {
 
 export function logPage(signal) {
   const columns = [
-    { title: "Action", cell: (one) => [inWords(one), h("small", null, named(request(one)))] },
+    { title: "Action", cell: actionCell },
     { title: "When", value: (one) => one.number, cell: (one) => time(one.at) },
-    { title: "Key", value: (one) => one.key_name, cell: (one) => [named(one.key_name), h("small", null, one.address)] },
+    { title: "Key", value: (one) => one.key_name, cell: (one) => [named(keyName(one.key_name)), h("small", null, one.address)] },
     { title: "Outcome", value: (one) => one.status, cell: (one) => badge(...outcome(one)) },
   ];
   const filters = [
     ["Everything", () => true],
     ["Not done", (one) => outcome(one)[0] !== "good"],
   ];
-  const search = (one) => [inWords(one), request(one), one.key_name, one.address];
+  const search = (one) => [...inWords(one), keyName(one.key_name), one.address];
   const table = new Table({
     label: "Log",
     columns,

@@ -4,6 +4,7 @@ import { fill, h } from "../base/dom.js";
 import { roundLink } from "../pages/round-parts.js";
 import { acting, toast } from "../ui/dialog.js";
 import { badge, notice, rowButton } from "../ui/parts.js";
+import { warningsNotice } from "../ui/upload.js";
 
 export const TAKING_OUT = "Its bid or ask is withdrawn, and no other is accepted in that round. This cannot be undone.";
 
@@ -35,7 +36,8 @@ export function openRoundsNotice(ids, row = null) {
   );
 }
 
-/** What a dialog does after an edit: it names the open rounds, or else it closes. */
-export function afterEdit(title, ids, row = null) {
-  return ids?.length > 0 ? { title, content: openRoundsNotice(ids, row) } : toast(`${title}.`);
+/** What a dialog does with the reply to an edit: it shows any warnings and open rounds, or else it closes. */
+export function afterEdit(title, { open_rounds: ids = [], warnings = [] }, row = null) {
+  if (!ids.length && !warnings.length) return toast(`${title}.`);
+  return { title, content: [warningsNotice(warnings), openRoundsNotice(ids, row)] };
 }

@@ -6,6 +6,7 @@ import { may } from "../base/session.js";
 import { duration, timeZone } from "../base/words.js";
 import { term } from "../pages/round-parts.js";
 import { acting, confirmFirst, openDialog, toast } from "../ui/dialog.js";
+import { unsavedChanges } from "../ui/editing.js";
 import { checkbox, choice, field, onlyIf, row, spanField, suggesting, valuesOf } from "../ui/fields.js";
 import { live } from "../ui/live.js";
 import { button, card, list, muted } from "../ui/parts.js";
@@ -72,6 +73,7 @@ export function scheduleCard(signal, region, refresh) {
         time(missed.last_at),
         ", when no scheduler ran.",
       ),
+    upcoming.length > 0 && h("p", { class: "card-note muted" }, `The dates below are in your time zone, ${timeZone()}.`),
     new Table({ label: "Next rounds", columns }, upcoming).element,
   ];
   const steer = acting(() => send("POST", `${url}/${region.paused ? "resume" : "pause"}`).then(refresh));
@@ -179,8 +181,21 @@ export function editSchedule(region, refresh) {
     timer = setTimeout(showPreview, TYPING_MS);
   }
 
+  const url = path`/v1/regions/${region.id}/schedule`;
+  const flattened = ({ schedule, timezone }) => ({ ...schedule, timezone });
+  const term = (name) => ({
+    get value() {
+      return plan()[name] ?? (name === "lease_seconds" ? null : 0);
+    },
+  });
+  let stored = flattened(region);
+  const reload = async () => (stored = flattened(await get(url)));
+  const changes = unsavedChanges({ ...fields, lease_delay_seconds: term("lease_delay_seconds"), lease_seconds: term("lease_seconds") }, stored, reload);
+
   async function submit() {
-    const { warnings } = await send("PUT", path`/v1/regions/${region.id}/schedule`, plan(), { isBulk: true });
+    const mine = await changes();
+    // Where the form was left alone, the schedule stays as it now is.
+    const { warnings } = await send("PUT", url, { ...plan(), ...(region.schedule && stored.cron && stored), ...mine }, { isBulk: true });
     refresh();
     const lacks = ["site", "channel"].filter((thing) => !region[`${thing}_count`]);
     const all = [

@@ -1,9 +1,10 @@
 // Sites, with what each can use, and channels: as columns, and on a map.
-import { getAll } from "../base/api.js";
+import { getAll, withQuery } from "../base/api.js";
 import { fill, h, named } from "../base/dom.js";
 import { session } from "../base/session.js";
 import { band, compareNames, count, distance, number, some, withPlainTimes } from "../base/words.js";
 import { NO_LEASE, markFor, markIcon } from "../map/marks.js";
+import { boundsOf, metresBetween } from "../map/projection.js";
 import { SiteMap } from "../map/site-map.js";
 import { zoneKey } from "../round/legend.js";
 import { openDialog } from "../ui/dialog.js";
@@ -11,6 +12,7 @@ import { button, facts, list, muted } from "../ui/parts.js";
 import { moneyColumn } from "../ui/table.js";
 
 const MOST_NAMED = 4;
+const MOST_FOUND = 1000;
 const REACHES = [
   { words: "Can use every channel", mark: markFor(0), fits: (site) => site.channels.length && !site.closed.length },
   { words: "Can use some", mark: markFor(1), fits: (site) => site.channels.length && site.closed.length },
@@ -24,6 +26,31 @@ function inOrder(ids) {
 /** The sites or the channels at this address, with c2 before c10. */
 export async function loadInOrder(url) {
   return (await getAll(url)).sort((one, other) => compareNames(one.site ?? one.id, other.site ?? other.id));
+}
+
+/** For a table that could not load every site. */
+export function siteSearch(url) {
+  return (search) => getAll(withQuery(url, { search }), MOST_FOUND);
+}
+
+function zoneExtent({ type, coordinates, radius_m: radiusM }) {
+  if (type === "Point") return `Within ${distance(radiusM)} of ${place({ lon: coordinates[0], lat: coordinates[1] })}`;
+  const corners = coordinates.flat(type === "Polygon" ? 1 : 2);
+  const { left, top: south, right, bottom: north } = boundsOf(corners);
+  const [lat, lon] = [(south + north) / 2, (left + right) / 2];
+  const sides = [metresBetween({ lat, lon: left }, { lat, lon: right }), metresBetween({ lat: south, lon }, { lat: north, lon })];
+  return `${sides.map(distance).join(" by ")} around ${place({ lat, lon })}, with ${count(corners.length, "point")}`;
+}
+
+/** For rows of `{zone, name}`. */
+export function zoneColumns() {
+  const closes = ({ zone }) =>
+    zone.frequency_ranges_mhz?.map((edges) => `${edges.join("–")} MHz`).join(", ") ?? "Every channel";
+  return [
+    { title: "Zone", value: (row) => row.name, cell: (row) => named(row.name) },
+    { title: "Where", cell: ({ zone }) => zoneExtent(zone.geometry) },
+    { title: "Closes", cell: closes },
+  ];
 }
 
 export function siteWords(site) {
@@ -46,7 +73,7 @@ function aboutSite(site) {
       ["Name", site.name && named(site.name)],
       ["Buyer", session.isOperator && named(site.buyer)],
       ["Network", site.network && named(site.network)],
-      ["Max channels", site.max_channels && number(site.max_channels)],
+      ["Channel limit", site.max_channels && number(site.max_channels)],
       ["Place", place(site)],
       ["Holds", site.held_channels && named(inOrder(site.held_channels).join(", "))],
     ),
@@ -111,7 +138,7 @@ export function siteMap(signal, rows, zones) {
   const keyRow = ({ words, mark, fits }) =>
     h("p", { class: "side-row" }, markIcon(mark), words, muted(number(sites.filter(fits).length)));
   const help = h("p", { class: "muted" }, "Choose a site to see what it can use.");
-  const atRest = [h("h2", null, count(sites.length, "site")), REACHES.map(keyRow), zoneKey(zones), help];
+  const atRest = [h("h2", null, (rows.isCut ? "The first " : "") + count(sites.length, "site")), REACHES.map(keyRow), zoneKey(zones), help];
   const side = h("div", { class: "side-body" }, atRest);
   const onPick = (site) => {
     fill(side, site ? [h("h2", null, named(site.site)), aboutSite(site)] : atRest);

@@ -100,9 +100,14 @@ function state(key) {
   return [badge(tone, words), at && h("small", null, key.state === "invited" && "Until ", time(at))];
 }
 
+/** The key in the services' settings goes by the name of its setting. */
+export function keyName(name) {
+  return name === "TAHES_OPERATOR_KEY" ? "Operator's main key" : name;
+}
+
 function maker({ made_by: side, made_by_key_name: name, by_invitation: isInvited, participant }) {
   const who = side === "operator" && participant ? "the operator" : name;
-  return who && h("small", null, isInvited ? "Invited by " : "By ", named(who));
+  return who && h("small", null, isInvited ? "Invited by " : "By ", named(keyName(who)));
 }
 
 function keyStep(made) {
@@ -135,7 +140,7 @@ function revoke(url, key, keys, refresh) {
     await refresh();
     if (isOwn(key)) return null;
     const entries = isKey && owner ? await getAll(path`/v1/participants/${owner}/entries-of-revoked-keys`) : [];
-    const offspring = others.filter((one) => one.made_by_key === key.id);
+    const offspring = owner ? others.filter((one) => one.made_by_key === key.id) : await getAll(`${url}/${key.id}/keys-made`);
     if (entries.length || offspring.length) return leftToJudge(entries, offspring);
     return toast(isKey ? "The key is revoked." : "The invitation is taken back.");
   }
@@ -158,6 +163,10 @@ function revoke(url, key, keys, refresh) {
   });
 }
 
+function whose({ participant: id }) {
+  return id && session.isOperator && [", of ", h("a", { href: path`#/participants/${id}` }, named(id))];
+}
+
 function leftToJudge(entries, offspring) {
   const inRound = ([id, all]) => [
     roundLink(id),
@@ -175,7 +184,7 @@ function leftToJudge(entries, offspring) {
     ],
     offspring.length > 0 && [
       h("p", null, `It made ${count(offspring.length, "key")} still in use. Revoke any that you do not know.`),
-      list(offspring.map((one) => named(one.name))),
+      list(offspring.map((one) => [named(one.name), whose(one)])),
     ],
   ];
   return { title: "The key is revoked", content };

@@ -1,6 +1,6 @@
 // The first page: each region with its current, next and recent rounds. The operator also sees the system's health.
-import { get } from "../base/api.js";
-import { countdown } from "../base/clock.js";
+import { get, getAll } from "../base/api.js";
+import { countdown, time } from "../base/clock.js";
 import { fill, h } from "../base/dom.js";
 import { may, session } from "../base/session.js";
 import { count, number, timeZone } from "../base/words.js";
@@ -47,8 +47,18 @@ export function overviewPage(signal) {
   return [
     pageHead({ title: "Overview", below: `Times are in ${timeZone()}.`, controls }),
     shown.element,
-    isOperator ? running : latestCard,
+    isOperator ? [retiredRegions(signal), running] : latestCard,
   ];
+}
+
+function retiredRegions(signal) {
+  const columns = [
+    { title: "Region", value: ({ id }) => id, cell: ({ id }) => regionLink(id) },
+    { title: "Retired", value: (region) => region.retired_at, cell: (region) => time(region.retired_at) },
+  ];
+  const options = { label: "Retired regions", columns, pageSize: 5, search: ({ id }) => [id] };
+  const draw = (rows) => rows.length > 0 && card("Retired regions", null, new Table(options, rows).element);
+  return live(signal, () => getAll("/v1/regions?retired=true"), draw).element;
 }
 
 function inOrderOf(field) {
@@ -91,7 +101,7 @@ function regionTable() {
     {
       title: "Region",
       value: ({ id }) => id,
-      cell: (region) => [regionLink(region.id), h("small", null, size(region))],
+      cell: (region) => [regionLink(region.id), h("small", null, region.retired_at ? "Retired, with an unfinished round" : size(region))],
     },
     { title: "Latest round", value: ({ current }) => current?.state, cell: latestRound },
     { title: "Next opens", value: (region) => Date.parse(region.next_opens_at) || null, cell: nextOpening },
@@ -119,7 +129,7 @@ function nextOpening({ next_opens_at: at, paused }) {
 
 function nextStep(region) {
   if (session.isOperator)
-    return may("operate") && actions(rowButton("Open a round", region.id, () => openRound(region.id)));
+    return may("operate") && !region.retired_at && actions(rowButton("Open a round", region.id, () => openRound(region.id)));
   const [[round], verb] = [region.open, may("trade") ? "Take part" : "Look"];
   return (
     round &&

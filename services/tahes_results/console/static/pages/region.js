@@ -1,8 +1,8 @@
 // One region: its rounds and schedule, its sites with what each can use, its channels and its zones.
 import { get, getAll, path } from "../base/api.js";
-import { fill, h, named } from "../base/dom.js";
+import { fill, h } from "../base/dom.js";
 import { may, session } from "../base/session.js";
-import { addButton, editColumn, removeZone } from "../operator/catalog-forms.js";
+import { addButton, editColumn, removeZone, retiredRows } from "../operator/catalog-forms.js";
 import { uploadCatalog } from "../operator/catalog-upload.js";
 import { firstSteps } from "../operator/first-steps.js";
 import { bringBack, editRegion } from "../operator/region-forms.js";
@@ -14,7 +14,7 @@ import { acting } from "../ui/dialog.js";
 import { live, liveTable } from "../ui/live.js";
 import { actions, button, card, empty, icon, notice, pageHead, rowButton } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
-import { channelColumns, loadInOrder, siteColumns, siteMap, siteWords } from "./catalog.js";
+import { channelColumns, loadInOrder, siteColumns, siteMap, siteSearch, siteWords, zoneColumns } from "./catalog.js";
 import { roundTable } from "./round-parts.js";
 
 const REFRESH_MS = 3000;
@@ -38,7 +38,7 @@ export function regionPage(signal, id) {
     const shown = nextSignal();
     return [
       head(region, refresh),
-      region.retired_at && notice("note", "This region is retired, and opens no more rounds."),
+      region.retired_at && notice("note", "This region is retired, and opens no more rounds. One that is still open runs on, and can grant leases."),
       mayEdit(region) && !rounds.length && !region.schedule && firstSteps(shown, region, refresh),
       region.schedule && !region.retired_at && scheduleCard(shown, region, refresh),
     ];
@@ -52,7 +52,8 @@ export function regionPage(signal, id) {
       button([icon("upload"), `Upload ${kind}`], () => uploadCatalog(id, kind, refresh), "small");
     const controls = (thing, ...kinds) => mayEdit(region) && [addButton(thing, region, refresh), kinds.map(upload)];
     const map = h("div");
-    const [siteList, channelList] = (lists = [sites(shown, region, map, refresh), channels(shown, region, refresh)]);
+    lists = [sites(shown, region, map, refresh), channels(shown, region, refresh), retiredRows(shown, region, refresh)];
+    const [siteList, channelList, retired] = lists;
     fill(
       body,
       card(
@@ -64,6 +65,7 @@ export function regionPage(signal, id) {
       card(session.isOperator ? "Sites" : "Your sites", controls("site", "zones", "sites"), siteList.element),
       card("Channels", controls("channel", "channels"), channelList.element),
       zones,
+      retired.element,
       priceCard(shown, id),
     );
   }
@@ -88,7 +90,7 @@ function mayEdit(region) {
 function head(region, refresh) {
   const { id, currency, mechanism, propagation, schedule } = region;
   const inUse = [
-    button("Settings", () => editRegion(region, refresh)),
+    button("Settings", acting(() => editRegion(id, refresh))),
     !schedule && button("Schedule", () => editSchedule(region, refresh)),
     button("Open a round", () => openRound(id), "primary"),
   ];
@@ -110,14 +112,15 @@ function sites(signal, region, map, refresh) {
     ? empty("No sites yet", "Upload a table with each site's id, buyer, latitude and longitude.")
     : empty("You have no sites here");
   const columns = [...siteColumns(), mayEdit(region) && editColumn("site", region, refresh)];
-  const table = new Table({ label: "Sites", columns, search: siteWords, pageSize: 10, whenEmpty });
+  const url = path`/v1/regions/${region.id}/availability`;
+  const table = new Table({ label: "Sites", columns, search: siteWords, searchAll: siteSearch(url), pageSize: 10, whenEmpty });
   const nextSignal = successiveSignals(signal);
   const draw = (rows) => {
     fill(map, siteMap(nextSignal(), rows, region.exclusions));
     table.show(rows);
     return table.element;
   };
-  return live(signal, () => loadInOrder(path`/v1/regions/${region.id}/availability`), draw);
+  return live(signal, () => loadInOrder(url), draw);
 }
 
 function channels(signal, region, refresh) {
@@ -137,14 +140,8 @@ function channels(signal, region, refresh) {
 
 function zoneCard(region, refresh) {
   const rows = region.exclusions.map((zone, at) => ({ zone, name: zone.name || `Zone ${at + 1}` }));
-  const closes = ({ zone }) =>
-    zone.frequency_ranges_mhz?.map((edges) => `${edges.join("–")} MHz`).join(", ") ?? "Every channel";
   const remove = ({ zone, name }) => actions(rowButton("Remove", name, () => removeZone(region, zone, name, refresh)));
-  const columns = [
-    { title: "Zone", value: (row) => row.name, cell: (row) => named(row.name) },
-    { title: "Closes", cell: closes },
-    mayEdit(region) && { title: "", cell: remove },
-  ];
+  const columns = [...zoneColumns(), mayEdit(region) && { title: "", cell: remove }];
   const table = new Table({ label: "Zones", columns, search: (row) => [row.name], pageSize: 5 }, rows);
   return rows.length > 0 && card("Exclusion zones", null, table.element);
 }

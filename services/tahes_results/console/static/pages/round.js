@@ -6,6 +6,7 @@ import { may, session } from "../base/session.js";
 import { dayAndTime } from "../base/words.js";
 import { plain } from "../base/wording.js";
 import { roundControls } from "../operator/round-controls.js";
+import { roundFacts } from "../operator/round-facts.js";
 import { turnout } from "../operator/turnout.js";
 import { desk } from "../participant/desk.js";
 import { leftOutNotice } from "../participant/left-out.js";
@@ -127,7 +128,7 @@ function bodyOf(round, signal) {
     const draw = (view) => [roundView(view, { tiles: session.tiles, signal, loadRivals }), !session.isOperator && check(view)];
     return live(signal, load, draw).element;
   }
-  if (session.isOperator) return turnout(round, signal);
+  if (session.isOperator) return [turnout(round, signal), round.state === "open" && roundFacts(round, signal)];
   if (round.state === "open") return desk(Venue.of(round), signal);
   return [
     isWorking(round) && h("div", { class: "card" }, empty("Bidding is over", "Your result will appear here.")),

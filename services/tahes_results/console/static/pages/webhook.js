@@ -6,7 +6,8 @@ import { may } from "../base/session.js";
 import { count, duration, number } from "../base/words.js";
 import { plain } from "../base/wording.js";
 import { acting, confirmFirst, openDialog, secretStep, toast } from "../ui/dialog.js";
-import { changesTo, checkbox, field } from "../ui/fields.js";
+import { unsavedChanges } from "../ui/editing.js";
+import { checkbox, field } from "../ui/fields.js";
 import { live } from "../ui/live.js";
 import { actions, badge, button, card, empty, facts, notice, pageHead, rowButton } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
@@ -110,8 +111,8 @@ function editWebhook(hook, url, refresh) {
     url: field("Address", { type: "url", required: true, value: hook.url }, "Pending messages go to the new one."),
     description: field("Description (optional)", { maxlength: 200, value: hook.description }),
   };
-  const changes = changesTo(fields);
-  const submit = () => send("PATCH", url, changes()).then(refresh);
+  const changes = unsavedChanges(fields, hook, () => get(url));
+  const submit = async () => send("PATCH", url, await changes()).then(refresh);
   openDialog({ title: "Edit the webhook", content: [fields.url.element, fields.description.element], verb: "Save", submit });
 }
 

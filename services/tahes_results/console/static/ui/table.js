@@ -2,9 +2,10 @@
 import { fill, h } from "../base/dom.js";
 import { amount, amountOrder } from "../base/money.js";
 import { compareNames, number } from "../base/words.js";
-import { actions, button, empty, muted } from "./parts.js";
+import { actions, button, empty, loading, muted, problem } from "./parts.js";
 
 const FEW_ROWS = 3;
+const TYPING_MS = 400;
 
 function compare(one, other) {
   if (typeof one === "string") return compareNames(one, other);
@@ -23,6 +24,7 @@ export function moneyColumn(title, field, currency) {
 /**
  * A column is `{title, value, cell, style}`: `value(row)` is what it sorts by, and `cell(row)` what it shows.
  * `search(row)` gives the words that find a row. Each of `filters` is `[label, test]`.
+ * If the rows are only the first of many, `searchAll(text)` finds among them all.
  */
 export class Table {
   #options;
@@ -34,6 +36,8 @@ export class Table {
   #query;
   #filter;
   #tools;
+  #fetched = null;
+  #typing;
   #body = h("div");
 
   constructor(options, rows = []) {
@@ -53,6 +57,7 @@ export class Table {
     const { search, filters, pageSize } = this.#options;
     const isLong = rows.length > (filters ? FEW_ROWS : pageSize);
     this.#rows = rows;
+    this.#fetched = null;
     this.#tools.hidden = !(search && (isLong || this.#query.value));
     this.#find(this.#page);
   }
@@ -60,7 +65,14 @@ export class Table {
   #find(page) {
     const terms = this.#query.value.toLowerCase().split(/\s+/).filter(Boolean);
     const passes = this.#options.filters?.[this.#filter.selectedIndex][1] ?? (() => true);
-    this.#found = this.#rows.filter((row) => passes(row) && terms.every((term) => this.#wordsOf(row).includes(term)));
+    const text = terms.join(" ");
+    clearTimeout(this.#typing);
+    const isAsked = text && this.#rows.isCut && this.#options.searchAll;
+    if (isAsked && this.#fetched?.text !== text) {
+      this.#typing = setTimeout(() => this.#fetch(text, page), TYPING_MS);
+      return fill(this.#body, loading());
+    }
+    this.#found = (isAsked ? this.#fetched.rows : this.#rows).filter((row) => passes(row) && terms.every((term) => this.#wordsOf(row).includes(term)));
     if (this.#sort) {
       const { column, sign } = this.#sort;
       const keyed = this.#found.map((row) => [column.value(row), row]);
@@ -69,6 +81,18 @@ export class Table {
       this.#found = keyed.map(([, row]) => row);
     }
     this.#turnTo(page);
+  }
+
+  async #fetch(text, page) {
+    const typing = this.#typing;
+    try {
+      const rows = await this.#options.searchAll(text);
+      if (typing !== this.#typing) return;
+      this.#fetched = { text, rows };
+      this.#find(page);
+    } catch (error) {
+      if (typing === this.#typing) fill(this.#body, problem(error));
+    }
   }
 
   #wordsOf(row) {
@@ -81,7 +105,9 @@ export class Table {
     const last = Math.max(Math.ceil(this.#found.length / pageSize) - 1, 0);
     this.#page = Math.max(Math.min(page, last), 0);
     if (!this.#rows.length) return fill(this.#body, whenEmpty);
-    if (!this.#found.length) return fill(this.#body, empty("Nothing matches", "Try other words, or another filter."));
+    const searched = (this.#query.value.trim() && this.#fetched?.rows) || this.#rows;
+    const among = searched.isCut ? ` among the first ${number(searched.length)}` : "";
+    if (!this.#found.length) return fill(this.#body, empty(`Nothing matches${among}`, "Try other words, or another filter."));
     const first = this.#page * pageSize;
     const rows = this.#found.slice(first, first + pageSize);
     const cell = (row, { title, value, cell: shown = value, style }) =>
@@ -112,7 +138,7 @@ export class Table {
     );
     const turn = (text, to) =>
       button(text, () => this.#turnTo(to), "small", { "aria-disabled": String(to < 0 || to > last) });
-    const total = `${number(this.#found.length)}${this.#rows.isCut ? ` (the first ${number(this.#rows.length)} are loaded)` : ""}`;
+    const total = `${number(this.#found.length)}${searched.isCut ? ` (the first ${number(searched.length)} are loaded)` : ""}`;
     const range = muted(`${number(first + 1)}–${number(first + rows.length)} of ${total}`);
     const pager = h("footer", null, range, actions(turn("Previous", this.#page - 1), turn("Next", this.#page + 1)));
     return fill(this.#body, h("div", { class: "table-frame" }, table), last > 0 && pager);
