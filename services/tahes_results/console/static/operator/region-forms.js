@@ -8,7 +8,7 @@ import { changesTo, choice, explainedChoice, field, numberField, onlyIf, reading
 import { notice } from "../ui/parts.js";
 import { afterEdit } from "./open-rounds.js";
 
-const { decimal, flag, number } = KINDS;
+const { decimal, flag, number, paragraphs } = KINDS;
 const MECHANISMS = {
   packages:
     "For a few buyers who each need a block of adjacent channels at several sites, all or nothing. It takes up to 200 buyers and 2,000 sites.",
@@ -29,8 +29,9 @@ const MODELS = {
 const FIRST_SETTINGS = {
   currency: "USD",
   mechanism: "vickrey",
-  propagation: { model: "umi", threshold_dbm: -96, margin_db: 7 },
+  propagation: { model: "umi", threshold_dbm: -96, margin_db: 7, sum_networks: true },
 };
+const RENEWING = "After a rise, standing entries stay out until they are sent again.";
 const PACKAGE_OPTIONS = [
   { max_mhz_per_area: decimal("40 in CBRS. Empty: no limit."), search_seconds: decimal("Then the best result so far is published.") },
 ];
@@ -44,6 +45,17 @@ const SECTIONS = {
         "It gives each channel's middle price. That can be exactly what a rival paid, as when every winner paid the reserve.",
       ),
     },
+  ],
+  "Fees and contracts": [
+    { buyer_fee_percent: decimal(`Added to what it pays. ${RENEWING}`), seller_fee_percent: decimal(`Taken from what it is paid. ${RENEWING}`) },
+    {
+      disclose_parties: flag(
+        "Tell buyers and sellers who they traded with",
+        "Each gets its contracts. Once this is switched on, standing bids and asks stay out until they are sent again.",
+      ),
+    },
+    { issue_invoices: flag("Issue invoices") },
+    { lease_terms: paragraphs("Your own words, with which each printed agreement ends.") },
   ],
   "Leasing between rounds": [{ order_horizon_days: number("A lease at a posted price must end within so many days. Empty: 90.", { min: 1, step: 1 }) }],
 };
