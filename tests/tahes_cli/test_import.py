@@ -89,3 +89,31 @@ def test_a_clash_with_what_is_there_changes_nothing(tahes, api, operator, region
     assert "0E0" in refusal
     assert "old" in refusal
     assert held(operator, region, owner) == (0, 1, 0, False)
+
+
+def test_a_partial_file_is_previewed_and_can_keep_what_it_lacks(tahes, operator, region, owner):
+    load(tahes, region, "--add-participants")
+    operator.update_site(region, "007", name="Pier", eirp_dbm=40, building_loss_db=15)
+    operator.retire_site(region, "a/b")
+    again = ["import", region, "--sites", "sites.csv", "--column", "id=OBJECTID"]
+    shown = tahes(*again, "--dry-run").stdout
+    assert "eirp_dbm: 40 -> 30; name: Pier -> -" in shown and "1 back from retirement" in shown
+    tahes(*again, "--keep-absent", "--keep-retired")
+    assert [(one.id, one.name, one.eirp_dbm) for one in operator.sites(region)] == [("007", "Pier", 40)]
+    assert [one["id"] for one in tahes("sites", "list", region, "--retired", "--json").json()] == ["a/b"]
+    tahes(*again)
+    assert [(one.name, one.building_loss_db) for one in operator.sites(region)] == [(None, 15), (None, 0)]
+    assert list(operator.sites(region, retired=True)) == []
+    assert (
+        tahes("sites", "set", region, "007", "--unset", "building_loss_db", "--json").json()["lat"] == 41.532
+    )
+    assert operator.site(region, "007").building_loss_db == 0
+
+
+def test_a_file_loaded_again_under_other_ids_is_refused(tahes, operator, region, owner):
+    load(tahes, region, "--add-participants")
+    again = ["import", region, "--sites", "sites.csv", "--column", "id="]
+    assert "has the buyer and the position of the site" in tahes(*again, status=2).stderr
+    assert operator.region(region).site_count == 2
+    tahes(*again, "--allow-duplicates")
+    assert operator.region(region).site_count == 4
