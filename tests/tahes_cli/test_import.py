@@ -96,7 +96,7 @@ def test_a_partial_file_is_previewed_and_can_keep_what_it_lacks(tahes, operator,
     operator.update_site(region, "007", name="Pier", eirp_dbm=40, building_loss_db=15)
     operator.retire_site(region, "a/b")
     again = ["import", region, "--sites", "sites.csv", "--column", "id=OBJECTID"]
-    shown = tahes(*again, "--dry-run").stdout
+    shown = tahes(*again, "--dry-run").ok()
     assert "eirp_dbm: 40 -> 30; name: Pier -> -" in shown and "1 back from retirement" in shown
     tahes(*again, "--keep-absent", "--keep-retired")
     assert [(one.id, one.name, one.eirp_dbm) for one in operator.sites(region)] == [("007", "Pier", 40)]
@@ -113,7 +113,7 @@ def test_a_partial_file_is_previewed_and_can_keep_what_it_lacks(tahes, operator,
 def test_a_file_loaded_again_under_other_ids_is_refused(tahes, operator, region, owner):
     load(tahes, region, "--add-participants")
     again = ["import", region, "--sites", "sites.csv", "--column", "id="]
-    assert "has the buyer and the position of the site" in tahes(*again, status=2).stderr
+    assert "has the buyer and the position of the site" in tahes(*again).refusal()
     assert operator.region(region).site_count == 2
     tahes(*again, "--allow-duplicates")
     assert operator.region(region).site_count == 4

@@ -9,7 +9,7 @@ MODEL = {"model": "umi", "threshold_dbm": -96}
 FIRST = {
     "": {"currency": "USD", "mechanism": "packages", "propagation": MODEL},
     "/sites/a": {"buyer": "north", "lat": 1, "lon": 1},
-    "/channels/c": {"seller": "north", "range_m": 5},
+    "/channels/c": {"seller": "north", "range_m": 5, "frequency_mhz": 3555, "bandwidth_mhz": 10},
 }
 LATER = {
     "": {"public": False, "order_horizon_days": 7, "buyer_fee_percent": "2.5", "issue_invoices": True},

@@ -50,7 +50,7 @@ def sentences_in(path):
         if node not in skipped and (parts != [node] or isinstance(getattr(node, "value", None), str)):
             text = "".join(part.value if isinstance(part, ast.Constant) else "X" for part in parts)
             if len(text.split()) > 2 and "\n" not in text and not text.startswith(NEVER_SHOWN):
-                yield text
+                yield re.sub(r"\{\w+\}", "X", text)
 
 
 @pytest.fixture
@@ -77,7 +77,8 @@ def test_no_message_or_field_reaches_the_screen_in_the_words_of_the_api(reword):
     places = [place for name in fields for place in (name, f"sites.a.{name}", f"propagation[0].{name}")]
     problems = [{"detail": text} for text in sentences]
     problems += [{"errors": [{"place": place, "cause": "is wrong"}]} for place in places]
-    assert [shown for shown in reword(problems) if JARGON.search(shown)] == []
+    found = [shown for shown in reword(problems) if JARGON.search(shown)]
+    assert not found, "\n".join(found)
 
 
 def test_the_consoles_own_sentences_hold_none_either():
