@@ -1,4 +1,4 @@
-"""A stale page or a partial file never overwrites newer data unseen, and nothing is hidden from the operator."""
+"""A stale page or a partial file never overwrites newer data unseen, and no page hides things."""
 
 import json
 

@@ -28,7 +28,7 @@ NOT_FOR_THE_CONSOLE = re.compile(
     r"openapi|later_fields|models/events|store/base/|store/upkeep/|readers/market/|readers/availability|"
     r"auction/run\.py"
 )
-NEVER_SHOWN = ("SELECT ", "PRAGMA ", "this route has none", "this is not a `next_cursor`")
+NEVER_SHOWN = ("SELECT ", "PRAGMA ", "na ns ", "this route has none", "this is not a `next_cursor`")
 REWORD = """async (problems) => {
   const { reworded } = await import("/console/base/wording.js");
   return problems.map((problem) => reworded(problem).message);

@@ -70,7 +70,7 @@ const TIME = /\d{4}-\d\d-\d\dT[\d:.]+(?:Z|\+00:00)/g;
 export function plain(text) {
   const rephrased = PHRASES.reduce((result, [pattern, words]) => result.replace(pattern, words), text);
   const ours = (part) =>
-    part.replace(NAME, (all, name = all) => (isKnownField(name) ? nounOf(name) : all)).replace(TIME, dayAndTime);
+    part.replace(NAME, (all, name = all) => (isKnownField(name) ? nounOf(name) : name)).replace(TIME, dayAndTime);
   return rephrased
     .split(THEIRS)
     .map((part, at) => (at % 2 ? part : ours(part)))
