@@ -21,7 +21,12 @@ from tests.support.waiting import eventually
 SITES = int(os.environ.get("TAHES_BENCH_SITES", "400000"))
 _TARGET_SECONDS = 0.25
 # Whatever makes publishing a round do more belongs here.
-_SETTINGS = {"mechanism": "vickrey"}
+_SETTINGS = {
+    "mechanism": "vickrey",
+    "issue_invoices": True,
+    "disclose_parties": True,
+    "seller_fee_percent": "1",
+}
 
 
 def run() -> Iterator[Row]:

@@ -24,7 +24,7 @@ def test_a_round_whose_staged_outputs_are_gone_is_not_published(by_hand):
     by_hand.work(round_id, "grouping", "matching")
     claim = by_hand.with_store(lambda store: store.work.claim(round_id, "clearing", "token"))
     counts = {"lease_count": 0, "sale_count": 0}
-    verdict = by_hand.with_store(lambda store: store.work.publish(claim, {"outcome": b"{}"}, 0, [], **counts))
+    verdict = by_hand.with_store(lambda store: store.work.publish(claim, {"outcome": b"{}"}, 0, **counts))
     assert (verdict, by_hand.api.round(round_id)["state"]) == ("unstaged", "matched")
 
 

@@ -14,6 +14,7 @@ from tahes_api.models.accounts import (
     AccountLine,
     AccountSummary,
     Currencies,
+    LimitChanges,
     NewLimits,
     NewPosting,
     Reversal,
@@ -104,6 +105,14 @@ async def put_limits(
     call: KeyCall, participant: str, currency: CurrencyCode, body: NewLimits
 ) -> AccountSummary:
     """The operator sets both limits, and a participant a lower `max_bid`. Bids already accepted stay."""
+    return await change_limits(call, participant, currency, body)
+
+
+@router.patch(_PARTICIPANT + "/limits/{currency}")
+async def change_limits(
+    call: KeyCall, participant: str, currency: CurrencyCode, body: LimitChanges
+) -> AccountSummary:
+    """Change only the limits that are given, so that a colleague's change to the other one stays."""
     await _require_own(call, participant)
     if not call.is_by_operator and body.credit_limit is not None:
         raise RefusalError(403, "not_allowed", "Only the operator can set a credit limit.")

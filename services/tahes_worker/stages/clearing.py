@@ -63,7 +63,6 @@ class _Inputs(NamedTuple):
 
 class _Cleared(NamedTuple):
     outputs: Outputs
-    parties: set[str]
     counts: dict[str, int]
 
 
@@ -132,8 +131,7 @@ def _clear(job: Job, inputs: _Inputs, stop: Event | None = None) -> _Cleared:
         outputs |= ledger_outputs(geography, outcome, job.round.issue_invoices)
     outputs[BUNDLE] = sealer.sealed()
     leases, sales = outcome["leases"], outcome["sales"]
-    parties = {buyers[lease["site"]] for lease in leases} | {sellers[sale["channel"]] for sale in sales}
-    return _Cleared(outputs, parties, {"lease_count": len(leases), "sale_count": len(sales)})
+    return _Cleared(outputs, {"lease_count": len(leases), "sale_count": len(sales)})
 
 
 def _open_market(
@@ -168,9 +166,9 @@ def _take_absent_bids(bids: dict[str, Json], offered: set[str]) -> dict[str, Jso
 
 
 async def _publish(job: Job, inputs: _Inputs, cleared: _Cleared) -> Verdict:
-    lineup, held, (outputs, parties, counts) = inputs.lineup, inputs.held, cleared
+    lineup, held, (outputs, counts) = inputs.lineup, inputs.held, cleared
     while True:
-        verdict = await job.store.work.publish(job.claim, outputs, held["ledger_version"], parties, **counts)
+        verdict = await job.store.work.publish(job.claim, outputs, held["ledger_version"], **counts)
         if verdict != "behind":
             return verdict
         # The ledger has changed. That matters only if the leases in this round's way have.

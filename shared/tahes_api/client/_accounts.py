@@ -90,6 +90,15 @@ class AccountCalls(Calls):
         path = path_of("/v1/participants/{}/limits/{}", participant, currency)
         return self._call(AccountSummary, "PUT", path, document(NewLimits, **given))
 
+    def change_limits(self, participant: str, currency: str, **limits: Amount | None) -> AccountSummary:
+        """Change `max_bid` or `credit_limit`, and keep one that is left out. None lifts one."""
+        given = {
+            name: None if amount is None else amount_text(amount, name) for name, amount in limits.items()
+        }
+        return self._call(
+            AccountSummary, "PATCH", path_of("/v1/participants/{}/limits/{}", participant, currency), given
+        )
+
     def prices(self, region: str, channel: str | None = None) -> Iterator[ChannelPrices]:
         """What each channel fetched in the region's binding rounds, from the one that cleared last."""
         return self._list(Page[ChannelPrices], path_of("/v1/regions/{}/prices", region), {"channel": channel})

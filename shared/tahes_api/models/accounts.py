@@ -23,16 +23,23 @@ _LineNumber = Annotated[int | None, UNWRITTEN_IF_NONE]
 _Positive = Annotated[Amount, AfterValidator(_above_zero)]
 
 
-class NewLimits(Document):
-    """All that the caller sets: one that is left out is lifted. A participant sets only its own `max_bid`."""
+NEEDS_MAX_BID = "a credit limit needs a max_bid, at which each bid is counted"
+
+
+class LimitChanges(Document):
+    """One that is left out stays, and null lifts one. A participant sets only its own `max_bid`."""
 
     max_bid: _Positive | None = Field(None, description="The most that one bid may be.")
     credit_limit: Amount | None = Field(None, description="The most for the balance plus the exposure.")
 
+
+class NewLimits(LimitChanges):
+    """All that the caller sets: one that is left out is lifted. A participant sets only its own `max_bid`."""
+
     @model_validator(mode="after")
     def _can_count_exposure(self) -> Self:
         if self.credit_limit is not None and self.max_bid is None:
-            refuse([(("max_bid",), "a credit limit needs a max_bid, at which each bid is counted")])
+            refuse([(("max_bid",), NEEDS_MAX_BID)])
         return self
 
 

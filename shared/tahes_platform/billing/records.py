@@ -8,6 +8,8 @@ from itertools import count, groupby
 from operator import itemgetter
 from typing import Any, cast
 
+import orjson
+
 from tahes.market.geography import TRANSMITTER_FIELDS, Geography
 from tahes.market.money import Currency, currency
 from tahes.market.site_columns import column_of
@@ -15,10 +17,10 @@ from tahes.radio.propagation.ranges import ranges_m
 from tahes_platform.store.base.pieces import field_json
 from tahes_platform.store.ledger.ledger import (
     ACCOUNTS,
-    INVOICE_LINES,
     LEASE_PLACES,
     LEASES,
     SALES,
+    UNBOOKED,
     AccountRecord,
     LeaseRecord,
     SaleRecord,
@@ -28,6 +30,10 @@ from tahes_platform.store.ledger.places import pack_places
 from tahes_platform.store.ledger.prices import PRICES, price_rows
 from tahes_platform.store.regions.catalogs import Json
 from tahes_platform.store.rounds.work import Outputs
+
+# Amounts in minor units, by channel; and those by participant.
+_ByChannel = defaultdict[str, list[int]]
+_Amounts = defaultdict[str, _ByChannel]
 
 _BAND = {"frequency_mhz", "bandwidth_mhz"}
 _SITE_FIELDS = ("buyer", "lat", "lon", "name", "network")
@@ -47,59 +53,58 @@ def ledger_outputs(geography: Geography, outcome: Json, issues_invoices: bool) -
         )
         for sale in outcome["sales"]
     ]
-    money = currency(outcome["currency"])
-    outputs: Outputs = {
+    bought, sold = _amounts(currency(outcome["currency"]), leases.values(), sales)
+    accounts = {party: _account(bought[party], sold[party]) for party in {*bought, *sold}}
+    return {
         LEASES: {id_: field_json(lease) for id_, lease in leases.items()},
         SALES: {sale["channel"]: field_json(sale) for sale in sales},
-        ACCOUNTS: _accounts(money, leases.values(), sales),
+        ACCOUNTS: accounts,
+        UNBOOKED: _with_invoice_lines(accounts, bought, sold, geography) if issues_invoices else accounts,
         PRICES: price_rows(leases.values(), sales),
         LEASE_PLACES: pack_places(leases),
     }
-    if issues_invoices:
-        return {**outputs, INVOICE_LINES: _invoice_lines(money, geography, leases.values(), sales)}
-    return outputs
 
 
-def _invoice_lines(
-    money: Currency, geography: Geography, leases: Iterable[LeaseRecord], sales: list[SaleRecord]
-) -> dict[str, bytes]:
-    """By kind of document and participant, a line for each channel. A seller's does not count its lessees."""
+def _amounts(
+    money: Currency, leases: Iterable[LeaseRecord], sales: list[SaleRecord]
+) -> tuple[_Amounts, _Amounts]:
+    """The prices, and the payments."""
     minor = cache(lambda text: money.minor(Decimal(text)))
-    bands = {id_: one.model_dump(include=_BAND, exclude_none=True) for id_, one in geography.channels.items()}
-    prices: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
+    bought: _Amounts = defaultdict(lambda: defaultdict(list))
+    sold: _Amounts = defaultdict(lambda: defaultdict(list))
     for lease in leases:
-        prices[lease["buyer"], lease["channel"]].append(minor(lease["price"]))
-    lines: defaultdict[str, list[Json]] = defaultdict(list)
-    for (buyer, id_), paid in sorted(prices.items()):
-        lines[f"invoice {buyer}"].append(
-            {"channel": id_, **bands[id_], "leases": len(paid), "amount": str(sum(paid))}
-        )
+        bought[lease["buyer"]][lease["channel"]].append(minor(lease["price"]))
     for sale in sales:
-        id_, amount = sale["channel"], str(minor(sale["payment"]))
-        lines[f"remittance {sale['seller']}"].append({"channel": id_, **bands[id_], "amount": amount})
-    return {whose: field_json(own) for whose, own in lines.items()}
+        sold[sale["seller"]][sale["channel"]].append(minor(sale["payment"]))
+    return bought, sold
 
 
-def _accounts(money: Currency, leases: Iterable[LeaseRecord], sales: list[SaleRecord]) -> dict[str, bytes]:
+def _account(prices: _ByChannel, payments: _ByChannel) -> bytes:
     """Added up once here, so that a statement need not read every lease."""
-    minor = cache(lambda text: money.minor(Decimal(text)))
-    prices: defaultdict[str, list[int]] = defaultdict(list)
-    payments: defaultdict[str, list[int]] = defaultdict(list)
-    for lease in leases:
-        prices[lease["buyer"]].append(minor(lease["price"]))
-    for sale in sales:
-        payments[sale["seller"]].append(minor(sale["payment"]))
-    return {
-        party: field_json(
-            AccountRecord(
-                leases=len(prices[party]),
-                sales=len(payments[party]),
-                owes_minor=str(sum(prices[party])),
-                is_owed_minor=str(sum(payments[party])),
-            )
-        )
-        for party in {*prices, *payments}
+    owes, is_owed = (str(sum(map(sum, amounts.values()))) for amounts in (prices, payments))
+    lease_count = sum(map(len, prices.values()))
+    return field_json(
+        AccountRecord(leases=lease_count, sales=len(payments), owes_minor=owes, is_owed_minor=is_owed)
+    )
+
+
+def _with_invoice_lines(
+    accounts: dict[str, bytes], bought: _Amounts, sold: _Amounts, geography: Geography
+) -> dict[str, bytes]:
+    """A document has a line for each channel. A seller's does not count its lessees."""
+    about = {
+        id_: {"channel": id_, **one.model_dump(include=_BAND, exclude_none=True)}
+        for id_, one in geography.channels.items()
     }
+    joined = {}
+    for party, account in accounts.items():
+        invoice = [
+            {**about[id_], "leases": len(paid), "amount": str(sum(paid))}
+            for id_, paid in sorted(bought[party].items())
+        ]
+        advice = [{**about[id_], "amount": str(sum(paid))} for id_, paid in sorted(sold[party].items())]
+        joined[party] = b"\n".join((account, orjson.dumps(invoice), orjson.dumps(advice)))
+    return joined
 
 
 def _lease_records(geography: Geography, leases: list[Json]) -> Iterator[LeaseRecord]:

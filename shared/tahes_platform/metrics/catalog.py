@@ -31,6 +31,12 @@ def of_market(reading: Reading) -> Iterator[Metric]:
         counts["misses"],
     )
     yield GaugeMetricFamily("tahes_regions", "Regions that are not retired.", reading.regions)
+    yield CounterMetricFamily(
+        "tahes_invoices", "Invoices, remittance advices and credit notes issued.", reading.invoices_issued
+    )
+    yield GaugeMetricFamily(
+        "tahes_invoices_open", "Those of them that are not yet settled.", reading.invoices_open
+    )
 
 
 def of_rounds(reading: Reading, totals: Totals) -> Iterator[Metric]:

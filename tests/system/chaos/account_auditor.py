@@ -19,7 +19,7 @@ def each_posting_counts_once(history):
         body = posting.body
         who, line = found.pop(body["request_id"], (None, None))
         amount = Decimal(body["amount"]) * (-1 if body["kind"] in ("payment", "credit") else 1)
-        if any(told != line for told in posting.lines):
+        if any(not line or told.items() - line.items() for told in posting.lines):
             yield f"posting {body['request_id']} was acknowledged, and is lost or changed"
         elif line and (who, Decimal(line["amount"])) != (posting.participant, amount):
             yield f"posting {body['request_id']} is not as it was sent"
@@ -44,7 +44,7 @@ def each_round_and_refund_is_booked_once(history):
     booked = Counter(
         (who, line["kind"], line["round"], line["site"], line["channel"], Decimal(line["amount"]))
         for who, line in _lines(history)
-        if line["request_id"] is None
+        if line["kind"] in ("round", "refund")
     )
     for line in (due - booked) + (booked - due):
         yield f"{line[:5]}: due {due[line]} times, and booked {booked[line]}"

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from datetime import datetime
 
 import tahes
-from tests.system.chaos import account_auditor
+from tests.system.chaos import account_auditor, invoice_auditor
 from tests.system.chaos.history import OPERATOR
 
 _EARTH_RADIUS_M = 6_371_008.8
@@ -137,6 +137,7 @@ CHECKS = (
     every_round_finishes,
     services_behave,
     *account_auditor.CHECKS,
+    *invoice_auditor.CHECKS,
 )
 
 

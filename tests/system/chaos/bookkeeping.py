@@ -10,6 +10,7 @@ from tests.system.chaos.regions import BUYERS, ON_CREDIT, SELLERS
 
 _PAUSE_SECONDS = 0.2
 _IMPATIENT_SHARE = 0.2
+_REVERSED_SHARE = 0.5
 
 
 class Bookkeeper:
@@ -18,7 +19,13 @@ class Bookkeeper:
         self._numbers = itertools.count()
 
     def work(self, enough):
-        moves = (self._settle_up, self._post_anything, self._post_again, self._end_a_lease)
+        moves = (
+            self._settle_up,
+            self._post_anything,
+            self._post_again,
+            self._end_a_lease,
+            self._pay_an_invoice,
+        )
         for move in itertools.cycle(moves):
             if enough.wait(_PAUSE_SECONDS):
                 return
@@ -38,14 +45,29 @@ class Bookkeeper:
         kind = chance.choice(("payment", "payout", "credit", "charge"))
         self._post(participant, kind, f"{chance.randrange(1, 5_000)}.{chance.randrange(100):02}")
 
+    def _pay_an_invoice(self):
+        """In part, and now and then it takes an earlier payment back."""
+        newest = self._callers.read("results", "/v1/invoices?limit=20")["items"]
+        self._history.invoices_read += newest
+        unpaid = [one for one in newest if one["kind"] == "invoice" and Decimal(one["outstanding"]) > 1]
+        if unpaid := [one for one in unpaid if one["participant"] != ON_CREDIT]:
+            chosen = self._chance.choice(unpaid)
+            posting = self._post(chosen["participant"], "payment", "1.00", invoice=chosen["number"])
+            if posting.lines and self._chance.random() < _REVERSED_SHARE:
+                path = (
+                    f"/v1/participants/{posting.participant}/accounts/USD/lines/{posting.lines[0]['number']}"
+                )
+                self._callers.until_answered("results", "POST", f"{path}/reverse", {"reference": "Synthetic"})
+
     def _post_again(self):
         self._send(self._chance.choice(self._history.postings))
 
-    def _post(self, participant, kind, amount):
-        body = {"currency": "USD", "kind": kind, "amount": amount, "reference": "Synthetic"}
+    def _post(self, participant, kind, amount, **more):
+        body = {"currency": "USD", "kind": kind, "amount": amount, "reference": "Synthetic", **more}
         posting = Posting(participant, body | {"request_id": str(next(self._numbers))})
         self._history.postings.append(posting)
         self._send(posting)
+        return posting
 
     def _send(self, posting):
         request = ("POST", f"/v1/participants/{posting.participant}/postings", posting.body)

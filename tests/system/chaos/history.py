@@ -66,6 +66,8 @@ class History:
     early_ends: list = field(default_factory=list)
     # The account with a credit limit, each time that it was read while the faults went on.
     accounts_read: list = field(default_factory=list)
+    # Invoices and the like, each time that one was read while the faults went on.
+    invoices_read: list = field(default_factory=list)
     # Such as a 500, or a process that ended unasked.
     misbehaviour: list = field(default_factory=list)
 
@@ -75,3 +77,4 @@ class History:
     bundles: dict = field(default_factory=dict)
     accounts: dict = field(default_factory=dict)
     ledger: list = field(default_factory=list)
+    invoices: list = field(default_factory=list)

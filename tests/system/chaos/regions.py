@@ -11,6 +11,7 @@ SUBSCRIBERS = (OPERATOR, "north", "acme")
 
 # A few bids are above this, and one buyer runs out of credit now and then.
 MAX_BID, ON_CREDIT, _CREDIT_LIMIT = 146, "east", 9_000
+BUYER_FEE_PERCENT, SELLER_FEE_PERCENT = "2.5", "1.25"
 
 _MECHANISMS = ("tahes", "clock", "vickrey", "vickrey")
 _SITES, _CHANNELS = 60, 6
@@ -60,7 +61,8 @@ def set_up(callers, receiver, history):
         limits = {"max_bid": MAX_BID, "credit_limit": _CREDIT_LIMIT if id_ == ON_CREDIT else None}
         ok(send("results", OPERATOR, "PUT", f"/v1/participants/{id_}/limits/USD", limits))
     for id_, region in history.regions.items():
-        rules = {"currency": "USD", "mechanism": region["mechanism"]}
+        rules = {"currency": "USD", "mechanism": region["mechanism"], "issue_invoices": True}
+        rules |= {"buyer_fee_percent": BUYER_FEE_PERCENT, "seller_fee_percent": SELLER_FEE_PERCENT}
         ok(send("intake", OPERATOR, "PUT", f"/v1/regions/{id_}", rules))
         catalog = {"sites": region["sites"], "channels": region["channels"]}
         ok(send("intake", OPERATOR, "POST", f"/v1/regions/{id_}/import", catalog))

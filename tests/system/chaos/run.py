@@ -84,6 +84,7 @@ class Run:
                 "a bundle", callers.read, "results", f"/v1/rounds/{id_}/audit"
             )
         history.ledger = self._finish("the ledger", callers.read_list, "results", "/v1/leases")
+        history.invoices = self._finish("the invoices", callers.read_list, "results", "/v1/invoices")
         for who in (*BUYERS, *SELLERS):
             path = f"/v1/participants/{who}/accounts/USD"
             lines = self._finish("an account's lines", callers.read_list, "results", path)

@@ -5,7 +5,7 @@ import dataclasses
 
 import pytest
 
-from tests.system.chaos import account_auditor, auditor
+from tests.system.chaos import account_auditor, auditor, invoice_auditor
 from tests.system.chaos.faults import ACTIONS, STAGES, TARGETS, Fault, plan
 from tests.system.chaos.run import Run
 
@@ -194,7 +194,31 @@ def leave_an_exposure(history):
     history.accounts["north"]["exposure"] = "0.01"
 
 
+def lose_the_first_invoice(history):
+    history.invoices.remove(next(one for one in reversed(history.invoices) if one["kind"] == "invoice"))
+
+
+def issue_an_invoice_twice(history):
+    history.invoices.append(history.invoices[0])
+
+
+def changing_invoices(field):
+    return lambda history: [one.update({field: "0.001"}) for one in history.invoices]
+
+
 SPOILERS = {
+    invoice_auditor.every_invoice_is_issued_once: [
+        lose_the_first_invoice,
+        issue_an_invoice_twice,
+        changing_invoices("total"),
+    ],
+    invoice_auditor.invoice_numbers_have_no_gap: [lose_the_first_invoice, issue_an_invoice_twice],
+    invoice_auditor.no_invoice_changes: [changing_invoices("fee")],
+    invoice_auditor.every_invoice_equals_its_postings: [
+        losing("fee"),
+        lose_the_first_invoice,
+        changing_invoices("outstanding"),
+    ],
     account_auditor.each_posting_counts_once: [losing("posting"), doubling("posting")],
     account_auditor.each_round_and_refund_is_booked_once: [
         losing("round"),

@@ -1,6 +1,7 @@
 """Invoices, remittance advices and credit notes, and the postings that settle them."""
 
 from decimal import Decimal
+from unittest.mock import AsyncMock
 
 import pytest
 
@@ -9,7 +10,7 @@ from tahes_platform.store.upkeep.restoring import replace_store
 from tests.support.api import ok
 from tests.system.money.accounts import account, post, refusal
 from tests.system.money.trading import EVERYTHING, change, documents, market, region_with, trade
-from tests.tahes_worker.ledger.markets import backdated, end_lease, hour
+from tests.tahes_worker.ledger.markets import backdated, east, end_lease, every_item, hour, term
 
 
 @pytest.fixture
@@ -151,3 +152,33 @@ def test_only_its_participant_and_the_operator_hear_of_it(api, invoice):
     (event,) = ok(api.participant("north").get("/v1/events?type=invoice.issued"))["items"]
     assert (event["data"]["subject"], event["data"]["total"]) == (invoice["number"], "96.82")
     assert len(ok(api.operator.get("/v1/events?type=invoice.issued"))["items"]) == 4
+
+
+def test_a_round_with_many_parties_is_booked_in_steps_that_nobody_sees(api, by_hand, region, monkeypatch):
+    buyers = [f"buyer {number:03}" for number in range(120)]
+    for made in ok(api.operator.post("/v1/participant-batches", json={"ids": buyers}))["keys"]:
+        api.keys[made["id"]] = made["api_key"]
+    crowd = market()
+    # Pairs of rivals, far apart. The second of each wins, at the first one's bid.
+    crowd["sites"] = [
+        {"id": id_, "buyer": id_, "channels": ["c1"], "bids": {"*": str(8 + at % 2)}, **east(at // 2 * 9_000)}
+        for at, id_ in enumerate(buyers)
+    ]
+    for id_ in (*buyers[:2], *buyers[-2:]):
+        ok(api.operator.put(f"/v1/participants/{id_}/limits/USD", json={"max_bid": "10"}))
+    round_id = api.play(crowd, api.region(crowd, mechanism="vickrey", **EVERYTHING), **term())
+    # The worker takes one short step, and dies.
+    monkeypatch.setattr("tahes_platform.store.base.pieces.FIELDS_AT_ONCE", 100)
+    monkeypatch.setattr("tahes_platform.store.rounds.work.finish_booking", AsyncMock())
+    assert by_hand.work(round_id)["state"] == "cleared"
+    unbooked = by_hand.redis.hkeys(f"tahes:round:{round_id}:unbooked")
+    assert len(unbooked) == 11
+    for id_ in (buyers[1], buyers[-1]):
+        assert (by_hand.redis.hget(f"tahes:limits:USD:{id_}", "exposure") != b"0") == (
+            id_.encode() in unbooked
+        )
+
+    assert [int(one["number"][-6:]) for one in documents(api, kind="invoice")] == list(range(1, 61))
+    accounts = {one["participant"]: one for one in every_item(api.operator, "/v1/accounts")}
+    assert {accounts[id_]["balance"] for id_ in buyers[1::2]} == {"8.20"}
+    assert {one["exposure"] for one in accounts.values()} == {"0.00"}

@@ -74,5 +74,5 @@ def test_a_round_whose_term_ends_while_it_clears_is_cancelled(by_hand):
     by_hand.work(round_id, "grouping", "matching")
     claim = by_hand.with_store(lambda store: store.work.claim(round_id, "clearing", "token"))
     end_the_term(by_hand, round_id)
-    by_hand.with_store(lambda store: store.work.publish(claim, {}, 0, [], lease_count=0, sale_count=0))
+    by_hand.with_store(lambda store: store.work.publish(claim, {}, 0, lease_count=0, sale_count=0))
     assert_cancelled_unbilled(by_hand, by_hand.api.round(round_id))

@@ -181,17 +181,15 @@ def limits(
 ) -> None:
     with access.client() as client:
         which = _account_of(client, participant, currency)
-        account = client.account(*which)
         typed = {"max_bid": max_bid, "credit_limit": credit_limit}
         if changes := {
             name: None if text == "none" else typed_amount(text, which[1])
             for name, text in typed.items()
             if text is not None
         }:
-            kept = {"max_bid": account.own_max_bid}
-            if client.identity().role == "operator":
-                kept = {"max_bid": account.operator_max_bid, "credit_limit": account.credit_limit}
-            account = client.set_limits(which[0], which[1], **(kept | changes))
+            account = client.change_limits(*which, **changes)
+        else:
+            account = client.account(*which)
         display.record(
             account, {**_SUMMARY, "Operator's max bid": "operator_max_bid", "Own max bid": "own_max_bid"}
         )

@@ -19,3 +19,8 @@ async def finish_chores(database: Database, held: str | None = None) -> None:
             # Steps that were sent together would run back to back, and keep other clients waiting.
             async with database.chore_turn:
                 (is_unfinished,) = await database.commit(script("do_chores", held=held))
+
+
+async def finish_booking(database: Database) -> None:
+    """Call it before reading accounts: a round with very many parties books them in steps, once published."""
+    await finish_chores(database, "accounts")

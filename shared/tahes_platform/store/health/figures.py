@@ -32,6 +32,8 @@ class Reading:
     counts: Counter[str]
     rounds: Counter[str]
     regions: int
+    invoices_issued: int
+    invoices_open: int
     queue_depths: dict[str, int]
     close_overdue_seconds: float
     oldest_unfinished_seconds: float
@@ -52,6 +54,7 @@ class Figures:
             ("SMEMBERS", names.QUEUES),
             *(("ZRANGE", key, 0, 0, "WITHSCORES") for key in (names.OPEN_ROUNDS, names.UNFINISHED_ROUNDS)),
         )
+        issued, unpaid = await self._database.read(("HLEN", names.INVOICES), ("HLEN", names.OUTSTANDING))
         queues = sorted({DEFAULT_QUEUE, *map(bytes.decode, named)})
         depths = await self._database.read(*(("LLEN", names.BROKER_PREFIX + queue) for queue in queues))
 
@@ -63,6 +66,8 @@ class Figures:
             counts=_numbers(counts),
             rounds=_numbers(rounds),
             regions=regions,
+            invoices_issued=issued,
+            invoices_open=unpaid,
             queue_depths=dict(zip(queues, depths, strict=True)),
             close_overdue_seconds=seconds_since(due),
             oldest_unfinished_seconds=seconds_since(closed),

@@ -9,9 +9,16 @@ import orjson
 from tahes.errors import InputError, Problem
 from tahes.market.currencies import PLACES
 from tahes.market.money import Currency, currency
-from tahes_api.models.accounts import AccountLine, AccountSummary, NewLimits, NewPosting
+from tahes_api.models.accounts import (
+    NEEDS_MAX_BID,
+    AccountLine,
+    AccountSummary,
+    LimitChanges,
+    NewLimits,
+    NewPosting,
+)
 from tahes_platform.store.base import names
-from tahes_platform.store.base.chores import finish_chores
+from tahes_platform.store.base.chores import finish_booking, finish_chores
 from tahes_platform.store.base.database import BULK_SECONDS, Command, Database, fields_of
 from tahes_platform.store.base.errors import ConflictError, NotFoundError
 from tahes_platform.store.base.paging import Slice, Window, ids_by_name, number_in
@@ -27,6 +34,7 @@ class Balances:
         self._database = database
 
     async def post(self, participant: str, posting: NewPosting, posted_by: str) -> AccountLine:
+        await finish_booking(self._database)
         money = currency(posting.currency)
         amount = _SIGNS[posting.kind] * money.minor(posting.amount)
         same = posting.model_dump(include={"kind", "reference", "invoice"}, exclude_none=True)
@@ -66,17 +74,22 @@ class Balances:
             raise ConflictError("not_reversible", message)
         return _line(currency(code), *stored)
 
-    async def set_limits(self, participant: str, code: str, limits: NewLimits, is_own: bool) -> None:
+    async def set_limits(self, participant: str, code: str, limits: LimitChanges, is_own: bool) -> None:
         """`is_own` sets the participant's own `max_bid`, and leaves the operator's limits."""
+        kept = [] if isinstance(limits, NewLimits) else sorted(dict(limits).keys() - limits.model_fields_set)
         minor = {name: str(currency(code).minor(amount)) for name, amount in limits if amount is not None}
-        call = script("set_limits", participant=participant, currency=code, is_own=is_own, **minor)
-        if await self._database.commit(call) == [b"above"]:
+        call = script("set_limits", participant=participant, currency=code, is_own=is_own, kept=kept, **minor)
+        (verdict,) = await self._database.commit(call)
+        if verdict == b"uncounted":
+            raise InputError(Problem("max_bid", NEEDS_MAX_BID))
+        if verdict == b"above":
             raise InputError(Problem("max_bid", "your own limit cannot be above the operator's"))
         if not is_own:
             await finish_chores(self._database)
 
     async def summary(self, participant: str, code: str) -> AccountSummary:
         """An account that was never used is empty."""
+        await finish_booking(self._database)
         return (await self._summaries([(participant, code)]))[0]
 
     async def newest_lines(self, participant: str, code: str, window: Window) -> Slice[AccountLine]:
@@ -89,6 +102,7 @@ class Balances:
 
     async def lines(self, participant: str, code: str, first: int = 0, last: int = -1) -> list[AccountLine]:
         """Oldest first."""
+        await finish_booking(self._database)
         command = ("LRANGE", names.account_lines(code, participant), first, last)
         stored, flat = await self._database.read(
             command, ("HGETALL", names.reversals(code, participant)), extra_seconds=BULK_SECONDS
@@ -98,6 +112,7 @@ class Balances:
 
     async def page(self, participant: str | None, window: Window) -> Slice[AccountSummary]:
         """The accounts that have a line or a limit, of one participant or of all."""
+        await finish_booking(self._database)
         prefix = "" if participant is None else f"{participant}\0"
         start = Window(max(window.after or "", prefix), window.limit)
         members, position = await ids_by_name(self._database, names.ACCOUNTS, start)

@@ -10,6 +10,7 @@ from tahes.errors import printable
 from tahes.market.money import currency
 from tahes_api.models.invoices import Invoice, InvoiceKind
 from tahes_platform.store.base import names
+from tahes_platform.store.base.chores import finish_booking
 from tahes_platform.store.base.database import BULK_SECONDS, Database
 from tahes_platform.store.base.errors import NotFoundError
 from tahes_platform.store.base.paging import Slice, Window, first_page, number_in
@@ -44,6 +45,7 @@ class Invoices:
 
     async def get(self, number: str, reader: str | None) -> Invoice:
         """Another participant's looks like none."""
+        await finish_booking(self._database)
         found = (await self._read([number]))[0]
         if found is None or reader not in (None, found.participant):
             raise NotFoundError(f"There is no invoice '{printable(number)}'.")
@@ -51,6 +53,7 @@ class Invoices:
 
     async def page(self, wanted: InvoiceFilter, window: Window) -> Slice[Invoice]:
         """Newest first."""
+        await finish_booking(self._database)
         return await first_page(self._walk(wanted, window.after), window)
 
     async def _walk(self, wanted: InvoiceFilter, after: str | None) -> AsyncIterator[tuple[str, Invoice]]:

@@ -17,8 +17,8 @@ from tahes_platform.store.base.times import from_micros, to_micros
 LEASES, SALES, ACCOUNTS, LEASE_PLACES, ENDED = "leases", "sales", "accounts", "lease-places", "ended"
 # By lease id: all that has been refunded of its price, in minor units.
 REFUNDS = "refunds"
-# Carries the lines of its invoices to the script that publishes it.
-INVOICE_LINES = "invoice-lines"
+# By party, what `lua/booking.lua` has yet to put in its account and its invoices.
+UNBOOKED = "unbooked"
 # No id holds it, and it sorts before all that one can hold.
 _SITE_ENDS = "\t"
 

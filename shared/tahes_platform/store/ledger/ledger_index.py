@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from tahes_platform.store.base import names
+from tahes_platform.store.base.chores import finish_booking
 from tahes_platform.store.base.database import BULK_SECONDS, Database
 from tahes_platform.store.base.paging import Window, newest_ids
 from tahes_platform.store.base.times import from_micros, to_micros
@@ -51,6 +52,7 @@ class LedgerIndex:
         self._database = database
 
     async def find(self, ids: Sequence[str]) -> list[ClearedRound]:
+        await finish_booking(self._database)
         commands = [("HMGET", names.round_(id_), *_FIELDS, *_FEES) for id_ in ids]
         rows = await self._database.commit(*commands) if ids else []
         return [
@@ -69,6 +71,7 @@ class LedgerIndex:
 
     async def cleared_during(self, selection: Selection) -> AsyncIterator[list[ClearedRound]]:
         """The rounds that cleared in the period, a few at a time."""
+        await finish_booking(self._database)
         if selection.round is not None:
             yield await self.find([selection.round])
             return
@@ -82,6 +85,7 @@ class LedgerIndex:
 
     async def in_force(self, selection: Selection, latest: int | None) -> AsyncIterator[ClearedRound]:
         """The rounds whose term meets the period, from the last to clear by `latest` backwards."""
+        await finish_booking(self._database)
         async for ids in self._candidates(selection, latest):
             for round_ in await self.find(ids):
                 if (

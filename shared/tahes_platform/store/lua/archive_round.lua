@@ -9,6 +9,7 @@ local PARTS = {
 local round = read_round(args.id)
 if not round then return 'gone' end
 if round.state ~= 'cleared' and round.state ~= 'cancelled' then return 'failed' end
+if call('HEXISTS', key('chores', 'holds'), 'round:' .. round.id) == 1 then return 'unannounced' end
 
 local lease_count = call('HLEN', key('round', round.id, 'leases'))
 local early_ends = call('HVALS', key('round', round.id, 'ended'))

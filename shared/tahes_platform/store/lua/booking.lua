@@ -3,7 +3,7 @@
 --include round
 
 -- Gives the fee, and the number of the invoice or remittance advice if there is one.
-local function bill(round, party, kind, subtotal, percent)
+local function bill(round, party, kind, subtotal, percent, lines)
   if not is_positive(subtotal) then return ZERO end
   local fee = percent and fee_on(subtotal, percent) or ZERO
   if not round.issue_invoices then return fee end
@@ -11,13 +11,16 @@ local function bill(round, party, kind, subtotal, percent)
   return fee, issue(round, {
     kind = kind, participant = party, subtotal = money_text(subtotal), fee = money_text(fee), fee_percent = percent,
     total = money_text(total),
-  }, call('HGET', key('round', round.id, 'invoice-lines'), kind .. ' ' .. party) or '[]')
+  }, lines)
 end
 
-local function book_party(round, party, part)
+-- `stored` is its account for the round, then the lines of its invoice and of its remittance advice: JSON, a line each.
+local function book_party(round, party, stored)
+  local account, bought, sold = string.match(stored, '^([^\n]*)\n?([^\n]*)\n?(.*)')
+  local part = cjson.decode(account)
   local owes, is_owed = money(part.owes_minor), money(part.is_owed_minor)
-  local buyers_fee, invoice = bill(round, party, 'invoice', owes, round.buyer_fee_percent)
-  local sellers_fee, remittance = bill(round, party, 'remittance', is_owed, round.seller_fee_percent)
+  local buyers_fee, invoice = bill(round, party, 'invoice', owes, round.buyer_fee_percent, bought)
+  local sellers_fee, remittance = bill(round, party, 'remittance', is_owed, round.seller_fee_percent, sold)
   local last = {kind = 'round', round = round.id, at = round.finished_at, invoice = invoice or remittance}
   add_line(round.currency, party, minus(owes, is_owed), last)
   local function charge(fee, whose, percent, number)
@@ -32,13 +35,7 @@ local function book_party(round, party, part)
   if invoice then call('HSET', key('round', round.id, 'invoices'), party, invoice) end
 end
 
--- Gives each party its lines, and the region its prices, once. An order has no `price_rows`.
-local function book(round, price_rows)
-  local flat = call('HGETALL', key('round', round.id, 'accounts'))
-  if #flat == 0 or call('HSETNX', key('round', round.id), 'booked', 1) == 0 then return end
-  for i = 1, #flat, 2 do book_party(round, flat[i], cjson.decode(flat[i + 1])) end
-  call('UNLINK', key('round', round.id, 'invoice-lines'))
-  if not price_rows then return end
+local function keep_prices(round, price_rows)
   local facts = {round.id, round.currency, round.finished_at, round.lease_starts_at, round.lease_ends_at, price_rows}
   call('ZADD', key('region', round.region, 'prices'), round.finished_at, table.concat(facts, ' '))
 end

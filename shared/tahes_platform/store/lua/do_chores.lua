@@ -2,6 +2,7 @@
 --include admitting
 --include counting
 --include disowning
+--include publishing
 --include withdrawing
 --include withdrawing_all
 local function is_unfinished()

@@ -17,6 +17,8 @@ add_to_minute('sales', args.sale_count)
 add_to_minute('rounds_cleared', 1)
 observe_stage('clearing', round.claimed_at)
 observe('result', now - round.closed_at)
+local has_trades = binds and args.lease_count > 0
+if has_trades then hold_exposures(round) end
 finish(round, 'cleared')
-if binds and args.lease_count > 0 then record_trade(round, args.parties) end
+if has_trades then record_trade(round) end
 return 'ok'

@@ -1,8 +1,13 @@
--- Sets the operator's limits for a participant, or the participant's own `max_bid`.
+-- Sets the operator's limits for a participant, or the participant's own `max_bid`. Those in `args.kept` stay.
 --include counting
 local buyer, currency = args.participant, args.currency
 local limits = key('limits', currency, buyer)
 local earlier = call('HGET', limits, 'max_bid')
+
+for _, name in ipairs(args.kept) do
+  args[name] = call('HGET', limits, args.is_own and 'own_' .. name or name) or nil
+end
+if args.credit_limit and not args.max_bid then return 'uncounted' end
 
 local function put(field, value)
   if value then call('HSET', limits, field, value) else call('HDEL', limits, field) end

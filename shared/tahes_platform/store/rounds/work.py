@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -12,6 +12,7 @@ from redis.exceptions import ResponseError
 from tahes_api.models.rounds import Stage, State
 from tahes_platform.config.settings import Settings
 from tahes_platform.store.base import names
+from tahes_platform.store.base.chores import finish_booking
 from tahes_platform.store.base.database import BULK_SECONDS, Command, Database
 from tahes_platform.store.base.errors import StoreUnavailableError
 from tahes_platform.store.base.pieces import read_string, staging
@@ -119,12 +120,13 @@ class Work:
         claim: Claim,
         outputs: Outputs,
         ledger_version: int,
-        parties: Collection[str],
         **counts: int,
     ) -> Verdict:
         """End clearing. "behind" means that the ledger has changed since `ledger_version`."""
-        details = {"outputs": _sizes(outputs), "ledger_version": ledger_version, "parties": list(parties)}
-        return await self._run(self._call("publish_outcome", claim, **details, **counts))
+        details = {"outputs": _sizes(outputs), "ledger_version": ledger_version}
+        verdict = await self._run(self._call("publish_outcome", claim, **details, **counts))
+        await finish_booking(self._database)
+        return verdict
 
     async def _write(self, claim: Claim, outputs: Outputs, *then: Command) -> list[Any]:
         """Raises OutputRefusedError if it fails again and again, while small writes in between succeed.
