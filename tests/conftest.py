@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-pytest_plugins = ["tests.support.commands", "tests.support.pace"]
+pytest_plugins = ["tests.support.commands", "tests.support.mailing", "tests.support.pace"]
 
 # Containers often set this, and then each of hundreds of processes would compile the source anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)

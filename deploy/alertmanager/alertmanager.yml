@@ -25,7 +25,7 @@ receivers:
 inhibit_rules:
   - source_matchers: [alertname="TahesRedisRefusesWrites"]
     target_matchers:
-      - alertname=~"Tahes(NoWorkers|ServiceDown|RoundStuck|CloseOverdue|IntakeErrors|WebhookBacklog)"
+      - alertname=~"Tahes(NoWorkers|ServiceDown|RoundStuck|CloseOverdue|IntakeErrors|WebhookBacklog|MailStuck)"
     equal: [deployment]
   - source_matchers: [alertname="TahesNoWorkers"]
     target_matchers: [alertname="TahesRoundStuck"]
@@ -34,5 +34,5 @@ inhibit_rules:
     target_matchers: [alertname="TahesCloseOverdue"]
     equal: [deployment]
   - source_matchers: [alertname="TahesServiceDown", service="notifier"]
-    target_matchers: [alertname="TahesWebhookBacklog"]
+    target_matchers: [alertname=~"Tahes(WebhookBacklog|MailStuck)"]
     equal: [deployment]

@@ -241,3 +241,17 @@ tests:
             exp_annotations:
               summary: Webhook messages have waited 2m 30s for a notifier.
               runbook: docs/how-to/alerts.md#taheswebhookbacklog
+
+  - name: mail is stuck, after a wait that a short outage would not reach
+    interval: 1m
+    input_series:
+      - {series: tahes_mail_waited_seconds, values: 780+60x5}
+    alert_rule_test:
+      - {alertname: TahesMailStuck, eval_time: 3m30s}
+      - alertname: TahesMailStuck
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: An e-mail has waited 17m 0s to be sent.
+              runbook: docs/how-to/alerts.md#tahesmailstuck

@@ -165,3 +165,13 @@ groups:
         annotations:
           summary: "Webhook messages have waited {{ $value | humanizeDuration }} for a notifier."
           runbook: docs/how-to/alerts.md#taheswebhookbacklog
+
+  - name: tahes-mail
+    rules:
+      - alert: TahesMailStuck
+        expr: max without (instance, job) (tahes_mail_waited_seconds) > 900
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "An e-mail has waited {{ $value | humanizeDuration }} to be sent."
+          runbook: docs/how-to/alerts.md#tahesmailstuck

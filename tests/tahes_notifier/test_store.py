@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tahes_notifier import courier
+from tahes_notifier import courier, webhook_transport
 from tahes_notifier.fan_out import FanOut
 from tahes_platform.config.settings import Settings
 from tahes_platform.store.base.errors import StoreUnavailableError
@@ -96,10 +96,11 @@ def test_a_notifier_gives_turns_at_a_fixed_rate(monkeypatch):
             await sending.start_due()
             now += 1 / 256
 
-    monkeypatch.setattr(courier, "time", SimpleNamespace(monotonic=lambda: now))
-    sending = courier.Courier(SimpleNamespace(claim=claim, record=None), None, Settings(), 100)
+    monkeypatch.setattr(webhook_transport, "time", SimpleNamespace(monotonic=lambda: now))
+    transport = webhook_transport.WebhookTransport(SimpleNamespace(claim=claim), None, Settings())
+    sending = courier.Courier(transport, 100)
     asyncio.run(ask_often())
-    assert (offered[0], sum(offered[1:])) == (10, courier.TURNS_PER_SECOND)
+    assert (offered[0], sum(offered[1:])) == (10, webhook_transport.TURNS_PER_SECOND)
 
 
 def test_an_answer_from_the_old_url_does_not_disable_the_new(receivers, subscribe, with_store):

@@ -1,5 +1,7 @@
 """Arguments and helpers that many commands share."""
 
+import sys
+from getpass import getpass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -29,3 +31,9 @@ def given(**values: Any) -> dict[str, Any]:
 
 
 Retired = Annotated[bool, typer.Option("--retired", help="List the retired ones instead.")]
+
+
+def typed_token() -> str:
+    """A token, or the link that ends in it. No option takes one, because others can read a command line."""
+    text = getpass("Token or link: ") if sys.stdin.isatty() else sys.stdin.readline()
+    return text.strip().removeprefix("\ufeff").rpartition("/")[2]

@@ -21,6 +21,7 @@ class DataFolder:
         self.path = path = path.absolute()
         self.keys = path / "keys"
         self.redis = path / "redis"
+        self.outbox = path / "outbox"
         self.operator_key_file = path / "operator.key"
         # There only while the embedded Redis runs.
         self.redis_url_file = path / "redis.url"

@@ -60,6 +60,7 @@ def local_services(
         if "TAHES_OPERATOR_KEY" not in variables:
             variables["TAHES_OPERATOR_KEY"] = folder.operator_key()
         _make_keys(Path(variables.setdefault("TAHES_KEYS_DIR", str(folder.keys))))
+        _set_up_mail(variables, folder, port)
         servers = [] if "TAHES_REDIS_URL" in variables else [_start_redis(stack, folder, lock, variables)]
         _check_store(variables, is_own=bool(servers))
 
@@ -82,6 +83,14 @@ def redis_of(folder: DataFolder) -> Iterator[Settings]:
             _start_redis(stack, folder, stack.enter_context(folder.locked()), dict(os.environ))
             asyncio.run(_forget_last_run(Store(folder.settings())))
         yield folder.settings()
+
+
+def _set_up_mail(variables: dict[str, str], folder: DataFolder, port: int) -> None:
+    """With nothing set, mail goes to the outbox, and its links lead to this machine."""
+    if "TAHES_SMTP_URL" not in variables:
+        variables.setdefault("TAHES_MAIL_OUTBOX", str(folder.outbox))
+    if "TAHES_PUBLIC_URL" not in variables:
+        variables.setdefault("TAHES_CONSOLE_URL", f"http://{_HOST}:{port}")
 
 
 def _make_keys(folder: Path) -> None:

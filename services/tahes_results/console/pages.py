@@ -25,6 +25,7 @@ _is_asset = re.compile(r"([a-z]{1,20}/)?[a-z-]{1,40}\.(js|css|svg)").fullmatch
 class ConsoleSettings(Reply):
     map_tiles_url: str | None
     map_tiles_credit: str | None
+    sends_mail: bool
     mechanisms: list[str]
     default_mechanism: str
     propagation_models: list[str]
@@ -50,6 +51,7 @@ async def get_console_settings(call: KeyCall) -> ConsoleSettings:
     return ConsoleSettings(
         map_tiles_url=settings.map_tiles_url,
         map_tiles_credit=settings.map_tiles_credit,
+        sends_mail=settings.sends_mail,
         mechanisms=list(mechanism_names()),
         default_mechanism=DEFAULT_MECHANISM,
         propagation_models=list(get_args(ModelName)),

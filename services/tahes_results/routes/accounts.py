@@ -82,7 +82,7 @@ async def list_currencies(call: KeyCall, participant: str) -> Currencies:
 @router.post(_PARTICIPANT + "/postings", status_code=201)
 async def add_posting(call: OperatorCall, participant: str, body: NewPosting) -> AccountLine:
     """Record a payment, a payout, a credit or a charge. A reversal undoes a mistake."""
-    _check_sum("amount", body.amount, body.currency)
+    check_sum("amount", body.amount, body.currency)
     await call.store.participants.get(participant)
     return await call.store.balances.post(participant, body, call.key.name)
 
@@ -117,7 +117,7 @@ async def change_limits(
     if not call.is_by_operator and body.credit_limit is not None:
         raise RefusalError(403, "not_allowed", "Only the operator can set a credit limit.")
     for place, amount in body:
-        _check_sum(place, amount, currency)
+        check_sum(place, amount, currency)
     await call.store.balances.set_limits(participant, currency, body, is_own=not call.is_by_operator)
     return await call.store.balances.summary(participant, currency)
 
@@ -127,7 +127,7 @@ async def _require_own(call: KeyCall, participant: str) -> None:
     await call.store.participants.get(participant)
 
 
-def _check_sum(place: str, amount: Decimal | None, code: str) -> None:
+def check_sum(place: str, amount: Decimal | None, code: str) -> None:
     money = currency(code)
     largest = None if place == "max_bid" else money.major(_LARGEST_SUM_MINOR)
     if amount is not None and (problem := money.problem(amount, largest)):

@@ -19,6 +19,7 @@ from tahes_api.client._errors import (
 )
 from tahes_api.models.accounts import AccountLine, AccountSummary
 from tahes_api.models.activity import Activity, Minute, StageTimes
+from tahes_api.models.applications import Application, FrontDoor
 from tahes_api.models.availability import ClosedChannels, SiteAvailability
 from tahes_api.models.contracts import Contract, ContractChannel, ContractLease, Party
 from tahes_api.models.details import Details, OperatorDetails
@@ -47,6 +48,7 @@ from tahes_api.models.ledger import (
     StatementLine,
     StatementTotal,
 )
+from tahes_api.models.mail import MailAddress, MailHealth, MailMessage
 from tahes_api.models.participants import Identity, IssuedKey, OperatorAction, Participant, SigningKeys
 from tahes_api.models.previews import Preview, RowChange, TableChanges
 from tahes_api.models.prices import ChannelPrices
@@ -68,6 +70,7 @@ __all__ = [
     "AccountSummary",
     "Activity",
     "ApiKey",
+    "Application",
     "AsksLeftOutData",
     "Attempt",
     "Backlog",
@@ -92,6 +95,7 @@ __all__ = [
     "Event",
     "EventPage",
     "ForbiddenError",
+    "FrontDoor",
     "Identity",
     "ImportReport",
     "InvalidError",
@@ -105,6 +109,9 @@ __all__ = [
     "LedgerLease",
     "LedgerSale",
     "LeftOutData",
+    "MailAddress",
+    "MailHealth",
+    "MailMessage",
     "Message",
     "Minute",
     "MissedOccurrences",

@@ -6,6 +6,7 @@ from typing import Self
 
 from tahes.errors import Problem
 from tahes_api.client._accounts import AccountCalls
+from tahes_api.client._applications import ApplicationCalls
 from tahes_api.client._connection import Connection
 from tahes_api.client._documents import DocumentCalls
 from tahes_api.client._entries import EntryCalls
@@ -13,6 +14,7 @@ from tahes_api.client._errors import invalid
 from tahes_api.client._events import EventCalls
 from tahes_api.client._keys import KeyCalls
 from tahes_api.client._ledger import LedgerCalls
+from tahes_api.client._mail import MailCalls
 from tahes_api.client._participants import ParticipantCalls
 from tahes_api.client._regions import RegionCalls
 from tahes_api.client._rounds import RoundCalls
@@ -33,6 +35,8 @@ class Client(
     DocumentCalls,
     WebhookCalls,
     EventCalls,
+    MailCalls,
+    ApplicationCalls,
 ):
     """Calls the services at `url` with one API key. Threads can share it.
 

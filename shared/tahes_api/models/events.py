@@ -33,6 +33,7 @@ OptInEventType = Literal[
     "participant.resumed",
     "invoice.issued",
     "lease.ending",
+    "application.received",
 ]
 EventType = Literal[RoundEventType, OptInEventType]
 # What a reader gets if it names no type.
@@ -128,6 +129,10 @@ OPT_IN_EVENTS: dict[OptInEventType, tuple[type[SubjectData], str]] = {
     "participant.resumed": (SubjectData, "The participant `subject` may trade again."),
     "invoice.issued": (InvoiceData, "The document numbered `subject` was issued."),
     "lease.ending": (LeaseEndingData, "The buyer's leases from the round `subject` end soon."),
+    "application.received": (
+        SubjectData,
+        "The application `subject` is confirmed, and waits for the operator.",
+    ),
 }
 
 

@@ -1,5 +1,6 @@
 """Named API keys, their roles, and invitations."""
 
+import operator
 from datetime import datetime
 from typing import Annotated, Literal
 
@@ -48,6 +49,9 @@ class ApiKey(Reply):
     made_by_key: str | None = None
     made_by_key_name: str | None = None
     by_invitation: bool = Field(False, description="If so, its maker was never shown it.")
+    invited_email: str | None = Field(
+        None, description="Where its invitation was mailed, if it was.", exclude_if=operator.not_
+    )
     expires_at: datetime | None = Field(None, description="Of an invitation.")
     replaced_at: datetime | None = None
     revoked_at: datetime | None = None

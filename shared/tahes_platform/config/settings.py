@@ -78,12 +78,26 @@ class Settings(BaseSettings):
     webhook_disable_after_days: float = Field(5, gt=0, le=3_650)
     webhook_proxy: _Proxy | None = Field(None, repr=False)
 
+    smtp_url: SecretStr | None = None
+    mail_from: str | None = None
+    # With no SMTP server, messages are written to this folder.
+    mail_outbox: Path | None = None
+    mail_gather_seconds: float = Field(5, ge=0, le=600)
+    mail_timeout_seconds: float = Field(60, gt=0, le=600)
+    # Where links in mail lead. Absent: the public URL.
+    console_url: HttpUrl | None = None
+
     # Absent: the console's maps have no background, and it asks no other host for anything.
     map_tiles_url: Annotated[str, AfterValidator(_check_tiles_url)] | None = Field(None, repr=False)
     map_tiles_credit: str | None = None
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["json", "text"] = "json"
+
+    @property
+    def sends_mail(self) -> bool:
+        """Only notifiers need the server and its login. The other services can tell from the sender."""
+        return bool(self.mail_from or self.smtp_url or self.mail_outbox)
 
 
 def load_settings() -> Settings:

@@ -20,6 +20,7 @@ from tahes_platform.store.base.errors import (
     StoreUnavailableError,
     SuspendedError,
 )
+from tahes_platform.store.base.outgoing import MailCapError
 from tahes_platform.store.base.paging import BadCursorError
 
 PROBLEM_JSON = "application/problem+json"
@@ -92,6 +93,8 @@ def refusal_for(error: Exception) -> RefusalError:
             return RefusalError(404, "not_found", str(error))
         case ConflictError():
             return RefusalError(409, error.code, str(error))
+        case MailCapError():
+            return RefusalError(429, "too_much_mail", str(error), {"Retry-After": "86400"})
         case StoreUnavailableError():
             detail = "The store is not available. The request may or may not have counted: send it again."
             return RefusalError(503, "store_unavailable", detail, _SOON)

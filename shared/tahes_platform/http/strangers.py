@@ -11,7 +11,7 @@ from contextlib import suppress
 from ipaddress import IPv6Address
 from typing import ClassVar
 
-from tahes_platform.http.bodies import Allowance
+from tahes.files.allowance import Allowance
 from tahes_platform.http.calls import OpenCall
 from tahes_platform.http.rate_limit import RateLimit, rate_limited
 from tahes_platform.http.service import Service
@@ -31,9 +31,17 @@ class PublicCall(OpenCall):
     # Of TAHES_PUBLIC_RATE_LIMIT_PER_SECOND.
     share: ClassVar[float] = 1
 
+    @property
+    def network(self) -> str:
+        """What tells one stranger from another. An IPv6 subscriber has a whole /64 of addresses."""
+        with suppress(ValueError):
+            parsed = IPv6Address(self.address)
+            return str(parsed.ipv4_mapped or parsed.packed[:8].hex())
+        return self.address or ""
+
     async def admit(self) -> None:
         each, together = self.service.part(self._limits)
-        if seconds := each.wait_seconds(_network_of(self.address)) or together.wait_seconds(None):
+        if seconds := each.wait_seconds(self.network) or together.wait_seconds(None):
             await asyncio.sleep(_REFUSAL_SECONDS)
             raise rate_limited("There have been too many requests. Try again in a moment.", seconds)
 
@@ -42,11 +50,3 @@ class PublicCall(OpenCall):
         rate = service.settings.public_rate_limit_per_second * cls.share
         burst = max(1, round(rate * _BURST_SECONDS))
         return RateLimit(rate, burst), RateLimit(rate * _CROWD, burst * _CROWD)
-
-
-def _network_of(address: str | None) -> object:
-    """One IPv6 subscriber has a whole /64 of addresses."""
-    with suppress(ValueError):
-        parsed = IPv6Address(address)
-        return parsed.ipv4_mapped or parsed.packed[:8]
-    return address

@@ -16,8 +16,13 @@ def new_api_key() -> str:
     return f"tahes_{new_id()}_{secrets.token_hex(24)}"
 
 
-def new_invitation_token() -> str:
-    return f"tahes_invitation_{secrets.token_hex(24)}"
+def new_token(purpose: str) -> str:
+    """A secret that works once, such as an invitation's. Like an API key, it is stored only as a digest."""
+    return f"tahes_{purpose}_{secrets.token_hex(24)}"
+
+
+def is_token(purpose: str, text: str) -> bool:
+    return bool(re.fullmatch(f"tahes_{purpose}_[0-9a-f]{{48}}", text))
 
 
 def new_id() -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
+from tahes_api.models.mail import MailHealth
 from tahes_api.models.rounds import STAGES, STATES
 from tahes_api.models.webhooks import WebhookHealth
 from tahes_platform.metrics.families import Totals, labelled
@@ -120,6 +121,17 @@ def of_webhooks(health: WebhookHealth, totals: Totals) -> Iterator[Metric]:
     )
     yield totals.histogram(
         "delay", "tahes_webhook_delay_seconds", "Time from an event to its first delivery.", (0.025, 100_000)
+    )
+
+
+def of_mail(health: MailHealth) -> Iterator[Metric]:
+    by_state = {"waiting": health.waiting, "failed": health.failed}
+    yield labelled(
+        GaugeMetricFamily, "tahes_mail_messages", "E-mail that is not yet sent.", "state", by_state
+    )
+    yield labelled(CounterMetricFamily, "tahes_mail_attempts", "Attempts to send.", "result", health.attempts)
+    yield GaugeMetricFamily(
+        "tahes_mail_waited_seconds", "Time for which the oldest message has waited.", health.waited_seconds
     )
 
 

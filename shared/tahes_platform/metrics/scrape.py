@@ -53,6 +53,7 @@ async def _read(store: Store, reporter: Reporter, scope: Scope) -> list[Iterable
             return []
         reading = await store.figures.read()
         webhooks = await store.deliveries.health()
+        mail = await store.mail.health()
         present = await store.presence.counts()
         info = await fitness.server_info(store.database)
     except StoreUnavailableError:
@@ -62,6 +63,7 @@ async def _read(store: Store, reporter: Reporter, scope: Scope) -> list[Iterable
         catalog.of_market(reading),
         catalog.of_rounds(reading, totals),
         catalog.of_webhooks(webhooks, totals),
+        catalog.of_mail(mail),
         catalog.of_processes(present),
         catalog.of_requests(totals),
         catalog.of_redis(info),

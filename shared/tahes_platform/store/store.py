@@ -2,6 +2,7 @@
 
 from tahes_platform.config.settings import Settings
 from tahes_platform.store.access.api_keys import ApiKeys
+from tahes_platform.store.access.applications import Applications
 from tahes_platform.store.access.details import PartyDetails
 from tahes_platform.store.access.operator_log import OperatorLog
 from tahes_platform.store.access.participants import Participants
@@ -17,6 +18,8 @@ from tahes_platform.store.ledger.lease_notices import LeaseNotices
 from tahes_platform.store.ledger.ledger import Ledger
 from tahes_platform.store.ledger.prices import Prices
 from tahes_platform.store.ledger.trades import Trades
+from tahes_platform.store.mail.addresses import MailAddresses
+from tahes_platform.store.mail.queue import MailQueue
 from tahes_platform.store.regions.catalog_changes import CatalogChanges
 from tahes_platform.store.regions.catalogs import Catalogs
 from tahes_platform.store.regions.regions import Regions
@@ -62,6 +65,9 @@ class Store:
         self.webhooks = Webhooks(database, settings)
         self.messages = Messages(database)
         self.deliveries = Deliveries(database, self.events, self.presence, settings)
+        self.applications = Applications(database, settings)
+        self.mail_addresses = MailAddresses(database)
+        self.mail = MailQueue(database, settings)
 
     async def finish_chores(self) -> None:
         await finish_chores(self.database)

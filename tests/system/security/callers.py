@@ -35,6 +35,15 @@ _TABLE = [
     (ANYONE, "POST", "/v1/invitations/accept"),
     (ANY_KEY, "GET", "/v1/accounts /v1/webhooks"),
     (ANY_ADMIN, "POST", "/v1/webhooks"),
+    (ANYONE, "GET", "/v1/public/front-door"),
+    (ANYONE, "POST", "/v1/applications /v1/public/applications/confirm /v1/public/mail/confirm"),
+    (ANYONE, "GET POST", "/v1/public/mail/leave/{token}"),
+    (OPERATOR, "GET", "/v1/applications /v1/applications/{application}"),
+    (OPERATORS_ADMIN, "POST", "/v1/applications/{application}/approve /v1/applications/{application}/refuse"),
+    (ANY_KEY, "GET PUT PATCH DELETE", "/v1/mail/address"),
+    (OPERATOR, "GET", "/v1/mail/health /v1/mail/messages /v1/mail/messages/{mail}"),
+    (OPERATORS_ADMIN, "POST", "/v1/mail/test /v1/mail/retry"),
+    (OPERATORS_ADMIN, "DELETE", "/v1/mail/messages/{mail}"),
 ]
 _UNDER = {
     "/v1/participants/{participant}": [
@@ -44,7 +53,7 @@ _UNDER = {
         (EITHER_ADMIN, "PUT PATCH", "/limits/{currency}"),
         (EITHER_ADMIN, "PUT", "/details"),
         (EITHER_ADMIN, "GET", "/keys"),
-        (EITHER_ADMIN, "POST", "/key /keys /keys/{key}/rotate /invitations"),
+        (EITHER_ADMIN, "POST", "/key /keys /keys/{key}/rotate /invitations /mailed-invitations"),
         (EITHER_ADMIN, "DELETE", "/key /keys/{key}"),
     ],
     "/v1/regions/{region}": [

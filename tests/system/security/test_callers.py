@@ -28,6 +28,8 @@ def body_for(method, path):
         return {"bids": {"depot": {"*": "5"}}}
     if method == "POST" and path.endswith(("/keys", "/invitations")):
         return {"name": "another", "role": "viewer"}
+    if path.endswith("/mailed-invitations"):
+        return {"name": "another", "role": "viewer", "email": "another@example.org"}
     if path.endswith("/limits/{currency}"):
         return {"max_bid": "500"}
     if path.endswith("{webhook}/replay"):
@@ -87,6 +89,6 @@ def test_each_route_admits_its_callers_and_no_others(by_hand, world):
             status = reply_to(caller, method, path).status_code
             # Nobody has packages under this world's auction.
             is_read = method == "GET" and not path.endswith(("/readyz", "packages"))
-            if status in (401, 403, 500) or (is_read and status != 200):
+            if status in (401, 403, 500) or (is_read and status not in (200, 303)):
                 wrong.append((caller, method, path, status))
     assert wrong == []

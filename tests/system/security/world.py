@@ -1,5 +1,8 @@
 """One of everything that a route can name, all of it owned by one participant."""
 
+from tahes_api.models.applications import NewApplication
+from tahes_platform.mail import letters
+from tahes_platform.store.base.paging import Window
 from tests.support.api import in_seconds, ok, small_market
 
 OWNER = "north"
@@ -32,7 +35,17 @@ def build_world(by_hand, receiver_url):
         "key": "0" * 16,
         "currency": "USD",
         "path": "icon.svg",
+        **by_hand.with_store(_front_door),
     }
+
+
+async def _front_door(store):
+    """Straight in the store, because this deployment sends no mail."""
+    mail, token = letters.trial("ann@example.org"), "tahes_leave_" + "0" * 48
+    await store.applications.add(NewApplication(name="Ann", email=mail.to), token, mail._replace(seconds=600))
+    await store.applications.confirm(token)
+    (application,) = (await store.applications.page(None, Window(None, 1))).items
+    return {"application": application.id, "mail": (await store.mail.add_test(mail)).id, "token": token}
 
 
 def needs_cleared_round(path):

@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import socket
 import stat
@@ -31,6 +32,11 @@ def test_it_revives_its_children_holds_its_folder_and_stops_cleanly(up):
     for secret in (up.folder / "operator.key", *(up.folder / "keys").iterdir()):
         assert stat.S_IMODE(secret.stat().st_mode) == 0o600
     assert_one_sentence(run("up", "--data-dir", str(up.folder), "--port", str(free_port())), "in use")
+    ok(api.operator.put("/v1/mail/address", json={"email": "ann@example.org"}))
+    (letter,) = eventually(lambda: list((up.folder / "outbox").glob("*.eml")), what="a file in the outbox")
+    assert re.search(rf"^{api.url}/#/address/tahes_address_\w{{48}}$", letter.read_text(), re.MULTILINE)
+    assert stat.S_IMODE(letter.stat().st_mode) == 0o600
+    assert ok(api.anyone.get("/v1/public/front-door"))["mail"] == "outbox"
 
     market = small_market()
     round_id = api.open(api.region(market))

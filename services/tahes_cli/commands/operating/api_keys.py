@@ -1,8 +1,6 @@
 """`tahes api-keys`: named keys with roles, and invitations."""
 
-import sys
 from collections import Counter
-from getpass import getpass
 from typing import Annotated
 
 import typer
@@ -10,7 +8,7 @@ import typer
 from tahes_api.client import ApiKey, Client, CreatedKey
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import option
-from tahes_cli.commands.arguments import argument, group
+from tahes_cli.commands.arguments import argument, group, typed_token
 from tahes_cli.output.display import Columns, Display, as_text, cell, print_json, print_line
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
@@ -124,10 +122,16 @@ def invite(
     access: Access,
     participant: Owner = None,
     hours: Annotated[int, typer.Option(min=1, max=720, help="For how long it can be accepted.")] = 168,
+    email: Annotated[str | None, option("--email", "ADDRESS", "Mail it there, and print no token.")] = None,
 ) -> None:
     """Print a token that its holder can exchange for a participant's key, once."""
     with access.client() as client:
-        made = client.invite(_participant(client, participant), name, role, expires_in_seconds=hours * 3_600)
+        owner, seconds = _participant(client, participant), hours * 3_600
+        if email is not None:
+            mailed = client.invite_by_mail(owner, name, role, email, expires_in_seconds=seconds)
+            display.record(mailed, {**_KEY, "Mailed to": "invited_email"})
+            return
+        made = client.invite(owner, name, role, expires_in_seconds=seconds)
     if display.as_json:
         print_json(made.model_dump(mode="json"))
     else:
@@ -139,9 +143,9 @@ def invite(
 @with_groups
 def accept(display: Display, access: Access) -> None:
     """Read an invitation's token from standard input, and print the API key that it gives."""
-    token = getpass("Token: ") if sys.stdin.isatty() else sys.stdin.readline()
+    token = typed_token()
     with access.keyless() as client:
-        _print_key(client.accept_invitation(token.strip().removeprefix("\ufeff")), display)
+        _print_key(client.accept_invitation(token), display)
 
 
 def warn_of_open_entries(client: "Client", participant: str) -> None:

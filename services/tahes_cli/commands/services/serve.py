@@ -67,7 +67,7 @@ def scheduler() -> None:
 
 @_services.command()
 def notifier() -> None:
-    """Deliver events to webhooks."""
+    """Deliver events to webhooks, and send e-mail."""
     from tahes_cli.launcher.serving import prepare
     from tahes_notifier.main import run
 

@@ -22,7 +22,8 @@ def up(
 ) -> None:
     """Run every service on this machine, behind one URL. They listen on loopback, until Ctrl-C."""
 
-    has_own_key = load_settings().operator_key is not None
+    settings = load_settings()
+    has_own_key = settings.operator_key is not None
     folder = DataFolder(data_dir)
     defaults = {"TAHES_LOG_FORMAT": "text"} if sys.stderr.isatty() else {}
     say("Starting the services...")
@@ -30,6 +31,8 @@ def up(
         key = "TAHES_OPERATOR_KEY" if has_own_key else str(folder.operator_key_file)
         say(f"TAHES is ready at {running.url}")
         say(f"Open that address for the console, and sign in with the operator's key, which is in {key}")
+        if settings.smtp_url is None:
+            say(f"No mail server is set, so e-mail is written to {settings.mail_outbox or folder.outbox}")
         say("Press Ctrl-C to stop.")
         running.keep_running()
     say("Stopped.")

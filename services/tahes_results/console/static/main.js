@@ -1,7 +1,10 @@
 // Signs in, draws the frame, and shows the page that the address names.
+import { applicationPage } from "./applications/form.js";
 import { get } from "./base/api.js";
 import { fill, h, named } from "./base/dom.js";
 import { forgetAll, keep, may, recall, session } from "./base/session.js";
+import { linkPage } from "./mail/links.js";
+import { mailPage } from "./mail/page.js";
 import { accountsPage } from "./operator/accounts.js";
 import { logPage } from "./operator/log.js";
 import { participantPage } from "./operator/participant.js";
@@ -42,6 +45,7 @@ const SECTIONS = [
   { at: "receipts", title: "Receipts", page: receiptsPage, role: "participant" },
   { at: "account", title: "Account", page: accountPage, role: "participant" },
   { at: "leases", title: "Leases", page: leasesPage },
+  { at: "mail", title: "E-mail", page: mailPage },
   { at: "webhooks", title: "Webhooks", page: webhooksPage, below: { webhooks: webhookPage } },
   { at: "keys", title: "Keys", page: keysPage, right: "administer" },
   { at: "log", title: "Log", page: logPage, role: "operator" },
@@ -83,8 +87,20 @@ function showInvitation(token) {
   fill(document.body, invitationPage(token, signIn, resume));
 }
 
+/** Whether the address names a page that needs no key. */
+function showVisitorPage() {
+  const [at, token] = address();
+  const page = at === "apply" ? applicationPage() : linkPage(at, token);
+  if (page) {
+    leavePage();
+    document.body.replaceChildren(page);
+  }
+  return Boolean(page);
+}
+
 function showPage() {
-  if (takeInvitation() || !session.identity) return;
+  if (takeInvitation() || showVisitorPage()) return;
+  if (!session.identity) return document.querySelector(".visitor") && resume();
   leavePage();
   const [at, id] = address();
   const sections = SECTIONS.filter(
@@ -160,4 +176,4 @@ addEventListener("key-refused", ({ detail: refusal }) => {
 });
 
 if (recall("invitation") && !location.hash) showInvitation(recall("invitation"));
-else if (!takeInvitation()) resume();
+else if (!takeInvitation() && !showVisitorPage()) resume();

@@ -17,6 +17,7 @@ from tahes_platform.store.base.chores import finish_chores
 from tahes_platform.store.base.coalescer import Coalescer
 from tahes_platform.store.base.database import Database
 from tahes_platform.store.base.errors import ConflictError, NotFoundError
+from tahes_platform.store.base.outgoing import Outgoing, raise_if_capped
 from tahes_platform.store.base.pieces import pieces_of, read_hash
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros
@@ -91,11 +92,19 @@ class ApiKeys:
 
     async def invite(self, participant: str, plan: NewInvitation, maker: Holder) -> Invitation:
         """Make a token that can be exchanged for a key, once. Only its digest is stored."""
-        token, id_ = api_keys.new_invitation_token(), api_keys.new_id()
-        record = _record(id_, maker, name=plan.name, role=plan.role, by_invitation=True)
-        made = {"record": record, "digest": api_keys.digest_of(token), "seconds": plan.expires_in_seconds}
-        _, stored = await self._change("invite", owner=participant, **made)
-        return Invitation(id=id_, token=token, expires_at=from_micros(orjson.loads(stored)["expires_at"]))
+        token = api_keys.new_token("invitation")
+        _, stored = await self._change("invite", owner=participant, **new_invitation(token, plan, maker))
+        record = orjson.loads(stored)
+        return Invitation(id=record["id"], token=token, expires_at=from_micros(record["expires_at"]))
+
+    async def invite_by_mail(
+        self, participant: str, plan: NewInvitation, maker: Holder, token: str, mail: Outgoing
+    ) -> ApiKey:
+        """The same for a token that only `mail` holds."""
+        _, stored = await self._change(
+            "invite", owner=participant, **new_invitation(token, plan, maker, mail)
+        )
+        return _key(participant, stored)
 
     async def accept(self, token: str) -> CreatedKey:
         """Exchange an invitation's token for its key."""
@@ -115,6 +124,7 @@ class ApiKeys:
     async def _change(self, action: str, **args: Any) -> list[bytes]:
         call = script("change_keys", action=action, limit=_MAX_KEYS, **args)
         ((verdict, *answer),) = await self._database.commit(call)
+        raise_if_capped(verdict)
         match verdict:
             case b"missing":
                 raise no_participant(args["owner"])
@@ -147,6 +157,15 @@ def new_key(maker: Holder, **facts: Any) -> tuple[str, dict[str, Any]]:
 def new_main_key(maker: Holder) -> tuple[str, dict[str, Any]]:
     """The same for the key that comes with a participant."""
     return new_key(maker, name=MAIN_KEY_NAME, role="admin", is_main=True)
+
+
+def new_invitation(
+    token: str, plan: NewInvitation, maker: Holder, mail: Outgoing | None = None
+) -> dict[str, Any]:
+    """The arguments with which a script stores an invitation, and queues its mail."""
+    record = _record(api_keys.new_id(), maker, name=plan.name, role=plan.role, by_invitation=True)
+    made = {"record": record, "digest": api_keys.digest_of(token), "seconds": plan.expires_in_seconds}
+    return made | {"record": record | {"invited_email": mail.to}, "mail": mail.for_script()} if mail else made
 
 
 def no_participant(id_: str) -> NotFoundError:

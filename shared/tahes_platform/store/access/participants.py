@@ -12,6 +12,7 @@ from tahes_platform.store.base.chores import finish_chores
 from tahes_platform.store.base.database import Database
 from tahes_platform.store.base.errors import ConflictError
 from tahes_platform.store.base.paging import Slice, Window, ids_by_name
+from tahes_platform.store.base.pieces import pieces_of
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros
 
@@ -72,6 +73,18 @@ class Participants:
     async def has_been_in(self, id_: str, region: str) -> bool:
         """Whether the participant has ever had a site or a channel there."""
         return bool((await self._database.read(("SISMEMBER", names.regions_of(id_), region)))[0])
+
+    async def among(self, region: str, ids: Collection[str]) -> set[str]:
+        """Those of these participants that now have a site or a channel in the region."""
+        found: set[str] = set()
+        for piece in pieces_of(list(ids)):
+            keys = (
+                [names.region(region, f"{table}:of:{id_}") for table in ("sites", "channels")]
+                for id_ in piece
+            )
+            counts = await self._database.read(*(("EXISTS", *pair) for pair in keys))
+            found.update(id_ for id_, count in zip(piece, counts, strict=True) if count)
+        return found
 
     async def regions_ever_of(self, id_: str) -> set[str]:
         """The regions in which the participant has ever had a site or a channel."""

@@ -78,6 +78,16 @@ def webhook(id_: str, part: str) -> str:
     return f"{PREFIX}webhook:{id_}:{part}"
 
 
+def mail(part: str) -> str:
+    """`lua/mail.lua` lists the parts."""
+    return f"{PREFIX}mail:{part}"
+
+
+def applications(part: str) -> str:
+    """`lua/change_application.lua` lists the parts."""
+    return f"{PREFIX}applications:{part}"
+
+
 def webhooks_of(participant: str | None) -> str:
     return f"{PREFIX}webhooks-of:{participant or ''}"
 

@@ -1,5 +1,6 @@
 -- Makes, replaces and revokes API keys and invitations. Gives a verdict, and the record that it made.
 --include keys
+--include mail
 --include webhook
 --include withdrawing
 local owner, new, actions = args.owner, args.record, {}
@@ -56,9 +57,12 @@ end
 
 function actions.invite()
   if is_full() then return 'too_many' end
-  new.line, new.created_at, new.expires_at = new.id, digits(now), digits(now + args.seconds * 1000000)
-  save_key(owner, new)
-  call('SET', key('invitation', args.digest), cjson.encode({owner = owner, id = new.id}), 'EX', args.seconds)
+  if args.mail then
+    local cap = passed_cap(args.mail)
+    if cap then return cap end
+    send_mail(args.mail)
+  end
+  start_invitation(owner, new, args.digest, args.seconds)
   return 'ok'
 end
 
@@ -72,6 +76,11 @@ function actions.accept()
   call('HDEL', key('keys-of', owner), new.id)
   new.id, new.line, new.created_at, new.expires_at = args.id, nil, nil, nil
   start_key(owner, new, args.digest)
+  -- Its token went only to this address, so using it confirms the address.
+  if new.invited_email then
+    local address = {line = new.line, owner = owner, email = new.invited_email, confirmed_at = digits(now)}
+    call('HSET', key('mail', 'addresses'), new.line, cjson.encode(address))
+  end
   return 'ok'
 end
 

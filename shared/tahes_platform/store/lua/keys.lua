@@ -56,6 +56,13 @@ local function end_key(owner, record, how)
   record[how] = record[how] or digits(now)
   save_key(owner, record)
   call('HDEL', key('api-keys'), record.id)
+  if how == 'revoked_at' then call('HDEL', key('mail', 'addresses'), record.line) end
+end
+
+local function start_invitation(owner, record, digest, seconds)
+  record.line, record.created_at, record.expires_at = record.id, digits(now), digits(now + seconds * 1000000)
+  save_key(owner, record)
+  call('SET', key('invitation', digest), cjson.encode({owner = owner, id = record.id}), 'EX', seconds)
 end
 
 -- Follows every change.

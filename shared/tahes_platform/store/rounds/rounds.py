@@ -160,6 +160,13 @@ class Rounds:
         (ids,) = await self._database.read(("ZRANGE", names.OPEN_ROUNDS, 0, -1))
         return [id_ for id_ in map(bytes.decode, ids) if region_of(id_) in regions]
 
+    async def closing_between(self, start: datetime, end: datetime) -> list[StoredRound]:
+        """The open rounds whose deadline falls in this span."""
+        (ids,) = await self._database.read(
+            ("ZRANGE", names.OPEN_ROUNDS, to_micros(start), to_micros(end), "BYSCORE")
+        )
+        return await self.find([id_.decode() for id_ in ids])
+
     async def unfinished_and_latest(self, regions: Sequence[str], count: int) -> list[Round]:
         """These regions' unfinished rounds, and the `count` newest of each."""
         unfinished = (("ZRANGE", key, 0, -1) for key in (names.OPEN_ROUNDS, names.WORKING_ROUNDS))

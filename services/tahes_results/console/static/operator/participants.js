@@ -4,7 +4,7 @@ import { time } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
 import { may } from "../base/session.js";
 import { count, some } from "../base/words.js";
-import { invitationsStep, invite } from "../pages/invitations.js";
+import { invitationsStep, invite, inviteeField, inviteOne } from "../pages/invitations.js";
 import { openDialog } from "../ui/dialog.js";
 import { field } from "../ui/fields.js";
 import { liveTable } from "../ui/live.js";
@@ -82,11 +82,12 @@ export function inviteAll(participants, refresh) {
 
 function addParticipant(refresh) {
   const id = field("Name", { required: true }, "Files of sites and channels name their buyer or seller by it.");
+  const email = inviteeField();
   async function submit() {
     // If only the invitation failed, the next try goes on from there.
     if (!id.input.readOnly) await send("POST", "/v1/participants", { id: id.value, with_key: false });
     id.input.readOnly = true;
-    return invitationsStep([await inviteAdmin(id.value).finally(refresh)]);
+    return inviteOne(id.value, { name: id.value, role: "admin", email: email.value }).finally(refresh);
   }
-  openDialog({ title: "Add a participant", content: id.element, verb: "Add and invite", submit });
+  openDialog({ title: "Add a participant", content: [id.element, email.element], verb: "Add and invite", submit });
 }

@@ -1,14 +1,29 @@
 // Invitations: making them, and accepting one. A link holds its token after the "#", which no server is sent.
 import { path, send } from "../base/api.js";
 import { download, fill, h, named } from "../base/dom.js";
-import { keep } from "../base/session.js";
+import { keep, session } from "../base/session.js";
 import { dayAndTime } from "../base/words.js";
-import { acting, secretBox } from "../ui/dialog.js";
+import { acting, secretBox, toast } from "../ui/dialog.js";
+import { field, optional } from "../ui/fields.js";
 import { actions, brand, button, icon, notice, problem } from "../ui/parts.js";
 
 /** The token in an invitation's link, or on its own. */
 export function tokenIn(text) {
   return text.match(/tahes_invitation_\w*/)?.[0];
+}
+
+/** Asks where to mail an invitation. Its `value` is null if nowhere, and it shows nothing if no mail is sent. */
+export function inviteeField() {
+  const hint = "The invitation is mailed there. Leave it empty to pass on a link yourself.";
+  const email = optional(field("E-mail address (optional)", { type: "email" }, hint));
+  return session.settings.sends_mail ? email : { element: null, value: null };
+}
+
+/** A dialog's last step: invites one person, by mail if `email` is given. */
+export async function inviteOne(participant, { email, ...plan }) {
+  if (!email) return invitationsStep([await invite(participant, plan)]);
+  await send("POST", path`/v1/participants/${participant}/mailed-invitations`, { ...plan, email });
+  return toast(["The invitation is being mailed to ", named(email), "."]);
 }
 
 export async function invite(participant, plan) {
@@ -26,7 +41,7 @@ export function invitationsStep(all, trouble = null) {
     () => download("invitations.txt", text, "text/plain"),
     "small",
   );
-  const about = `TAHES sends no email: pass on ${all.length > 1 ? "each" : "this"} link yourself, in private. It is shown only now, and works once, until ${dayAndTime(all[0].expiresAt)}.`;
+  const about = `Pass on ${all.length > 1 ? "each" : "this"} link yourself, in private. It is shown only now, and works once, until ${dayAndTime(all[0].expiresAt)}.`;
   const isLocal = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
   const reach = isLocal && h("p", { class: "muted" }, "The address in it works only on this computer.");
   return {

@@ -9,7 +9,7 @@ import { explainedChoice, field, valuesOf } from "../ui/fields.js";
 import { liveTable } from "../ui/live.js";
 import { actions, badge, button, card, empty, list, muted, notice, pageHead, rowButton } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
-import { invitationsStep, invite } from "./invitations.js";
+import { inviteeField, inviteOne } from "./invitations.js";
 import { roundLink } from "./round-parts.js";
 
 const PARTICIPANT_ROLES = [
@@ -65,23 +65,24 @@ export function keysCard(signal, owner, onChange = () => {}) {
   const table = new Table({ label: "Keys", columns, whenEmpty, search: (key) => [key.name, key.role, key.state] });
   const rows = liveTable(signal, load, table);
 
-  function ask(title, verb, make) {
+  function ask(title, verb, make, more = {}) {
     const roles = owner ? PARTICIPANT_ROLES : STAFF_ROLES;
     const isFirst = owner && !keys.some((key) => key.state === "active");
     const fields = {
       name: field("Who will hold it", { required: true }, "A person or a program."),
       role: explainedChoice("Role", roles, isFirst ? "admin" : roles[owner ? 1 : 2][0]),
+      ...more,
     };
     const submit = () => make(valuesOf(fields)).finally(refresh);
-    openDialog({ title, content: [fields.name.element, fields.role.element], verb, submit });
+    openDialog({ title, content: Object.values(fields).map((one) => one.element), verb, submit });
   }
 
-  const inviteOne = () =>
-    ask("Invite somebody", "Make the link", async (plan) => invitationsStep([await invite(owner, plan)]));
+  const inviting = session.settings.sends_mail ? "Invite" : "Make the link";
+  const invite = () => ask("Invite somebody", inviting, (plan) => inviteOne(owner, plan), { email: inviteeField() });
   const makeKey = () => ask("Make a key", "Make the key", async (plan) => keyStep(await send("POST", url, plan)));
   const adding = [
     button("Make a key", makeKey, "small"),
-    owner && button("Invite somebody", inviteOne, "small primary"),
+    owner && button("Invite somebody", invite, "small primary"),
   ];
   return card(owner ? "Keys and invitations" : "Keys", adding, rows.element);
 }

@@ -61,8 +61,7 @@ def start(deployment):
         deployment.kill(name)
 
 
-@pytest.mark.usefixtures("notifier")
-def test_listen_prints_a_result_and_takes_its_webhook_away(api, by_hand, start):
+def test_listen_prints_a_result_and_takes_its_webhook_away(api, start):
     market = private_market()
     region, buyer = api.region(market), market["sites"][0]["buyer"]
     filters = ["--event", "round.cleared", "--region", region]
@@ -73,7 +72,7 @@ def test_listen_prints_a_result_and_takes_its_webhook_away(api, by_hand, start):
     assert (webhook["url"], webhook["events"], webhook["regions"]) == (url, ["round.cleared"], [region])
 
     round_id = api.play(market, region)
-    by_hand.outcome(round_id)
+    api.outcome(round_id)
     event = json.loads(prints(r"^(\{.*\})\n")[1])
     assert event["data"]["result"] == ok(client.get(f"/v1/rounds/{round_id}/result"))
     process.send_signal(signal.SIGTERM)
@@ -92,28 +91,28 @@ def test_listen_with_a_secret_needs_no_services_and_shows_repeats_and_refusals(a
     assert process.wait(60) == 0
 
 
-def test_listen_names_a_bad_secret_and_a_port_in_use(api, receivers, start):
+def test_listen_names_a_bad_secret_and_a_port_in_use(api, deployment, start):
     bad_secret = start(*TAHES, "listen", url=api.url, webhook_secret="hunter2")
-    in_use = start(*TAHES, "listen", "--port", str(receivers.port), url=api.url)
+    in_use = start(*TAHES, "listen", "--port", str(deployment.port), url=api.url)
     assert "hunter2" not in bad_secret[1]("^error: TAHES_WEBHOOK_SECRET: .*whsec_").string
     in_use[1](r"^error: Cannot listen on port \d+ \(address already in use\)")
     assert (bad_secret[0].wait(60), in_use[0].wait(60)) == (2, 1)
 
 
 def test_listen_says_what_to_do_when_the_services_will_not_reach_it(
-    api, deployment, receivers, start, monkeypatch
+    api, deployment, dead_url, start, monkeypatch
 ):
-    port, endpoint = free_port(), receivers.add()
+    port = free_port()
     results, _ = start(*TAHES, "serve", "results", "--port", str(port), webhook_allowed_networks="")
     eventually(lambda: any(one.status == "LISTEN" for one in psutil.Process(results.pid).net_connections()))
     monkeypatch.setenv("TAHES_API_KEY", deployment.operator_key)
     access = Access(f"http://127.0.0.1:{port}")
     with pytest.raises(CommandError, match=r"TAHES_WEBHOOK_ALLOWED_NETWORKS=127\.0\.0\.1/32"):
-        _own_webhook(access, endpoint.url, None, None).__enter__()
+        _own_webhook(access, dead_url, None, None).__enter__()
     monkeypatch.setattr(Client, "is_local", False)
     with pytest.raises(CommandError, match=r"tunnel.*TAHES_WEBHOOK_SECRET"):
-        _own_webhook(access, endpoint.url, None, None).__enter__()
-    assert endpoint.url not in api.operator.get("/v1/all-webhooks").text
+        _own_webhook(access, dead_url, None, None).__enter__()
+    assert dead_url not in api.operator.get("/v1/all-webhooks").text
 
 
 def test_a_receiver_hands_on_each_verified_event_once(api):
@@ -133,8 +132,7 @@ def test_a_receiver_hands_on_each_verified_event_once(api):
     assert len(refusals) == 6
 
 
-@pytest.mark.usefixtures("notifier")
-def test_the_receiver_in_the_docs_works_when_pasted(api, by_hand, start, tmp_path, monkeypatch):
+def test_the_receiver_in_the_docs_works_when_pasted(api, start, tmp_path, monkeypatch):
     (code,) = re.findall(r"```python\n(.*?)```", DOCS.read_text(), re.DOTALL)
     (tmp_path / "receiver.py").write_text(code)
     market, port = private_market(), free_port()
@@ -149,7 +147,7 @@ def test_the_receiver_in_the_docs_works_when_pasted(api, by_hand, start, tmp_pat
         prints("^listening")
         subscriber.post("/test")
         round_id = api.play(market, region)
-        by_hand.outcome(round_id)
+        api.outcome(round_id)
         messages = subscriber.wait_for(4, "delivered")
         assert post(api, url, subscriber.secret, id_=messages[0]["id"]) == 204
         assert post(api, url, OTHER_SECRET) == 401

@@ -1,0 +1,1 @@
+"""E-mail: who is told what, and how it is sent."""

@@ -1,0 +1,51 @@
+"""Turns notices into one plain-text message."""
+
+from collections.abc import Sequence
+from email.message import EmailMessage
+from email.policy import SMTP
+
+from tahes_platform.config.mail_settings import MailSettings
+from tahes_platform.mail.notices import Notice
+from tahes_platform.store.mail.queue import ClaimedMail
+
+# The longest line that mail allows. At the usual 78, Python would encode a long link in a header as if it
+# were prose, and no mail program would find it.
+_LONGEST_LINE = 998
+_WIRE = SMTP.clone(max_line_length=_LONGEST_LINE)
+_LONGEST_SUBJECT = 150
+
+
+def compose(mail: ClaimedMail, notices: Sequence[Notice], settings: MailSettings) -> bytes:
+    """Each attempt has the same Message-ID, by which a mail program can drop a repeat."""
+    console, message = settings.console_url, EmailMessage(SMTP)
+    message["From"], message["To"] = settings.sender, mail.to
+    message["Subject"] = _subject(notices)
+    message["Date"] = mail.created_at
+    message["Message-ID"] = f"<{mail.id}@{settings.sender.domain}>"
+    message["Auto-Submitted"] = "auto-generated"
+    parts = [_section(notice, console, with_heading=len(notices) > 1) for notice in notices]
+    if mail.leaving_token:
+        # RFC 8058: a mail program shows a button that posts to this address.
+        message["List-Unsubscribe"] = f"<{console}/v1/public/mail/leave/{mail.leaving_token}>"
+        message["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
+        parts.append(
+            f"-- \nChoose what you hear of: {console}/#/mail\n"
+            f"Stop all mail to this address: {console}/#/leave/{mail.leaving_token}"
+        )
+    text = "\n\n".join(parts) + "\n"
+    # Where it can be, the text is left as it is, so that a link can be copied from a file in the outbox.
+    is_plain = text.isascii() and max(map(len, text.splitlines())) <= _LONGEST_LINE
+    message.set_content(text, cte="7bit" if is_plain else "quoted-printable")
+    return message.as_bytes(policy=_WIRE)
+
+
+def _subject(notices: Sequence[Notice]) -> str:
+    # Python decodes `=?...?=` in a header, and that could spell a line break.
+    first = " ".join(notices[0].subject.split()).replace("=?", "= ?")[:_LONGEST_SUBJECT]
+    return first if len(notices) == 1 else f"{first}, and {len(notices) - 1} more"
+
+
+def _section(notice: Notice, console: str, with_heading: bool) -> str:
+    heading = [f"* {notice.subject}"] if with_heading else []
+    link = [f"{notice.action}:\n{console}/#/{notice.page}"] if notice.action else []
+    return "\n\n".join([*heading, notice.text, *link])

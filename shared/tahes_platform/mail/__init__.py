@@ -1,0 +1,1 @@
+"""What an e-mail says, before the notifier sends it."""

@@ -1,0 +1,1 @@
+"""E-mail: who gets it, and what is on its way."""
