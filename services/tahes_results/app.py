@@ -17,6 +17,7 @@ from tahes_results.routes import (
     messages,
     outcomes,
     prices,
+    quotes,
     webhooks,
 )
 
@@ -27,6 +28,7 @@ ROUTERS = [
     accounts.router,
     documents.router,
     prices.router,
+    quotes.router,
     events.router,
     webhooks.router,
     messages.router,

@@ -9,6 +9,7 @@ from itertools import chain, islice
 from typing import Annotated, NoReturn
 
 from tahes_api.client import Client, InvalidError, LedgerLease, NotFoundError, Round
+from tahes_api.models.orders import is_order_id
 from tahes_cli.commands.arguments import argument
 from tahes_cli.output.display import as_text, warn
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
@@ -78,23 +79,24 @@ def round_of_lease(
     site: str,
     channel: str | None,
     could_be_meant: Callable[[LedgerLease], bool],
-) -> "Round":
-    """A region means the one round in which the site won a lease that could be meant."""
-
-    def only_one(_rounds: Iterator["Round"]) -> "Round | None":
-        found = {
-            lease.round: f"{lease.round} ({'ended early' if lease.early_end else 'not ended'})"
-            for lease in client.leases(region=name, site=site)
-            if lease.site == site and channel in (None, lease.channel) and could_be_meant(lease)
-        }
-        if len(found) > 1:
-            cause = f"this could mean its leases from {len(found):,} rounds, so name the round"
-            raise CommandError(
-                as_text(f"site '{site}': {cause}: {', '.join(islice(found.values(), 5))}"), BAD_INPUT
-            )
-        return client.round(*found) if found else None
-
-    return _choose(client, name, only_one) or _lacking(name, f"no such lease for '{as_text(site)}'")
+) -> str:
+    """A region means the one round, or order, in which the site got a lease that could be meant."""
+    # With no round to pick, this still tells a round from a region, and refuses what is neither.
+    if is_order_id(name) or _choose(client, name, lambda rounds: next(islice(rounds, 1, 1), None)):
+        return name
+    found = {
+        lease.round: f"{lease.round} ({'ended early' if lease.early_end else 'not ended'})"
+        for lease in client.leases(region=name, site=site)
+        if lease.site == site and channel in (None, lease.channel) and could_be_meant(lease)
+    }
+    if len(found) > 1:
+        cause = f"this could mean its leases from {len(found):,} rounds, so name the round"
+        raise CommandError(
+            as_text(f"site '{site}': {cause}: {', '.join(islice(found.values(), 5))}"), BAD_INPUT
+        )
+    chosen = next(iter(found), None) or _lacking(name, f"no such lease for '{as_text(site)}'")
+    say(f"Round {as_text(chosen)}")
+    return chosen
 
 
 def _only_round_in(client: "Client", name: str, states: set[str], described: str) -> "Round | None":

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from tahes.sealing.bundles import unseal_bundle
 from tahes_api.models.ledger import LedgerLease, LedgerSale
+from tahes_api.models.orders import is_order_id
 from tahes_api.models.rounds import Round
 from tahes_cli.output.terminal import CommandError
 from tahes_platform.billing.statements import make_statement, statement_csv
@@ -53,10 +54,12 @@ class Archiver:
         store, files = self._store, {"round.json": round_.model_dump_json().encode()}
         if round_.state != "cleared":
             return files
-        files["audit.json"] = unseal_bundle(
-            self._keyring.private("audit"), await store.results.sealed_bundle(round_)
-        )
-        files["outcome.json"] = await store.results.outcome(round_)
+        if is_order_id(round_.id):
+            files = {"order.json": await store.orders.get(round_.id)}
+        else:
+            sealed = await store.results.sealed_bundle(round_)
+            files["audit.json"] = unseal_bundle(self._keyring.private("audit"), sealed)
+            files["outcome.json"] = await store.results.outcome(round_)
         if round_.lease_ends_at:
             selection = Selection(round=round_.id)
             files["leases.json"] = await _every_row(store.trades.leases, selection)

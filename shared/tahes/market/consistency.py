@@ -36,8 +36,12 @@ def channel_problems(place: Location, channel: ChannelFacts, rules: Rules) -> It
         yield (*place, "frequency_mhz"), "a frequency gives a range only with a `propagation` model"
     elif channel.range_m is None and model_at(rules.propagation, channel.frequency_mhz) is None:
         yield (*place, "frequency_mhz"), "no `propagation` model has this frequency in its range"
+    yield from price_problems(place, channel, currency(rules.currency))
+
+
+def price_problems(place: Location, channel: ChannelFacts, money: Currency) -> Iterator[PlacedCause]:
     for field, price in ("guide_price", channel.guide_price), ("posted_price", channel.posted_price):
-        if price is not None and (problem := currency(rules.currency).problem(price)):
+        if price is not None and (problem := money.problem(price)):
             yield (*place, field), problem
     if channel.posted_price is not None and None in (channel.frequency_mhz, channel.bandwidth_mhz):
         yield (

@@ -14,6 +14,7 @@ from tahes.files.formats.text import decode
 from tahes.files.source import Readable, load, refusal
 from tahes.market.market import Market
 from tahes.market.outcome import Outcome
+from tahes.proof.orders import is_order
 from tahes.proof.receipts import CommitmentList, KeptReceipt, Receipt
 
 _ReceiptT = TypeVar("_ReceiptT", bound=Receipt)
@@ -24,10 +25,10 @@ _KEY = r"[A-Za-z0-9+/]{43}="
 _ANOTHER_DOCUMENT = re.compile(r"(?<=\})\s*\n(?=\{)")
 
 
-def read_bundle(path: Readable) -> dict[str, Any]:
+def read_bundle(path: Readable, *, or_order: bool = False) -> dict[str, Any]:
     source = load(path, _MAX_BUNDLE_BYTES)
     document = parse_json(source.name, decode(source, None), float)
-    if not isinstance(document, dict) or "format" not in document:
+    if not isinstance(document, dict) or not ("format" in document or (or_order and is_order(document))):
         raise refusal(source.name, "this is not an audit bundle")
     return document
 

@@ -16,6 +16,7 @@ Purpose = Literal[
     "tahes list terms 1",
     "tahes outcome 1",
     "tahes outcome 2",
+    "tahes order 1",
 ]
 
 

@@ -49,6 +49,7 @@ from tahes_api.models.ledger import (
     StatementTotal,
 )
 from tahes_api.models.mail import MailAddress, MailHealth, MailMessage
+from tahes_api.models.orders import Order, OrderedLease, Quote
 from tahes_api.models.participants import Identity, IssuedKey, OperatorAction, Participant, SigningKeys
 from tahes_api.models.previews import Preview, RowChange, TableChanges
 from tahes_api.models.prices import ChannelPrices
@@ -121,11 +122,14 @@ __all__ = [
     "OpenEntry",
     "OperatorAction",
     "OperatorDetails",
+    "Order",
+    "OrderedLease",
     "Participant",
     "Party",
     "Preview",
     "ProbeData",
     "ProofError",
+    "Quote",
     "Receipt",
     "RefusedError",
     "Region",

@@ -15,6 +15,7 @@ from tahes_api.client._events import EventCalls
 from tahes_api.client._keys import KeyCalls
 from tahes_api.client._ledger import LedgerCalls
 from tahes_api.client._mail import MailCalls
+from tahes_api.client._orders import OrderCalls
 from tahes_api.client._participants import ParticipantCalls
 from tahes_api.client._regions import RegionCalls
 from tahes_api.client._rounds import RoundCalls
@@ -33,6 +34,7 @@ class Client(
     LedgerCalls,
     AccountCalls,
     DocumentCalls,
+    OrderCalls,
     WebhookCalls,
     EventCalls,
     MailCalls,

@@ -34,6 +34,7 @@ OptInEventType = Literal[
     "invoice.issued",
     "lease.ending",
     "application.received",
+    "order.filled",
 ]
 EventType = Literal[RoundEventType, OptInEventType]
 # What a reader gets if it names no type.
@@ -123,6 +124,13 @@ class LeaseEndingData(SubjectData):
     lease_count: int
 
 
+class OrderData(SubjectData):
+    buyer: str | None = Field(None, description="Not given to a seller.")
+    channels: list[str] = Field(description="A seller is given only its own.")
+    starts_at: datetime
+    ends_at: datetime
+
+
 # The model of each one's `data`, and what it means.
 OPT_IN_EVENTS: dict[OptInEventType, tuple[type[SubjectData], str]] = {
     "participant.suspended": (SuspensionData, "The operator suspended the participant `subject`."),
@@ -133,6 +141,7 @@ OPT_IN_EVENTS: dict[OptInEventType, tuple[type[SubjectData], str]] = {
         SubjectData,
         "The application `subject` is confirmed, and waits for the operator.",
     ),
+    "order.filled": (OrderData, "The order `subject` leased these channels at their posted prices."),
 }
 
 

@@ -22,6 +22,7 @@ from structlog.contextvars import bound_contextvars
 
 from tahes.errors import InputError, Problem
 from tahes_api.models.base import SLUG_PATTERN
+from tahes_api.models.orders import is_order_id
 from tahes_platform.http.bodies import (
     PARTICIPANTS_LARGE_BODY,
     SMALL_BODY,
@@ -49,6 +50,7 @@ _JSON_TYPE = (b"content-type", b"application/json")
 _is_slug = re.compile(SLUG_PATTERN).fullmatch
 # A larger body of the operator's is read in a process of its own.
 _HEAVY_BYTES = 4 * 2**20
+_OF_LEASES = "/v1/rounds/{round}/lease"
 
 _heavy: set[Callable[..., Any]] = set()
 _large_bodied: set[Callable[..., Any]] = set()
@@ -157,6 +159,9 @@ async def _require_known_place(call: KeyCall, path: dict[str, str]) -> None:
     if "region" in path and not await call.may_know_of(path["region"]):
         raise no_region(path["region"])
     if "round" in path and not await call.may_know_of(region_of(path["round"])):
+        raise no_round(path["round"])
+    # An order is kept as a round, but has only a round's leases.
+    if is_order_id(path.get("round", "")) and not call.scope["route"].path.startswith(_OF_LEASES):
         raise no_round(path["round"])
 
 

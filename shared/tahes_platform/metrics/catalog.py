@@ -26,6 +26,8 @@ def of_market(reading: Reading) -> Iterator[Metric]:
     yield CounterMetricFamily("tahes_bids", "Site bids accepted.", counts["bids"])
     yield CounterMetricFamily("tahes_leases", "Leases won in cleared rounds.", counts["leases"])
     yield CounterMetricFamily("tahes_channels_sold", "Channels sold in cleared rounds.", counts["sales"])
+    yield CounterMetricFamily("tahes_orders", "Orders filled at posted prices.", counts["orders"])
+    yield CounterMetricFamily("tahes_ordered_leases", "Leases made by orders.", counts["ordered_leases"])
     yield CounterMetricFamily(
         "tahes_schedule_gaps",
         "Times that a schedule missed one round, or several in a row.",

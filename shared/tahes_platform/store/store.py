@@ -16,6 +16,7 @@ from tahes_platform.store.ledger.contracts import Contracts
 from tahes_platform.store.ledger.invoices import Invoices
 from tahes_platform.store.ledger.lease_notices import LeaseNotices
 from tahes_platform.store.ledger.ledger import Ledger
+from tahes_platform.store.ledger.orders import Orders
 from tahes_platform.store.ledger.prices import Prices
 from tahes_platform.store.ledger.trades import Trades
 from tahes_platform.store.mail.addresses import MailAddresses
@@ -55,6 +56,7 @@ class Store:
         self.contracts = Contracts(database)
         self.invoices = Invoices(database)
         self.lease_notices = LeaseNotices(database)
+        self.orders = Orders(database)
         self.prices = Prices(database)
         self.schedules = Schedules(database)
         self.presence = Presence(database)

@@ -24,6 +24,8 @@ def body_for(method, path):
         return {"ask": "5"}
     if method == "POST" and path.endswith(("bids", "bid-trials")):
         return {"sites": {"depot": {"*": "5"}}}
+    if path.endswith("/posted-price"):
+        return {"posted_price": "5"}
     if path.endswith("/changes"):
         return {"bids": {"depot": {"*": "5"}}}
     if method == "POST" and path.endswith(("/keys", "/invitations")):
@@ -73,7 +75,7 @@ def test_each_route_admits_its_callers_and_no_others(by_hand, world):
         for caller in sorted(ANYONE - allowed):
             expected = {401} if caller in ("nobody", "unknown", "revoked") else {403}
             # That a site has a lease, or that a document exists, is itself private.
-            is_private = any(word in path for word in ("/leases/", "/contracts/", "/invoices/"))
+            is_private = any(word in path for word in ("/leases/", "/contracts/", "/invoices/", "/orders/"))
             expected |= {404} if (caller, method, is_private) == ("stranger", "GET", True) else set()
             reply = reply_to(caller, method, path)
             # If a colleague may make the call, only the role stands in the way.

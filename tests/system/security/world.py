@@ -20,7 +20,16 @@ def build_world(by_hand, receiver_url):
     ok(api.operator.put(f"/v1/regions/{region}/schedule", json={"cron": "0 9 * * *", "bidding_seconds": 60}))
     webhook = ok(owner.post("/v1/webhooks", json={"url": receiver_url}))["id"]
     message = ok(owner.post(f"/v1/webhooks/{webhook}/test"))["id"]
+    ok(owner.put(f"/v1/regions/{region}/channels/c1/posted-price", json={"posted_price": "1"}))
+    order = {
+        "sites": ["hill"],
+        "bandwidth_mhz": 10,
+        "starts_at": in_seconds(7_200),
+        "ends_at": in_seconds(9_000),
+    }
+    placed = owner.post(f"/v1/regions/{region}/orders", json=order | {"max_price": "1", "request_id": "r"})
     return {
+        "order": ok(placed)["id"],
         "region": region,
         "round": api.open(region),
         "cleared": cleared,

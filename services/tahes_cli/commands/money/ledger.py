@@ -111,7 +111,7 @@ def end(
         return lease.ends_at > max(now, lease.starts_at) or (refund and bool(lease.refundable))
 
     with access.client() as client:
-        round_id = round_of_lease(client, name, site, channel, could_be_meant).id
+        round_id = round_of_lease(client, name, site, channel, could_be_meant)
         ended = client.end_lease(
             round_id, site, reason, channel=channel, ends_at=ends_at, refund="pro_rata" if refund else None
         )
@@ -123,7 +123,7 @@ def end(
 def refund(name: LeaseRound, site: Site, display: Display, access: Access, channel: Channel = None) -> None:
     """Credit the buyer for the unused time of a lease that was ended early. This ends no lease."""
     with access.client() as client:
-        round_id = round_of_lease(client, name, site, channel, lambda lease: bool(lease.early_end)).id
+        round_id = round_of_lease(client, name, site, channel, lambda lease: bool(lease.early_end))
         display.record(client.refund_lease(round_id, site, channel=channel), _LEASE)
 
 

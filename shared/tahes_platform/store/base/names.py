@@ -33,6 +33,8 @@ ROUND_STATES = PREFIX + "rounds:states"  # Hash: state to count.
 OPEN_ROUNDS = PREFIX + "rounds:open"  # Sorted set, by deadline.
 WORKING_ROUNDS = PREFIX + "rounds:working"  # Sorted set, by the time at which it counts as stalled.
 UNFINISHED_ROUNDS = PREFIX + "rounds:unfinished"  # Sorted set: the same rounds, by their close or retry.
+FAILED_ROUNDS = PREFIX + "rounds:failed"  # Sorted set: those of the finished that can be retried.
+ROUND_OPENS = PREFIX + "rounds:opens"  # How many have ever opened.
 FINISHED_ROUNDS = PREFIX + "rounds:finished"  # Sorted set, by the time at which it finished.
 
 LEDGER = PREFIX + "ledger"  # Sorted set: rounds that recorded leases, by the end of their term.

@@ -24,6 +24,8 @@ _RUN_WHEN_FULL = {
     "trim_events",
     "prune_history",
     "list_keys",
+    "list_scheduled_regions",
+    "list_unfinished_rounds",
 }
 # `tahes archive` migrates the data first.
 _RUN_WHEN_FULL |= {"plan_lease_notices", "name_keys"}

@@ -3,7 +3,7 @@
 local PARTS = {
   'outcome', 'totals', 'results', 'bundle', 'leases', 'sales', 'accounts', 'lease-places', 'ended', 'refunds',
   'refunded-to', 'invoices', 'parties', 'lease-terms', 'told-of-end',
-  'taken-out',
+  'taken-out', 'order',
 }
 
 local round = read_round(args.id)
@@ -72,5 +72,10 @@ for _, kind in ipairs(ALL_KINDS) do
   call('UNLINK', key('round', round.id, kind, 'marks'), key('round', round.id, 'standing', kind, 'marks'))
 end
 call('UNLINK', key('round', round.id))
-call('HINCRBY', key('rounds', 'states'), round.state, -1)
+if round.order then
+  call('ZREM', key('region', round.region, 'orders'), round.id)
+  call('ZREM', key('region', round.region, 'orders-of', round.order), round.id)
+else
+  call('HINCRBY', key('rounds', 'states'), round.state, -1)
+end
 return 'ok'

@@ -41,8 +41,7 @@ local function count_earlier_bids(buyer, currency, max_bid)
     })
   end
 
-  local has_failed = tonumber(call('HGET', key('rounds', 'states'), 'failed') or 0) > 0
-  for _, index in ipairs({'open', 'working', has_failed and 'finished' or nil}) do
+  for _, index in ipairs({'open', 'working', 'failed'}) do
     for _, id in ipairs(rounds_of(buyer, call('ZRANGE', key('rounds', index), 0, -1))) do
       local round = round_facts(id)
       if round.binds and round.currency == currency and not round.is_over then

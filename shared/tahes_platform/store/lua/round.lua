@@ -33,6 +33,8 @@ end
 local function move(round, state)
   if round.state then call('HINCRBY', key('rounds', 'states'), round.state, -1) end
   call('HINCRBY', key('rounds', 'states'), state, 1)
+  if round.state == 'failed' then call('ZREM', key('rounds', 'failed'), round.id) end
+  if state == 'failed' then call('ZADD', key('rounds', 'failed'), 0, round.id) end
   set(round, 'state', state)
   for _, field in ipairs({'claim', 'claimed_at', 'attempts', 'waiting', 'sent_at'}) do set(round, field, nil) end
 end

@@ -79,11 +79,19 @@ async def _list_retired_regions(database: Database) -> None:
                 await database.commit(even_when_full("ZADD", names.RETIRED_REGION_IDS, 0, id_))
 
 
+async def _list_failed_rounds(database: Database) -> None:
+    (ids,) = await database.read(("ZRANGE", names.FINISHED_ROUNDS, 0, -1), extra_seconds=BULK_SECONDS)
+    for piece in pieces_of(ids):
+        states = await database.read(*(("HGET", names.round_(id_.decode()), "state") for id_ in piece))
+        for id_ in (id_ for id_, state in zip(piece, states, strict=True) if state == b"failed"):
+            await database.commit(even_when_full("ZADD", names.FAILED_ROUNDS, 0, id_))
+
+
 # By the format that they lead to.
 _STEPS: dict[int, list[Callable[[Database], Awaitable[None]]]] = {
     2: [_name_keys, _book_rounds, _list_former_owners],
     # The number also keeps out earlier releases, which would ignore fees and packages.
-    3: [_plan_lease_notices, _list_retired_regions],
+    3: [_list_failed_rounds, _plan_lease_notices, _list_retired_regions],
 }
 
 
