@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from tahes.errors import InputError, Problem, place_of
-from tahes.limits import MAX_PACKAGE_BUYERS, MAX_PACKAGE_SITES, MAX_PACKAGES
+from tahes.limits import MAX_PACKAGE_BUYERS, MAX_PACKAGE_SITES, MAX_PACKAGES, MAX_PLACEMENTS
 from tahes.market.fields import PlacedCause
 from tahes.market.geography import ChannelFacts
 from tahes.market.packages import PackageFacts, package_problems
@@ -84,7 +84,7 @@ class PackageChecks:
         sites, widths = await self._catalogs.get(
             (venue.scope, venue.region_version), lambda: self._read(venue)
         )
-        _require_room(len(content["packages"]), len({site["buyer"] for site in sites.values()}))
+        _require_room(len(content["packages"]), len({site["buyer"] for site in sites.values()}), widths)
         checked = CheckedPackages(content, sites, widths)
         if problems := await asyncio.to_thread(list, checked.problems(venue, buyer)):
             raise InputError(*(Problem(place_of(place), cause) for place, cause in problems))
@@ -106,14 +106,15 @@ class PackageChecks:
         return await catalogs.rows(venue.catalog, "sites"), widths
 
 
-def _require_room(package_count: int, buyer_count: int) -> None:
-    """Buyers share a round's limit equally, so that none can shut out another or make the round fail."""
+def _require_room(package_count: int, buyer_count: int, widths: Widths) -> None:
+    """Buyers share a round's limits equally, so that none can shut out another or make the round fail."""
     if buyer_count > MAX_PACKAGE_BUYERS:
         message = f"Packages are taken only in a region of up to {MAX_PACKAGE_BUYERS:,} buyers. {_TOO_LARGE}"
         raise ConflictError("too_many_packages", message)
-    if package_count > (share := MAX_PACKAGES // max(buyer_count, 1)):
+    in_all = min(MAX_PACKAGES, MAX_PLACEMENTS // max(widths.start_count, 1))
+    if package_count > (share := in_all // max(buyer_count, 1)):
         message = (
-            f"Each buyer can send {share:,} packages here, since a round takes {MAX_PACKAGES:,} in all. "
+            f"Each buyer can send {share:,} packages here, since a round on these channels takes {in_all:,}. "
             "Send fewer alternatives."
         )
         raise ConflictError("too_many_packages", message)

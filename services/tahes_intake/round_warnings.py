@@ -3,8 +3,9 @@
 import asyncio
 from dataclasses import replace
 
+from tahes.auction.registry import get_mechanism
 from tahes.errors import InputError
-from tahes.limits import MAX_CONFLICT_PAIRS
+from tahes.limits import MAX_CONFLICT_PAIRS, MAX_PACKAGE_BUYERS, MAX_PACKAGE_SITES
 from tahes.radio.layout.build import build_layout
 from tahes_api.models.regions import is_throwaway_region
 from tahes_api.models.rounds import Round
@@ -35,20 +36,34 @@ class RoundWarnings:
             catalog = (await self._store.rounds.get(round_.id)).catalog
             taken_out = await self._store.entries.taken_out(round_.id)
             warnings += await self._crowding.get(
-                (catalog, taken_out), lambda: self._count(catalog, taken_out)
+                (catalog, taken_out), lambda: self._count(catalog, taken_out, round_.mechanism)
             )
         return round_.model_copy(update={"warnings": warnings})
 
     async def of_region(self, region: str) -> list[str]:
         """What would be said of a round that opened now."""
-        fixed = Catalog(region, (await self._store.regions.get(region)).version)
-        return await self._crowding.get((fixed, TakenOut()), lambda: self._count(Catalog(region), TakenOut()))
+        found = await self._store.regions.get(region)
+        key, mechanism = (Catalog(region, found.version), TakenOut()), found.summary.mechanism
+        return await self._crowding.get(key, lambda: self._count(Catalog(region), TakenOut(), mechanism))
 
-    async def _count(self, catalog: Catalog, taken_out: TakenOut) -> list[str]:
+    async def _count(self, catalog: Catalog, taken_out: TakenOut, mechanism: str) -> list[str]:
+        if get_mechanism(mechanism).takes_packages:
+            return await self._too_large_for_packages(catalog)
         site_count, channel_count = await self._store.catalogs.counts(catalog)
         if site_count * (site_count - 1) // 2 * channel_count <= MAX_CONFLICT_PAIRS:
             return []
         return await aside_if_large(self._service, catalog, _crowding, catalog, taken_out)
+
+    async def _too_large_for_packages(self, catalog: Catalog) -> list[str]:
+        catalogs = self._store.catalogs
+        if (await catalogs.counts(catalog))[0] <= MAX_PACKAGE_SITES and (
+            len(set((await catalogs.buyers(catalog)).values())) <= MAX_PACKAGE_BUYERS
+        ):
+            return []
+        return [
+            f"The packages auction takes at most {MAX_PACKAGE_SITES:,} sites and {MAX_PACKAGE_BUYERS} buyers, and "
+            "this region has more, so every package will be refused. Split the region, or use vickrey."
+        ]
 
 
 async def _crowding(service: Service, catalog: Catalog, taken_out: TakenOut) -> list[str]:

@@ -16,6 +16,7 @@ from tahes_results.routes import (
     mail,
     messages,
     outcomes,
+    packages,
     prices,
     quotes,
     webhooks,
@@ -23,6 +24,7 @@ from tahes_results.routes import (
 
 ROUTERS = [
     outcomes.router,
+    packages.router,
     interference.router,
     ledger.router,
     accounts.router,

@@ -45,3 +45,11 @@ def _stranded_row(buyer: str, package: Json, site: str) -> Json:
     facts = {name: package[name] for name in ("id", "sites", "bandwidth_mhz")}
     row = PackageResult(buyer=buyer, won=False, code="site_not_in_round", reason=reason, **facts)
     return row.model_dump(mode="json")
+
+
+def search_counts(outcome: Json) -> dict[str, int]:
+    """What the metrics record of a round of packages. Nothing for any other round."""
+    if "proven" not in outcome:
+        return {}
+    won = [package["won"] for package in outcome.get("packages", ())]
+    return {"packages_won": sum(won), "packages_lost": won.count(False), "proven": int(outcome["proven"])}

@@ -67,7 +67,7 @@ def own_entries(client: Client, round_: Round) -> OwnEntries | None:
 
 
 def _by_kind(desk: Desk) -> dict[Kind, Iterator[Entry]]:
-    return {"bid": desk.bids(), "ask": desk.asks()}
+    return {"bid": desk.bids(), "ask": desk.asks(), "packages": filter(None, [desk.packages()])}
 
 
 def findings(round_: Round, kept: Kept, signed: CommitmentList, own: OwnEntries | None) -> list[Finding]:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
 from functools import partial
-from typing import Self, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 from tahes import InputError, Market, Outcome, Problem
 from tahes.limits import MAX_ID_LENGTH
@@ -98,7 +98,11 @@ class Submission:
         self._operator.close_round(self.round_id)
         outcome = cast(Outcome, self._operator.wait_for_result(self.round_id))
         self._has_finished = True
-        return outcome
+        if not outcome.packages:
+            return outcome
+        name_of = {id_: name for name, id_ in self.participants.items()}
+        packages = [one.model_copy(update={"buyer": name_of[one.buyer]}) for one in outcome.packages]
+        return outcome.model_copy(update={"packages": packages})
 
     def _add(self, owners: list[str]) -> None:
         ids = [self.participants[owner] for owner in owners]
@@ -129,13 +133,18 @@ class Submission:
 
 
 def enter_all(market: Market, desk_of: Callable[[str], Desk]) -> list[Receipt]:
-    """Send a market's asks and bids, each at its owner's desk."""
+    """Send a market's asks, bids and packages, each at its owner's desk."""
     bids: defaultdict[str, dict[str, dict[str, Decimal]]] = defaultdict(dict)
     for site in market.sites:
         bids[site.buyer][site.id] = site.bids
     calls = [partial(desk_of(one.seller).ask, one.id, one.ask) for one in market.channels]
     for buyer, sites in bids.items():
         calls += [partial(desk_of(buyer).bid_many, batch) for batch in batches(sites, len)]
+    packages: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
+    for package in market.packages:
+        packages[package.buyer].append(package.model_dump(exclude={"buyer"}))
+    for buyer, own in packages.items():
+        calls.append(partial(desk_of(buyer).bid_packages, own, budget=market.budgets.get(buyer)))
     return _together(calls)
 
 

@@ -30,7 +30,7 @@ from tahes_platform.store.rounds.work import Outputs, Verdict
 from tahes_platform.webhooks.payloads import totals_of
 from tahes_worker.job import Job, OutdatedError
 from tahes_worker.lineup import Lineup, add_sites, read_lineup
-from tahes_worker.packages import OpenedPackages, open_packages
+from tahes_worker.packages import OpenedPackages, open_packages, search_counts
 from tahes_worker.persistence import persistently
 from tahes_worker.searching import search
 from tahes_worker.stages.grouping import require_fixed_commitments
@@ -131,7 +131,7 @@ def _clear(job: Job, inputs: _Inputs, stop: Event | None = None) -> _Cleared:
         outputs |= ledger_outputs(geography, outcome, job.round.issue_invoices)
     outputs[BUNDLE] = sealer.sealed()
     leases, sales = outcome["leases"], outcome["sales"]
-    return _Cleared(outputs, {"lease_count": len(leases), "sale_count": len(sales)})
+    return _Cleared(outputs, {"lease_count": len(leases), "sale_count": len(sales)} | search_counts(outcome))
 
 
 def _open_market(

@@ -15,11 +15,14 @@ _ROUNDING_HZ = 8
 
 
 class Widths:
-    """Three adjacent channels of 10 MHz fill 10, 20 and 30 MHz, with one, two and three channels."""
+    """Three adjacent channels of 10 MHz fill 10, 20 and 30 MHz, with one, two and three channels.
+
+    A block of any width can start at no more than `start_count` frequencies.
+    """
 
     def __init__(self, channels: Iterable[Tuned]) -> None:
         bands = frozenset(band for one in channels if one.bandwidth_mhz and (band := band_of(one)))
-        self._counts = _channel_counts(bands)
+        self._counts, self.start_count = _channel_counts(bands), len({band.low_hz for band in bands})
 
     def in_mhz(self) -> list[float]:
         """Narrowest first."""

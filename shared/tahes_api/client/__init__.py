@@ -23,7 +23,7 @@ from tahes_api.models.applications import Application, FrontDoor
 from tahes_api.models.availability import ClosedChannels, SiteAvailability
 from tahes_api.models.contracts import Contract, ContractChannel, ContractLease, Party
 from tahes_api.models.details import Details, OperatorDetails
-from tahes_api.models.entries import Entry, OpenEntry, Trial, Turnout
+from tahes_api.models.entries import Entry, OpenEntry, PackagesEntry, Trial, Turnout
 from tahes_api.models.events import (
     AsksLeftOutData,
     ClearedData,
@@ -50,6 +50,7 @@ from tahes_api.models.ledger import (
 )
 from tahes_api.models.mail import MailAddress, MailHealth, MailMessage
 from tahes_api.models.orders import Order, OrderedLease, Quote
+from tahes_api.models.packages import BandPlan, NewPackage, PackagePreview, PackageTrial
 from tahes_api.models.participants import Identity, IssuedKey, OperatorAction, Participant, SigningKeys
 from tahes_api.models.previews import Preview, RowChange, TableChanges
 from tahes_api.models.prices import ChannelPrices
@@ -75,6 +76,7 @@ __all__ = [
     "AsksLeftOutData",
     "Attempt",
     "Backlog",
+    "BandPlan",
     "ChannelFacts",
     "ChannelPrices",
     "ClearedData",
@@ -116,6 +118,7 @@ __all__ = [
     "Message",
     "Minute",
     "MissedOccurrences",
+    "NewPackage",
     "NotClearedError",
     "NotFoundError",
     "Occurrence",
@@ -124,6 +127,9 @@ __all__ = [
     "OperatorDetails",
     "Order",
     "OrderedLease",
+    "PackagePreview",
+    "PackageTrial",
+    "PackagesEntry",
     "Participant",
     "Party",
     "Preview",

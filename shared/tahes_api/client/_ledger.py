@@ -8,7 +8,14 @@ from tahes_api.client._address import path_of
 from tahes_api.client._base import Calls, When, document, time_of
 from tahes_api.client._connection import Query
 from tahes_api.models.base import Page
-from tahes_api.models.ledger import LeaseEnding, LedgerLease, LedgerSale, Statement
+from tahes_api.models.ledger import (
+    EndedLeases,
+    LeaseEnding,
+    LedgerLease,
+    LedgerSale,
+    PackageEnding,
+    Statement,
+)
 
 _LEASE = "/v1/rounds/{}/leases/{}"
 
@@ -52,6 +59,24 @@ class LedgerCalls(Calls):
         return self._call(
             LedgerLease, "POST", path_of(_LEASE + "/end", round_id, site), body, {"channel": channel}
         )
+
+    def end_package(
+        self,
+        round_id: str,
+        buyer: str,
+        package: str,
+        reason: str,
+        *,
+        sites: list[str] | None = None,
+        channels: list[str] | None = None,
+        ends_at: When | None = None,
+        refund: Literal["pro_rata"] | None = None,
+    ) -> list[LedgerLease]:
+        """As `end_lease`, for every lease that a package won, or for those at these sites and channels."""
+        named = {"sites": sites, "channels": channels}
+        body = document(PackageEnding, reason=reason, ends_at=time_of(ends_at), refund=refund, **named)
+        path = path_of("/v1/rounds/{}/won-packages/{}/{}/end", round_id, buyer, package)
+        return self._call(EndedLeases, "POST", path, body).leases
 
     def refund_lease(self, round_id: str, site: str, *, channel: str | None = None) -> LedgerLease:
         """Credit the buyer for the time after an early end. It ends nothing, and is safe to repeat."""

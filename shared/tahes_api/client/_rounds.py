@@ -15,6 +15,7 @@ from tahes_api.client._errors import ConflictError, NotClearedError
 from tahes_api.models.availability import SiteAvailability
 from tahes_api.models.base import Page
 from tahes_api.models.entries import Turnout
+from tahes_api.models.packages import BandPlan
 from tahes_api.models.regions import RegionChannel
 from tahes_api.models.rounds import Cancellation, Extension, NewRound, Round
 
@@ -122,6 +123,10 @@ class RoundCalls(Calls):
         """What the other winners' signals add up to at each winner. A participant gets only its own sums."""
         path = path_of(_ROUND + "/interference", round_id)
         return self._call(Interference, "GET", path, query={"adjacent_db": str(adjacent_db)})
+
+    def band_plan(self, round_id: str) -> BandPlan:
+        """Who holds which frequencies in each area, after a round of packages, as far as you may know."""
+        return self._call(BandPlan, "GET", path_of(_ROUND + "/band-plan", round_id))
 
     def audit_bundle(self, round_id: str) -> bytes:
         """The JSON file that `tahes verify` reads. It holds every bid and ask."""

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from tahes.market.fields import Document, OptionalId, OptionalName, Time
+from tahes.market.fields import Document, Id, OptionalId, OptionalName, Time
 from tahes.market.outcome import Money
 from tahes_api.models.base import OptionalMoney, Reason, Reply
 
@@ -15,6 +15,15 @@ class LeaseEnding(Document):
     ends_at: Time | None = Field(None, description="A time to come. Absent: now.")
     refund: Literal["pro_rata"] | None = Field(
         None, description="Credit the buyer for the unused time, at the operator's cost."
+    )
+
+
+class PackageEnding(LeaseEnding):
+    """With neither list, every lease of the package ends."""
+
+    sites: list[Id] | None = Field(None, min_length=1, description="End only its leases at these sites.")
+    channels: list[Id] | None = Field(
+        None, min_length=1, description="End only its leases on these channels."
     )
 
 
@@ -42,6 +51,7 @@ class LedgerLease(_Trade):
     site_name: OptionalName = None
     buyer: str
     network: OptionalId = None
+    package: OptionalId = Field(None, description="The id of its buyer's package, if one won it.")
     price: Money
     frequency_mhz: float | None = None
     bandwidth_mhz: float | None = None
@@ -51,6 +61,10 @@ class LedgerLease(_Trade):
     early_end: EarlyEnd | None = None
     refunded: OptionalMoney = Field(None, description="After an early end: how much of the price went back.")
     refundable: OptionalMoney = Field(None, description="After an early end: what a refund would add now.")
+
+
+class EndedLeases(Reply):
+    leases: list[LedgerLease]
 
 
 class LedgerSale(_Trade):

@@ -44,7 +44,7 @@ def ledger_outputs(geography: Geography, outcome: Json, issues_invoices: bool) -
     if not outcome["leases"]:
         return {}
     ids = lease_ids((lease["site"], lease["channel"]) for lease in outcome["leases"])
-    leases = dict(zip(ids, _lease_records(geography, outcome["leases"]), strict=True))
+    leases = dict(zip(ids, _lease_records(geography, outcome), strict=True))
     sales = [
         SaleRecord(
             channel=sale["channel"],
@@ -107,7 +107,7 @@ def _with_invoice_lines(
     return joined
 
 
-def _lease_records(geography: Geography, leases: list[Json]) -> Iterator[LeaseRecord]:
+def _lease_records(geography: Geography, outcome: Json) -> Iterator[LeaseRecord]:
     """Each keeps its own place, transmitter, range and band, since its site and channel may change later."""
     ranges, channels = ranges_m(geography), geography.channels
     row_of = dict(zip(geography.sites, count()))
@@ -115,7 +115,10 @@ def _lease_records(geography: Geography, leases: list[Json]) -> Iterator[LeaseRe
     transmitter = {field: column_of(geography.sites, field) for field in TRANSMITTER_FIELDS}
     transmitter["building_loss_db"] = [loss_db or None for loss_db in transmitter["building_loss_db"]]
     transmitter = {field: column for field, column in transmitter.items() if column.count(None) < len(column)}
-    for site, of_site in groupby(leases, itemgetter("site")):
+    package_at = {
+        site: one["id"] for one in outcome.get("packages", ()) if one["won"] for site in one["sites"]
+    }
+    for site, of_site in groupby(outcome["leases"], itemgetter("site")):
         row, won = row_of[site], list(of_site)
         for lease in won:
             channel, on_channel = channels[lease["channel"]], ranges[lease["channel"]]
@@ -134,6 +137,7 @@ def _lease_records(geography: Geography, leases: list[Json]) -> Iterator[LeaseRe
                 "site_name": names[row],
                 "network": networks[row],
                 "area": channel.area,
+                "package": package_at.get(site),
                 **{field: column[row] for field, column in transmitter.items()},
                 "channels": [one["channel"] for one in won] if won[1:] and lease is won[0] else None,
             }

@@ -52,6 +52,16 @@ def of_rounds(reading: Reading, totals: Totals) -> Iterator[Metric]:
         ["state"],
         ("cleared", "cancelled", "failed"),
     )
+    yield totals.counter(
+        "packages", "tahes_packages", "Packages in cleared rounds.", ["result"], ("won", "lost")
+    )
+    yield totals.counter(
+        "searches",
+        "tahes_package_searches",
+        "Cleared rounds of packages, by whether the search had time to prove its outcome the best.",
+        ["result"],
+        ("proven", "unproven"),
+    )
     yield totals.histogram(
         "stage",
         "tahes_stage_duration_seconds",

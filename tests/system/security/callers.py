@@ -74,7 +74,7 @@ _UNDER = {
         (ANY_TRADER, "DELETE", "/standing-entries /standing-packages"),
         (PARTICIPANT, "GET", "/standing-packages"),
         (ANY_TRADER, "PUT", "/standing-packages"),
-        (ANY_TRADER, "POST", "/standing-package-trials"),
+        (ANY_TRADER, "POST", "/standing-package-trials /package-previews"),
     ],
     "/v1/rounds/{round}": [
         (ANY_KEY, "GET", ". /result /interference /commitments /availability /channels"),
@@ -91,7 +91,9 @@ _UNDER = {
         (ANY_TRADER, "DELETE", "/entries /packages"),
         (PARTICIPANT, "GET", "/packages"),
         (ANY_TRADER, "PUT", "/packages"),
-        (ANY_TRADER, "POST", "/package-trials"),
+        (ANY_TRADER, "POST", "/package-trials /package-previews"),
+        (ANY_KEY, "GET", "/band-plan"),
+        (OPERATORS_ADMIN, "POST", "/won-packages/{participant}/{package}/end"),
     ],
     "/v1/console/regions/{region}": [
         (OPERATORS_ADMIN, "POST", "/files/sites /files/channels /files/zones"),

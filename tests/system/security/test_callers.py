@@ -90,7 +90,7 @@ def test_each_route_admits_its_callers_and_no_others(by_hand, world):
         for caller in sorted(ALLOWED[method, path], reverse=True):
             status = reply_to(caller, method, path).status_code
             # Nobody has packages under this world's auction.
-            is_read = method == "GET" and not path.endswith(("/readyz", "packages"))
+            is_read = method == "GET" and not path.endswith(("/readyz", "packages", "/band-plan"))
             if status in (401, 403, 500) or (is_read and status not in (200, 303)):
                 wrong.append((caller, method, path, status))
     assert wrong == []

@@ -37,6 +37,7 @@ def build_world(by_hand, receiver_url):
         "invoice": ok(owner.get("/v1/invoices"))["items"][0]["number"],
         "line": "1",
         "site": "depot",
+        "package": "wide",
         "channel": "c1",
         "participant": OWNER,
         "webhook": webhook,

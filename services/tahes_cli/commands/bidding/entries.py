@@ -14,6 +14,7 @@ import typer
 from typer.core import TyperCommand
 
 from tahes.market.money import currency
+from tahes.proof.kinds import KINDS
 from tahes_api.client import ClientError, ConflictError, ProofError, Receipt, UncertainError
 from tahes_api.models.entries import MAX_BATCH_AMOUNTS, MAX_BATCH_SITES
 from tahes_cli.arguments.argument_groups import with_groups
@@ -191,7 +192,7 @@ def withdraw(
     receipts: ReceiptsDir = DEFAULT_RECEIPTS_DIR,
     sequence: Sequence = None,
 ) -> None:
-    """Withdraw all your bids and asks from a round, or all your standing ones from a region: all or none."""
+    """Withdraw all your entries from a round, or all your standing ones from a region: all or none."""
     with access.client() as client:
         desk, _, currency, _ = venue_of(client, venue)
         Sending(True, receipts, sequence).send([desk.withdraw_all], {}, currency, display)
@@ -200,6 +201,6 @@ def withdraw(
 def _report(receipt: "Receipt", path: Path) -> str:
     (id_, committed), *others = receipt.commitments.items()
     kind = receipt.kind if receipt.round else f"standing {receipt.kind}"
-    subject = "site" if receipt.kind == "bid" else "channel"
+    subject = KINDS[receipt.kind].subject
     what = f"{kind}s for {count(1 + len(others), subject)}" if others else f"{kind} for {id_}"
     return f"{'Accepted' if committed else 'Withdrew'} the {what}. Receipt: {path}"

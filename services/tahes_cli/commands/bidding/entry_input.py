@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import typer
 
@@ -81,12 +81,34 @@ class EntryFile:
             raise InputError(*(Problem(f"{self.name}, channel '{id_}'", cause) for id_ in others))
         return asks
 
+    def packages(
+        self, client: "Client", region: str, currency: str
+    ) -> tuple[list[dict[str, Any]], Decimal | None]:
+        """The caller's packages, and its budget if the table gives one."""
+        from tahes.files import read_packages
+
+        table = self._table()
+        packages, budget = read_packages(
+            table.file(self.name or ""),
+            table.read_options(),
+            currency=currency,
+            sites={site.id: site.network for site in client.sites(region)},
+            channels=[channel.id for channel in client.channels(region)],
+            buyer=client.identity().id,
+        )
+        if not packages:
+            raise CommandError(f"{self.name}: there are no packages of yours in it", BAD_INPUT)
+        return packages, budget
+
+    def _table(self) -> TableInput:
+        return TableInput(
+            columns=self.columns, decimal=self.decimal, encoding=self.encoding, sheet=self.sheet
+        )
+
     def _read(
         self, read: Callable[..., dict[str, AmountsT]], what: str, **known: object
     ) -> dict[str, AmountsT]:
-        table = TableInput(
-            columns=self.columns, decimal=self.decimal, encoding=self.encoding, sheet=self.sheet
-        )
+        table = self._table()
         if not (found := read(table.file(self.name or ""), table.read_options(), **known)):
             raise CommandError(f"{self.name}: there are no {what} in it", BAD_INPUT)
         return found

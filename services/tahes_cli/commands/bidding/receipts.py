@@ -1,11 +1,14 @@
 """`tahes entries` and `tahes receipts`: what is in force, and the proof that it counted."""
 
+from operator import itemgetter
 from typing import Annotated
 
 import typer
 
 from tahes.proof.history import removal_text
-from tahes_api.client import ProofError
+from tahes.proof.kinds import KINDS
+from tahes.proof.kinds.kind import Content
+from tahes_api.client import PackagesEntry, ProofError
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.commands.arguments import DEFAULT_RECEIPTS_DIR, ReceiptsDir
 from tahes_cli.commands.round_choice import ClosedRound, CurrentRound, closed_round, current_round
@@ -43,12 +46,14 @@ def entries(
     ] = False,
     folder: ReceiptsDir = DEFAULT_RECEIPTS_DIR,
 ) -> None:
-    """List your bids and asks in force, with the amounts of those whose receipts are here."""
+    """List your entries in force, with the amounts of those whose receipts are here."""
 
     with access.client() as client:
         round_ = None if standing else current_round(client, name)
         desk = client.in_round(round_.id) if round_ else client.standing(name)
         found = {"bids": list(desk.bids()), "asks": list(desk.asks())}
+        if packages := desk.packages():
+            found["packages"] = [packages]
     region, round_id = (round_.region, round_.id) if round_ else (name, None)
     amounts = ReceiptFolder(folder).amounts_for(
         region, round_id, {one.commitment for rows in found.values() for one in rows}
@@ -63,13 +68,31 @@ def entries(
             }
         )
         return
-    for title, rows in zip(("Bid for", "Ask for"), found.values(), strict=True):
+    for title, rows in (("Bid for", found["bids"]), ("Ask for", found["asks"])):
         if rows:
             print_table(
                 rows, {title: "id", "Amounts": lambda one: amounts.get(one.commitment, "sealed"), **_ENTRY}
             )
+    if packages:
+        _show_packages(packages, amounts.get(packages.commitment))
     if not any(found.values()):
         say("You have no bid or ask there.")
+
+
+def _show_packages(entry: PackagesEntry, content: Content | None) -> None:
+    print_table([entry], {"Packages of": "id", "Budget": lambda _: content and content["budget"], **_ENTRY})
+    if content:
+        titles = {
+            "Package": "id",
+            "MHz": "bandwidth_mhz",
+            "Amount": "amount",
+            "Sites": "sites",
+            "Channels": "channels",
+        }
+        print_table(content["packages"], {title: itemgetter(field) for title, field in titles.items()})
+    elif entry.widths:
+        say("Their receipt is not here, so their amounts are sealed.")
+        print_table(list(entry.widths.items()), {"Site": itemgetter(0), "Widest, in MHz": itemgetter(1)})
 
 
 @app.command()
@@ -101,13 +124,17 @@ def receipts(
     elif violations:
         print_table(violations, _FINDING)
     elif not changes:
-        kinds = [one.kind if one.verdict == "counts" else "withdrawal" for one in found]
+        kinds = [KINDS[one.kind].noun if one.verdict == "counts" else "withdrawal" for one in found]
         counts = ", ".join(count(kinds.count(kind), kind) for kind in dict.fromkeys(kinds))
         removed = [
-            f"The {one.kind} for {one.id} {removal_text(one.removal)}." for one in found if one.removal
+            f"The {KINDS[one.kind].noun} for {one.id} {removal_text(one.removal)}."
+            for one in found
+            if one.removal
         ]
         removed += (
-            f"The standing {one.kind} for {one.id} {_ENDED}." for one in found if one.verdict == "ended"
+            f"The standing {KINDS[one.kind].noun} for {one.id} {_ENDED}."
+            for one in found
+            if one.verdict == "ended"
         )
         for line in removed:
             print_line(as_text(line))

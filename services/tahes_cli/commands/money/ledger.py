@@ -34,6 +34,7 @@ _LEASE: Columns = {
     "Name": "site_name",
     "Channel": "channel",
     "Buyer": "buyer",
+    "Package": "package",
     "Price": "price",
     **_TERM,
     "Ended early": lambda lease: lease.early_end and lease.early_end.reason,
@@ -116,6 +117,37 @@ def end(
             round_id, site, reason, channel=channel, ends_at=ends_at, refund="pro_rata" if refund else None
         )
     display.record(ended, _LEASE)
+
+
+@_leases.command("end-package")
+@with_groups
+def end_package(
+    round_id: Annotated[str, argument("ROUND", "The id of the round in which the package won.")],
+    buyer: Annotated[str, argument("BUYER")],
+    package: Annotated[str, argument("PACKAGE")],
+    reason: Annotated[str, option("--reason", "TEXT", "The buyer and the sellers will read it.")],
+    display: Display,
+    access: Access,
+    at: Annotated[str | None, option("--at", "TIME", "A time to come. Absent: now.")] = None,
+    sites: Annotated[list[str] | None, option("--site", "ID", "End only its leases at these sites.")] = None,
+    channels: Annotated[
+        list[str] | None, option("--channel", "ID", "End only those on these channels.")
+    ] = None,
+    refund: Annotated[bool, typer.Option("--refund", help="Credit the buyer for the unused time.")] = False,
+) -> None:
+    """End every lease that a package won, or only those that you name."""
+    with access.client() as client:
+        ended = client.end_package(
+            round_id,
+            buyer,
+            package,
+            reason,
+            sites=sites or None,
+            channels=channels or None,
+            ends_at=optional_time("--at", at),
+            refund="pro_rata" if refund else None,
+        )
+    display.table(ended, _LEASE, "No lease was ended.", 0)
 
 
 @_leases.command()

@@ -35,7 +35,7 @@ class Outline(NamedTuple):
 
 class Packages(EntryKind):
     subject, owner, content = "buyer", "buyer", "packages"
-    noun = "package entry"
+    noun = "package bid"
     secret_fields = ("packages", "budgets")
 
     def spelled(self, content: Content, spell: Callable[[Any], str]) -> Content:

@@ -38,6 +38,7 @@ class LeaseRecord(TypedDict):
     site_name: NotRequired[str]
     network: NotRequired[str]
     area: NotRequired[str]
+    package: NotRequired[str]
     # The transmitter. Leases from the first release have none of these.
     eirp_dbm: NotRequired[float]
     height_m: NotRequired[float]

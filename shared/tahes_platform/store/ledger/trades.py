@@ -9,12 +9,12 @@ import orjson
 
 from tahes.errors import InputError, Problem, printable
 from tahes.market.money import currency
-from tahes_api.models.ledger import EarlyEnd, LeaseEnding, LedgerLease, LedgerSale
+from tahes_api.models.ledger import EarlyEnd, LeaseEnding, LedgerLease, LedgerSale, PackageEnding
 from tahes_platform.store.base import names
 from tahes_platform.store.base.database import BULK_SECONDS, Database, fields_of
 from tahes_platform.store.base.errors import ConflictError, NotFoundError
 from tahes_platform.store.base.paging import Slice, Window, first_page, number_in
-from tahes_platform.store.base.pieces import read_string
+from tahes_platform.store.base.pieces import pieces_of, read_string
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros, to_micros
 from tahes_platform.store.ledger.ledger import ENDED, LEASE_PLACES, LEASES, REFUNDS, SALES, lease_ids
@@ -22,6 +22,9 @@ from tahes_platform.store.ledger.ledger_index import ClearedRound, LedgerIndex, 
 from tahes_platform.store.ledger.places import unpack_places
 from tahes_platform.store.rounds.results import OWN_RESULTS
 from tahes_platform.store.rounds.round_record import is_round_id
+
+# In one script. A larger package ends in several, and a repeat finishes one that was cut short.
+_ENDED_AT_ONCE = 500
 
 TradeT = TypeVar("TradeT", LedgerLease, LedgerSale)
 
@@ -63,14 +66,38 @@ class Trades:
     ) -> LedgerLease:
         """`channel` is needed only if the site won several."""
         _, id_ = await self._locate(round_id, site, channel)
+        await self._end(round_id, [id_], ending, ended_by)
+        return await self.lease(round_id, site, channel)
+
+    async def end_package(
+        self, round_id: str, buyer: str, package: str, ending: PackageEnding, ended_by: str
+    ) -> list[LedgerLease]:
+        """End all the leases that a package won, or those at the sites and channels that `ending` names."""
+        rounds = await self._index.find([round_id] if is_round_id(round_id) else [])
+        ids = await self._ids(_LEASES, round_id, Selection(participant=buyer)) if rounds else []
+        leases: dict[str, LedgerLease] = {}
+        for piece in pieces_of(ids):
+            read = await self._read_leases(rounds[0], list(piece))
+            leases |= {id_: lease for id_, lease in read.items() if lease.package == package}
+        if not leases:
+            whose = f"package '{printable(package)}' of '{printable(buyer)}'"
+            raise NotFoundError(f"Round '{printable(round_id)}' has no lease for a {whose}.")
+        chosen, ended = _named_by(ending, leases), list[LedgerLease]()
+        for at in range(0, len(chosen), _ENDED_AT_ONCE):
+            some = chosen[at : at + _ENDED_AT_ONCE]
+            await self._end(round_id, some, ending, ended_by)
+            ended += (await self._read_leases(rounds[0], some)).values()
+        return ended
+
+    async def _end(self, round_id: str, ids: list[str], ending: LeaseEnding, ended_by: str) -> None:
         ends_at = to_micros(ending.ends_at) if ending.ends_at else None
         call = script(
             "end_lease",
             id=round_id,
-            lease=id_,
+            leases=ids,
             ends_at=ends_at,
             posted_by=ended_by,
-            **ending.model_dump(exclude={"ends_at"}),
+            **ending.model_dump(include={"reason", "refund"}),
         )
         match (await self._database.commit(call))[0]:
             case b"over":
@@ -81,7 +108,6 @@ class Trades:
                 raise InputError(
                     Problem("ends_at", "this time has passed; leave it out to end the lease now")
                 )
-        return await self.lease(round_id, site, channel)
 
     async def refund_lease(
         self, round_id: str, site: str, channel: str | None, refunded_by: str
@@ -173,6 +199,24 @@ class Trades:
             for channel, record in zip(channels, records, strict=True)
             if record
         }
+
+
+def _named_by(ending: PackageEnding, leases: dict[str, LedgerLease]) -> list[str]:
+    """The ids of those leases. A name that matches none is refused, since an end cannot be undone."""
+    chosen = {
+        id_: lease
+        for id_, lease in leases.items()
+        if lease.site in (ending.sites or [lease.site])
+        and lease.channel in (ending.channels or [lease.channel])
+    }
+    problems = [
+        Problem(f"{field}s", f"no lease to be ended has the {field} '{name}'")
+        for field, named in (("site", ending.sites), ("channel", ending.channels))
+        for name in sorted({*(named or ())} - {getattr(lease, field) for lease in chosen.values()})
+    ]
+    if problems:
+        raise InputError(*problems)
+    return list(chosen)
 
 
 def _is_in_force(trade: LedgerLease | LedgerSale, selection: Selection) -> bool:

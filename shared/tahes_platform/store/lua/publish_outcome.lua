@@ -12,6 +12,11 @@ if not keep_outputs(round) then return 'unstaged' end
 
 call('HINCRBY', key('counts'), 'leases', args.lease_count)
 call('HINCRBY', key('counts'), 'sales', args.sale_count)
+if args.proven then
+  tally('searches ' .. (args.proven == 1 and 'proven' or 'unproven'), 1)
+  tally('packages won', args.packages_won)
+  tally('packages lost', args.packages_lost)
+end
 add_to_minute('leases', args.lease_count)
 add_to_minute('sales', args.sale_count)
 add_to_minute('rounds_cleared', 1)
