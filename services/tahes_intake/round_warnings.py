@@ -61,8 +61,8 @@ class RoundWarnings:
         ):
             return []
         return [
-            f"The packages auction takes at most {MAX_PACKAGE_SITES:,} sites and {MAX_PACKAGE_BUYERS} buyers, and "
-            "this region has more, so every package will be refused. Split the region, or use vickrey."
+            f"This auction takes at most {MAX_PACKAGE_SITES:,} sites and {MAX_PACKAGE_BUYERS} buyers, "
+            "and this region has more, so every package will be refused. Split the region, or use vickrey."
         ]
 
 

@@ -1,14 +1,17 @@
-"""Reads a participant's file of bids or asks for the console. Nothing is stored, and nothing is entered.
+"""Reads a participant's file of bids, asks or packages for the console. Nothing is stored or entered.
 
 These private routes are the intake's because only the intake may see an amount.
 """
 
+from typing import Any
+
 from pydantic import Field
 from starlette.responses import Response
 
-from tahes.files import ReadOptions, Source, read_asks, read_bids, write_csv
+from tahes.files import ReadOptions, Source, read_asks, read_bids, read_packages, write_csv
 from tahes.market.money import Currency
 from tahes.proof.commitments import Kind
+from tahes.proof.kinds import KINDS
 from tahes_intake.routes.entry_changes import scope_of
 from tahes_intake.venues import Venue, Venues
 from tahes_platform.http.calls import ParticipantCall
@@ -26,6 +29,11 @@ class BidFile(UploadReply):
 
 class AskFile(UploadReply):
     channels: dict[str, str] = Field(repr=False)
+
+
+class PackageFile(UploadReply):
+    packages: list[dict[str, Any]] = Field(repr=False)
+    budget: str | None = Field(repr=False)
 
 
 @router.post(_OF_ROUND + "bids", include_in_schema=False)
@@ -56,6 +64,33 @@ async def read_ask_file(call: ParticipantCall, upload: Upload) -> Response:
 def _asks_in(source: Source, options: ReadOptions, money: Currency, own: list[str]) -> AskFile:
     asks = read_asks(source, options, currency=money.code, channels=own)
     return AskFile(channels={id_: money.text(ask) for id_, ask in asks.items()})
+
+
+@router.post(_OF_ROUND + "packages", include_in_schema=False)
+@router.post(_STANDING + "packages", include_in_schema=False)
+@large_body
+async def read_package_file(call: ParticipantCall, upload: Upload) -> Response:
+    venue = await call.service.part(Venues).get(scope_of(call))
+    own = await call.store.catalogs.find(venue.catalog, "sites", await _own(call, venue, "bid"))
+    known = {
+        "sites": {id_: site.get("network") for id_, site in own.items()},
+        "channels": list(venue.sellers),
+    }
+    return await read_upload(call, upload, _packages_in, money=venue.money, buyer=call.participant, **known)
+
+
+def _packages_in(source: Source, options: ReadOptions, money: Currency, **known: Any) -> PackageFile:
+    packages, budget = read_packages(source, options, currency=money.code, **known)
+    return PackageFile(**KINDS["packages"].spelled({"packages": packages, "budget": budget}, money.text))
+
+
+@router.get(_OF_ROUND + "packages", include_in_schema=False)
+@router.get(_STANDING + "packages", include_in_schema=False)
+async def get_empty_package_file(call: ParticipantCall) -> Response:
+    """A first row names all of the caller's sites, to show how they are written."""
+    sites = await _own(call, await call.service.part(Venues).get(scope_of(call)), "bid")
+    header = ["id", "sites", "bandwidth_mhz", "amount", "channels", "budget"]
+    return Response(write_csv(header, [["first", "; ".join(sites), *[None] * 4]]), media_type="text/csv")
 
 
 @router.get(_OF_ROUND + "bids", include_in_schema=False)

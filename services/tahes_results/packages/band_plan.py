@@ -1,7 +1,7 @@
 """Who holds which frequencies in each area, during a cleared round's term.
 
-The operator sees every holder. A buyer sees itself. A seller sees that its channel is leased, and to whom only
-where the round that gave the lease discloses its parties.
+The operator sees every holder. A buyer sees itself. A seller sees that its channel is leased, and to whom
+only where the round that gave the lease discloses its parties.
 """
 
 from collections import defaultdict

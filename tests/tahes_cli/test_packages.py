@@ -1,0 +1,66 @@
+import json
+from pathlib import Path
+
+from tests.support.api import ok
+from tests.system.packages.county import PACKAGES, county, county_region, enter, fates
+from tests.tahes_worker.ledger.markets import term
+
+
+def test_a_buyer_previews_bids_and_checks_and_the_operator_verifies_and_ends(api, tahes):
+    market = county()
+    for site in market["sites"]:
+        site["lat"] = -33.0  # Away from the leases of other tests.
+    region = api.region(market, mechanism="packages")
+    round_id = api.open(region, **term())
+    enter(api, round_id, ["port"])
+    shown = tahes("packages", "preview", region, "30", "25", who="isp").ok()
+    assert "3560 to 3590  c2, c3, c4  Yes" in shown and "no adjacent channels" in shown
+    assert "as in 40=1500" in tahes("packages", "bid", region, "40", who="isp").refusal()
+    assert "choose from 10, 20" in tahes("packages", "bid", region, "25=9", who="isp").refusal()
+    assert (
+        "2 packages would pass"
+        in tahes("packages", "bid", region, "40=1", "20=1", "--dry-run", who="isp").ok()
+    )
+    assert "no bid or ask" in tahes("entries", region, who="isp").err
+
+    warned = tahes("packages", "bid", region, "20=5", "--site", "hill", "--channel", "c1", who="isp")
+    assert warned.code == 0 and "package '20 MHz' cannot win" in warned.err
+    assert "Withdrew the packages" in tahes("packages", "withdraw", region, who="isp").ok()
+    tahes("packages", "bid", region, "40=$1500", "20=1000", "--budget", "1500", who="isp").ok()
+    assert "1500.00" in tahes("entries", region, who="isp").ok()
+    assert "Widest" in tahes("entries", region, "--receipts", "elsewhere", who="isp").ok()
+    Path("packages.csv").write_text("Package,Sites,MHz,Amount\ncampus,all,20,300\n")
+    tahes("packages", "bid", region, "--file", "packages.csv", "--receipts", "college", who="college").ok()
+
+    api.close_round(round_id)
+    assert fates(api.outcome(round_id))["20 MHz"] == "180.00"
+    assert "as your receipts say: 1 package bid" in tahes("receipts", region, who="isp").ok()
+    assert "isp at 2 sites" in tahes("band-plan", region, who="isp").ok()
+    tahes("audit", region, "-o", "audit.json").ok()
+    tahes("verify", "audit.json", "--receipt", "tahes-receipts").ok()
+    ended = tahes(
+        "leases", "end-package", round_id, "isp", "20 MHz", "--reason", "Asked for.", "--json"
+    ).json()
+    assert len(ended) == 4
+
+
+def test_a_market_of_packages_can_be_submitted(tahes):
+    packages = [one | {"buyer": buyer} for buyer, own in PACKAGES.items() for one in own]
+    Path("market.json").write_text(json.dumps(county() | {"packages": packages, "budgets": {"isp": "1000"}}))
+    offline = tahes("clear", "market.json", "-m", "packages", "--json").json()
+    del offline["search"]
+    assert tahes("submit", "market.json", "-m", "packages", "--json").json() == offline
+
+
+def test_the_consoles_blank_table_reads_back_once_it_is_filled_in(api):
+    path, isp = f"/v1/console/regions/{county_region(api)}/files/packages", api.participant("isp")
+    filled = isp.get(path).content.replace(b",,,,", b",20,1000,,900")
+    read = ok(isp.post(path, params={"name": "packages.csv"}, content=filled))
+    sent = {
+        "id": "first",
+        "sites": ["hill", "town"],
+        "bandwidth_mhz": 20,
+        "channels": None,
+        "amount": "1000.00",
+    }
+    assert (read["packages"], read["budget"]) == ([sent], "900.00")
