@@ -81,9 +81,7 @@ class PackageChecks:
         if not venue.takes_packages:
             message = f"This {venue.scope.name}'s auction sells single channels, and takes no packages."
             raise ConflictError("no_packages", message)
-        sites, widths = await self._catalogs.get(
-            (venue.scope, venue.region_version), lambda: self._read(venue)
-        )
+        sites, widths = await self._catalog(venue)
         _require_room(len(content["packages"]), len({site["buyer"] for site in sites.values()}), widths)
         checked = CheckedPackages(content, sites, widths)
         if problems := await asyncio.to_thread(list, checked.problems(venue, buyer)):
@@ -93,6 +91,13 @@ class PackageChecks:
             for site in sorted(taken_out.intersection(widest_by_site(content))):
                 raise ConflictError("taken_out", f"The operator took '{site}' out of this round.")
         return checked
+
+    async def widths(self, venue: Venue) -> Widths:
+        """Raises ConflictError if the region is too large for packages."""
+        return (await self._catalog(venue))[1]
+
+    async def _catalog(self, venue: Venue) -> tuple[dict[str, Any], Widths]:
+        return await self._catalogs.get((venue.scope, venue.region_version), lambda: self._read(venue))
 
     async def _read(self, venue: Venue) -> tuple[dict[str, Any], Widths]:
         catalogs = self._store.catalogs

@@ -1,15 +1,35 @@
-"""The console's own routes for entries: a batch of changes, and what was left out. They are private."""
+"""The console's own routes for entries: changes, packages and what was left out. They are private."""
+
+from contextlib import suppress
 
 from starlette.responses import Response
 
 from tahes.proof.commitments import Kind, Scope
-from tahes_api.models.entries import Changes, LeftOut
+from tahes_api.models.base import Reply
+from tahes_api.models.entries import Changes, LeftOut, PackagesEntry
 from tahes_intake.acceptor import Acceptor
+from tahes_intake.package_checks import PackageChecks
 from tahes_intake.read_back import left_out_of, own_left_out
+from tahes_intake.routes.packages import get_packages
+from tahes_intake.venues import Venues
 from tahes_platform.http.calls import KeyCall, OperatorCall, ParticipantCall
 from tahes_platform.http.routes import guarded_router, heavy, large_body
+from tahes_platform.store.base.errors import ConflictError, NotFoundError
 
 router = guarded_router("Console")
+
+
+class BlockWidth(Reply):
+    mhz: float
+    # What a site counts against a credit limit, if this is its widest package.
+    leases: int
+
+
+class OwnPackages(Reply):
+    """`entries` has the caller's one entry, or none. `widths` is null if the auction takes no packages."""
+
+    entries: list[PackagesEntry]
+    widths: list[BlockWidth] | None
 
 
 @router.post("/v1/console/rounds/{round}/changes", include_in_schema=False)
@@ -29,6 +49,22 @@ async def post_changes(call: ParticipantCall, body: Changes) -> Response:
         request_id=body.request_id,
         replaces=body.replaces,
     )
+
+
+@router.get("/v1/console/rounds/{round}/packages", include_in_schema=False)
+@router.get("/v1/console/regions/{region}/packages", include_in_schema=False)
+async def get_own_packages(call: ParticipantCall) -> OwnPackages:
+    venue = await call.service.part(Venues).get(scope_of(call))
+    if not venue.takes_packages:
+        return OwnPackages(entries=[], widths=None)
+    entries, choices = [], []
+    with suppress(NotFoundError):
+        entries.append(await get_packages(call, venue.scope))
+    # A region that is too large for packages still takes bids for single channels.
+    with suppress(ConflictError):
+        widths = await call.service.part(PackageChecks).widths(venue)
+        choices = [BlockWidth(mhz=mhz, leases=widths.most_channels(mhz, or_narrower=True)) for mhz in widths.in_mhz()]
+    return OwnPackages(entries=entries, widths=choices)
 
 
 @router.get("/v1/console/rounds/{round}/left-out", include_in_schema=False)

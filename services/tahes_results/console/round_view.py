@@ -10,14 +10,14 @@ from tahes.market.areas import Exclusion, Geometry
 from tahes.market.geography import Geography
 from tahes.market.interference import Interference
 from tahes.market.money import currency
-from tahes.market.outcome import IgnoredBid, Money, Outcome, Result
+from tahes.market.outcome import IgnoredBid, Money, Outcome, PackageResult, Result
 from tahes.radio.propagation.ranges import ranges_by_kind_m
 from tahes.radio.sites import SiteTable
 from tahes_api.models.base import Reply
 from tahes_results.console.radio_view import RadioView, radio_view
 
 # Named one by one, because a market file's channel also holds its ask.
-_CHANNEL_FACTS = ("seller", "frequency_mhz", "bandwidth_mhz", "coverage", "conflict_graph")
+_CHANNEL_FACTS = ("seller", "area", "frequency_mhz", "bandwidth_mhz", "coverage", "conflict_graph")
 
 
 class SiteColumns(Reply):
@@ -47,6 +47,7 @@ class ViewedChannel(Reply):
 
     id: str
     seller: str
+    area: str | None
     frequency_mhz: float | None
     bandwidth_mhz: float | None
     coverage: Geometry | None
@@ -64,6 +65,8 @@ class RoundView(Reply):
     payments: Money
     surplus: Money | None = Field(description="Null in a participant's view, which has only its own sites.")
     advice: str | None = Field(description="For the operator, if nothing traded.")
+    proven: bool | None
+    packages: list[PackageResult]
     sites: SiteColumns
     leases: LeaseColumns
     radio: RadioView
@@ -105,6 +108,8 @@ def round_view(
         payments=sum((sale.payment for sale in result.sales), zero),
         surplus=result.surplus if isinstance(result, Outcome) else None,
         advice=no_trade_advice(result),
+        proven=result.proven,
+        packages=result.packages,
         sites=SiteColumns(
             id=list(sites.ids),
             name=[site.name for site in sites.facts],

@@ -97,14 +97,14 @@ _UNDER = {
     ],
     "/v1/console/regions/{region}": [
         (OPERATORS_ADMIN, "POST", "/files/sites /files/channels /files/zones"),
-        (PARTICIPANT, "GET", "/left-out /files/bids /files/asks /files/packages"),
+        (PARTICIPANT, "GET", "/packages /left-out /files/bids /files/asks /files/packages"),
         (ANY_TRADER, "POST", "/files/bids /files/asks /files/packages"),
         (OWNERS_TRADER, "POST", "/changes"),
     ],
     "/v1/console/rounds/{round}": [
         (ANY_KEY, "GET", "/view /report /rivals"),
         (OPERATOR, "GET", "/all-left-out /zones"),
-        (PARTICIPANT, "GET", "/left-out /files/bids /files/asks /files/packages"),
+        (PARTICIPANT, "GET", "/packages /left-out /files/bids /files/asks /files/packages"),
         (ANY_TRADER, "POST", "/files/bids /files/asks /files/packages"),
         (OWNERS_TRADER, "POST", "/changes"),
     ],

@@ -160,6 +160,11 @@ def test_ids_that_look_like_amounts_and_the_grids_own_headings(api, signed_in):
     sheet.shows("Mast 3", *["7.00"] * 3)
     sheet.paste("Mast 3", "c2", "Any channel\n8\n9")
     sheet.shows("Mast 4", "9.00", "6.00", "9.00")
+    sheet.paste("Mast 3", "c2", "Site\tAny channel\nMast 3\t1,250")
+    tab.dialog.get_by_label("Decimal mark").select_option(",")
+    tab.press("Paste")
+    sheet.shows("Mast 3", *["1.25"] * 3)
+    tab.expect_failed_requests()
     tab.press("Discard")
 
 

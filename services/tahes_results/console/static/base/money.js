@@ -12,3 +12,17 @@ export function amountOrder(text) {
   const [whole, fraction = ""] = text.split(".");
   return BigInt(whole + fraction.padEnd(4, "0"));
 }
+
+/** An amount that has all of its currency's places, in the minor unit. */
+export function toMinor(text) {
+  return BigInt(text.replace(".", ""));
+}
+
+export function placesOf(text) {
+  return text.split(".")[1]?.length ?? 0;
+}
+
+export function fromMinor(minor, places) {
+  const digits = String(minor).padStart(places + 1, "0");
+  return places ? `${digits.slice(0, -places)}.${digits.slice(-places)}` : digits;
+}

@@ -14,10 +14,6 @@ export function count(value, thing) {
   return `${number(value)} ${thing}${value === 1 ? "" : "s"}`;
 }
 
-export function capitalised(text) {
-  return text.charAt(0).toUpperCase() + text.slice(1);
-}
-
 /** The first few of a long list. */
 export function some(items, most = 6) {
   const rest = items.length > most ? ` and ${number(items.length - most)} more` : "";
@@ -28,10 +24,17 @@ export function distance(metres) {
   return metres < 999.5 ? `${rough.format(metres)} m` : `${rough.format(metres / 1000)} km`;
 }
 
+export function megahertz(...edges) {
+  return `${edges.map((mhz) => Number(mhz.toFixed(6))).join("–")} MHz`;
+}
+
+export function mhzRange({ low_mhz: low, high_mhz: high }) {
+  return megahertz(low, high);
+}
+
 export function band({ frequency_mhz: centre, bandwidth_mhz: width }) {
   if (centre == null) return "";
-  const text = (mhz) => String(Number(mhz.toFixed(6)));
-  return width == null ? `${text(centre)} MHz` : `${text(centre - width / 2)}–${text(centre + width / 2)} MHz`;
+  return width == null ? megahertz(centre) : megahertz(centre - width / 2, centre + width / 2);
 }
 
 export function duration(seconds) {

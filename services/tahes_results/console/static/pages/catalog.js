@@ -115,6 +115,7 @@ export function channelColumns(channels, currency) {
   const seller = ({ seller: id }) => [named(id), id === session.identity.id && muted(" (you)")];
   return [
     { title: "Channel", value: ({ id }) => id, cell: ({ id }) => named(id) },
+    channels.some(({ area }) => area) && { title: "Area", value: ({ area }) => area, cell: ({ area }) => named(area) },
     { title: "Seller", value: (channel) => channel.seller, cell: seller },
     channels.some(band) && { title: "Band", style: "tight", value: (channel) => channel.frequency_mhz, cell: band },
     { title: "Sites conflict", cell: conflictRule },

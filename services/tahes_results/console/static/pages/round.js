@@ -121,11 +121,20 @@ function bodyOf(round, signal) {
     );
   }
   if (round.state === "cleared") {
-    const load = () => get(path`/v1/console/rounds/${round.id}/view`, { isBulk: true });
+    async function load() {
+      const view = await get(path`/v1/console/rounds/${round.id}/view`, { isBulk: true });
+      if (view.proven === null) return { view };
+      const ownEntries = session.isOperator ? [] : Venue.of(round).entries("packages");
+      const [bandPlan, [own]] = await Promise.all([get(path`/v1/rounds/${round.id}/band-plan`), ownEntries]);
+      return { view, bandPlan, viewer: session.identity.id, sent: own?.amounts };
+    }
     const loadRivals = (channel) => get(path`/v1/console/rounds/${round.id}/rivals?channel=${channel}`, { isBulk: true });
     const check = ({ sites }) =>
       receiptCheck(signal, round, Venue.of(round), new Map(sites.id.map((id, place) => [id, sites.name[place]])));
-    const draw = (view) => [roundView(view, { tiles: session.tiles, signal, loadRivals }), !session.isOperator && check(view)];
+    const draw = ({ view, ...ofPackages }) => [
+      roundView(view, { tiles: session.tiles, signal, loadRivals, terms: round, ...ofPackages }),
+      !session.isOperator && check(view),
+    ];
     return live(signal, load, draw).element;
   }
   if (session.isOperator) return [turnout(round, signal), round.state === "open" && roundFacts(round, signal)];

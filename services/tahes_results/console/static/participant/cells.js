@@ -21,7 +21,7 @@ function stateOf(sheet, kind, row) {
   if (sheet.isChanged(row)) {
     return sheet.cellsOf(row).size ? ["busy", "Not sent", "Changed, and not sent yet."] : ["busy", "To withdraw", "To be withdrawn."];
   }
-  if (!entry && sheet.causeOf(row)) return ["bad", "Left out", leftOutInWords(sheet.causeOf(row))];
+  if ((!entry || entry.needs_renewing) && sheet.causeOf(row)) return ["bad", "Left out", leftOutInWords(sheet.causeOf(row))];
   if (!entry) return [null, null, `No ${kind}.`];
   const since = `since ${dayAndTime(entry.accepted_at)}${entry.key_name ? `, by the key ${entry.key_name}` : ""}`;
   if (entry.key_revoked) return ["bad", "Revoked key", `In force ${since}, which has been revoked. Replace it if in doubt.`];

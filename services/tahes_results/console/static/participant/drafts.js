@@ -17,3 +17,13 @@ export function draftNames() {
 export function hasUnsentChanges() {
   return draftNames().length > 0;
 }
+
+/** A Map as it is `now`, with the edits that turned `base` into `edited`. */
+export function merged(base, edited, now) {
+  const result = new Map(now);
+  for (const key of new Set([...base.keys(), ...edited.keys()])) {
+    if (!edited.has(key)) result.delete(key);
+    else if (edited.get(key) !== base.get(key)) result.set(key, edited.get(key));
+  }
+  return result;
+}

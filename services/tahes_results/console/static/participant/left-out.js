@@ -1,6 +1,7 @@
 // Entries that take no part though their owner did not withdraw them, and why.
 import { h, named } from "../base/dom.js";
-import { capitalised, some } from "../base/words.js";
+import { capitalised } from "../base/field-names.js";
+import { some } from "../base/words.js";
 import { KINDS } from "../receipts/kinds.js";
 import { live } from "../ui/live.js";
 import { notice } from "../ui/parts.js";
@@ -19,11 +20,17 @@ const CAUSES = {
   ],
   terms_changed: [
     "a fee rose, or the parties began to be named to each other, after it was made",
-    "Read the terms, and send it again if you accept them. Sent again as a standing one, it enters later rounds too.",
+    "If you accept the terms, send it again: in an open round for that round, and as a standing one for later rounds.",
   ],
   not_available: ["the channel is not available for the whole lease term", ""],
+  auction_changed: ["the region changed to an auction that takes no packages", ""],
   taken_out: ["the operator took it out of the round", ""],
 };
+
+/** Whether an entry that was left out for this cause still stands, so that its amounts can be filled in again. */
+export function stillStands(cause) {
+  return cause === "terms_changed" || cause === "over_credit_limit";
+}
 
 export function becauseOf(cause) {
   return CAUSES[cause]?.[0] ?? "the operator's rules keep it out";
@@ -37,9 +44,9 @@ export function leftOutInWords(cause) {
 export function leftOutNotice(signal, venue, isOpen) {
   function line(rows) {
     const [{ kind, cause }] = rows;
-    const subjects = named(some(rows.map(({ id }) => id)));
+    const subjects = kind === "packages" ? "Your packages" : [`${capitalised(KINDS[kind].subject)} `, named(some(rows.map(({ id }) => id)))];
     const words = isOpen ? leftOutInWords(cause) : `Left out, because ${becauseOf(cause)}.`;
-    return h("p", null, h("strong", null, `${capitalised(KINDS[kind].subject)} `, subjects), `: ${words}`);
+    return h("p", null, h("strong", null, subjects), `: ${words}`);
   }
   function draw(rows) {
     shown.element.hidden = !rows.length;

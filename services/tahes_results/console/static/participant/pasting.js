@@ -40,9 +40,9 @@ function rowFinder(rows) {
 
 /**
  * Gives `{edits, warnings}`, or no edits if its user backs out. Amounts alone go where the cursor is. Lines that
- * start with an id or a name go to their own rows. A table with headings is read as a file would be.
+ * start with an id or a name go to their own rows. A table with headings is read as a file would be, with the `decimal` mark if given.
  */
-export async function pasted(desk, grid, lines) {
+export async function pasted(desk, grid, lines, decimal = null) {
   const { side, money } = desk;
   const { rows, columns } = grid.selection;
   const find = rowFinder(desk.sheet.rows);
@@ -77,7 +77,7 @@ export async function pasted(desk, grid, lines) {
     const [headings, ...body] = lines;
     const keys = headings.map((heading) => columnKey(side, heading));
     if (keys.every(Boolean) && new Set(keys).size === keys.length) return byPlace(body, keys);
-    const reply = await sendFile(withQuery(fileUrl(desk), { name: "Pasted table" }), textOf(asFile(side, lines, find)));
+    const reply = await sendFile(withQuery(fileUrl(desk), { name: "Pasted table", decimal }), textOf(asFile(side, lines, find)));
     return { edits: tableEdits(desk, reply), warnings: reply.warnings };
   }
   if (lines.length === 1 && lines[0].length === 1) {

@@ -4,14 +4,21 @@ import { amount, amountOrder } from "../base/money.js";
 import { count, number, some } from "../base/words.js";
 import { ANY } from "../receipts/kinds.js";
 import { practiceNotice } from "../round/explanations.js";
+import { toast } from "../ui/dialog.js";
 import { figures, muted, notice } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
 import { warningsNotice } from "../ui/upload.js";
 import { rowName } from "./cells.js";
 import { creditNotice } from "./credit.js";
+import { sendChanges } from "./sending.js";
+import { feeFigure } from "./terms.js";
 
 const FAR_TIMES = 5n;
 const MOST_NAMED = 5;
+const STALE = {
+  changed_meanwhile: "something was changed elsewhere meanwhile",
+  over_credit_limit: "it would pass your credit limit",
+};
 
 /** What a change to standing entries reaches, and what it does not. */
 export function standingNotice(enters, withdraws) {
@@ -48,6 +55,7 @@ export function reviewStep(desk, submit) {
   const summary = summaryOf(
     [side.kind === "bid" ? "Sites" : "Channels", tally.filter(([, n]) => n).map(([what, n]) => `${number(n)} ${what}`).join(", ")],
     [side.totalName + (venue.round ? "" : " in a round"), money.minorInWords(total)],
+    feeFigure(desk, side.role, total),
   );
   const content = [
     venue.isPractice && practiceNotice(),
@@ -71,15 +79,21 @@ export function reviewStep(desk, submit) {
   return { title, content, verb: "Send", leave: "Go back", submit: () => submit({ changes, replaces, what }) };
 }
 
-/** Whether a refusal may come of what the page showed being out of date. */
-export function isStale({ code }) {
-  return code === "changed_meanwhile" || code === "over_credit_limit";
-}
-
-/** The review with the latest figures, after such a refusal. */
-export function reviewAgain(step, { code }) {
-  const why = code === "over_credit_limit" ? "it would pass your credit limit" : "something was changed elsewhere meanwhile";
-  return { ...step, content: [notice("bad", `Nothing was sent: ${why}.`), step.content] };
+/**
+ * Sends what was reviewed, and gives the dialog's next step, if any. After a refusal that may come of a stale page,
+ * `reviewAgain` loads the latest, and gives a new review if there is still something to send.
+ */
+export async function sendReviewed(venue, kind, request, reviewAgain) {
+  try {
+    if (await sendChanges(venue, kind, request)) toast(`Accepted and sealed: your change to ${request.what}.`);
+    return null;
+  } catch (error) {
+    const why = STALE[error.code];
+    if (!why) throw error;
+    const step = await reviewAgain();
+    if (!step) return { title: "Nothing to send", content: h("p", null, "The same change was made elsewhere meanwhile.") };
+    return { ...step, content: [notice("bad", `Nothing was sent: ${why}.`), step.content] };
+  }
 }
 
 function movedNotice(names) {
@@ -89,15 +103,14 @@ function movedNotice(names) {
 
 function credit(desk, fresh) {
   const { venue, sheet, side } = desk;
-  const leases = (rows) => rows.reduce((sum, row) => sum + side.leasesHeld(row), 0);
   const bidding = sheet.rows.filter((row) => sheet.cellsOf(row)?.size !== 0);
   const before = sheet.rows.filter((row) => sheet.entryOf(row));
   const [counted, hasWithdrawals] = venue.round ? [fresh, bidding.length < before.length + fresh] : [bidding.length, false];
   const these = counted === 1 ? "This one needs" : `These ${number(counted)} need`;
   return creditNotice(desk, {
-    before: leases(before),
-    after: leases(bidding),
-    each: leases(bidding) > bidding.length ? "For each channel that its site may win, a bid" : "Each bid",
+    before: before.map(side.leasesHeld),
+    after: bidding.map(side.leasesHeld),
+    each: bidding.some((row) => side.leasesHeld(row) > 1) ? "For each channel that its site may win, a bid" : "Each bid",
     these: hasWithdrawals ? `Less what you withdraw, ${these.toLowerCase()}` : these,
   });
 }

@@ -3,14 +3,16 @@ import { fill, h } from "../base/dom.js";
 import { may } from "../base/session.js";
 import { count, number } from "../base/words.js";
 import { Grid } from "../grid/grid.js";
-import { openDialog, toast } from "../ui/dialog.js";
+import { acting, openDialog, toast } from "../ui/dialog.js";
+import { choice } from "../ui/fields.js";
 import { live } from "../ui/live.js";
 import { actions, button, card, empty, facts, icon, muted, problem } from "../ui/parts.js";
-import { warningsNotice } from "../ui/upload.js";
+import { DECIMAL_MARKS, warningsNotice } from "../ui/upload.js";
 import { amountCell, nameCell } from "./cells.js";
+import { stillStands } from "./left-out.js";
 import { pasted, upload } from "./pasting.js";
-import { isStale, reviewAgain, reviewStep } from "./review.js";
-import { isUnanswered, onChange, onSettled, sendChanges } from "./sending.js";
+import { reviewStep, sendReviewed } from "./review.js";
+import { isUnanswered, onChange, onSettled } from "./sending.js";
 import { Sheet } from "./sheet.js";
 
 const REFRESH_MS = 15_000;
@@ -25,8 +27,11 @@ const KEYS = [
   ["Ctrl+Enter", "Review."],
 ];
 
-/** Gives `{element, reset}`. `reset` drops the changes, and loads what is in force. */
-export function sheetCard(signal, venue, money, side) {
+/**
+ * Gives `{element, reset}`. `reset` drops the changes, and loads what is in force. With `foldedUnder`, the sheet
+ * is out of sight under those words for as long as it is empty.
+ */
+export function sheetCard(signal, venue, money, side, foldedUnder = null) {
   const { kind, thing, rows, columns } = side;
   const draft = venue.draftName + kind;
   const sheet = new Sheet(draft, rows, columns.map(({ key }) => key), side.read);
@@ -55,6 +60,7 @@ export function sheetCard(signal, venue, money, side) {
   };
   const [undo, redo] = [changing(() => sheet.undo()), changing(() => sheet.redo())];
   const undoButton = button("Undo", undo, "small");
+  const refill = button("Fill in what was left out", acting(fillInLeftOut), "small");
   const discard = button("Discard", changing(() => sheet.discard()));
   const send = button(`Review ${kind}s`, startReview, "primary");
 
@@ -79,10 +85,11 @@ export function sheetCard(signal, venue, money, side) {
 
   function draw() {
     const changed = sheet.changed.length;
-    total.textContent = `${number(rows.filter((row) => sheet.entryOf(row)).length)} of ${count(rows.length, thing)} in force`;
+    total.textContent = `${number(rows.filter((row) => sheet.entryOf(row) && !sheet.entryOf(row).needs_renewing).length)} of ${count(rows.length, thing)} in force`;
     unsent.textContent = changed ? `${count(changed, thing)} ${isUnanswered(draft) ? "sent, with no answer yet" : "not sent"}` : "";
     if (help) help.textContent = side.help();
     for (const one of [discard, send]) one.ariaDisabled = String(!changed || !canEdit());
+    refill.hidden = !rows.some(isRefillable);
     undoButton.ariaDisabled = String(!sheet.canUndo);
     grid.draw();
   }
@@ -93,13 +100,28 @@ export function sheetCard(signal, venue, money, side) {
     draw();
   }
 
-  async function paste(lines) {
+  function isRefillable(row) {
+    return stillStands(sheet.causeOf(row)) && !sheet.isChanged(row);
+  }
+
+  async function fillInLeftOut() {
+    const standing = new Map((await venue.standing.entries(kind)).map(({ id, amounts }) => [id, amounts]));
+    const [wanted, isKnown] = [rows.filter(isRefillable), (row) => standing.get(row.id)];
+    if (canEdit()) put(wanted.filter(isKnown).flatMap((row) => side.toCells(standing.get(row.id)).map(([key, text]) => [row, key, text])));
+    const unknown = wanted.filter((row) => !isKnown(row)).length;
+    if (unknown) toast(`This browser has no standing amounts for ${count(unknown, thing)}. Type them, or add their receipt.`, "note");
+  }
+
+  async function paste(lines, decimal = null) {
     try {
-      const { edits, warnings = [] } = await pasted(desk, grid, lines);
+      const { edits, warnings = [] } = await pasted(desk, grid, lines, decimal);
       if (edits) put(edits);
       if (warnings.length) openDialog({ title: "The table is in the grid", content: warningsNotice(warnings) });
     } catch (error) {
-      openDialog({ title: "Nothing was pasted", content: problem(error), leave: "Close" });
+      const refusal = { title: "Nothing was pasted", content: problem(error), leave: "Close" };
+      const mark = error.controls?.includes("decimal") && choice("Decimal mark", DECIMAL_MARKS);
+      const again = mark && { content: [refusal.content, mark.element], verb: "Paste", submit: () => paste(lines, mark.value) };
+      openDialog({ ...refusal, ...again });
     }
   }
 
@@ -122,17 +144,9 @@ export function sheetCard(signal, venue, money, side) {
 
   const withCells = (entry) => ({ ...entry, cells: entry.amounts && side.toCells(entry.amounts) });
 
-  async function submit(request) {
-    try {
-      const receipt = await sendChanges(venue, kind, request);
-      if (receipt) toast(`Accepted and sealed: ${count(Object.keys(request.changes).length, thing)}. The receipt is under Receipts.`);
-      return null;
-    } catch (error) {
-      if (!isStale(error)) throw error;
-      await inForce.refresh();
-      if (sheet.changed.length) return reviewAgain(reviewStep(desk, submit), error);
-      return { title: "Nothing to send", content: h("p", null, "The same change was made elsewhere meanwhile.") };
-    }
+  function submit(request) {
+    const again = () => inForce.refresh().then(() => sheet.changed.length > 0 && reviewStep(desk, submit));
+    return sendReviewed(venue, kind, request, again);
   }
 
   function settle({ draft: answered, receipt }) {
@@ -151,6 +165,7 @@ export function sheetCard(signal, venue, money, side) {
   });
   const showKeys = () => openDialog({ title: "Shortcuts", content: facts(...KEYS), leave: "Close" });
   const tools = actions(
+    refill,
     rows.length > 1 && button("Fill down", fillDown, "small"),
     button("Clear row", changing(() => grid.clearRows()), "small", { title: `A row with no amount withdraws its ${kind}.` }),
     undoButton,
@@ -171,6 +186,7 @@ export function sheetCard(signal, venue, money, side) {
     money.account = account;
     sheet.setEntries(entries.map(withCells), leftOut.filter((one) => one.kind === kind));
     draw();
+    if (fold) fold.open ||= entries.length > 0 || sheet.changed.length > 0;
     return whole;
   }
 
@@ -186,5 +202,7 @@ export function sheetCard(signal, venue, money, side) {
   onSettled(signal, settle);
   // Coming back from another tab or window is when the page is most likely to be stale.
   addEventListener("focus", inForce.refresh, { signal });
-  return { element: card(label, total, help, inForce.element), reset };
+  const element = card(label, total, help, inForce.element);
+  const fold = foldedUnder && h("details", { class: "single-bids" }, h("summary", null, foldedUnder), element);
+  return { element: fold || element, reset };
 }

@@ -1,21 +1,11 @@
 // What is in force for each site or channel, and the changes that have not been sent yet.
-import { draftOf, keepDraft } from "./drafts.js";
+import { draftOf, keepDraft, merged } from "./drafts.js";
 
 const MOST_UNDONE = 100;
 const NOTHING = new Map();
 
 function isSame(one, other) {
   return one.size === other.size && [...one].every(([key, text]) => other.get(key) === text);
-}
-
-/** The cells as they are `now`, with the edits that turned `base` into `edited`. */
-function merged(base, edited, now) {
-  const cells = new Map(now);
-  for (const key of new Set([...base.keys(), ...edited.keys()])) {
-    if (!edited.has(key)) cells.delete(key);
-    else if (edited.get(key) !== base.get(key)) cells.set(key, edited.get(key));
-  }
-  return cells;
 }
 
 /**
@@ -108,7 +98,7 @@ export class Sheet {
     let passedOver = 0;
     for (const [row, key, typed] of edits) {
       const text = typed.trim();
-      if (row.closed.has(key)) {
+      if (row.closed.has(key) || !this.#keys.has(key)) {
         passedOver += text ? 1 : 0;
         continue;
       }
@@ -169,7 +159,8 @@ export class Sheet {
   #adopt(changes) {
     /** @type {[string, any][]} */
     const current = [...changes].map(([id, change]) => [id, this.#rebased(this.byId.get(id), change)]);
-    this.#changes = new Map(current.filter(([, { base, cells }]) => !base || !isSame(base, cells)));
+    // To send the same amounts again is how an entry is renewed.
+    this.#changes = new Map(current.filter(([id, { base, cells }]) => !base || !isSame(base, cells) || this.#entries.get(id)?.needs_renewing));
     const plain = ([id, { cells, base, ...rest }]) => ({ ...rest, id, cells: [...cells], base: base && [...base] });
     keepDraft(this.#name, this.#changes.size ? [...this.#changes].map(plain) : undefined);
   }

@@ -27,7 +27,8 @@ function labelled(rows) {
   return rows.map((row, at) => ({ ...row, label: labels[at], parts: parts.get(labels[at]) }));
 }
 
-export function bidSide(venue, money, sites, channels) {
+/** `isPooled` says that the auction places a site on a channel before it reads the bids. */
+export function bidSide(venue, money, sites, channels, isPooled) {
   const wants = (site) => site.channels_wanted ?? 1;
   const bidsOf = (row, cells) => row.site.channels.map((id) => cells.get(id) ?? cells.get(ANY) ?? "0");
   const aboutSite = (site) => [
@@ -51,7 +52,7 @@ export function bidSide(venue, money, sites, channels) {
     const notes = [...warned].map(([warning, found]) => [named(some(found.map(([, label]) => label))), `: ${warning}`]);
     const gapsOf = ([row, cells]) => bidsOf(row, cells).flatMap((bid, at) => (amountOrder(bid) ? [] : row.site.channels[at]));
     const [first, ...others] = changes.filter((change) => gapsOf(change).length);
-    if (!first) return notes;
+    if (!first || !isPooled) return notes;
     const likewise = others.length ? `; so it is with ${count(others.length, "more site")}` : "";
     const why = "A site is placed on a channel before any bid is read, and wins nothing where it has no bid.";
     const gaps = named(some(gapsOf(first)));
@@ -60,6 +61,7 @@ export function bidSide(venue, money, sites, channels) {
 
   return {
     kind: "bid",
+    role: "buyer",
     thing: "site",
     help: () => `Enter the most that a lease is worth to each site, in ${money.currency}. Its price is never above that.${limit()}`,
     fileHint: "CSV or Excel, with the columns site, channel and bid, or site and one for each channel. * stands for any other channel.",
@@ -89,6 +91,7 @@ export function bidSide(venue, money, sites, channels) {
 export function askSide(venue, money, channels) {
   return {
     kind: "ask",
+    role: "seller",
     thing: "channel",
     help: () => `Enter the least that you would take for each channel, in ${money.currency}. A channel with no ask is not offered.`,
     fileHint: "CSV or Excel, with the columns id and ask.",

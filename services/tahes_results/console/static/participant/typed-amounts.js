@@ -1,5 +1,5 @@
 // Amounts as people type and paste them. What could mean two things is refused, never guessed.
-import { amount, amountOrder } from "../base/money.js";
+import { amount, amountOrder, fromMinor, placesOf, toMinor } from "../base/money.js";
 
 // Each has the whole part and the fraction. Thousands are in threes, or in India's twos before the last three.
 const WITH_POINT = /^(\d*|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.(\d*))?$/;
@@ -15,7 +15,7 @@ export class Money {
     /** A page replaces this as the limits and the balance change. */
     this.account = account;
     this.currency = currency;
-    this.places = balance.split(".")[1]?.length ?? 0;
+    this.places = placesOf(balance);
     const sign = (currencyDisplay) =>
       new Intl.NumberFormat("en", { style: "currency", currency, currencyDisplay })
         .formatToParts(0)
@@ -42,12 +42,12 @@ export class Money {
     if (/[1-9]/.test(fraction.slice(this.places))) {
       return { problem: `${this.currency} has ${this.places || "no"} decimal places.` };
     }
-    return { text: this.#spelled(BigInt(whole + fraction.slice(0, this.places).padEnd(this.places, "0"))) };
+    return { text: fromMinor(BigInt(whole + fraction.slice(0, this.places).padEnd(this.places, "0")), this.places) };
   }
 
   /** An amount that has all of the currency's places, in its minor unit. */
   minor(text) {
-    return BigInt(text.replace(".", ""));
+    return toMinor(text);
   }
 
   /** In the minor unit. */
@@ -55,8 +55,13 @@ export class Money {
     return texts.reduce((sum, text) => sum + this.minor(text), 0n);
   }
 
+  /** With marks for thousands, where `read` would understand them again. */
+  inField(text) {
+    return this.read(amount(text)).text === text ? amount(text) : text;
+  }
+
   minorInWords(minor) {
-    return this.inWords(this.#spelled(minor));
+    return this.inWords(fromMinor(minor, this.places));
   }
 
   inWords(text) {
@@ -65,10 +70,5 @@ export class Money {
 
   isAboveLimit(text) {
     return this.highestBid != null && amountOrder(text) > amountOrder(this.highestBid);
-  }
-
-  #spelled(minor) {
-    const digits = String(minor).padStart(this.places + 1, "0");
-    return this.places ? `${digits.slice(0, -this.places)}.${digits.slice(-this.places)}` : digits;
   }
 }

@@ -1,5 +1,6 @@
 // Where bids and asks go: into one round, or to stand in a region for each later one.
 import { get, getAll, path, send, withQuery } from "../base/api.js";
+import { feesOf } from "../base/fees.js";
 import { session } from "../base/session.js";
 import { knownAmounts, takeReceipt } from "../receipts/amounts.js";
 import { KINDS } from "../receipts/kinds.js";
@@ -7,11 +8,19 @@ import { accountUrl } from "./account.js";
 
 export class Venue {
   /** With no round, it is the region's standing entries. */
-  constructor(region, { currency }, round = null) {
+  constructor(region, rules, round = null) {
+    this.rules = rules;
     this.region = region;
-    this.currency = currency;
+    this.currency = rules.currency;
+    this.options = rules.mechanism_options ?? {};
     this.round = round?.id ?? null;
     this.isPractice = Boolean(round) && !round.lease_ends_at;
+    this.termEndsAt = round?.lease_ends_at;
+    // A round that binds nobody charges nothing, and makes no contract.
+    const terms = this.isPractice ? {} : rules;
+    this.fees = feesOf(terms);
+    this.disclosesParties = Boolean(terms.disclose_parties);
+    this.hasLeaseTerms = Boolean(terms.lease_terms_digest ?? terms.lease_terms);
     const place = round ? path`rounds/${round.id}` : path`regions/${region}`;
     this.url = `/v1/${place}`;
     this.consoleUrl = `/v1/console/${place}`;
@@ -25,18 +34,23 @@ export class Venue {
 
   /** The standing entries of the same region. */
   get standing() {
-    return new Venue(this.region, this);
+    return new Venue(this.region, this.rules);
   }
 
   /** Those in force, each with its `amounts` if a receipt in this browser proves them. */
   async entries(kind) {
-    const entries = await getAll(this.entryUrl + KINDS[kind].plural, Infinity);
+    const entries = kind === "packages" ? (await this.packages()).entries : await getAll(this.entryUrl + KINDS[kind].plural, Infinity);
     const amounts = await knownAmounts(this, entries);
     return entries.map((entry) => ({ ...entry, kind, amounts: amounts.get(entry.commitment) ?? null }));
   }
 
   async allEntries() {
     return (await Promise.all(Object.keys(KINDS).map((kind) => this.entries(kind)))).flat();
+  }
+
+  /** `{entries, widths}`: the buyer's one entry or none, and the widths of blocks, or null if packages are not taken. */
+  packages() {
+    return get(`${this.consoleUrl}/packages`);
   }
 
   leftOut() {

@@ -1,7 +1,8 @@
 // After the close: what a participant entered, and whether the round's signed list agrees with its receipts.
 import { get, path } from "../base/api.js";
 import { download, h, named } from "../base/dom.js";
-import { capitalised, compareNames, count, dayAndTime, number } from "../base/words.js";
+import { capitalised } from "../base/field-names.js";
+import { compareNames, count, dayAndTime, number } from "../base/words.js";
 import { becauseOf } from "../participant/left-out.js";
 import { onSettled } from "../participant/sending.js";
 import { acting, toast } from "../ui/dialog.js";
@@ -21,7 +22,7 @@ const VERDICTS = {
   counts: ["good", () => "Counts"],
   withdrawn: ["off", () => "Withdrawn"],
   removed: ["off", ({ cause }) => `Left out, because ${becauseOf(cause)}`],
-  ended: ["off", ({ kind }) => `No longer stands: withdrawn elsewhere, or the ${KINDS[kind].subject} left your hands`],
+  ended: ["off", () => "No longer stands: withdrawn elsewhere, or what it was for is no longer yours"],
   no_receipt: ["note", ({ entry }) => `One ${sentBy(entry)} counts, and has no receipt here`],
   dropped: ["bad", ({ entry }) => (entry ? "Does not count: another is in its place" : "Does not count")],
   revived: ["bad", () => "Counts, though withdrawn"],
@@ -31,6 +32,7 @@ const VERDICTS = {
 const TERMS = [
   [/^currency/, "its currency"],
   [/^(open|close)/, "its times"],
+  [/^lease_terms/, "the words of the lease"],
   [/^lease/, "the lease term"],
   [/^radio/, "the radio model or the exclusion zones"],
   [/^channels/, "its channels"],
@@ -92,7 +94,7 @@ function draw(found, round, names) {
   if (!rows.length && !violations.length) return empty("Nothing to check", "You had no bid or ask in this round.");
   // This card is at the foot of a long page.
   if (violations.length) toast("This round does not agree with your receipts: see the end of the page.", "bad");
-  const nameOf = (row) => (row.kind === "bid" && names.get(row.id)) || row.id;
+  const nameOf = (row) => (row.kind === "packages" ? "Your packages" : (row.kind === "bid" && names.get(row.id)) || row.id);
   const rank = (row) => WORST_FIRST.indexOf(row.tone);
   rows.sort((one, other) => rank(one) - rank(other) || compareNames(one.id, other.id));
   const columns = [

@@ -1,6 +1,8 @@
 // Compares a closed round's signed list with the receipts that are kept here, as `tahes receipts` does.
 import { canonical } from "./proof.js";
 
+const TRADE_TERMS = ["buyer_fee_percent", "seller_fee_percent", "disclose_parties", "lease_terms_digest"];
+
 function micros(text) {
   const fraction = /\.(\d+)/.exec(text)?.[1] ?? "";
   return Date.parse(text.replace(/\.\d+/, "")) * 1000 + Number(fraction.padEnd(6, "0").slice(0, 6));
@@ -62,9 +64,12 @@ export function changedTerms(round, receipts, list) {
   const differs = (value, other) => canonical(value) !== canonical(other ?? null);
   // An upgrade while a round is open can bring later round rules, but never earlier ones.
   const isUpgrade = (name, value) => name === "least_rules_version" && terms[name] > value;
+  const signed = [list, ...receipts].flatMap((one) => one.terms ?? []);
   const held = receipts.flatMap((receipt) => Object.entries(receipt.terms ?? {}));
   const changed = [
     ...held.filter(([name, value]) => differs(value, terms[name]) && !isUpgrade(name, value)),
+    // A fee that signed terms do not name was not charged when they were signed.
+    ...TRADE_TERMS.filter((name) => (round[name] || terms[name]) && signed.some((one) => !(name in one))).map((name) => [name]),
     ...Object.entries(terms).filter(([name, value]) => name in round && differs(value, round[name])),
     ...(list.round !== round.id || (round.commitments_digest ?? list.digest) !== list.digest ? [["commitments"]] : []),
   ];

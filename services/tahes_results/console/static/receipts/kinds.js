@@ -1,7 +1,7 @@
 // The kinds of entry. A new kind is one more row here, as it is one more type in the library.
 import { h, named } from "../base/dom.js";
 import { amount } from "../base/money.js";
-import { compareNames } from "../base/words.js";
+import { compareNames, count, megahertz } from "../base/words.js";
 import { muted } from "../ui/parts.js";
 
 /** In a site's bids, it stands for each channel that has no bid of its own. */
@@ -13,9 +13,15 @@ function bidsInWords(bids) {
   return h("span", { class: "beside" }, inOrder.map(bid));
 }
 
+function packagesInWords({ packages, budget }) {
+  const line = ({ id, sites, bandwidth_mhz: mhz, amount: text }) =>
+    h("div", null, named(id), muted(` ${megahertz(mhz)} at ${count(sites.length, "site")} `), amount(text));
+  return [packages.map(line), budget && h("div", null, muted("Budget "), amount(budget))];
+}
+
 /**
- * `word` names one entry, `subject` what it is for, and `plural` its routes. `stated` gives the fields that its
- * commitment binds, and `inWords` shows its amounts.
+ * `word` names one entry, `subject` goes before its id, and `plural` its routes. `stated` gives the fields that
+ * its commitment binds, and `inWords` shows its amounts.
  */
 export const KINDS = {
   bid: {
@@ -31,5 +37,13 @@ export const KINDS = {
     plural: "asks",
     stated: (channel, seller, ask) => ({ channel, seller, ask }),
     inWords: amount,
+  },
+  // All of a buyer's packages, with its budget, are one entry.
+  packages: {
+    word: "package list",
+    subject: "packages of",
+    plural: "packages",
+    stated: (_, buyer, packages) => ({ buyer, packages }),
+    inWords: packagesInWords,
   },
 };

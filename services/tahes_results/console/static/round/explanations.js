@@ -3,6 +3,8 @@ import { h } from "../base/dom.js";
 import { facts, notice } from "../ui/parts.js";
 
 const PRICES = {
+  packages:
+    "A buyer pays its share of the sellers' asks, plus the value that other buyers lost because it won. Its own amounts decide whether it wins, and how its price is split among its packages and sites.",
   vickrey:
     "A buyer's prices come to a minimum for each lease, plus what its wins took away from other buyers. None is above its bid.",
   clock:
@@ -31,7 +33,7 @@ export function practiceNotice() {
 
 /** A reason from a round that binds nobody. */
 export function asPractice(reason) {
-  return reason.replace(/(?<=\b(?:site|it|group) )pays\b/g, "would pay");
+  return reason.replace(/(?<=\b(?:site|it|group) )pays\b/g, "would pay").replace(/\bYou pay\b/, "You would pay");
 }
 
 /** How the prices came about, and the meaning of each word of the trade that these reasons use. */

@@ -27,10 +27,11 @@ export function zoneKey(zones) {
 }
 
 export function legend(round, map) {
-  const rows = round.leased.map((channel) => {
+  const rows = round.marked.map((channel) => {
     const holds = (site) => site.leases.some((lease) => lease.channel === channel);
     return row(channel.mark, named(channel.id), channel.leases, holds, channel.coverage);
   });
+  rows.unshift(...round.blocks.map((block) => row(block.mark, block.id, block.sites.length, (site) => site.block === block)));
   for (const [mark, name] of [
     [SEVERAL, "Several channels"],
     [NO_LEASE, "No lease"],
@@ -64,10 +65,10 @@ export function legend(round, map) {
   return h(
     "div",
     { class: "side-body" },
-    h("h2", null, round.is_practice ? "Sites by channel they would win" : "Sites by channel won"),
+    h("h2", null, `Sites by ${round.blocks.length ? "block" : "channel"} ${round.is_practice ? "they would win" : "won"}`),
     h("div", { class: "side-list", role: "group", "aria-label": "Show one channel" }, channelRows),
     judged.length > 0 && [h("h2", null, "Sites by interference"), h("div", null, layer, LEVELS.map(levelKey))],
     zoneKey(round.zones),
-    h("p", { class: "muted" }, "Choose a channel to see it alone, or a site to see its range and rivals."),
+    h("p", { class: "muted" }, `Choose a ${round.blocks.length ? "block" : "channel"} to see it alone, or a site to see its range and rivals.`),
   );
 }

@@ -1,5 +1,5 @@
 // A round's view, as the server packs it, turned into objects that refer to one another.
-import { compareNames, withPlainTimes } from "../base/words.js";
+import { compareNames, mhzRange, withPlainTimes } from "../base/words.js";
 import { NO_LEASE, SEVERAL, markFor } from "../map/marks.js";
 import { asPractice } from "./explanations.js";
 import { unpackHeard } from "./interference.js";
@@ -34,21 +34,30 @@ export function unpack(view) {
   });
   channels.sort((one, other) => compareNames(one.id, other.id));
   const leased = channels.filter((channel) => channel.leases);
-  leased.forEach((channel, place) => (channel.mark = markFor(place)));
+  const byId = new Map(sites.map((site) => [site.id, site]));
+  const won = view.packages.filter((one) => one.won).sort((one, other) => one.low_mhz - other.low_mhz || one.high_mhz - other.high_mhz);
+  const blocks = [...Map.groupBy(won, mhzRange)].map(([id, all], place) => {
+    const block = { id, mark: markFor(place), sites: all.flatMap((one) => one.sites.map((site) => byId.get(site))) };
+    for (const site of block.sites) site.block = block;
+    return block;
+  });
+  // A site that won a package is marked by its block, and so only the other sites' channels need a mark.
+  const marked = blocks.length ? leased.filter((channel) => sites.some((site) => !site.block && site.leases.some((lease) => lease.channel === channel))) : leased;
+  marked.forEach((channel, place) => (channel.mark = markFor(blocks.length + place)));
   for (const site of sites) {
     site.leases.sort((one, other) => compareNames(one.channel.id, other.channel.id));
     site.mark = markOf(site);
     site.label = [site.name ?? site.id, channelsWon(site)].filter(Boolean).join(" · ");
   }
-  const byId = new Map(sites.map((site) => [site.id, site]));
   for (const bid of view.ignored_bids) byId.get(bid.site).ignored.push(bid);
-  return { ...view, sites, channels, leased, isWhole: view.surplus !== null };
+  return { ...view, sites, channels, leased, marked, blocks, isWhole: view.surplus !== null };
 }
 
-export function markOf({ leases }) {
+export function markOf({ leases, block }) {
+  if (block) return block.mark;
   return leases.length > 1 ? SEVERAL : (leases[0]?.channel.mark ?? NO_LEASE);
 }
 
-export function channelsWon({ leases }) {
-  return leases.map(({ channel }) => channel.id).join(", ");
+export function channelsWon({ leases, block }) {
+  return block?.id ?? leases.map(({ channel }) => channel.id).join(", ");
 }

@@ -1,12 +1,12 @@
 // One site: what it won and why, how far it reaches, and whom it conflicts with.
 import { fill, h, named } from "../base/dom.js";
-import { amount } from "../base/money.js";
+import { amount, fromMinor, placesOf, toMinor } from "../base/money.js";
 import { count, distance, number, some, withPlainTimes } from "../base/words.js";
 import { NO_LEASE, markIcon } from "../map/marks.js";
 import { metresBetween } from "../map/projection.js";
 import { choice } from "../ui/fields.js";
 import { button, facts, iconButton, muted } from "../ui/parts.js";
-import { heardFacts } from "./interference.js";
+import { heardFacts, worstExcess } from "./interference.js";
 import { channelsWon, markOf } from "./model.js";
 
 const MOST_RIVALS_LISTED = 200;
@@ -16,8 +16,13 @@ export function wonChannel({ channel }) {
   return h("span", { class: "marked" }, markIcon(channel?.mark ?? NO_LEASE), words);
 }
 
-/** A site's leases; or, if it has none, one with no channel that says why. */
+/** A site's leases; or, if it has none, one with no channel that says why. The leases of a block count as one. */
 export function fates(site) {
+  if (site.block) {
+    const sum = site.leases.reduce((total, { price }) => total + toMinor(price), 0n);
+    const [loudest] = site.leases.toSorted((one, other) => (worstExcess({ leases: [other] }) ?? -Infinity) - (worstExcess({ leases: [one] }) ?? -Infinity));
+    return [{ ...loudest, channel: site.block, price: fromMinor(sum, placesOf(loudest.price)) }];
+  }
   return site.leases.length ? site.leases : [{ channel: null, price: null, reason: site.reason }];
 }
 
@@ -103,8 +108,9 @@ export function sitePanel(round, site, { onReach, choose }) {
       ["Antenna", site.beam && beamInWords(site.beam)],
     ),
     fates(site).map((fate) => [
-      facts(["Channel", wonChannel(fate)], [round.is_practice ? "Price would be" : "Price", fate.price && `${amount(fate.price)} ${round.currency}`]),
+      facts([site.block ? "Block" : "Channel", wonChannel(fate)], [round.is_practice ? "Price would be" : "Price", fate.price && `${amount(fate.price)} ${round.currency}`]),
       h("p", null, fate.reason),
+      site.block && facts(["Channels", named(site.leases.map(({ channel }) => channel.id).join(", "))]),
       heardFacts(fate),
     ]),
     site.ignored.map((bid) =>

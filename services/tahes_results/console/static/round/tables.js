@@ -13,7 +13,7 @@ export function siteTable(round, choose) {
   const columns = [
     { title: "Site", value: ({ site }) => site.name ?? site.id, cell: ({ site }) => siteButton(site, choose) },
     round.isWhole && { title: "Buyer", value: ({ site }) => site.buyer, cell: ({ site }) => named(site.buyer) },
-    { title: "Channel", value: (row) => row.channel?.id, cell: wonChannel },
+    { title: round.blocks.length ? "Block" : "Channel", value: (row) => row.channel?.id, cell: wonChannel },
     moneyColumn(round.is_practice ? "Price would be" : "Price", "price", round.currency),
     { title: "Why", style: "prose", value: (row) => row.reason, cell: (row) => [row.reason, ignored(row)] },
   ];

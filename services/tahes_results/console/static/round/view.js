@@ -1,8 +1,11 @@
 // A cleared round: totals, the map, and tables. The console and the offline report both show this.
 import { fill, h, named } from "../base/dom.js";
-import { amount } from "../base/money.js";
+import { afterFee, feesOf } from "../base/fees.js";
+import { amount, fromMinor, placesOf, toMinor } from "../base/money.js";
 import { count, number } from "../base/words.js";
 import { SiteMap } from "../map/site-map.js";
+import { bandPlanCard, planOf } from "../packages/band-plan.js";
+import { headline, packageResults, provenNotice } from "../packages/result.js";
 import { card, empty, figures, notice } from "../ui/parts.js";
 import { explanation, practiceNotice } from "./explanations.js";
 import { interferenceCard } from "./interference.js";
@@ -12,10 +15,14 @@ import { rivalsByChannel } from "./rivals.js";
 import { fates, sitePanel, wonChannel } from "./site-panel.js";
 import { channelTable, siteTable } from "./tables.js";
 
-export function roundView(view, { tiles, signal, loadRivals }) {
+/**
+ * `terms` has the round's fees. For a round of packages the console adds `bandPlan`, the `viewer`'s id, and the
+ * packages that it `sent`.
+ */
+export function roundView(view, { tiles, signal, loadRivals, terms = {}, bandPlan, viewer, sent }) {
   const round = { ...unpack(view), rivalsOn: rivalsByChannel(loadRivals) };
   const offered = round.channels.filter((channel) => channel.payment || channel.reason);
-  if (!round.sites.length && !offered.length) {
+  if (!round.sites.length && !offered.length && !round.packages.length) {
     const who = round.isWhole ? "Nobody took part" : "You took no part";
     return h("section", { class: "card" }, empty(who, "No bid or ask was in force at the close."));
   }
@@ -25,8 +32,12 @@ export function roundView(view, { tiles, signal, loadRivals }) {
     "div",
     { class: "stack" },
     round.is_practice && practiceNotice(),
-    totals(round, offered),
+    headline(round),
+    totals(round, offered, feesOf(round.is_practice ? {} : terms)),
+    provenNotice(round),
     round.advice && notice("note", h("strong", null, "Nothing was traded"), h("p", null, round.advice)),
+    packageResults(round, sent),
+    round.proven !== null && bandPlanCard(bandPlan ?? planOf(round), viewer ?? (round.isWhole ? null : round.sites[0]?.buyer ?? ""), round.is_practice),
     element,
     round.sites.length > 0 && card(round.isWhole ? "Sites" : "Your sites", null, siteTable(round, choose), explained),
     offered.length > 0 &&
@@ -35,7 +46,12 @@ export function roundView(view, { tiles, signal, loadRivals }) {
   );
 }
 
-function totals({ sites, isWhole, currency, prices, payments, surplus, is_practice: isPractice }, offered) {
+function totals({ sites, isWhole, currency, prices, payments, surplus, is_practice: isPractice }, offered, fees) {
+  function netOfFee(role, sum) {
+    if (isWhole || !fees[role] || !toMinor(sum)) return null;
+    const { label, total } = afterFee(role, toMinor(sum), fees[role]);
+    return [label, amount(fromMinor(total, placesOf(sum))), currency];
+  }
   const would = isPractice ? "would " : "";
   const share = (rows, test) => [number(rows.filter(test).length), `of ${number(rows.length)}`];
   const [hasSites, hasChannels] = [sites, offered].map((rows) => isWhole || rows.length > 0);
@@ -43,7 +59,9 @@ function totals({ sites, isWhole, currency, prices, payments, surplus, is_practi
     hasSites && [isPractice ? "Sites that would win" : "Sites with a lease", ...share(sites, (site) => site.leases.length)],
     hasChannels && [isPractice ? "Channels that would sell" : "Channels sold", ...share(offered, (channel) => channel.payment)],
     hasSites && [isPractice ? "Prices would total" : isWhole ? "Buyers pay" : "You pay", amount(prices), currency],
+    netOfFee("buyer", prices),
     hasChannels && [`${isWhole ? "Sellers" : "You"} ${would}receive`, amount(payments), currency],
+    netOfFee("seller", payments),
     isWhole && ["Surplus", amount(surplus), currency],
   );
 }

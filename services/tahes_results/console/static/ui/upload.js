@@ -7,6 +7,11 @@ import { openDialog, pointAt } from "./dialog.js";
 import { choice, field, row, valuesOf } from "./fields.js";
 import { list, notice } from "./parts.js";
 
+export const DECIMAL_MARKS = [
+  [".", "Point: 1.5"],
+  [",", "Comma: 1,5"],
+];
+
 /**
  * `review(reply, fileName, askAgain)` gives the dialog's next step. `more` adds ways to read the file:
  * its `element` shows them, its `query()` gives them, and its `reset()` is called for another file.
@@ -15,11 +20,7 @@ import { list, notice } from "./parts.js";
  */
 export function askForFile({ title, hint, url, review, extra, columns = ["site", "channel", "amount"], more = headings(columns) }) {
   const file = field("File", { type: "file", required: true, onchange: () => more.reset?.() }, hint);
-  const decimal = choice("Decimal mark", [
-    ["", "Find out"],
-    [".", "Point: 1.5"],
-    [",", "Comma: 1,5"],
-  ]);
+  const decimal = choice("Decimal mark", [["", "Find out"], ...DECIMAL_MARKS]);
   const encoding = field("Encoding", { placeholder: "cp1252" });
   const sheet = field("Sheet");
   const summary = h("summary", null, "How to read it");
