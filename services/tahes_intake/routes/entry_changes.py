@@ -63,7 +63,9 @@ async def get_own_packages(call: ParticipantCall) -> OwnPackages:
     # A region that is too large for packages still takes bids for single channels.
     with suppress(ConflictError):
         widths = await call.service.part(PackageChecks).widths(venue)
-        choices = [BlockWidth(mhz=mhz, leases=widths.most_channels(mhz, or_narrower=True)) for mhz in widths.in_mhz()]
+        choices = [
+            BlockWidth(mhz=mhz, leases=widths.most_channels(mhz, or_narrower=True)) for mhz in widths.in_mhz()
+        ]
     return OwnPackages(entries=entries, widths=choices)
 
 

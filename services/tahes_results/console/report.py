@@ -17,7 +17,15 @@ from tahes_results.console.rivals_view import rivals_for_report
 from tahes_results.console.round_view import round_view
 
 _STYLES = ("base", "controls", "tables", "map", "packages")
-_HEADING = {"id", "region", "closed_at", "lease_starts_at", "lease_ends_at", "buyer_fee_percent", "seller_fee_percent"}
+_HEADING = {
+    "id",
+    "region",
+    "closed_at",
+    "lease_starts_at",
+    "lease_ends_at",
+    "buyer_fee_percent",
+    "seller_fee_percent",
+}
 _IMPORT = re.compile(r'^import (\{[^}]*\}) from "([^"]+)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export ((?:async function|function|class|const) (\w+))", re.MULTILINE)
 

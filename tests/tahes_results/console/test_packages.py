@@ -53,7 +53,10 @@ def town(api):
 
 
 def _put(api, buyer, url, *packages, **more):
-    rows = [dict(zip(("id", "sites", "bandwidth_mhz", "amount", "channels"), one, strict=False)) for one in packages]
+    rows = [
+        dict(zip(("id", "sites", "bandwidth_mhz", "amount", "channels"), one, strict=False))
+        for one in packages
+    ]
     return ok(api.participant(buyer).put(url, json={"packages": rows, **more}))
 
 
@@ -102,14 +105,20 @@ def test_from_the_map_to_the_result_and_the_renewal(api, town, signed_in, new_ta
 
     api.close_round(round_id)
     tab.sees(f"You won {LOW} MHz at 2 sites")
-    tab.sees("You pay your share of the sellers' asks, plus the value that other buyers lost because you won.")
+    tab.sees(
+        "You pay your share of the sellers' asks, plus the value that other buyers lost because you won."
+    )
     expect(tab.figure("You pay")).to_have_text("180.00 USD")
     expect(tab.figure("With the 2.5% fee")).to_have_text("184.50 USD")
     account = ok(api.participant(town.isp).get(f"/v1/participants/{town.isp}/accounts/USD"))
     assert account["balance"] == "184.50"
-    expect(tab.rows("Packages")).to_contain_text([re.compile("Won.*1,000.00180.00"), re.compile("Lost1,500.00Another of your bids")])
+    expect(tab.rows("Packages")).to_contain_text(
+        [re.compile("Won.*1,000.00180.00"), re.compile("Lost1,500.00Another of your bids")]
+    )
     expect(tab.rows("Sites")).to_contain_text([f"{LOW} MHz90.00"] * 2)
-    expect(tab.page.get_by_role("list", name="Holders").get_by_role("listitem")).to_have_text([f"You: {LOW} MHz 2 sites"])
+    expect(tab.page.get_by_role("list", name="Holders").get_by_role("listitem")).to_have_text(
+        [f"You: {LOW} MHz 2 sites"]
+    )
     tab.sees("The search finished")
     tab.sees("All is as your receipts say: 1 package list counted.")
     assert town.port not in tab.page.content() and tab.page.locator("img").count() == 0
@@ -133,13 +142,23 @@ def test_from_the_map_to_the_result_and_the_renewal(api, town, signed_in, new_ta
     packages.offer("Same channels", "900")
     packages.offer("Any block", "700")
     packages.send()
-    sent = {one["id"]: (one["sites"], one.get("channels"), one["amount"]) for one in _audited(api, later)["packages"]}
-    assert sent == {"Same channels": (["farm", "town"], ["c1", "c2"], "900.00"), "Any block": (["farm", "town"], None, "700.00")}
+    sent = {
+        one["id"]: (one["sites"], one.get("channels"), one["amount"])
+        for one in _audited(api, later)["packages"]
+    }
+    assert sent == {
+        "Same channels": (["farm", "town"], ["c1", "c2"], "900.00"),
+        "Any block": (["farm", "town"], None, "700.00"),
+    }
 
 
 def test_a_phone_with_limits_a_lost_reply_and_a_second_tab(api, town, signed_in):
     round_id = town.open(api.region(town.market), lease_ends_at=in_seconds(7200))
-    ok(api.operator.put(f"/v1/participants/{town.isp}/limits/USD", json={"max_bid": "100", "credit_limit": "500"}))
+    ok(
+        api.operator.put(
+            f"/v1/participants/{town.isp}/limits/USD", json={"max_bid": "100", "credit_limit": "500"}
+        )
+    )
     at = f"rounds/{round_id}"
     tab = signed_in(town.isp, at, **PHONE)
     packages = Packages(tab)
@@ -147,7 +166,9 @@ def test_a_phone_with_limits_a_lost_reply_and_a_second_tab(api, town, signed_in)
     tab.page.get_by_role("button", name="Network valley").tap()
     tab.press("Done")
     packages.offer("Package 1", "800,01", mhz=40)
-    tab.sees("At most 800.00 USD: your highest bid allowed is 100.00 USD a lease, and this could win 8 leases.")
+    tab.sees(
+        "At most 800.00 USD: your highest bid allowed is 100.00 USD a lease, and this could win 8 leases."
+    )
     packages.offer("Package 1", "300")
     tab.press("Review packages")
     tab.sees("these could win 8 leases, and they need 800.00 USD, and you have 500.00 USD left.")
@@ -200,7 +221,11 @@ def test_standing_entries_stay_out_after_a_fee_rises_until_they_are_sent_again(a
     asks.type("c1", "Ask", "200\n")
     asks.send()
 
-    ok(api.operator.patch(f"/v1/regions/{region}", json={"buyer_fee_percent": "3", "seller_fee_percent": "4"}))
+    ok(
+        api.operator.patch(
+            f"/v1/regions/{region}", json={"buyer_fee_percent": "3", "seller_fee_percent": "4"}
+        )
+    )
     round_id = api.open(region, lease_ends_at=in_seconds(7200))
     for page in (f"rounds/{round_id}", f"standing/{region}"):
         tab.visit(page)

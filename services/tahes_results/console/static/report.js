@@ -33,5 +33,5 @@ const head = pageHead({
 });
 document.body.append(
   h("header", { class: "top" }, h("div", null, h("span", { class: "brand" }, brand()))),
-  h("main", { class: "stack" }, head, roundView(view, { loadRivals: (channel) => rivals.get(channel) })),
+  h("main", { class: "stack" }, head, roundView(view, { loadRivals: (channel) => rivals.get(channel), terms: round ?? {} })),
 );

@@ -14,6 +14,10 @@ export function count(value, thing) {
   return `${number(value)} ${thing}${value === 1 ? "" : "s"}`;
 }
 
+export function capitalised(text) {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
 /** The first few of a long list. */
 export function some(items, most = 6) {
   const rest = items.length > most ? ` and ${number(items.length - most)} more` : "";

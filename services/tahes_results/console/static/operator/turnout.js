@@ -1,8 +1,7 @@
 // Who has bid or asked in a round, and who has not. No amount reaches the operator before the result.
 import { get, getAll, path } from "../base/api.js";
 import { h, named } from "../base/dom.js";
-import { capitalised } from "../base/field-names.js";
-import { number } from "../base/words.js";
+import { capitalised, number } from "../base/words.js";
 import { becauseOf } from "../participant/left-out.js";
 import { KINDS } from "../receipts/kinds.js";
 import { live } from "../ui/live.js";

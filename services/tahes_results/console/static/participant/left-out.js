@@ -1,7 +1,6 @@
 // Entries that take no part though their owner did not withdraw them, and why.
 import { h, named } from "../base/dom.js";
-import { capitalised } from "../base/field-names.js";
-import { some } from "../base/words.js";
+import { capitalised, some } from "../base/words.js";
 import { KINDS } from "../receipts/kinds.js";
 import { live } from "../ui/live.js";
 import { notice } from "../ui/parts.js";

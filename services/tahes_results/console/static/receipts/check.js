@@ -1,8 +1,7 @@
 // After the close: what a participant entered, and whether the round's signed list agrees with its receipts.
 import { get, path } from "../base/api.js";
 import { download, h, named } from "../base/dom.js";
-import { capitalised } from "../base/field-names.js";
-import { compareNames, count, dayAndTime, number } from "../base/words.js";
+import { capitalised, compareNames, count, dayAndTime, number } from "../base/words.js";
 import { becauseOf } from "../participant/left-out.js";
 import { onSettled } from "../participant/sending.js";
 import { acting, toast } from "../ui/dialog.js";

@@ -1,0 +1,130 @@
+"""The three-county example, from its spreadsheets to a verified binding result, with only a browser."""
+
+import csv
+import json
+import re
+from decimal import Decimal
+
+import pytest
+from playwright.sync_api import expect
+
+from tahes.proof.reading import read_bundle, read_commitments, read_receipts
+from tahes.proof.verification import verify_bundle
+from tahes_cli.demo.example_files import THREE_COUNTIES
+from tests.support.deployment import Deployment
+from tests.tahes_results.console.packaging import Packages
+from tests.tahes_results.console.sheets import Sheet
+
+
+@pytest.fixture
+def exchange(tmp_path):
+    """The example names its participants and holds leases, so it shares services with no other test."""
+    with Deployment(tmp_path) as started:
+        yield started.start(("worker", "scheduler")).without_flushing()
+
+
+def _rows(name):
+    return list(csv.DictReader((THREE_COUNTIES / name).read_text(encoding="utf-8").splitlines()))
+
+
+def _set_up_region(operator):
+    operator.press("Add a region")
+    operator.fill("Name", "counties")
+    operator.dialog.get_by_label("packages", exact=True).check()
+    operator.dialog.get_by_label(re.compile("MHz.*area")).fill("40")
+    operator.dialog.get_by_label("Path-loss model").select_option("rma")
+    operator.press("Add the region", "Upload channels")
+    operator.dialog.get_by_label("Boundaries").set_input_files(THREE_COUNTIES / "counties.geojson")
+    operator.upload((THREE_COUNTIES / "channels.csv").read_bytes(), "channels.csv")
+    operator.press("Load the channels")
+    expect(operator.page.locator("[aria-current=step]")).to_contain_text("Upload sites")
+    operator.press("Upload sites")
+    operator.upload((THREE_COUNTIES / "sites.csv").read_bytes(), "sites.csv")
+    operator.press("Correct the columns")
+    operator.dialog.get_by_label("Network", exact=True).select_option("network")
+    operator.press("Read the file", "Load the sites")
+    expect(operator.page.locator("[aria-current=step]")).to_contain_text("Invite participants")
+
+
+def test_three_counties_from_spreadsheets_to_a_verified_binding_result(exchange, new_tab):
+    operator = new_tab().sign_in(exchange.url, exchange.operator_key)
+    _set_up_region(operator)
+    operator.press("Invite participants", "Make the links")
+    words = operator.download("Download all").read_text().split()
+    links = dict(zip(words[::2], words[1::2], strict=True))
+    operator.press("Done", "Open a round", "Open the round")
+    expect(operator.button("Close now")).to_be_visible()
+
+    # One browser serves them all in turn, and keeps each one's receipts apart.
+    tab, keys = new_tab(), {}
+    round_page = operator.page.url.split("#/")[1]
+
+    def join(name):
+        tab.page.goto(links[name])
+        tab.press("Accept the invitation")
+        keys[name] = tab.page.locator(".secret code").inner_text()
+        tab.press("I have saved it: sign in")
+        tab.page.get_by_role("link", name="Take part").click()
+
+    def come_back(name):
+        tab.press("Sign out")
+        tab.dialog.get_by_role("button", name="Sign out").click()
+        tab.sign_in(exchange.url, keys[name], round_page)
+
+    channels, packages = _rows("channels.csv"), Packages(tab)
+    for seller in sorted({row["seller"] for row in channels}):
+        join(seller)
+        own = [row for row in channels if row["seller"] == seller]
+        sheet = Sheet(tab, "Your asks")
+        sheet.paste(own[0]["id"], "Ask", "\n".join(f"{row['id']}\t{row['ask']}" for row in own))
+        sheet.send()
+    for buyer in sorted({row["buyer"] for row in _rows("packages.csv")}):
+        join(buyer)
+        tab.press("Upload packages")
+        tab.upload((THREE_COUNTIES / "packages.csv").read_bytes(), "packages.csv")
+        # The file holds every buyer's rows, and the page says that it left out the others'.
+        tab.press("Done")
+        if buyer == "ridgenet":
+            packages.could_get("wide", *(f"{low}\u2013{low + 40}" for low in range(3550, 3590, 10)))
+        packages.send()
+
+    expect(operator.figure("Sites with a bid")).to_have_text("16 of 16")
+    operator.press("Close now", "Close the round")
+    expect(operator.rows("Packages")).to_have_count(12)
+    operator.press("Download")
+    bundle_file = operator.download("Audit bundle")
+    outcome = json.loads(bundle_file.read_text())["outcome"]
+    won = {one["buyer"]: one for one in outcome["packages"] if one["won"]}
+    assert outcome["proven"] and len(won) == 7 and won["ridgenet"]["id"] == "narrow"
+    block = f"{won['ridgenet']['low_mhz']:g}\u2013{won['ridgenet']['high_mhz']:g} MHz"
+    # Its network crosses a county line, and has the same frequencies on both sides.
+    for county in ("Alder", "Birch"):
+        expect(operator.page.get_by_role("list", name=f"Holders in {county}")).to_contain_text(
+            f"ridgenet: {block} 2 sites"
+        )
+
+    come_back("stadium")
+    tab.sees("None of your packages won, and you pay nothing")
+    expect(tab.rows("Packages")).to_contain_text(["It was worth less than the asks"])
+    come_back("gridco")
+    owners = {row["id"]: row["seller"] for row in channels}
+    paid = sum(Decimal(sale["payment"]) for sale in outcome["sales"] if owners[sale["channel"]] == "gridco")
+    expect(tab.figure("You receive")).to_have_text(f"{paid:,} USD")
+    tab.sees("Band plan")
+    assert not any(
+        buyer in tab.page.locator("main").inner_html() for buyer in ("ridgenet", "sawmill", "waterworks")
+    )
+    come_back("ridgenet")
+    price = f"{Decimal(won['ridgenet']['price']):,} USD"
+    tab.sees(f"You won {block} at 4 sites")
+    tab.sees(won["ridgenet"]["reason"])
+    expect(tab.figure("You pay")).to_have_text(price)
+    tab.sees("All is as your receipts say: 1 package list counted.")
+    held = {
+        "receipts": read_receipts(tab.download("Receipts")),
+        "commitments": read_commitments(tab.download("Signed list")),
+    }
+    verdict = verify_bundle(read_bundle(bundle_file), **held)
+    assert (verdict.faults, verdict.receipts_counted) == ([], 1)
+    tab.go("account")
+    expect(tab.figure("You owe")).to_have_text(price)
