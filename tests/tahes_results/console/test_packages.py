@@ -171,7 +171,7 @@ def test_a_phone_with_limits_a_lost_reply_and_a_second_tab(api, town, signed_in)
     )
     packages.offer("Package 1", "300")
     tab.press("Review packages")
-    tab.sees("these could win 8 leases, and they need 800.00 USD, and you have 500.00 USD left.")
+    tab.sees("you could win 8 leases. That needs 800.00 USD, and you have 500.00 USD left.")
     tab.press("Send")
     tab.sees("Nothing was sent")
     tab.press("Go back")
@@ -226,6 +226,11 @@ def test_standing_entries_stay_out_after_a_fee_rises_until_they_are_sent_again(a
             f"/v1/regions/{region}", json={"buyer_fee_percent": "3", "seller_fee_percent": "4"}
         )
     )
+    # The page is stale, and must not accept the new fee on its user's behalf.
+    packages.offer("Package 1", "600")
+    tab.press("Review packages", "Send", "Show the new terms")
+    expect(tab.figure("Buyer's fee")).to_contain_text("3% is added")
+    packages.offer("Package 1", "500")
     round_id = api.open(region, lease_ends_at=in_seconds(7200))
     for page in (f"rounds/{round_id}", f"standing/{region}"):
         tab.visit(page)

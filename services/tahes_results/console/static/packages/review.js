@@ -33,8 +33,8 @@ export function reviewStep(desk, submit) {
         feeFigure(desk, "buyer", most),
       );
   const leases = { before: leasesHeld(desk, entry?.widths ?? {}), after: leasesHeld(desk, widestBySite(content.packages)) };
-  const more = venue.round && leases.before ? `${number(leases.after - leases.before)} more than before, and they need` : "and they need";
-  const these = `With each site at its widest package, these could win ${count(leases.after, "lease")}, ${more}`;
+  const more = venue.round && leases.before ? `, which is ${number(leases.after - leases.before)} more than before` : "";
+  const these = `With each site at its widest package, you could win ${count(leases.after, "lease")}${more}. That needs`;
   const lines = linesOf(content, inForce);
   return {
     title: `Review your ${venue.round ? "" : "standing "}packages`,

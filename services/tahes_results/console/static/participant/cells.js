@@ -19,7 +19,7 @@ function stateOf(sheet, kind, row) {
   if (sheet.hasProblem(row)) return ["bad", "Fix", "An amount in this row needs fixing."];
   if (sheet.hasMoved(row)) return ["bad", "Changed elsewhere", "This was changed elsewhere while you were editing it. Check it before you send it."];
   if (sheet.isChanged(row)) {
-    return sheet.cellsOf(row).size ? ["busy", "Not sent", "Changed, and not sent yet."] : ["busy", "To withdraw", "To be withdrawn."];
+    return sheet.cellsOf(row).size ? ["busy", sheet.changeState, `Changed. ${sheet.changeState}.`] : ["busy", "To withdraw", "To be withdrawn."];
   }
   if ((!entry || entry.needs_renewing) && sheet.causeOf(row)) return ["bad", "Left out", leftOutInWords(sheet.causeOf(row))];
   if (!entry) return [null, null, `No ${kind}.`];
@@ -47,7 +47,7 @@ export function amountCell(sheet, row, key) {
   if (problem) return { typed, shown: typed, style: "wrong", note: problem };
   const isChanged = sheet.isChanged(row) && (!before || typed !== was);
   const cell = { typed, shown: amount(typed), style: isChanged ? "changed" : "", note: "" };
-  if (isChanged) cell.note = `Not sent yet.${was && ` In force: ${amount(was)}.`}`;
+  if (isChanged) cell.note = `${sheet.changeState}.${was && ` In force: ${amount(was)}.`}`;
   if (typed || !general || sheet.problemOf(row, ANY)) return cell;
   const note = `${cell.note} The bid on any channel applies here. Enter 0 for no bid on this one.`.trim();
   return { typed, shown: amount(general), style: `${cell.style} implied`, note };

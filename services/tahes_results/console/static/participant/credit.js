@@ -14,7 +14,7 @@ export function creditNotice({ venue, money }, { before, after, each, these }) {
   const needed = held(after) - (venue.round ? held(before) : 0n);
   if (needed <= 0) return null;
   const left = money.minor(limit) - money.minor(balance) - money.minor(exposure);
-  const rule = `${each} holds ${money.minorInWords(held([1]))} of your credit until its round ends, whatever you bid: the highest bid allowed${venue.fees.buyer ? ", with its fee" : ""}.`;
+  const rule = `${each} holds ${money.minorInWords(held([1]))} of your credit until its round ends. That is the highest bid allowed${venue.fees.buyer ? ", with its fee" : ""}, since your own amounts are sealed.`;
   const sum = `${these} ${money.minorInWords(needed)}, and you have ${left > 0 ? money.minorInWords(left) : "nothing"} left.`;
   if (needed <= left) return notice("note", h("p", null, `${rule} ${sum}`));
   const remedy = venue.round

@@ -84,6 +84,10 @@ export function reviewStep(desk, submit) {
  * `reviewAgain` loads the latest, and gives a new review if there is still something to send.
  */
 export async function sendReviewed(venue, kind, request, reviewAgain) {
+  if (Object.values(request.changes).some(Boolean) && (await venue.haveTermsChanged())) {
+    const content = notice("bad", "Nothing was sent. The operator has changed this region's terms since you opened this page. Your changes are kept.");
+    return { title: "The terms have changed", content, verb: "Show the new terms", submit: () => void dispatchEvent(new Event("hashchange")) };
+  }
   try {
     if (await sendChanges(venue, kind, request)) toast(`Accepted and sealed: your change to ${request.what}.`);
     return null;

@@ -1,5 +1,6 @@
 // What is in force for each site or channel, and the changes that have not been sent yet.
 import { draftOf, keepDraft, merged } from "./drafts.js";
+import { isUnanswered } from "./sending.js";
 
 const MOST_UNDONE = 100;
 const NOTHING = new Map();
@@ -39,6 +40,11 @@ export class Sheet {
 
   get changed() {
     return this.rows.filter((row) => this.isChanged(row));
+  }
+
+  /** What is said of a change that is not in force. */
+  get changeState() {
+    return isUnanswered(this.#name) ? "No answer yet" : "Not sent";
   }
 
   get canUndo() {

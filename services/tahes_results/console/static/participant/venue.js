@@ -6,6 +6,8 @@ import { knownAmounts, takeReceipt } from "../receipts/amounts.js";
 import { KINDS } from "../receipts/kinds.js";
 import { accountUrl } from "./account.js";
 
+const TERMS = ["currency", "mechanism", "buyer_fee_percent", "seller_fee_percent", "disclose_parties", "lease_terms"];
+
 export class Venue {
   /** With no round, it is the region's standing entries. */
   constructor(region, rules, round = null) {
@@ -51,6 +53,13 @@ export class Venue {
   /** `{entries, widths}`: the buyer's one entry or none, and the widths of blocks, or null if packages are not taken. */
   packages() {
     return get(`${this.consoleUrl}/packages`);
+  }
+
+  /** A round's terms are fixed. A region's can change under an open page, and to send a standing entry accepts them. */
+  async haveTermsChanged() {
+    if (this.round) return false;
+    const now = await get(this.url, { isBulk: true });
+    return TERMS.some((name) => now[name] !== this.rules[name]);
   }
 
   leftOut() {
