@@ -20,7 +20,7 @@ _LONGITUDES = count(100, 3)
 
 @pytest.fixture
 def town(api):
-    """Four adjacent channels. The provider's Town conflicts with the port, and its Ridge has only the low two."""
+    """Four adjacent channels. Town conflicts with the port, and Ridge can use only the low two."""
     isp, port, college, acme = map(unique, ("isp", "port", "college", "acme"))
     lon = next(_LONGITUDES)
 

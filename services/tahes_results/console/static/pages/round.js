@@ -65,7 +65,7 @@ function head(round, refresh) {
     above: [h("a", { href: "#/" }, "Overview"), " / ", regionLink(round.region), ` / ${round.id}`],
     title: `${round.region} · ${dayAndTime(round.opens_at)}`,
     beside: h("span", { role: "status" }, stateBadge(round)),
-    below: [cleared, `${round.mechanism} mechanism · `, leases],
+    below: [cleared, `${round.mechanism} auction · `, leases],
     controls: downloads || (may("operate") && roundControls(round, refresh)),
   });
 }
@@ -125,7 +125,9 @@ function bodyOf(round, signal) {
       const view = await get(path`/v1/console/rounds/${round.id}/view`, { isBulk: true });
       if (view.proven === null) return { view };
       const ownEntries = session.isOperator ? [] : Venue.of(round).entries("packages");
-      const [bandPlan, [own]] = await Promise.all([get(path`/v1/rounds/${round.id}/band-plan`), ownEntries]);
+      // Without it, the plan is drawn from the result alone.
+      const plan = get(path`/v1/rounds/${round.id}/band-plan`).catch(() => null);
+      const [bandPlan, [own]] = await Promise.all([plan, ownEntries]);
       return { view, bandPlan, viewer: session.identity.id, sent: own?.amounts };
     }
     const loadRivals = (channel) => get(path`/v1/console/rounds/${round.id}/rivals?channel=${channel}`, { isBulk: true });
