@@ -101,7 +101,8 @@ class Api:
     def region(self, market, id_=None, **settings):
         """A new region with the market's rules, sites and channels. Returns its id."""
         id_ = id_ or unique("region")
-        rules = {name: value for name, value in market.items() if name not in ("sites", "channels")}
+        not_rules = ("sites", "channels", "packages", "budgets")
+        rules = {name: value for name, value in market.items() if name not in not_rules}
         ok(self.operator.put(f"/v1/regions/{id_}", json=rules | settings))
         catalog = {}
         for table, owner, amount in (("sites", "buyer", "bids"), ("channels", "seller", "ask")):
@@ -119,10 +120,18 @@ class Api:
         return ok(self.operator.post(f"/v1/regions/{region}/rounds", json=plan))["id"]
 
     def enter(self, round_id, market):
-        """Send every bid and ask of the market. Returns the receipts."""
+        """Send every bid, package and ask of the market. Returns the receipts."""
         receipts, by_buyer = [], {}
         for site in market["sites"]:
-            by_buyer.setdefault(site["buyer"], {})[site["id"]] = site.get("bids", {})
+            if site.get("bids") or "packages" not in market:
+                by_buyer.setdefault(site["buyer"], {})[site["id"]] = site.get("bids", {})
+        offers = {}
+        for package in market.get("packages", ()):
+            row = {name: value for name, value in package.items() if name != "buyer"}
+            offers.setdefault(package["buyer"], []).append(row)
+        for buyer, packages in offers.items():
+            offer = {"packages": packages, "budget": market.get("budgets", {}).get(buyer)}
+            receipts.append(ok(self.participant(buyer).put(f"/v1/rounds/{round_id}/packages", json=offer)))
         for buyer, sites in by_buyer.items():
             receipts.append(
                 ok(self.participant(buyer).post(f"/v1/rounds/{round_id}/bids", json={"sites": sites}))

@@ -72,6 +72,9 @@ def limits_hold(history):
         for site in bundle["market"]["sites"]:
             if any(Decimal(amount) > MAX_BID for amount in site["bids"].values()):
                 yield f"{id_}: {site['id']} has a bid above its max_bid"
+        for package in bundle["market"].get("packages", ()):
+            if Decimal(package["amount"]) > MAX_BID * len(package["sites"]) * package["bandwidth_mhz"] // 10:
+                yield f"{id_}: {package['buyer']} has a package above its max_bid"
 
 
 CHECKS = (

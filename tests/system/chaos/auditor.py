@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from datetime import datetime
+from decimal import Decimal
 
 import tahes
 from tests.system.chaos import account_auditor, invoice_auditor
@@ -68,7 +69,8 @@ def one_outcome_per_round(history):
 def outcomes_are_the_librarys(history):
     for id_, outcome in history.outcomes.items():
         mechanism = history.regions[history.rounds[id_]["region"]]["mechanism"]
-        if outcome != tahes.clear(_market_of(history, id_), mechanism).model_dump(mode="json"):
+        expected = tahes.clear(_market_of(history, id_), mechanism)
+        if outcome != expected.model_dump(mode="json", exclude={"search"}):
             yield f"{id_}: the library gives another outcome"
 
 
@@ -80,6 +82,27 @@ def the_ledger_holds_each_lease_once(history):
     recorded = tally(history.ledger)
     for lease in (won - recorded) + (recorded - won):
         yield f"{lease[:3]}: won {won[lease]} times, and recorded {recorded[lease]}"
+
+
+def packages_win_whole(history):
+    """A winner has its width in one piece at each of its sites, and pays no more than its amount."""
+    for id_, outcome in history.outcomes.items():
+        offered = {
+            (one["buyer"], one["id"]): one for one in history.bundles[id_]["market"].get("packages", ())
+        }
+        for row in (row for row in outcome.get("packages", ()) if row["won"]):
+            package = offered[row["buyer"], row["id"]]
+            leases = [one for one in _leases(history, id_) if one["site"] in package["sites"]]
+            low = min((lease["frequency_mhz"] for lease in leases), default=0)
+            block = {
+                (site, low + step)
+                for site in package["sites"]
+                for step in range(0, package["bandwidth_mhz"], 10)
+            }
+            if {(lease["site"], lease["frequency_mhz"]) for lease in leases} != block:
+                yield f"{id_}: package {row['id']} of {row['buyer']} did not win one whole block"
+            if sum(Decimal(lease["price"]) for lease in leases) > Decimal(package["amount"]):
+                yield f"{id_}: package {row['id']} of {row['buyer']} pays more than its amount"
 
 
 def no_leases_interfere(history):
@@ -132,6 +155,7 @@ CHECKS = (
     one_outcome_per_round,
     outcomes_are_the_librarys,
     the_ledger_holds_each_lease_once,
+    packages_win_whole,
     no_leases_interfere,
     every_webhook_is_delivered,
     every_round_finishes,
@@ -142,14 +166,18 @@ CHECKS = (
 
 
 def _entries(history):
-    """For each round, kind, and site or channel: the requests that named it, and the amounts that count."""
+    """For each round, kind, and site, channel or buyer: the requests that named it, and the amounts that count."""
     requests, counted = defaultdict(list), {}
     for request in history.requests:
         for id_ in request.entries:
             requests[request.round, request.kind, id_].append(request)
     for round_id, bundle in history.bundles.items():
         for site in bundle["market"]["sites"]:
-            counted[round_id, "bid", site["id"]] = site["bids"] | bundle["absent_bids"].get(site["id"], {})
+            # A site that is only in packages has no bids.
+            bids = site["bids"] | bundle["absent_bids"].get(site["id"], {})
+            counted[round_id, "bid", site["id"]] = bids or None
+        for buyer, opening in bundle["openings"].get("packages", {}).items():
+            counted[round_id, "packages", buyer] = opening["content"]
         for channel in bundle["market"]["channels"]:
             counted[round_id, "ask", channel["id"]] = channel["ask"]
     for place in sorted(requests.keys() | counted.keys()):
@@ -173,8 +201,13 @@ def _market_of(history, id_):
                 for lease in _leases(history, other, as_of=round_["finished_at"])
                 if _time(lease["ends_at"]) > max(_time(lease["starts_at"]), _time(round_["lease_starts_at"]))
             ]
+    sent = {
+        buyer: one["content"] for buyer, one in history.bundles[id_]["openings"].get("packages", {}).items()
+    }
     return tahes.Market(
         currency="USD",
+        packages=[package | {"buyer": buyer} for buyer, own in sent.items() for package in own["packages"]],
+        budgets={buyer: own["budget"] for buyer, own in sent.items() if own["budget"]},
         sites=[
             {"id": one["id"], "bids": one["bids"], **region["sites"][one["id"]]} for one in counted["sites"]
         ],

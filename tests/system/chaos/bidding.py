@@ -15,12 +15,13 @@ class Bidding:
     def __init__(self, callers, history, region, round_id, chance):
         self._callers, self._history, self._round, self._chance = callers, history, round_id, chance
         self._sites, self._channels = region["sites"], region["channels"]
+        self._takes_packages = region["mechanism"] == "packages"
         self._sequences, self._sent, self._is_over = itertools.count(1), [], False
 
     def go_on_until_refused(self):
         """So every close, by hand or by deadline, has a bid racing it."""
         opening = [self._ask(id_, self._amount(40)) for id_ in self._channels] + list(
-            map(self._batch, BUYERS)
+            map(self._packages if self._takes_packages else self._batch, BUYERS)
         )
         for request in itertools.chain(opening, iter(self._next, None)):
             self._send(request)
@@ -38,6 +39,8 @@ class Bidding:
             (10, lambda: self._batch(buyer)),
             (10, lambda: self._ask(channel, self._amount(40))),
             (2, lambda: self._ask(channel, None)),
+            (40 * self._takes_packages, lambda: self._packages(buyer)),
+            (3 * self._takes_packages, lambda: self._request("packages", buyer, {buyer: None})),
             # A retry that was held up, which must not undo what was sent since.
             (13, lambda: chance.choice(self._sent)),
             # With another buyer's site in it, the whole batch must be refused.
@@ -59,6 +62,17 @@ class Bidding:
         return self._request(
             "bid", buyer, {id_: self._bids() for id_ in (*self._chance.sample(own, 8), *others)}
         )
+
+    def _packages(self, buyer):
+        chance, own = self._chance, [id_ for id_, site in self._sites.items() if site["buyer"] == buyer]
+        packages = []
+        for number in range(chance.randint(1, 4)):
+            sites, channel_count = chance.sample(own, chance.randint(1, 3)), chance.randint(1, 3)
+            amount = self._amount(150 * len(sites) * channel_count)
+            facts = {"sites": sites, "bandwidth_mhz": 10 * channel_count, "channels": None}
+            packages.append({"id": f"p{number}", "amount": amount, **facts})
+        budget = self._amount(1_500) if chance.random() < 0.3 else None
+        return self._request("packages", buyer, {buyer: {"packages": packages, "budget": budget}})
 
     def _request(self, kind, participant, entries):
         return Request(self._round, kind, participant, next(self._sequences), entries)
@@ -85,6 +99,9 @@ class Bidding:
 
 def _as_http(request):
     path, body = f"/v1/rounds/{request.round}/{request.kind}s", {"sequence": request.sequence}
+    if request.kind == "packages":
+        content, path = request.entries[request.participant], path.removesuffix("s")
+        return ("DELETE", path, body) if content is None else ("PUT", path, body | content)
     if len(request.entries) > 1:
         return "POST", path, body | {"sites": request.entries}
     ((id_, amounts),) = request.entries.items()

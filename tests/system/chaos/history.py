@@ -7,7 +7,7 @@ OPERATOR = "operator"
 
 @dataclass
 class Request:
-    """Bids or an ask, by site or channel. A withdrawal's amounts are None."""
+    """Bids by site, an ask by channel, or packages by buyer. A withdrawal's amounts are None."""
 
     round: str
     kind: str

@@ -13,8 +13,8 @@ SUBSCRIBERS = (OPERATOR, "north", "acme")
 MAX_BID, ON_CREDIT, _CREDIT_LIMIT = 146, "east", 9_000
 BUYER_FEE_PERCENT, SELLER_FEE_PERCENT = "2.5", "1.25"
 
-_MECHANISMS = ("tahes", "clock", "vickrey", "vickrey")
-_SITES, _CHANNELS = 60, 6
+_MECHANISMS = ("tahes", "clock", "vickrey", "vickrey", "packages")
+_SITES, _SITES_FOR_PACKAGES, _CHANNELS = 60, 24, 6
 _SIDE_DEGREES = 0.04
 
 
@@ -31,7 +31,7 @@ def _region(chance, place):
             "lon": round(-74 + (place + chance.random()) * _SIDE_DEGREES, 6),
             **({"max_channels": 2} if place == 3 and number % 2 else {}),
         }
-        for number in range(_SITES)
+        for number in range(_SITES_FOR_PACKAGES if _MECHANISMS[place] == "packages" else _SITES)
     }
     channels = {
         f"c{number}": {

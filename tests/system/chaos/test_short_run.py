@@ -37,6 +37,7 @@ def test_nothing_is_lost(history):
         "tahes",
         "clock",
         "vickrey",
+        "packages",
     }
     assert {"acknowledged", "refused"} <= {request.fate for request in history.requests}
 
@@ -206,7 +207,22 @@ def changing_invoices(field):
     return lambda history: [one.update({field: "0.001"}) for one in history.invoices]
 
 
+def a_won_package(history):
+    """Its round, and the package as it was sent."""
+    return next(
+        (id_, package)
+        for id_, outcome in history.outcomes.items()
+        for row in outcome.get("packages", ())
+        for package in history.bundles[id_]["market"]["packages"]
+        if row["won"] and (row["buyer"], row["id"]) == (package["buyer"], package["id"])
+    )
+
+
 SPOILERS = {
+    auditor.packages_win_whole: [
+        lambda history: a_won_package(history)[1].update(bandwidth_mhz=60),
+        lambda history: a_won_package(history)[1].update(amount="0.01"),
+    ],
     invoice_auditor.every_invoice_is_issued_once: [
         lose_the_first_invoice,
         issue_an_invoice_twice,

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tahes import InputError, Market, clear
-from tahes.auction.registry import channel_mechanism_names
+from tahes.auction.registry import mechanism_names
 from tahes.proof.commitments import Scope, commitment, commitments_digest, entry_text
 from tahes.proof.reading import read_bundle, read_public_keys, read_receipts
 from tahes.proof.receipts import Receipt
@@ -274,7 +274,7 @@ def test_the_command_exits_0_1_or_2(played, tmp_path):
     assert (later.returncode, "upgrade" in later.stderr) == (2, True)
 
 
-@pytest.mark.parametrize("mechanism", channel_mechanism_names())
+@pytest.mark.parametrize("mechanism", mechanism_names())
 def test_the_bundles_of_earlier_releases_still_verify(mechanism):
     """If this fails, the change needs a new mechanism version or bundle format. Never rewrite the files."""
     kept = sorted(KEPT_BUNDLES.glob(f"{mechanism}-*.json"))
