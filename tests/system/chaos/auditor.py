@@ -166,7 +166,7 @@ CHECKS = (
 
 
 def _entries(history):
-    """For each round, kind, and site, channel or buyer: the requests that named it, and the amounts that count."""
+    """For each round, kind and id: the requests that named it, and the amounts that count."""
     requests, counted = defaultdict(list), {}
     for request in history.requests:
         for id_ in request.entries:
