@@ -117,3 +117,20 @@ def test_a_file_loaded_again_under_other_ids_is_refused(tahes, operator, region,
     assert operator.region(region).site_count == 2
     tahes(*again, "--allow-duplicates")
     assert operator.region(region).site_count == 4
+
+
+def test_a_region_with_the_default_auction_is_told_which_would_fit(tahes, tmp_path):
+    region = unique("region")
+    assert all(name in tahes("regions", "set", "--help").ok() for name in ("vickrey", "packages"))
+    made = tahes("regions", "set", region, "--currency", "USD")
+    assert "--mechanism packages" in made.err
+    assert (
+        "--mechanism"
+        not in tahes("regions", "set", unique("region"), "--currency", "USD", "--mechanism", "tahes").err
+    )
+    (tmp_path / "sites.csv").write_text("id,buyer,lat,lon\na,north,40,-74\nb,north,41,-74\n")
+    first, again = (
+        tahes("import", region, "--sites", "sites.csv", "--add-participants").err for _ in range(2)
+    )
+    assert f"For 2 sites of 1 buyer: `tahes regions set {region} --mechanism packages`" in first
+    assert "--mechanism" not in again

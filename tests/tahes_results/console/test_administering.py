@@ -8,7 +8,7 @@ from tests.support.api import in_seconds, in_url, ok, small_market, unique
 from tests.tahes_results.console.browsing import MARKUP
 
 READING = {"Skip to the page", "Sign out", "Statement", "CSV", "Excel", "Download", "Previous", "Next"}
-READING |= {"Payload", "Shortcuts", "Add receipts"}
+READING |= {"Open", "Payload", "Shortcuts", "Add receipts"}
 
 
 def with_own_buyer(api):
@@ -86,17 +86,9 @@ def test_the_operator_settles_an_account(api, signed_in):
     def stored():
         return ok(api.operator.get(f"{url}/accounts/USD"))
 
-    def lose_the_reply(route):
-        route.fetch()
-        route.abort()
-
     account.get_by_role("button", name="Record a payment").click()
     tab.fill("Amount (USD)", lease["price"])
     tab.fill("Reference", MARKUP)
-    tab.page.route("**/postings", lose_the_reply, times=1)
-    tab.press("Record it")
-    tab.sees("The server did not answer.")
-    tab.expect_failed_requests()
     tab.press("Record it")
     tab.sees(f"Recorded. {buyer} is settled.")
 
@@ -119,17 +111,19 @@ def test_the_operator_settles_an_account(api, signed_in):
     row = tab.rows("Leases").filter(has_text=buyer)
     row.get_by_role("button", name="End: depot").click()
     tab.fill("Reason", "The mast fell.")
-    tab.dialog.get_by_label("Refund").check()
     tab.press("End the lease")
     expect(tab.dialog).to_have_count(0)
-    assert stored()["balance"] == f"-{lease['price']}"
+    expect(row).to_contain_text("No refund")
     row.get_by_role("button", name="Refund: depot").click()
+    tab.sees(f"is credited with {lease['price']} USD")
     tab.press("Refund")
-    tab.sees("has the refund, once")
+    expect(row).to_contain_text(f"Refunded: {lease['price']} USD")
+    expect(row.get_by_role("button")).to_have_count(0)
+    assert stored()["balance"] == f"-{lease['price']}"
     assert [line["kind"] for line in stored()["items"]] == ["refund", "payment", "round"]
 
     tab.go("log")
-    expect(tab.rows("Log").first).to_contain_text("End a lease")
+    expect(tab.rows("Log").first).to_contain_text("Refund a lease")
 
 
 def test_a_statement_covers_whole_days_of_the_browsers_zone(api, signed_in):
@@ -145,7 +139,7 @@ def test_a_statement_covers_whole_days_of_the_browsers_zone(api, signed_in):
     assert round_id not in tab.download("Statement").read_text()
     for label in ("Last day", "First day"):
         tab.page.get_by_label(label).fill(str(today))
-    expect(tab.figure("You owe")).to_contain_text(lease["price"])
+    expect(tab.figure("Your leases cost")).to_contain_text(lease["price"])
     assert round_id in tab.download("Statement").read_text()
 
 
@@ -162,6 +156,8 @@ def test_a_key_that_only_reads_sees_no_control(api, deployment, signed_in, new_t
         f"regions/{region}",
         f"rounds/{api.open(region)}",
         "leases",
+        "invoices",
+        "contracts",
         "webhooks",
         f"webhooks/{hook['id']}",
     ]

@@ -47,7 +47,7 @@ def test_sign_in_bid_close_and_read_the_result(api, signed_in):
     expect(bidder.page.get_by_text("binds nobody")).to_have_count(0)
     bidder.go("leases")
     expect(bidder.rows("Leases")).to_contain_text([MARKUP])
-    expect(bidder.figure("You owe")).to_have_text(f"{lease['price']} USD")
+    expect(bidder.figure("Your leases cost")).to_have_text(f"{lease['price']} USD")
     for tab in (operator, bidder):
         assert tab.page.locator("img").count() == 0
         assert all(url.startswith((api.url, "blob:")) for url in tab.requests)

@@ -26,6 +26,9 @@ _ENTRY: Columns = {
     "Standing": "standing",
     "Sequence": "sequence",
     "Key": "key_name",
+    "Stays out": lambda entry: (
+        "until it is sent again: the terms have changed" if entry.needs_renewing else None
+    ),
 }
 _FINDING: Columns = {
     "Entry": "kind",

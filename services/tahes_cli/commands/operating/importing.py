@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from tahes import InputError, Problem
+from tahes.auction.registry import DEFAULT_MECHANISM
 from tahes.files import read_channels, read_exclusions, read_sites, with_boundaries
 from tahes.files.problems import Problems
 from tahes.files.readers.availability import narrow_sites
@@ -13,8 +14,9 @@ from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.availability_input import AvailabilityInput
 from tahes_cli.arguments.market_input import TableInput
 from tahes_cli.commands.arguments import RegionId
+from tahes_cli.commands.operating.auction_advice import advise_on_auction
 from tahes_cli.commands.round_choice import warn_of_open_rounds
-from tahes_cli.output.display import Columns, Display, as_text, warn
+from tahes_cli.output.display import Columns, Display, as_text, count, warn
 from tahes_cli.output.previews import fields_in_words, print_rows
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 from tahes_cli.remote.access import Access
@@ -103,7 +105,13 @@ def import_(
             if not error.problems:
                 raise
             raise InputError(*(_in_files(problem, files, parts) for problem in error.problems)) from None
+        stored = client.region(region)
     warn(report.warnings)
+    # Once, as the region's first sites show its size.
+    if stored.mechanism == DEFAULT_MECHANISM and 0 < report.sites_added == stored.site_count:
+        buyers = {site.buyer for site in parts["sites"].values()}
+        size = f"{count(stored.site_count, 'site')} of {count(len(buyers), 'buyer')}"
+        advise_on_auction(region, {size: (stored.site_count, len(buyers))})
     replaces = (
         "--site SITE" if report.sites_replaced else "--channel CHANNEL" * bool(report.channels_replaced)
     )
@@ -121,7 +129,7 @@ def import_(
 def _counts(added: int, replaced: int, changes: TableChanges) -> str:
     counts = {"of them changed": changes.changed, "back from retirement": changes.restored}
     counts["left retired"] = changes.left_retired
-    detail = "".join(f", {count:,} {words}" for words, count in counts.items() if count)
+    detail = "".join(f", {number:,} {words}" for words, number in counts.items() if number)
     return f"{added:,} added, {replaced:,} replaced{detail}"
 
 

@@ -11,6 +11,7 @@ from tahes_api.models.regions import RegionSettings
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import TableInput, option, settings_of
 from tahes_cli.commands.arguments import RegionId, Retired, given, group
+from tahes_cli.commands.operating.auction_advice import advise_on_auction
 from tahes_cli.commands.round_choice import open_ids, warn_of_open_rounds
 from tahes_cli.output.display import Columns, Display, warn
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
@@ -146,6 +147,10 @@ def set_(
             raise CommandError(f"{region} is retired; `tahes regions restore` brings it back", BAD_INPUT)
         stored = (client.update_region if found else client.put_region)(region, **changes)
     say(f"Changed {region}." if found else f"Made {region}.")
+    if found is None and "mechanism" not in changes:
+        advise_on_auction(
+            region, {"a few dozen buyers or fewer": (100, 10), "a larger market": (10_000, 100)}
+        )
     warn(stored.warnings)
     warn_of_open_rounds(stored.open_rounds)
     display.record(stored, _DETAILS)

@@ -5,6 +5,8 @@ import { fill, h, named } from "./base/dom.js";
 import { forgetAll, keep, may, recall, session } from "./base/session.js";
 import { linkPage } from "./mail/links.js";
 import { mailPage } from "./mail/page.js";
+import { contractsPage } from "./money/contracts.js";
+import { invoicesPage } from "./money/invoices.js";
 import { accountsPage } from "./operator/accounts.js";
 import { logPage } from "./operator/log.js";
 import { participantPage } from "./operator/participant.js";
@@ -44,7 +46,9 @@ const SECTIONS = [
   { at: "accounts", title: "Accounts", page: accountsPage, role: "operator" },
   { at: "receipts", title: "Receipts", page: receiptsPage, role: "participant" },
   { at: "account", title: "Account", page: accountPage, role: "participant" },
+  { at: "invoices", title: "Invoices", page: invoicesPage },
   { at: "leases", title: "Leases", page: leasesPage },
+  { at: "contracts", title: "Contracts", page: contractsPage },
   { at: "mail", title: "E-mail", page: mailPage },
   { at: "webhooks", title: "Webhooks", page: webhooksPage, below: { webhooks: webhookPage } },
   { at: "keys", title: "Keys", page: keysPage, right: "administer" },

@@ -67,6 +67,12 @@ const LABELS = {
   max_price: "Highest price",
   credit_limit: "Credit limit",
   email: "E-mail address",
+  phone: "Telephone",
+  registration_id: "Registration number",
+  real_party: "Real party in interest",
+  real_party_registration_id: "Real party's registration number",
+  payment_instructions: "How to pay",
+  payment_days: "Days to pay",
   url: "Address",
 };
 const UNIT = /_(mhz|dbm|db|deg|m|at)$/;

@@ -26,3 +26,11 @@ export function fromMinor(minor, places) {
   const digits = String(minor).padStart(places + 1, "0");
   return places ? `${digits.slice(0, -places)}.${digits.slice(-places)}` : digits;
 }
+
+/** Amounts of one currency, which all have its decimal places. */
+export function sumOf(texts) {
+  return fromMinor(
+    texts.map(toMinor).reduce((sum, minor) => sum + minor),
+    placesOf(texts[0]),
+  );
+}

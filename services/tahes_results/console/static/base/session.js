@@ -21,7 +21,7 @@ export function recall(name) {
 }
 
 export function forgetAll() {
-  for (const name of ["key", "drafts", "requests", "outcomes", "invitation"]) keep(name, null);
+  for (const name of ["key", "drafts", "requests", "outcomes", "invitation", "postings"]) keep(name, null);
 }
 
 /** Filled in at sign-in: `identity` is the reply of /v1/me, and `settings` that of /v1/console/settings. */

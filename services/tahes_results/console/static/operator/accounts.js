@@ -1,27 +1,20 @@
 // Every participant's balance, and the forms that change an account.
-import { getAll, newRequestId, path, send } from "../base/api.js";
-import { h, named } from "../base/dom.js";
+import { get, getAll, path, send, withQuery } from "../base/api.js";
+import { named } from "../base/dom.js";
 import { amount, amountOrder } from "../base/money.js";
 import { may } from "../base/session.js";
-import { openDialog, toast } from "../ui/dialog.js";
-import { amountField, explainedChoice, field, optional, row, valuesOf } from "../ui/fields.js";
+import { doubtsNotice } from "../money/doubts.js";
+import { recordPayment } from "../money/postings.js";
+import { accountUrl } from "../participant/account.js";
+import { acting, openDialog, toast } from "../ui/dialog.js";
+import { unsavedChanges } from "../ui/editing.js";
+import { amountField, optional } from "../ui/fields.js";
 import { liveTable } from "../ui/live.js";
 import { actions, card, empty, muted, pageHead, rowButton } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
 import { participantLink } from "./turnout.js";
 
-const POSTINGS = [
-  ["payment", "Payment", "The participant has paid you."],
-  ["payout", "Payout", "You have paid the participant."],
-  ["credit", "Credit", "You let it off this amount."],
-  ["charge", "Charge", "You bill it this amount."],
-];
-
-function standing(balance, currency) {
-  const sum = `${amount(balance.replace("-", ""))} ${currency}`;
-  if (!amountOrder(balance)) return "is settled";
-  return balance.startsWith("-") ? `is owed ${sum}` : `owes ${sum}`;
-}
+const REFRESH_MS = 15_000;
 
 export function accountsPage(signal) {
   const money = (title, name) => ({
@@ -33,7 +26,7 @@ export function accountsPage(signal) {
   const controls = (one) =>
     actions(
       rowButton("Set limits", one.participant, () => setLimits(one, rows.refresh)),
-      rowButton("Record a payment", one.participant, () => recordPayment(one, rows.refresh)),
+      rowButton("Record a payment", one.participant, acting(() => recordPayment(one, rows.refresh))),
     );
   const columns = [
     { title: "Participant", value: (one) => one.participant, cell: (one) => participantLink(one.participant) },
@@ -60,34 +53,9 @@ export function accountsPage(signal) {
     whenEmpty,
     search: (one) => [one.participant, one.currency],
   });
-  const rows = liveTable(signal, () => getAll("/v1/accounts"), table);
-  const below = "A balance above zero is owed to you. TAHES keeps count, and moves no money.";
-  return [pageHead({ title: "Accounts", below }), card("Balances and limits", null, rows.element)];
-}
-
-export function recordPayment({ participant, currency, balance }, refresh) {
-  const fields = {
-    kind: explainedChoice("Kind", POSTINGS, balance.startsWith("-") ? "payout" : "payment"),
-    amount: amountField(`Amount (${currency})`, { required: true }),
-    reference: field("Reference", { required: true, maxlength: 500 }, "Such as the bank's. They can read it."),
-  };
-  const requestId = newRequestId();
-
-  async function submit() {
-    const body = { ...valuesOf(fields), currency, request_id: requestId };
-    const line = await send("POST", path`/v1/participants/${participant}/postings`, body);
-    toast(h("span", null, "Recorded. ", named(participant), ` ${standing(line.balance, currency)}.`));
-    refresh();
-  }
-
-  const about = h(
-    "p",
-    null,
-    named(participant),
-    ` ${standing(balance, currency)}. A mistake is undone by the opposite entry.`,
-  );
-  const content = [about, fields.kind.element, row(fields.amount, fields.reference)];
-  openDialog({ title: "Record a payment", content, verb: "Record it", submit });
+  const rows = liveTable(signal, () => getAll("/v1/accounts"), table, REFRESH_MS);
+  const below = "A balance above zero is owed to you. Open a participant to see its lines, or to undo one.";
+  return [pageHead({ title: "Accounts", below }), may("operate") && doubtsNotice(signal, rows.refresh), card("Balances and limits", null, rows.element)];
 }
 
 export function setLimits(account, refresh) {
@@ -107,8 +75,12 @@ export function setLimits(account, refresh) {
     ),
   };
 
+  const limitsIn = (stored) => ({ max_bid: stored.operator_max_bid, credit_limit: stored.credit_limit });
+  const reload = async () => limitsIn(await get(withQuery(accountUrl(participant, currency), { limit: 1 })));
+  const changes = unsavedChanges(fields, limitsIn(account), reload);
+
   async function submit() {
-    await send("PUT", path`/v1/participants/${participant}/limits/${currency}`, valuesOf(fields));
+    await send("PATCH", path`/v1/participants/${participant}/limits/${currency}`, await changes());
     toast("The limits are saved. Bids that were accepted earlier stay.");
     refresh();
   }

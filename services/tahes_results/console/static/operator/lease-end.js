@@ -2,7 +2,7 @@
 import { path, send, withQuery } from "../base/api.js";
 import { now } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
-import { amount } from "../base/money.js";
+import { amount, amountOrder } from "../base/money.js";
 import { dayAndTime } from "../base/words.js";
 import { confirmFirst, openDialog, toast } from "../ui/dialog.js";
 import { checkbox, reasonField, timeField } from "../ui/fields.js";
@@ -11,14 +11,15 @@ import { actions, rowButton } from "../ui/parts.js";
 const COST = "The seller keeps its payment, so you bear the cost.";
 
 export function leaseControls(lease, refresh) {
-  const { round, site, channel, buyer, early_end: earlyEnd } = lease;
+  const { round, site, channel, buyer, currency, refundable } = lease;
   const which = [named(site), " on ", named(channel)];
-  const share = `the unused share of ${amount(lease.price)} ${lease.currency}`;
+  const share = `the unused share of ${amount(lease.price)} ${currency}, and of any fee`;
 
-  async function end(body, done) {
-    await send("POST", withQuery(path`/v1/rounds/${round}/leases/${site}/end`, { channel }), body);
-    toast(done);
-    refresh();
+  // Both are safe to repeat, and the list is read again even if the reply is lost.
+  async function change(action, body, done) {
+    const url = withQuery(path`/v1/rounds/${round}/leases/${site}/${action}`, { channel });
+    const { refunded } = await send("POST", url, body).finally(refresh);
+    toast(`${done} ${amountOrder(refunded) ? `${amount(refunded)} ${currency} of its price` : "Nothing"} is refunded.`);
   }
 
   function askToEnd() {
@@ -36,29 +37,21 @@ export function leaseControls(lease, refresh) {
       ],
       verb: "End the lease",
       isDangerous: true,
-      submit: () =>
-        end(
-          body(),
-          refund.value ? "The lease is cut short, and the buyer's account credited." : "The lease is cut short.",
-        ),
+      submit: () => change("end", body(), "The lease is cut short."),
     });
   }
 
   const askToRefund = () =>
     confirmFirst({
       title: ["Refund the lease of ", which, "?"],
-      text: [named(buyer), ` is credited with ${share}, unless it already has been. ${COST}`],
+      text: [named(buyer), ` is credited with ${amount(refundable)} ${currency}, and its share of any fee. ${COST}`],
       verb: "Refund",
-      run: () =>
-        end(
-          { reason: earlyEnd.reason, ends_at: earlyEnd.ends_at, refund: "pro_rata" },
-          "The buyer's account has the refund, once.",
-        ),
+      run: () => change("refund", null, "The buyer's account is credited."),
     });
   const hasTimeLeft = Date.parse(lease.ends_at) > Math.max(now(), Date.parse(lease.starts_at));
   const subject = `${site} on ${channel}`;
   return actions(
-    earlyEnd && rowButton("Refund", subject, askToRefund),
+    amountOrder(refundable) > 0 && rowButton("Refund", subject, askToRefund),
     hasTimeLeft && rowButton("End", subject, askToEnd),
   );
 }

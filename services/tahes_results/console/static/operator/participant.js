@@ -3,13 +3,16 @@ import { get, path, send } from "../base/api.js";
 import { time } from "../base/clock.js";
 import { fill, h, named } from "../base/dom.js";
 import { may } from "../base/session.js";
+import { detailsCard } from "../money/details.js";
+import { doubtsNotice } from "../money/doubts.js";
+import { recordPayment } from "../money/postings.js";
 import { keysCard } from "../pages/keys.js";
 import { accountView } from "../participant/account.js";
-import { confirmFirst, openDialog } from "../ui/dialog.js";
+import { acting, confirmFirst, openDialog } from "../ui/dialog.js";
 import { reasonField } from "../ui/fields.js";
 import { live } from "../ui/live.js";
 import { badge, button, notice, pageHead } from "../ui/parts.js";
-import { recordPayment, setLimits } from "./accounts.js";
+import { setLimits } from "./accounts.js";
 import { access } from "./participants.js";
 
 const WITHDRAWN = "Its standing bids and asks are withdrawn, and so are those in open rounds. Its leases stand.";
@@ -19,14 +22,15 @@ export function participantPage(signal, id) {
   const accountControls = (account) =>
     may("operate") && [
       button("Set limits", () => setLimits(account, accounts.refresh), "small"),
-      button("Record a payment", () => recordPayment(account, accounts.refresh), "small"),
+      button("Record a payment", acting(() => recordPayment(account, accounts.refresh)), "small"),
     ];
   let accounts;
 
   function draw(one) {
     if (!accounts) {
       accounts = accountView(signal, id, accountControls);
-      fill(body, accounts.element, may("operate") && fill(keys, keysCard(signal, id, head.refresh)));
+      const inDoubt = may("operate") && doubtsNotice(signal, accounts.refresh);
+      fill(body, inDoubt, accounts.element, detailsCard(signal, id), may("operate") && fill(keys, keysCard(signal, id, head.refresh)));
     }
     keys.hidden = Boolean(one.retired_at);
     return [

@@ -4,7 +4,7 @@ import { now } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
 import { amount, amountOrder } from "../base/money.js";
 import { may, session } from "../base/session.js";
-import { band } from "../base/words.js";
+import { band, count, dayAndTime } from "../base/words.js";
 import { leaseControls } from "../operator/lease-end.js";
 import { live } from "../ui/live.js";
 import { badge, card, empty, pageHead } from "../ui/parts.js";
@@ -13,6 +13,7 @@ import { roundLink, term } from "./round-parts.js";
 import { statementCard } from "./statement.js";
 
 const MOST_ROWS = 5000;
+const MOST_ENDS = 3;
 
 export function leasesPage(signal) {
   const tables = [leaseTable(() => lists.refresh()), saleTable()];
@@ -38,7 +39,8 @@ export function leasesPage(signal) {
     () => Promise.all([getAll("/v1/leases", MOST_ROWS), getAll("/v1/sales", MOST_ROWS)]),
     draw,
   );
-  const below = "From every round that had a lease term, the latest first.";
+  const renewing = session.isOperator ? "" : " To keep a channel, bid for it in the round for the next term.";
+  const below = `From every round that had a lease term, the latest first.${renewing}`;
   return [pageHead({ title: "Leases", below }), statementCard(signal), lists.element];
 }
 
@@ -51,8 +53,19 @@ function text(title, field) {
   return { title, value: (row) => row[field], cell: (row) => named(row[field]) };
 }
 
+function endsOfSale(ends) {
+  const line = (end) => h("small", null, `A lease was cut short to ${dayAndTime(end.ends_at)}: `, named(end.reason));
+  const more = ends.length - MOST_ENDS;
+  return [ends.slice(-MOST_ENDS).map(line), more > 0 && h("small", null, `So were ${count(more, "earlier lease")}.`)];
+}
+
+function refundOf({ refunded, currency }) {
+  return refunded && h("small", null, amountOrder(refunded) ? `Refunded: ${amount(refunded)} ${currency}` : "No refund");
+}
+
 function lastColumns(title, field) {
-  const why = ({ early_end: end }) => end && h("small", null, "Cut short: ", named(end.reason));
+  const why = ({ early_end: end, early_ends: ends }) =>
+    end ? h("small", null, "Cut short: ", named(end.reason)) : endsOfSale(ends ?? []);
   return [
     {
       title: "Region",
@@ -69,7 +82,7 @@ function lastColumns(title, field) {
       title,
       style: "number",
       value: (row) => amountOrder(row[field]),
-      cell: (row) => `${amount(row[field])} ${row.currency}`,
+      cell: (row) => [`${amount(row[field])} ${row.currency}`, refundOf(row)],
     },
   ];
 }

@@ -1,4 +1,4 @@
-// What is owed for the rounds that cleared in a period.
+// What was traded in the rounds that cleared in a period.
 import { get, save, withQuery } from "../base/api.js";
 import { now } from "../base/clock.js";
 import { h } from "../base/dom.js";
@@ -58,23 +58,25 @@ function draw({ since, until, lines, totals }, asked) {
   const span = [since && ` from ${dayAndTime(since)}`, until && ` before ${dayAndTime(until)}`]
     .filter(Boolean)
     .join(" and");
-  const about = `Binding rounds that cleared${span ? `${span}, ${timeZone()} time` : " at any time"}. Payments and refunds are in the account.`;
+  const about = `Binding rounds that cleared${span ? `${span}, ${timeZone()} time` : " at any time"}.`;
+  const account = h("a", { href: session.isOperator ? "#/accounts" : "#/account" }, session.isOperator ? "Accounts" : "Account");
   return [
     isCut && notice("note", "Earlier rounds have been archived, so the period starts after them."),
-    h("p", { class: "card-note muted" }, about),
+    h("p", { class: "card-note muted" }, about, " Payments and refunds are not counted here: what is owed now is under ", account, "."),
     totals.length ? totals.map(totalFigures) : empty("Nothing was traded in this period"),
     session.isOperator && lines.length > 0 && lineTable(lines),
   ];
 }
 
-function totalFigures({ currency, leases, sales, owes, is_owed: isOwed, balance }) {
+function totalFigures({ currency, leases, sales, owes, is_owed: isOwed, balance, fees }) {
   const { isOperator } = session;
   return figures(
     (isOperator || leases > 0) && ["Leases", number(leases)],
     (isOperator || sales > 0) && ["Sales", number(sales)],
-    (isOperator || leases > 0) && [isOperator ? "Buyers owe" : "You owe", amount(owes), currency],
-    (isOperator || sales > 0) && [isOperator ? "Sellers are owed" : "You are owed", amount(isOwed), currency],
+    (isOperator || leases > 0) && [isOperator ? "Leases cost" : "Your leases cost", amount(owes), currency],
+    (isOperator || sales > 0) && [isOperator ? "Sales earned" : "Your sales earned", amount(isOwed), currency],
     isOperator && ["Surplus", amount(balance), currency],
+    fees && [isOperator ? "Your fees, besides" : "Fees, besides", amount(fees), currency],
   );
 }
 
@@ -95,8 +97,9 @@ function lineTable(lines) {
     { title: "Participant", value: (line) => line.participant, cell: (line) => participantLink(line.participant) },
     tally("Leases", "leases"),
     tally("Sales", "sales"),
-    money("Owes", "owes"),
-    money("Is owed", "is_owed"),
+    money("Leases cost", "owes"),
+    money("Sales earned", "is_owed"),
+    lines[0].fees && money("Fees", "fees"),
   ];
   return new Table({ label: "Statement", columns, search: (line) => [line.participant], pageSize: 5 }, lines).element;
 }

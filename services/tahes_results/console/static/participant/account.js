@@ -1,21 +1,27 @@
 // A participant's accounts: balance, limits and lines. The operator is shown the same.
-import { get, getAll, path, save, send, withQuery } from "../base/api.js";
+import { get, path, save, send, withQuery } from "../base/api.js";
 import { time } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
 import { amount, amountOrder } from "../base/money.js";
 import { may, session } from "../base/session.js";
+import { detailsCard } from "../money/details.js";
+import { invoiceLink } from "../money/invoices.js";
+import { canBeUndone, undoPosting } from "../money/postings.js";
 import { roundLink } from "../pages/round-parts.js";
 import { acting, openDialog, toast } from "../ui/dialog.js";
 import { amountField } from "../ui/fields.js";
 import { live } from "../ui/live.js";
-import { actions, button, card, empty, figures, icon, pageHead } from "../ui/parts.js";
+import { actions, button, card, empty, figures, icon, pageHead, rowButton } from "../ui/parts.js";
 import { Table, moneyColumn } from "../ui/table.js";
 
 const REFRESH_MS = 10_000;
 const MOST_LINES = 1000;
 const KINDS = {
   round: "Round",
+  fee: "Fee",
   refund: "Refund",
+  fee_refund: "Refund of fee",
+  reversal: "Reversal",
   payment: "Payment received",
   payout: "Paid out",
   credit: "Credit",
@@ -27,18 +33,19 @@ export function accountPage(signal) {
     may("administer") && button("Set your highest bid", () => askForOwnLimit(account, view.refresh), "small");
   const view = accountView(signal, session.identity.id, setLimit);
   const below = "A balance above zero is what you owe. TAHES keeps count, and moves no money.";
-  return [pageHead({ title: "Account", below }), view.element];
+  return [pageHead({ title: "Account", below }), view.element, detailsCard(signal, session.identity.id)];
 }
 
 /**
- * One account for each currency that the participant has used, or that a region in sight uses. `controls(account)`
+ * One account for each currency that the participant deals in, or else that a region uses. `controls(account)`
  * gives more buttons for each, from the reply of its route. Gives `{element, refresh}`.
  */
 export function accountView(signal, participant, controls) {
   const whenEmpty = empty("No account yet", "There will be one for the currency of each region.");
   const draw = (accounts) =>
-    accounts.length ? accounts.map((one) => accountOf(one, controls(one))) : h("div", { class: "card" }, whenEmpty);
-  return live(signal, () => loadAccounts(participant), draw, REFRESH_MS);
+    accounts.length ? accounts.map((one) => accountOf(one, controls(one), view.refresh)) : h("div", { class: "card" }, whenEmpty);
+  const view = live(signal, () => loadAccounts(participant), draw, REFRESH_MS);
+  return view;
 }
 
 export function accountUrl(participant, currency) {
@@ -46,15 +53,15 @@ export function accountUrl(participant, currency) {
 }
 
 async function loadAccounts(participant) {
-  const [used, { regions }] = await Promise.all([
-    getAll(withQuery("/v1/accounts", { participant })),
-    get("/v1/console/overview"),
-  ]);
-  const currencies = [...new Set([...used, ...regions].map((one) => one.currency))].sort();
+  let { currencies } = await get(path`/v1/participants/${participant}/currencies`);
+  if (!currencies.length) {
+    const { regions } = await get("/v1/console/overview");
+    currencies = [...new Set(regions.map((one) => one.currency))].sort();
+  }
   return Promise.all(currencies.map((code) => get(withQuery(accountUrl(participant, code), { limit: MOST_LINES }))));
 }
 
-function accountOf(account, controls) {
+function accountOf(account, controls, refresh) {
   const { participant, currency, balance, credit_limit: credit, max_bid: highest } = account;
   const [owes, isOwed] = session.isOperator ? ["Owes", "Is owed"] : ["You owe", "You are owed"];
   const sum = (text) => (text ? [amount(text), currency] : ["No limit"]);
@@ -77,28 +84,38 @@ function accountOf(account, controls) {
       `Account in ${currency}`,
       actions(controls, account.items.length > 0 && [file("CSV", "csv"), file("Excel", "xlsx")]),
       credit && h("p", { class: "muted" }, `What is owed and what is held must fit the credit limit. ${held}`),
-      lineTable(account),
+      lineTable(account, refresh),
     ),
   ];
 }
 
-function lineTable({ currency, items, next_cursor: more }) {
-  const about = ({ round, site, channel, reference }) => [
+function lineTable(account, refresh) {
+  const { currency, items, next_cursor: more } = account;
+  const what = (line) => [
+    KINDS[line.kind] ?? line.kind,
+    line.reverses && h("small", null, `Undoes line ${line.reverses}`),
+    line.reversed_by && h("small", null, `Undone by line ${line.reversed_by}`),
+  ];
+  const undo = (line) => rowButton("Undo", `line ${line.number}`, () => undoPosting(account, line, refresh));
+  const about = ({ round, site, channel, reference, invoice }) => [
     round && roundLink(round),
     site && h("small", null, named(site), " on ", named(channel)),
     reference && h("div", null, named(reference)),
+    invoice && h("small", null, invoiceLink(invoice)),
   ];
   const columns = [
-    { title: "What", value: (line) => KINDS[line.kind] ?? line.kind },
-    { title: "When", value: (line) => line.number, cell: (line) => time(line.at) },
+    { title: "Line", value: (line) => line.number },
+    { title: "What", value: (line) => KINDS[line.kind] ?? line.kind, cell: what },
+    { title: "When", cell: (line) => [time(line.at), line.posted_by && h("small", null, "by ", named(line.posted_by))] },
     { title: "For", cell: about },
     moneyColumn("Amount", "amount", currency),
     moneyColumn("Balance", "balance", currency),
+    may("operate") && { title: "", cell: (line) => canBeUndone(line) && undo(line) },
   ];
   const options = {
     label: `Lines in ${currency}`,
     columns,
-    search: (line) => [KINDS[line.kind], line.round, line.site, line.reference],
+    search: (line) => [KINDS[line.kind], line.round, line.site, line.reference, line.invoice, line.amount],
     whenEmpty: empty("No lines yet", "A binding round adds one when it clears, and so does each payment."),
   };
   return new Table(options, Object.assign([...items], { isCut: Boolean(more) })).element;
