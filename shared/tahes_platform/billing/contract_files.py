@@ -89,7 +89,7 @@ def agreement_page(contract: Contract) -> bytes:
         _leases(contract),
         sums(total, contract.currency) if total else None,
         *terms,
-        tag("div", *signatures, style="sides"),
+        tag("div", tag("div", *signatures, style="sides"), tag("small", contract.id), style="signing"),
     )
 
 

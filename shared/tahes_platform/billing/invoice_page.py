@@ -45,7 +45,7 @@ def invoice_page(invoice: Invoice) -> bytes:
         tag("h2", "For"),
         _lines(invoice),
         sums({subtotal: invoice.subtotal, **fees, total: invoice.total}, invoice.currency),
-        tag("p", tag("small", "These amounts include no tax.")),
+        tag("p", tag("small", "No tax has been computed.")),
         _how_to_pay(invoice) if invoice.kind == "invoice" else None,
     )
 

@@ -32,10 +32,11 @@ table { border-collapse: collapse; width: 100%; font-size: 9pt; }
 th, td { text-align: left; vertical-align: top; padding: .25em .8em .25em 0; border-bottom: .5pt solid #bbb; }
 th { border-color: #111; overflow-wrap: normal; }
 th:last-child, td:last-child { padding-right: 0; }
-tr, .sides { break-inside: avoid; }
+tr, .sides, .signing { break-inside: avoid; }
 .number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
 .sides { display: grid; grid-template-columns: 1fr 1fr; gap: 0 2em; }
 .lines { white-space: pre-wrap; unicode-bidi: plaintext; }
+.sides .lines { text-align: left; }
 .sums { width: auto; min-width: 50%; margin-left: auto; break-before: avoid; font-size: 10pt; }
 .sums tr:last-child { font-weight: bold; }
 .signature { border-top: .5pt solid #111; margin-top: 5em; color: #555; }

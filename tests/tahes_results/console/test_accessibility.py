@@ -146,7 +146,17 @@ def test_every_page_and_dialog_of_a_market_in_use(api, deployment, signed_in):
     ok(api.operator.post(f"/v1/rounds/{cancelled}/cancel"))
     api.enter(open_, market)
     rounds = [f"rounds/{id_}" for id_ in (open_, cleared, failed, cancelled)]
-    shared = ["", f"regions/{region}", *rounds, "invoices", "leases", "contracts", "webhooks", f"webhooks/{hook}", "keys"]
+    shared = [
+        "",
+        f"regions/{region}",
+        *rounds,
+        "invoices",
+        "leases",
+        "contracts",
+        "webhooks",
+        f"webhooks/{hook}",
+        "keys",
+    ]
 
     operator = Auditor(signed_in(None, "log"))
     operator.tour(*shared, "participants", f"participants/{member}", "accounts", "log")
