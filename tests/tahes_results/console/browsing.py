@@ -90,7 +90,7 @@ class Tab:
         return self.page.get_by_role("table", name=table, exact=True).locator("tbody tr")
 
     def figure(self, label):
-        return self.page.locator(f"dt:text-is('{label}') + dd")
+        return self.page.locator(f'dt:text-is("{label}") + dd')
 
     def sees(self, text):
         expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()

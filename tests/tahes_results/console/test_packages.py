@@ -85,7 +85,7 @@ def test_from_the_map_to_the_result_and_the_renewal(api, town, signed_in, new_ta
     tab.page.get_by_label("Ridge").check()
     packages.could_get("Package 1", LOW)
     packages.offer("Package 1", "1500", mhz=40)
-    expect(packages.row("Package 1")).to_contain_text(re.compile("It can get no block.*'ridge' cannot use"))
+    expect(packages.row("Package 1")).to_contain_text("It can get no block. At site 'ridge', no adjacent")
     tab.page.get_by_label("Ridge").uncheck()
     packages.choose_sites("Farm")
     packages.could_get("Package 1", "3550\u20133590")

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import re
 from decimal import Decimal
 
 import pytest
@@ -31,7 +30,7 @@ def _set_up_region(operator):
     operator.press("Add a region")
     operator.fill("Name", "counties")
     operator.dialog.get_by_label("packages", exact=True).check()
-    operator.dialog.get_by_label(re.compile("MHz.*area")).fill("40")
+    operator.fill("Most for one buyer in an area (MHz)", "40")
     operator.dialog.get_by_label("Path-loss model").select_option("rma")
     operator.press("Add the region", "Upload channels")
     operator.dialog.get_by_label("Boundaries").set_input_files(THREE_COUNTIES / "counties.geojson")
