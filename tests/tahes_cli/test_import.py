@@ -134,3 +134,15 @@ def test_a_region_with_the_default_auction_is_told_which_would_fit(tahes, tmp_pa
     )
     assert f"For 2 sites of 1 buyer: `tahes regions set {region} --mechanism packages`" in first
     assert "--mechanism" not in again
+
+
+def test_boundaries_come_with_the_channels_or_after_them(tahes, operator, region, owner):
+    counties = PROJECT / "examples/three-counties/counties.geojson"
+    header = "id,seller,county,low_mhz,high_mhz\n"
+    Path("channels.csv").write_text(f"{header}a,{owner},Alder,3550,3560\nb,{owner},99003,3550,3560\n")
+    tahes("import", region, "--channels", "channels.csv", "--boundaries", counties, "--add-participants").ok()
+    Path("channels.csv").write_text(f"{header}c,{owner},Cedar County,3600,3610\n")
+    tahes("import", region, "--channels", "channels.csv", "--column", "area=county").ok()
+    assert [channel.coverage is None for channel in operator.channels(region)] == [False, False, True]
+    tahes("import", region, "--boundaries", counties).ok()
+    assert len({str(channel.coverage) for channel in operator.channels(region) if channel.coverage}) == 3

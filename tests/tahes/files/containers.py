@@ -49,13 +49,16 @@ def geopackage(rows, shapes, epsg=4326, layers=("masts",), script=""):
 
 
 def ods_parts(rows, more=""):
+    """A pair is a number and the text that the cell shows."""
+
     def cell(value):
+        value, shown = value if isinstance(value, tuple) else (value, value)
         if isinstance(value, str) and value.startswith("#"):
             kind = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
         else:
             kind = 'office:value-type="string"'
             kind = kind if isinstance(value, str) else f'office:value-type="float" office:value="{value}"'
-        return f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
+        return f"<table:table-cell {kind}><text:p>{shown}</text:p></table:table-cell>"
 
     body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
     sheet = f'<office:spreadsheet><table:table table:name="S">{body}{more}</table:table></office:spreadsheet>'
@@ -71,8 +74,11 @@ def ods(rows, more=""):
     return zipped(ods_parts(rows, more))
 
 
-def xls(rows):
-    """One sheet of Excel 97 records in a compound file. `#N/A` is stored as that error."""
+def xls(rows, code="General", hidden_row=None):
+    """One sheet of Excel 97 records in a compound file. `#N/A` is stored as that error.
+
+    `code` is the format of every number.
+    """
 
     def record(kind, body):
         return struct.pack("<HH", kind, len(body)) + body
@@ -89,9 +95,12 @@ def xls(rows):
         return record(0x203, at + struct.pack("<d", value))
 
     end = record(0xA, b"")
-    book = start(5) + record(0x85, struct.pack("<I4B", 37, 0, 0, 1, 0) + b"S") + end
+    styles = record(0x41E, struct.pack("<HHB", 164, len(code), 1) + code.encode("utf-16-le"))
+    styles += record(0xE0, struct.pack("<HH16x", 0, 164))
+    book = start(5) + styles + record(0x85, struct.pack("<I4B", 37 + len(styles), 0, 0, 1, 0) + b"S") + end
+    hidden = b"" if hidden_row is None else record(0x208, struct.pack("<H10xI", hidden_row, 0x120))
     cells = (cell(row, column, value) for row, line in enumerate(rows) for column, value in enumerate(line))
-    stream = (book + start(0x10) + b"".join(cells) + end).ljust(4096, b"\0")
+    stream = (book + start(0x10) + hidden + b"".join(cells) + end).ljust(4096, b"\0")
 
     def entry(name, kind, child, first, size):
         name = f"{name}\0".encode("utf-16-le")

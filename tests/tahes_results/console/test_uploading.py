@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support.api import ok, unique
+from tests.support.project import PROJECT
 from tests.tahes_results.console.browsing import MARKUP
 
 
@@ -43,3 +44,20 @@ def test_the_operator_sees_how_a_file_is_read_and_corrects_it(api, venue, signed
     tab.fill("Coordinate system", "EPSG:32617")
     tab.press("Read the file")
     expect(tab.figure("Extent")).to_contain_text("81.0000° W")
+
+
+def test_a_map_of_counties_gives_uploaded_channels_their_coverages(api, venue, signed_in):
+    seller = unique("holder")
+    table = f"id,seller,County,low_mhz,high_mhz,range_m\nin-alder,{seller},%s,9000,9010,500\n"
+    tab = signed_in(None, f"regions/{venue.region}")
+    tab.press("Upload channels")
+    tab.dialog.get_by_label("Boundaries").set_input_files(
+        PROJECT / "examples/three-counties/counties.geojson"
+    )
+    tab.upload((table % "Aldar").encode())
+    expect(tab.dialog.get_by_role("alert")).to_contain_text("no area 'Aldar'; did you mean 'Alder County'")
+    tab.upload((table % "Alder").encode())
+    tab.press("Load the channels")
+    tab.sees("The channels are loaded.")
+    channel = ok(api.operator.get(f"/v1/regions/{venue.region}/channels/in-alder"))
+    assert (channel["area"], channel["coverage"]["type"]) == ("Alder", "Polygon")

@@ -216,18 +216,20 @@ class _Reader:
 
     def add(self, number: int, row: _Row) -> None:
         table, last = self._table, self._last
-        labels = (
-            []
-            if row.width
-            else [text for text in row[:3] if _is_a_label(text) and not self._site_ids.find(text)]
-        )
+        is_a_package = row.width and (row.sites or row.network)
+        labels = [
+            text for text in row[:3] if _is_a_label(text) and not (is_a_package or self._site_ids.find(text))
+        ]
         if labels and not _labels_a_budget(labels[0]):
             warn(table.place(number), "left out as a row of totals")
             return
         name = "" if row.buyer in labels else row.buyer
         if labels or (row.budget and not (row.sites or row.network or row.width or row.amount)):
-            buyer = self.buyer_named(table, number, name)
+            so_far = {buyer for buyer, _ in self._drafts}
+            buyer = so_far.pop() if len(so_far) == 1 and not name else self.buyer_named(table, number, name)
             self.add_budget(table, number, buyer, row.budget or row.amount)
+            if not (row.budget or row.amount):
+                table.report_once(number, "budget", "the cell is empty")
             return
         buyer = self.buyer_named(table, number, name, row.sites or row.network)
         if last and not (row.id or row.width or row.amount) and last.given.buyer == buyer:
@@ -283,7 +285,11 @@ class _Reader:
             else names_in(row.sites, self._site_ids)
         )
         for name in names:
-            found = [name] if self._sites is None else self._sites_named(number, buyer, name)
+            found = (
+                ["all" if _means_all(name) else name]
+                if self._sites is None
+                else self._sites_named(number, buyer, name)
+            )
             draft.sites += [site for site in found if site not in draft.sites]
 
     def _sites_named(self, row: int, buyer: str, name: str) -> list[str]:
@@ -313,6 +319,8 @@ class _Reader:
             counts[given.buyer] += 1
             if counts[given.buyer] == MAX_PACKAGES_PER_BUYER + 1:
                 table.report(draft.row, None, f"a buyer can have at most {MAX_PACKAGES_PER_BUYER} packages")
+            if counts[given.buyer] > MAX_PACKAGES_PER_BUYER:
+                continue
             id_ = given.id or f"package-{counts[given.buyer]}"
             values = {"id": id_, "buyer": given.buyer, "sites": draft.sites, "amount": given.amount}
             values |= {"bandwidth_mhz": given.width and float(given.width), "channels": given.channels}  # type: ignore[dict-item]

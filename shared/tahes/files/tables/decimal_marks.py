@@ -20,31 +20,31 @@ class DecimalMarks:
         self._table, self._fields, self._money = table, fields, money
         self._proved_by = cache(self._find_marks)
 
-    def of(self, column: Column, spellings: Mapping[Cell, Spelling | None]) -> str | None:
+    def of(self, column: Column, field: Field, spellings: Mapping[Cell, Spelling | None]) -> str | None:
         """The mark that was given, else the column's own, else the table's. None if in doubt."""
         if self._table.options.decimal:
             return self._table.options.decimal
-        if own := Counter(_marks(spellings, self._fields[column])):
+        if own := Counter(_marks(spellings, field)):
             return own.most_common(1)[0][0]
         if all(
             spelling is None or spelling.with_point == spelling.with_comma for spelling in spellings.values()
         ):
             return None
-        if mark := self._by_currency(column, spellings):
+        if mark := field.is_money and self._by_currency(column, spellings):
             return mark
         with_commas = self._table.grid.delimiter == ","
         marks = {
             mark
-            for other, field in self._fields.items()
+            for other, kind in self._fields.items()
             for mark in self._proved_by(other)
             # Coordinates get pasted from maps, with points, into sheets that use commas.
-            if with_commas or mark == "," or not field.hemispheres
+            if with_commas or mark == "," or not kind.hemispheres
         }
         if marks:
             return marks.pop() if len(marks) == 1 else None
         # Where the mark is a comma, neither a comma-separated file nor JSON is what gets saved.
         is_point_country = with_commas or self._table.grid.record is not None
-        has_three_places = not self._fields[column].is_money or (self._money and self._money.places >= 3)
+        has_three_places = not field.is_money or (self._money and self._money.places >= 3)
         has_commas = any(isinstance(cell, str) and "," in cell for cell in spellings)
         return "." if is_point_country and has_three_places and not has_commas else None
 
@@ -53,7 +53,7 @@ class DecimalMarks:
 
         The sign's place shows the habit: `$1.250` and `1,250 €` may well have three, and stay in doubt.
         """
-        if not self._fields[column].is_money or self._money is None or self._money.places >= 3:
+        if self._money is None or self._money.places >= 3:
             return None
         marks = set()
         for cell, spelling in spellings.items():

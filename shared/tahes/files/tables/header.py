@@ -176,8 +176,8 @@ def warn_of_near_misses(header: Header, chosen: Mapping[str, str]) -> None:
             continue
         if field.hemispheres and header.matches.keys() & {"position", "easting"}:
             continue
-        if field.takes_the_greatest:
-            continue  # Powers and heights are looked for in the cells too, when sites are read.
+        if field.takes_the_greatest or field.name == "currency":
+            continue  # These are looked for in the cells too, when numbers are read.
         title = _resembling(field, spare) if field.hints or not field.is_extra else ""
         if field.is_by_request and field not in POSITION:
             title = next((one for one in spare.values() if key_of(one) == key_of(field.name)), title)

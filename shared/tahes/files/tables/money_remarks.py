@@ -14,7 +14,7 @@ from tahes.files.tables.matching import Column
 from tahes.files.tables.remarks import LONGEST_REMARK, Remark
 from tahes.files.tables.table import Table
 from tahes.files.tables.units import currencies_of, key_of
-from tahes.files.tables.words import some, words_of
+from tahes.files.tables.words import some
 from tahes.market.money import Currency
 
 _AMOUNT = "(?:bid|ask|price|amount|reserve|budget|offer|value|figure|cost)s?"
@@ -25,13 +25,14 @@ _WELL_KNOWN = "USD|EUR|GBP|JPY|CHF|CNY|CAD|AUD|NZD|INR|SEK|NOK|DKK|PLN|CZK|HUF|B
 _SIGN = "[$€£¥₹₩₽₴₺₪₦₱฿₫円元]"
 _MONEY = rf"(?:{_SIGN}|{_WELL_KNOWN}|dollars?|euros?|pounds?|yen)"
 _MULTIPLE = (
-    "thousand|million|billion|lakh|crore|millier|millone?|milliard|tausend|millionen|tsd|mio|mrd|mln|cent"
+    "cent|hundred|thousand|million|billion|lakh|crore|"
+    "millier|millone?|milliard|tausend|millionen|tsd|mio|mrd|mln"
 )
 _POWER_OF_TEN = r"1(?:[,. ']?000)+"
 _currencies_in = re.compile(
-    rf"(?<![^\W\d])(?P<anywhere>(?:US|CA?|AU?|NZ|S|HK|NT|MX|R)\$|{_WELL_KNOWN}|eur|usd|gbp"
+    rf"(?<![^\W\d_])(?P<anywhere>(?:US|CA?|AU?|NZ|S|HK|NT|MX|R)\$|{_WELL_KNOWN}|eur|usd|gbp"
     r"|(?i:(?:u\.?s\.?|canadian|australian|new zealand) dollars?|dollars|euros|pounds|sterling|yen|yuan"
-    rf"|rupees|francs|pesos|kronor|kroner))(?![^\W\d])|(?P<sign>{_SIGN})"
+    rf"|rupees|francs|pesos|kronor|kroner))(?![^\W\d_])|(?P<sign>{_SIGN})"
     rf"|(?:(?i:\b(?:in|en|em|currency|ccy|{_AMOUNT}))[ :=]+|\()(?!ALL\b)"
     r"(?P<announced>[^\W\d]{2,8})(?= *(?:$|[.,;)]))"
 ).finditer
@@ -39,6 +40,7 @@ _names_a_scale = re.compile(
     rf"(?<![0-9] )\b(?:(?:{_MULTIPLE})s|pence|centimes|centavos|minor units?)\b(?! (?:sep|mark))|(?<![0-9])¢"
     rf"|(?:(?:\b(?:in|en|{_AMOUNT})|{_MONEY})[ :]+|\(|^)"
     rf"(?:(?:{_MULTIPLE})\b\.?(?= *(?:$|[.,;)]|of|{_MONEY})))"
+    rf"|\b{_AMOUNT} (?:are )?(?:in |\()(?:k|m|mn|bn)(?= *(?:$|[.,;)]))"
     rf"|{_MONEY} ?(?:k|m|mm|mn|b|bn)\b|(?<![\w.,])(?<![0-9] )(?:k|m|mn|bn|t(?=eur|€)) ?{_MONEY}(?! ?[0-9])"
     rf"|(?<![0-9])(?:['\u2019(]|{_MONEY} ?|\bin |^)0{{3}}(?:,?000)?(?:'?s)?(?![0-9])|\b{_POWER_OF_TEN}'?s\b"
     rf"|(?:\bx|\u00d7|\*|\b(?:in|of|by|per|units?:?)) ?{_MONEY}? ?{_POWER_OF_TEN}(?= *(?:$|[.;)]|{_MONEY}))",
@@ -48,6 +50,8 @@ _is_a_short_scale = re.compile(
     rf"[kmb]|mm|mn|bn|{_POWER_OF_TEN}|100|0[.,]01|1e\+?0?[369]", re.IGNORECASE
 ).fullmatch
 _names_a_rate = re.compile(r"(?:\bper |/ ?)(?:[kmg]hz|pop)", re.IGNORECASE).search
+# Whatever follows is a currency or a scale, though it may be one that is not known here.
+_announces_a_unit = re.compile(r"\b(?:amount|price|figure)s (?:are )?(?:\w+ed )?in \S", re.IGNORECASE).search
 _is_about_amounts = re.compile(rf"\b{_AMOUNT}\b", re.IGNORECASE).search
 _SCALED = "says that amounts are scaled; write them in full, and remove that note"
 
@@ -129,7 +133,9 @@ def _check(table: Table, money: Currency | None, remark: Remark, *, is_binding: 
             return  # Another column's amount, such as a rent.
         names_both = money and any(currencies_of(key_of(name)) == [money.code] for name in _named(text))
         is_binding = is_binding and not (is_a_sum or names_both)
-    elif _names_a_rate(text) and _is_about_amounts(text):
+    elif (_names_a_rate(text) and _is_about_amounts(text)) or (
+        _announces_a_unit(text) and not any(currencies_of(key_of(name)) for name in _named(text))
+    ):
         is_binding = False
     else:
         return
@@ -142,10 +148,9 @@ def _check(table: Table, money: Currency | None, remark: Remark, *, is_binding: 
 def _named(text: str) -> Iterator[str]:
     for found in _currencies_in(text):
         name = found["anywhere"] or found["sign"] or found["announced"]
-        is_a_word = (
-            found["announced"] and not name.isupper() and (len(name) < 4 and words_of(name) != ("kr",))
-        )
-        if not is_a_word:
+        # In small letters, a short word is more likely `all` or `try` than a currency.
+        is_short = found["announced"] and len(name) < 4 and not name.isupper()
+        if not is_short or name.upper() in (*_WELL_KNOWN.split("|"), "KR"):
             yield name
 
 

@@ -18,7 +18,7 @@ from tahes.files.tables.money_remarks import check_money_remarks, money_in_forma
 from tahes.files.tables.positions.spelling import degrees_of
 from tahes.files.tables.remarks import unit_remarked
 from tahes.files.tables.schemas import Field
-from tahes.files.tables.spelling import Spelling, in_ascii
+from tahes.files.tables.spelling import Spelling, in_ascii, with_feet_spelled
 from tahes.files.tables.table import Table
 from tahes.files.tables.units import DEGREES, currencies_of, key_of, unit_key
 from tahes.limits import MAX_AMOUNT_MINOR
@@ -104,7 +104,7 @@ class Numbers:
             return plain
         spellings = self._with_formats(column, field, spellings_in(table, column))
         self._warn_of_assumptions(column._replace(unit=_NO_UNIT) if units else column, field, spellings)
-        mark = self._marks.of(column, spellings)
+        mark = self._marks.of(column, field, spellings)
         keys = list(zip(table.cells(column), units or [column.unit] * len(table), strict=True))
         with localcontext(Context(prec=50)):
             results = {
@@ -135,7 +135,8 @@ class Numbers:
             elif field.hemispheres:
                 units = cell.words if degrees_of(shown_in(cell), field.hemispheres) is not None else ()
             else:
-                known = (word for word in cell.words if field.has_unit(unit_key(without_its_basis(word))))
+                words = map(with_feet_spelled, cell.words)
+                known = (word for word in words if field.has_unit(unit_key(without_its_basis(word))))
                 units = () if cell.is_scaled else tuple(known)
             spellings[cell] = spelling._replace(units=units)
             if len(units) < len(cell.words) and not (cell.is_scaled and field.is_money):

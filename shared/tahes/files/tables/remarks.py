@@ -144,7 +144,7 @@ def side_remarked(remarks: Iterable[Remark], axis: str) -> tuple[Remark, bool] |
         rf"(?:\bdeg\w*|°) ?{either}|\b(?:{name})(?:\W+(?:are|is|in|all|given|as))*\W+{either}"
         rf"|\b{side}(?:ern)? (?:{name}|hemisphere)|\b{either}\W*(?:is |as )?(?:positive|\+)"
         rf"|positive (?:to the |is )?{side}"
-        rf"|(?:hemispheres?|coordinates are)\W+(?:[ns]\w* ?(?:and|[/,]) ?)?{either}"
+        rf"|(?:hemispheres?|coordinates(?: are|:))\W+(?:[ns]\w* ?(?:and|[/,]) ?)?{either}(?! (?!and)\w)"
     ).search
     found = None
     for remark in remarks:

@@ -357,7 +357,7 @@ ZONES = Schema(
                 Phrase((some("radius"),), _OF_A_ZONE, _OF_ANOTHER),
                 Phrase((some("distance"), _OF_A_ZONE), never=_OF_ANOTHER),
             ),
-            subjects=some("radius distance"),
+            subjects=some("radius radii distance"),
         ),
         *_BAND,
     ),

@@ -61,6 +61,10 @@ def in_ascii(text: str) -> str:
     return text if text.isascii() else text.translate(_AS_ASCII)
 
 
+def with_feet_spelled(unit: str) -> str:
+    return "feet" if in_ascii(unit).strip() == "'" else unit
+
+
 def spelling_of(cell: Cell) -> Spelling | None:
     """None if the cell is not a number."""
     if isinstance(cell, str) and _is_plain(cell):
@@ -91,7 +95,7 @@ def _spelling_of_text(text: str) -> Spelling | None:
     )
     if with_point is None and with_comma is None:
         return None
-    units = (unit for side in (before, after) if (unit := side.strip("()+- ")))
+    units = (unit for side in (before, with_feet_spelled(after)) if (unit := side.strip("()+- ")))
     return Spelling(with_point, with_comma, tuple(units))
 
 

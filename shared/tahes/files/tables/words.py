@@ -69,6 +69,7 @@ _RESPELLINGS = [
         (r"(?i)(dB[mW])[ _]?(?:/|per|_)[ _]?(?:1 ?)?MHz", r"\1 permegahertz"),
         (r"(?i)[(\[][^()]*(?:\bW(?:est)?(?: ?\+| pos)|(?:\+|positive) ?W)[^()]*[)\]]", " W "),
         (r"(?i)[(\[][^()]*(?:\bneg|\b[SW][a-z]*(?: is| ?=)? ?-(?!\w)|\B- ?[SW])[^()]*[)\]]", ""),
+        (r"(?i)North American Datum(?: of)? ?(?:19)?([0-9]{2})\b", r"NAD\1"),
         (r"(?i)\b(D?DDMM)\.M+\b", r"\1"),
         (r"(?i)\bD?DD\.(MMSS)S*\b", r"\1"),
     )

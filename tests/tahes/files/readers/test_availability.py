@@ -9,6 +9,7 @@ import tahes
 from tahes.files import Source
 from tahes.files.readers.availability import with_availability
 from tests.support.api import unique
+from tests.tahes.files.saved import file
 from tests.tahes.radio.markets import UMI, channel, market, site
 
 pytestmark = pytest.mark.filterwarnings("error::tahes.FileWarning")
@@ -173,3 +174,21 @@ def test_clear_and_import_take_replies(tahes, operator):
         for arguments in imports:
             tahes("import", region, *arguments, "--add-participants").ok()
         assert {each.id: each.channels for each in operator.sites(region)} == {"a": ["high"], "b": []}
+
+
+@pytest.mark.parametrize(("limit", "expected"), [(37, ["3550", "3560", "3600"]), (36.9, [])])
+def test_a_density_is_compared_with_a_density(limit, expected):
+    installation = {"latitude": 1, "longitude": 2, "eirpCapability": 47}
+    request = json.dumps({"userId": "u", "cbsdSerialNumber": "a", "installationParam": installation})
+    channels = "id,seller,ask,low_mhz,high_mhz\n3550,s,1,3550,3560\n3560,s,1,3560,3600\n3600,s,1,3600,3605"
+    for sites in (request, "id,buyer,lat,lon,EIRP (dBm/MHz)\na,u,1,2,37"):
+        with pytest.warns(tahes.FileWarning, match="is added for a 40 MHz channel") as caught:
+            read = tahes.read_tables(
+                sites=file(sites),
+                channels=file(channels),
+                bids=file("site,bid\na,1"),
+                propagation=tahes.Propagation(**UMI),
+            )
+        assert len(caught) == 1
+        (found,) = with_availability(read, file(sas("a", (3550, 3700, limit)))).sites
+        assert (found.channels, found.eirp_dbm) == (expected, pytest.approx(53.02, abs=0.01))

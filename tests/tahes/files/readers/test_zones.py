@@ -280,3 +280,117 @@ def test_zones_in_a_grid_are_converted():
     for content, crs in ((unnamed, "32617"), ({**unnamed, "crs": "EPSG:32617"}, None)):
         (zone,), _ = noting(read_exclusions, content, crs=crs)
         assert zone.geometry.coordinates[0][0] == pytest.approx([-81, 0])
+
+
+TWO_BANDS = [(3550, 3600), (3650, 3700)]
+
+
+def hertz(low, high):
+    return {"lowFrequency": low * 10**6, "highFrequency": high * 10**6}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        {
+            **FEATURE,
+            "properties": {"tx_low_mhz": 3650, "tx_high_mhz": 3700, "rx_low_mhz": 3550, "rx_high_mhz": 3600},
+        },
+        kml(placemark(low_mhz=3550, high_mhz=3600, low2_mhz=3650, high2_mhz=3700)),
+        kml(placemark(LOW_FREQ=3550, HIGH_FREQ=3600, LOW_FREQ_2=3650, HIGH_FRE_1=3700)),
+        kml(placemark(freqRangeMhz="3550-3600", freqRangeMhz2="3650-3700")),
+        kml(placemark(freqRangeMhz="3550-3600", uplink_start_ghz=3.65, uplink_stop_ghz=3.7)),
+        kml(placemark(tx_freq_mhz=3575, rx_freq_mhz=3675, bandwidth_mhz=50)),
+        kml(placemark(band="3550-3600 MHz", other="3650-3700 MHz").replace('"other"', '"band"')),
+        described("Band: 3550-3600 MHz<br>Band: 3650-3700 MHz"),
+        {**FEATURE, "properties": {"bands": [{"low": 3550, "high": 3600}, {"low": 3650, "high": 3700}]}},
+        {**FEATURE, "properties": {"bands_mhz": [[3550, 3600], [3650, 3700]]}},
+        {**FEATURE, "properties": {"bands": ["3550-3600 MHz", "3650-3700 MHz"]}},
+        {
+            "zone": {"type": "FeatureCollection", "features": [{**FEATURE, "properties": None}]},
+            "frequencyRanges": [hertz(*band) for band in TWO_BANDS],
+        },
+        {
+            "recordData": [
+                {
+                    "id": "zone/1",
+                    "zone": {**FEATURE, "properties": {}},
+                    "record": {
+                        "deploymentParam": [
+                            {"operationParam": {"operationFrequencyRange": hertz(*band)}}
+                            for band in TWO_BANDS
+                        ]
+                    },
+                }
+            ]
+        },
+        "lat,lon,radius_km,Low (MHz),High (MHz),Low 2 (MHz),High 2 (MHz)\n1,2,5,3550,3600,3650,3700",
+        "lat,lon,radius_km,Low MHz,High MHz,Low MHz,High MHz\n1,2,5,3550,3600,3650,3700",
+        "lat;lon;radius_km;Lower band start (GHz);Lower band end (GHz);"
+        "Upper band start (GHz);Upper band end (GHz)\n"
+        "1;2;5;3,55;3,6;3,65;3,7",
+        "lat,lon,radius_km,Band (MHz),Band (MHz)\n1,2,5,3550-3600,3650-3700",
+        "lat,lon,radius_km,Frequency range (MHz),Frequency range (MHz)\n1,2,5,3550-3600,3650-3700",
+        "lat,lon,radius_km,Low (MHz),High (MHz),Second band\n1,2,5,3550,3600,3650-3700 MHz",
+        "lat,lon,radius_km,Start 1 MHz,Width 1 MHz,Start 2 MHz,Width 2 MHz\n1,2,5,3550,50,3650,50",
+    ],
+    ids=range(20),
+)
+def test_every_band_of_a_zone_is_closed(content):
+    (ranges,) = closed(content)
+    assert sorted(ranges) == TWO_BANDS
+
+
+@pytest.mark.parametrize("more", [{"low2_mhz": 3650}, {"beacon_freq_mhz": 3700}, {"band2": "3.65-3.7"}])
+def test_a_second_band_that_cannot_be_placed_closes_every_channel(more):
+    (zone,), said = noting(read_exclusions, kml(placemark(low_mhz=3550, high_mhz=3600, **more)))
+    assert zone.frequency_ranges_mhz is None and "it closes every channel" in said
+
+
+def test_attributes_that_are_no_second_band():
+    others = {"centre_freq_mhz": 3575, "start_year": 2020, "end_year": 2030, "max_power": 500, "band": "S"}
+    assert zones(kml(placemark(low_mhz=3550, high_mhz=3600, **others)))[0].frequency_ranges_mhz == [
+        (3550, 3600)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("row", "columns"),
+    [
+        ("Station,42.1,-85.4", {"zones.name": "1", "zones.lat": "2", "zones.lon": "3"}),
+        ("42.1 North,85.4 West", {"lat": "1", "lon": "2"}),
+        ('A,"POLYGON ((0 0, 4 0, 4 4, 0 0))"', {}),
+        ("A,POINT (-85.4 42.1)", {"position": "2"}),
+        ("A,42°06'20N,85°27'20W", {}),
+    ],
+)
+def test_a_table_with_no_header_keeps_its_first_zone(row, columns):
+    assert len(closed(f"{row}\n{row.replace('4', '3')}\n", columns=columns, pin_radius_m=5)) == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,0,0,4,0,0,4,4,0,0,4,0,0,0,0",
+        "0,0,4,0,4,4,0,4,0,0",
+        "0,0, 4,0, 4,4, 0,4, 0,0,",
+        "0,0,, 4,0,, 4,4,, 0,4,, 0,0,",
+    ],
+)
+def test_kml_with_only_commas_or_empty_altitudes(text):
+    content = kml(placemark(f"<LinearRing><coordinates>{text}</coordinates></LinearRing>"))
+    assert zones(content)[0].geometry.coordinates == [SQUARE]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        {"features": [], "exceededTransferLimit": True},
+        {"type": "FeatureCollection", "features": [FEATURE], "exceededTransferLimit": True},
+        {"type": "FeatureCollection", "features": [FEATURE], "properties": {"exceededTransferLimit": True}},
+        {"type": "FeatureCollection", "features": [FEATURE], "numberMatched": 2},
+    ],
+)
+def test_one_page_of_a_servers_reply_is_refused(page):
+    assert "only one page" in fault(zones, page)
+    assert "only one page" in refused(page)

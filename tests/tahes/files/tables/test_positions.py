@@ -314,3 +314,48 @@ def test_a_market_of_graphs_may_keep_a_plane_of_its_own():
 @pytest.mark.parametrize("column", ["serial|SN12345678", "channels|21, 22", "size|1,5", "Long name|4.5"])
 def test_what_only_looks_like_a_position_is_not_one(column):
     assert place_of(table(*column.split("|"))) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ("lat,lon\na,b,4426.2920N,159.9320W", (44.4382, -1.998867)),
+        ("lat,lon\na,b,442630N,15900W", (44.441667, -1.983333)),
+        ("lat,lon\na,b,130.0N,10345.0E", (1.5, 103.75)),
+        ("position\na,b,4426.2920N 159.9320W", (44.4382, -1.998867)),
+        ("lat,lon\na,b,44.26N,159.932W", (44.26, -159.932)),
+    ],
+)
+def test_packed_coordinates_that_lost_their_leading_zeros(columns, expected):
+    assert place_of(f"id,buyer,{columns}") == near(*expected)
+
+
+@pytest.mark.parametrize("word", ["n/s", "Unknown", "?", "not stated"])
+def test_a_row_that_states_no_datum(word):
+    sites, said = noting(read_sites, f"id,buyer,lat,lon,NAD\na,b,40,-100,27\nc,b,40,-100,{word}")
+    assert (
+        sites["a"].lon != -100 == sites["c"].lon and "row 3, column NAD: a row that states no datum" in said
+    )
+
+
+@pytest.mark.parametrize(
+    ("crs", "lat", "lon"),
+    [
+        ("EPSG:6322", 21.3, -157.8),
+        ("NAD83(PA11)", 21.3, -157.8),
+        ("CGCS2000", 40, 116),
+        ("EPSG:8237", 45, -75),
+    ],
+)
+def test_a_modern_datum_needs_no_published_shift(crs, lat, lon):
+    sites, said = noting(read_sites, f"id,buyer,lat,lon\na,b,{lat},{lon}", crs=crs)
+    assert ((sites["a"].lat, sites["a"].lon), said) == (near(lat, lon), "")
+
+
+@pytest.mark.parametrize(
+    ("place", "is_outside"), [("21.3,-157.8", True), ("40,-100", False), ("61,-150", False)]
+)
+def test_a_point_that_its_datum_does_not_reach(place, is_outside):
+    assert (
+        "outside the area" in noting(read_sites, f"id,buyer,lat,lon\na,b,{place}", crs="NAD27")[1]
+    ) is is_outside

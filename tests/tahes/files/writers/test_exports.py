@@ -29,6 +29,63 @@ def rows_of(data, **dialect):
     return list(csv.reader(io.StringIO(data.decode("utf-8-sig"), newline=""), **dialect))
 
 
+def outcome_of_packages():
+    asked = {"buyer": "isp", "sites": ["hill", "town"], "code": "why", "reason": "Because."}
+    won = {"won": True, "low_mhz": 3550, "high_mhz": 3570, "channels": ["c1"], "price": "123.00"}
+    packages = [
+        {**asked, **won, "id": "=narrow", "bandwidth_mhz": 20},
+        {**asked, "id": "wide", "bandwidth_mhz": 40.5, "won": False},
+    ]
+    search = {"solver": "x", "score": "777.00", "gains": {"isp": "777.00"}, "gap": "777.00"}
+    return tahes.Outcome(
+        **outcome_with("hill", "town").model_dump(), packages=packages, proven=False, search=search
+    )
+
+
+def test_packages_in_a_table():
+    header, *rows = rows_of(outcome_csv(outcome_of_packages()))
+    shown = ("kind", "site", "package", "bandwidth_mhz", "low_mhz", "price", "package_price")
+    assert [[row[header.index(name)] for name in shown] for row in rows if "isp" in row] == [
+        ["lease", "hill", "'=narrow", "", "", "61.50", ""],
+        ["lease", "town", "'=narrow", "", "", "61.50", ""],
+        ["package", "hill, town", "'=narrow", "20", "3550", "", "123.00"],
+        ["losing_package", "hill, town", "wide", "40.5", "", "", ""],
+    ]
+    assert rows[-2][0] == "unproven" and "777" not in str(rows)
+
+
+def test_packages_in_parquet():
+    parquet = pytest.importorskip("pyarrow.parquet")
+    rows = parquet.read_table(io.BytesIO(tahes.files.outcome_parquet(outcome_of_packages()))).to_pylist()
+    found = [(row["bandwidth_mhz"], row["package_price"]) for row in rows if row["kind"].endswith("package")]
+    assert found == [(20, Decimal("123.00")), (40.5, None)]
+
+
+def test_packages_in_a_workbook_and_on_a_map():
+    book = openpyxl.load_workbook(io.BytesIO(outcome_xlsx(outcome_of_packages())))
+    assert list(book["Packages"].values)[1][:9] == (
+        "isp",
+        "=narrow",
+        "yes",
+        "hill, town",
+        20,
+        3550,
+        3570,
+        "c1",
+        123,
+    )
+    assert [row[-1] for row in book["Leases"].values] == ["package", "=narrow", "=narrow"]
+    assert dict(book["Summary"].values)["proven"].startswith("no. The search ran out of time")
+    data = outcome_geojson(outcome_of_packages(), {}, {})
+    found = json.loads(data)
+    assert (found["proven"], len(found["packages"]), found["features"][0]["properties"]["package"]) == (
+        False,
+        2,
+        "=narrow",
+    )
+    assert b"777" not in data
+
+
 def test_csv_has_a_row_for_each_site_and_channel():
     assert rows_of(outcome_csv(outcome_with("depot"))) == [
         ["kind", "site", "channel", "price", "payment", "surplus", "currency", "code", "reason"],

@@ -72,9 +72,7 @@ class Boundaries:
             numbers = [one for one in by_code if one in numbers or not numbers]
         if not numbers:
             near = names.nearest(area)
-            advice = (
-                f"if another attribute names the areas, give --column {_CHOICE}=NAME ({self._attributes})"
-            )
+            advice = f"if another attribute names the areas, give --column {_CHOICE}=HEADER"
             hint = f"did you mean {names.listed(near)}?" if near else advice
             raise ValueError(f"{self.name} has no area '{shown}'; {hint}")
         codes = {names.codes[one] for one in numbers}

@@ -202,4 +202,4 @@ def _columns(
 
 
 def _plain(value: object) -> str:
-    return plain_frequencies(str(value))
+    return plain_frequencies(str(value).replace("'", "") if isinstance(value, list) else str(value))

@@ -44,9 +44,9 @@ _SIDE_OF_DATUM = {
     "GDA": "C",
     "AGD": "C",
 }
-_NOT_STATED = some("na ns nk null none unknown unk notstated notspecified notknown unspecified other tbd") | {
-    ""
-}
+_NOT_STATED = some("ns nk unknown unk notstated notspecified notknown unspecified other tbd").union(
+    map(key_of, MISSING)
+)
 _looks_like_a_date = re.compile(r"[0-9]+[-./ ]+\w+[-./ ]+[0-9]|[0-9]{8}").match
 _zone_in = re.compile(
     r"(?:(?:utm|mga|zone|z) ?)*0?([1-9]|[1-5][0-9]|60)(?![0-9]) ?([c-x]|north|south)?\b", re.I
