@@ -75,7 +75,7 @@ def names_in(text: str, known: KnownIds | None) -> list[str]:
             with suppress(InputError):
                 return [str(item) for item in parse_json("", spelling)]
         return [text]
-    names = []
+    names: list[str] = []
     for piece in filter(None, map(str.strip, re.split("[,;|\r\n]", text))):
         ways = (list(filter(None, re.split(gap, piece))) for gap in (r"(?:^| )and | ?[&+] ?", " "))
         several = (
