@@ -30,8 +30,8 @@ def run() -> Iterator[Row]:
         folder, bare_port = Path(scratch), free_port()
         intake = deployment.serve("intake", "--port", str(deployment.port))
         deployment.spawn("bare", [sys.executable, "-m", "bench.bare_route", str(bare_port)])
-        eventually(lambda: _listens(deployment.port) and _listens(bare_port), what="the servers")
-        singles, batches = _requests(deployment, _region(deployment, "USD"))
+        eventually(lambda: listens(deployment.port) and listens(bare_port), what="the servers")
+        singles, batches = bid_requests(deployment, bidders_region(deployment, "USD"))
         plans = [
             (bare_port, singles, _CONNECTIONS),
             (deployment.port, singles, _CONNECTIONS),
@@ -73,16 +73,16 @@ def run() -> Iterator[Row]:
 
 def _cost_of_limits(deployment: Deployment, folder: Path) -> Row:
     """Each turn has a new binding round, so that its bids add to the exposure and are tested."""
-    api, regions = deployment.api, [_region(deployment, code) for code in ("USD", "EUR")]
+    api, regions = deployment.api, [bidders_region(deployment, code) for code in ("USD", "EUR")]
     port, limits = free_port(), {"max_bid": "100", "credit_limit": "1000000000"}
     deployment.serve("results", "--port", str(port))
-    eventually(lambda: _listens(port), what="the results service")
+    eventually(lambda: listens(port), what="the results service")
     for buyer in _OWNED:
         ok(api.operator.put(f"http://127.0.0.1:{port}/v1/participants/{buyer}/limits/EUR", json=limits))
     deployment.kill("results")
 
     def turn(region: str) -> Load:
-        singles, _ = _requests(deployment, region, lease_ends_at=in_seconds(7_200))
+        singles, _ = bid_requests(deployment, region, lease_ends_at=in_seconds(7_200))
         return drive(folder, deployment.port, singles, _CONNECTIONS, _SECONDS)
 
     free, limited = map(_median, zip(*(list(map(turn, regions)) for _ in range(_TURNS)), strict=True))
@@ -111,7 +111,7 @@ def _redis_cost(deployment: Deployment, folder: Path, singles: list[Request]) ->
     )
 
 
-def _region(deployment: Deployment, currency: str) -> str:
+def bidders_region(deployment: Deployment, currency: str) -> str:
     market = {
         "currency": currency,
         "channels": [{"id": f"c{number}", "seller": "acme", "range_m": 500} for number in range(12)],
@@ -120,7 +120,7 @@ def _region(deployment: Deployment, currency: str) -> str:
     return deployment.api.region(market)
 
 
-def _requests(deployment: Deployment, region: str, **term: str) -> tuple[list[Request], list[Request]]:
+def bid_requests(deployment: Deployment, region: str, **term: str) -> tuple[list[Request], list[Request]]:
     api = deployment.api
     path = f"/v1/rounds/{api.open(region, seconds=3_600, **term)}/bids"
     singles = [
@@ -139,7 +139,7 @@ def _median(loads: tuple[Load, ...]) -> Load:
     return sorted(loads, key=lambda load: load.per_second)[len(loads) // 2]
 
 
-def _listens(port: int) -> bool:
+def listens(port: int) -> bool:
     with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
         return True
     return False

@@ -47,14 +47,25 @@ class Load(NamedTuple):
         return self.answered / self.seconds
 
 
-def drive(folder: Path, port: int, requests: Sequence[Request], connections: int, seconds: int) -> Load:
+def drive(
+    folder: Path,
+    port: int,
+    requests: Sequence[Request],
+    connections: int,
+    seconds: int,
+    may_fail: bool = False,
+) -> Load:
     program = shutil.which("wrk") or sys.exit("this benchmark needs wrk")
     script, listing = folder / "wrk.lua", folder / "requests"
     script.write_text(_SCRIPT)
-    listing.write_text("".join(f"{r.method} {r.path} {r.key} {json.dumps(r.body)}\n" for r in requests))
+    listing.write_text(
+        "".join(
+            f"{r.method} {r.path} {r.key} {'' if r.body is None else json.dumps(r.body)}\n" for r in requests
+        )
+    )
     options = [f"-c{connections}", f"-d{seconds}s", "-t1", "--timeout", "10s", "-s", str(script)]
     printed = subprocess.check_output([program, *options, f"http://127.0.0.1:{port}", "--", str(listing)])
     load = Load(*json.loads(printed.splitlines()[-1]))
-    if load.errors:
+    if load.errors and not may_fail:
         sys.exit(f"{load.errors} of {load.answered} requests failed")
     return load

@@ -4,6 +4,7 @@ from fastapi import FastAPI
 
 from tahes_platform.http.app import build_app
 from tahes_results.console import pages, rounds, setting_up, uploads
+from tahes_results.public import routes as public
 from tahes_results.routes import (
     accounts,
     activity,
@@ -38,6 +39,7 @@ ROUTERS = [
     applications.router,
     activity.router,
     availability.router,
+    public.router,
     rounds.router,
     setting_up.router,
     uploads.router,

@@ -31,6 +31,7 @@ COMMANDS = {
     "status": ("operating.status", "Show whether the services are ready, and their signing key."),
     "whoami": ("operating.participants", "Show whose key is in use."),
     "submit": ("operating.submit", "Play a market through running services, for its outcome."),
+    "lookup": ("bidding.lookup", "See what is free at a place in a public region, with no key."),
     "availability": ("bidding.availability", "Show which channels your sites can use."),
     "bid": ("bidding.entries", "Bid for one site, or for many from a table."),
     "ask": ("bidding.entries", "Offer one channel, or many from a table."),

@@ -37,6 +37,13 @@ async def get_console(call: OpenCall) -> Response:
     return _file(call, "index.html")
 
 
+@router.get("/public", include_in_schema=False)
+@router.get("/public/{region}", include_in_schema=False)
+async def get_public_page(call: OpenCall) -> Response:
+    """The same for any region. It asks no other host for anything but the search by address."""
+    return _file(call, "public.html", _policy(None, call.service.settings.address_search_url))
+
+
 @router.get("/console/{path:path}", include_in_schema=False)
 async def get_console_file(call: OpenCall, path: str) -> Response:
     if not (_is_asset(path) and (STATIC / path).is_file()):
@@ -59,11 +66,11 @@ async def get_console_settings(call: KeyCall) -> ConsoleSettings:
     )
 
 
-def _file(call: OpenCall, name: str) -> Response:
+def _file(call: OpenCall, name: str, policy: str | None = None) -> Response:
     path = STATIC / name
     content = path.read_bytes()
     headers = {
-        "Content-Security-Policy": _policy(call.service.settings.map_tiles_url),
+        "Content-Security-Policy": policy or _policy(call.service.settings.map_tiles_url),
         "X-Content-Type-Options": "nosniff",
         "Referrer-Policy": "strict-origin",
         # Checked on each visit, so that a browser never mixes the modules of two releases.
@@ -75,8 +82,11 @@ def _file(call: OpenCall, name: str) -> Response:
     return Response(content, headers=headers, media_type=_MEDIA_TYPES[path.suffix])
 
 
-def _policy(tiles_url: str | None) -> str:
-    tiles = urlsplit(tiles_url or "")
-    images = f"'self' {tiles.scheme}://{tiles.netloc}" if tiles_url else "'self'"
-    own = "script-src 'self'; style-src 'self'; connect-src 'self'; frame-ancestors 'none'"
-    return f"{BASE_POLICY}; {own}; img-src {images}"
+def _policy(tiles_url: str | None, search_url: str | None = None) -> str:
+    own = f"script-src 'self'; style-src 'self'; connect-src {_self_and(search_url)}; frame-ancestors 'none'"
+    return f"{BASE_POLICY}; {own}; img-src {_self_and(tiles_url)}"
+
+
+def _self_and(url: str | None) -> str:
+    parts = urlsplit(url or "")
+    return f"'self' {parts.scheme}://{parts.netloc}" if url else "'self'"

@@ -54,6 +54,19 @@ from tahes_api.models.packages import BandPlan, NewPackage, PackagePreview, Pack
 from tahes_api.models.participants import Identity, IssuedKey, OperatorAction, Participant, SigningKeys
 from tahes_api.models.previews import Preview, RowChange, TableChanges
 from tahes_api.models.prices import ChannelPrices
+from tahes_api.models.public import (
+    ChannelThere,
+    FreeBlock,
+    Outline,
+    PublicAvailability,
+    PublicChannel,
+    PublicMap,
+    PublicRegion,
+    PublicRegionName,
+    PublicRound,
+    PublishedPrice,
+    ReferenceTransmitter,
+)
 from tahes_api.models.regions import ImportReport, Region, RegionChannel, RegionSite, RegionSummary
 from tahes_api.models.rounds import Round
 from tahes_api.models.schedules import MissedOccurrences, Occurrence, RegionSchedule, Schedule
@@ -79,6 +92,7 @@ __all__ = [
     "BandPlan",
     "ChannelFacts",
     "ChannelPrices",
+    "ChannelThere",
     "ClearedData",
     "Client",
     "ClientError",
@@ -98,6 +112,7 @@ __all__ = [
     "Event",
     "EventPage",
     "ForbiddenError",
+    "FreeBlock",
     "FrontDoor",
     "Identity",
     "ImportReport",
@@ -127,6 +142,7 @@ __all__ = [
     "OperatorDetails",
     "Order",
     "OrderedLease",
+    "Outline",
     "PackagePreview",
     "PackageTrial",
     "PackagesEntry",
@@ -135,8 +151,16 @@ __all__ = [
     "Preview",
     "ProbeData",
     "ProofError",
+    "PublicAvailability",
+    "PublicChannel",
+    "PublicMap",
+    "PublicRegion",
+    "PublicRegionName",
+    "PublicRound",
+    "PublishedPrice",
     "Quote",
     "Receipt",
+    "ReferenceTransmitter",
     "RefusedError",
     "Region",
     "RegionChannel",

@@ -17,6 +17,7 @@ from tahes_api.client._ledger import LedgerCalls
 from tahes_api.client._mail import MailCalls
 from tahes_api.client._orders import OrderCalls
 from tahes_api.client._participants import ParticipantCalls
+from tahes_api.client._public import PublicCalls
 from tahes_api.client._regions import RegionCalls
 from tahes_api.client._rounds import RoundCalls
 from tahes_api.client._schedules import ScheduleCalls
@@ -28,6 +29,7 @@ class Client(
     ParticipantCalls,
     KeyCalls,
     RegionCalls,
+    PublicCalls,
     ScheduleCalls,
     RoundCalls,
     EntryCalls,

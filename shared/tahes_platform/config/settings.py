@@ -4,6 +4,7 @@ import re
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
 
 from pydantic import (
     AfterValidator,
@@ -31,6 +32,13 @@ def _check_tiles_url(url: str) -> str:
     if not (has_plain_host and all(part in url for part in ("{z}", "{x}", "{y}"))):
         raise ValueError("give an address with one fixed host, such as https://tiles.example/{z}/{x}/{y}.png")
     return url
+
+
+def _check_search_url(url: str) -> str:
+    # Its host goes into the public page's content security policy.
+    if not re.fullmatch(r"https?://[A-Za-z0-9.-]+(:[0-9]+)?(/[^\s#]*)?", url):
+        raise ValueError("give the address of a Nominatim search, such as https://nominatim.example/search")
+    return url if urlsplit(url).path.strip("/") else urlsplit(url)._replace(path="/search").geturl()
 
 
 _Network = Annotated[IPv4Network | IPv6Network, PlainValidator(lambda value: ip_network(value))]
@@ -90,6 +98,8 @@ class Settings(BaseSettings):
     # Absent: the console's maps have no background, and it asks no other host for anything.
     map_tiles_url: Annotated[str, AfterValidator(_check_tiles_url)] | None = Field(None, repr=False)
     map_tiles_credit: str | None = None
+    # Absent: the public page takes only coordinates.
+    address_search_url: Annotated[str, AfterValidator(_check_search_url)] | None = Field(None, repr=False)
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["json", "text"] = "json"

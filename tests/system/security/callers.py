@@ -20,6 +20,8 @@ ANY_ADMIN = {"stranger", *EITHER_ADMIN}
 _TABLE = [
     (ANYONE, "GET", "/healthz /readyz /metrics /openapi.json /v1/signing-keys"),
     (ANYONE, "GET", "/ /console/{path:path}"),
+    (ANYONE, "GET", "/public /public/{region} /v1/public/regions /v1/public/regions/{region}"),
+    (ANYONE, "GET", "/v1/public/regions/{region}/map /v1/public/regions/{region}/availability"),
     (ANY_KEY, "GET", "/v1/console/settings /v1/console/overview /v1/console/cron-reading"),
     (OPERATOR, "GET", "/v1/console/keyless /v1/console/regions/{region}/name /v1/console/auction-advice"),
     (ANY_KEY, "GET", "/v1/me /v1/regions /v1/rounds /v1/leases /v1/sales /v1/statement /v1/events"),

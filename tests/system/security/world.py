@@ -12,7 +12,10 @@ def build_world(by_hand, receiver_url):
     """Returns a value for each path parameter. `round` is open, and `cleared` has cleared."""
     api, market = by_hand.api, small_market()
     market["channels"][0]["seller"] = OWNER
-    region, owner = api.region(market, disclose_parties=True, issue_invoices=True), api.participant(OWNER)
+    region, owner = (
+        api.region(market, disclose_parties=True, issue_invoices=True, public=True),
+        api.participant(OWNER),
+    )
     cleared = api.play(market, region, lease_ends_at=in_seconds(3_600))
     assert "depot" in {lease["site"] for lease in by_hand.outcome(cleared)["leases"]}
     ok(owner.put(f"/v1/regions/{region}/standing-bids/depot", json={"bids": {"*": "1"}}))

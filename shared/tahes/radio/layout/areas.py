@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tahes.geo.sphere import EARTH_RADIUS_M, Floats, Indices, chords_m, points_in_space, reach_of
 from tahes.market.areas import Circle, Geometry, polygons_of
-from tahes.market.geography import ChannelFacts
+from tahes.market.geography import ChannelFacts, Geography
 from tahes.radio.sites import SiteTable
 
 if TYPE_CHECKING:
@@ -28,44 +28,45 @@ class Area:
     """A circle is kept as its centre and a margin, so that it stays a true circle on the globe."""
 
     def __init__(self, geometry: Geometry) -> None:
-        self._geometry = geometry
+        self.geometry = geometry
         self._margin_m = geometry.radius_m if isinstance(geometry, Circle) else 0
         self._inside: tuple[SiteTable, Indices] | None = None
 
     @cached_property
-    def _shape(self) -> "BaseGeometry":
+    def shape(self) -> "BaseGeometry":
+        """On a flat map of longitudes and latitudes. Of a circle, only its centre."""
         import shapely
 
         from tahes.geo.rings import flat_shape
 
-        if isinstance(self._geometry, Circle):
-            lon, lat = self._geometry.coordinates
+        if isinstance(self.geometry, Circle):
+            lon, lat = self.geometry.coordinates
             return shapely.Point((lon + 180) % 360 - 180, lat)
-        shape = flat_shape(polygons_of(self._geometry))
+        shape = flat_shape(polygons_of(self.geometry))
         shapely.prepare(shape)
         return shape
 
     def sites_inside(self, sites: SiteTable) -> Indices:
         """The last answer is kept, because each of an area's channels and neighbours asks again."""
-        if self._inside is None or self._inside[0] is not sites:
-            self._inside = sites, self._find_sites_inside(sites)
-        return self._inside[1]
+        if (kept := self._inside) is None or kept[0] is not sites:
+            kept = self._inside = sites, self._find_sites_inside(sites)
+        return kept[1]
 
     def _find_sites_inside(self, sites: SiteTable) -> Indices:
-        if isinstance(self._geometry, Circle):
-            lon, lat = self._geometry.coordinates
+        if isinstance(self.geometry, Circle):
+            lon, lat = self.geometry.coordinates
             spread = self._margin_m / _METRES_PER_DEGREE + 1e-6
             near = sites.between_latitudes(lat - spread, lat + spread)
             centre = points_in_space(np.array([lat]), np.array([lon]))
             return near[chords_m(sites.points[near], centre) <= reach_of(self._margin_m)]
         import shapely
 
-        west, south, east, north = self._shape.bounds
+        west, south, east, north = self.shape.bounds
         near = sites.between_latitudes(south, north)
         on_the_seam = near[np.abs(sites.lon[near]) == 180]
         near = near[(west <= sites.lon[near]) & (sites.lon[near] <= east)]
-        inside = shapely.intersects_xy(self._shape, sites.lon[near], sites.lat[near])
-        across = shapely.intersects_xy(self._shape, -sites.lon[on_the_seam], sites.lat[on_the_seam])
+        inside = shapely.intersects_xy(self.shape, sites.lon[near], sites.lat[near])
+        across = shapely.intersects_xy(self.shape, -sites.lon[on_the_seam], sites.lat[on_the_seam])
         return np.concatenate([near[inside], on_the_seam[across]])
 
     def reached_by(self, sites: SiteTable, chosen: Indices, range_m: Floats) -> Indices:
@@ -73,7 +74,7 @@ class Area:
         centre, radius_m = self.ball
         is_near = chords_m(sites.points[chosen], centre) <= radius_m + range_m + 1
         chosen, range_m = chosen[is_near], range_m[is_near]
-        if isinstance(self._geometry, Circle):
+        if isinstance(self.geometry, Circle):
             return chosen[chords_m(sites.points[chosen], centre) <= reach_of(range_m + self._margin_m)]
         if not len(chosen):
             return chosen
@@ -92,7 +93,7 @@ class Area:
     @cached_property
     def ball(self) -> tuple[Floats, float]:
         """The centre and radius of a ball in space that holds the area."""
-        west, south, east, north = self._shape.bounds
+        west, south, east, north = self.shape.bounds
         middles, half_m = _middles(np.array([[[west, south], [east, north]]]))
         return middles[0], float(half_m[0]) + self._margin_m
 
@@ -102,21 +103,21 @@ class Area:
 
         range_m += self._margin_m + other._margin_m
         # Most pairs can be told apart on the flat map, by taking its degrees at their shortest.
-        west, south, east, north = self._shape.bounds
+        west, south, east, north = self.shape.bounds
         degrees = (range_m + _FINEST_M) / _METRES_PER_DEGREE
         degrees /= np.cos(np.radians(min(max(-south, north) + degrees, 90)))
-        if max(-west, east) + degrees < 180 and not shapely.dwithin(self._shape, other._shape, degrees):
+        if max(-west, east) + degrees < 180 and not shapely.dwithin(self.shape, other.shape, degrees):
             return False
-        return self._shape.intersects(other._shape) or _are_within(self._border, other._border, range_m)
+        return self.shape.intersects(other.shape) or _are_within(self._border, other._border, range_m)
 
     @cached_property
     def _border(self) -> Floats:
         """`[piece, end]` is a longitude and a latitude. A circle has one piece, of no length."""
         import shapely
 
-        if isinstance(self._geometry, Circle):
-            return np.array([[self._geometry.coordinates] * 2])
-        rings = shapely.get_rings(shapely.get_parts(self._shape))
+        if isinstance(self.geometry, Circle):
+            return np.array([[self.geometry.coordinates] * 2])
+        rings = shapely.get_rings(shapely.get_parts(self.shape))
         corners, ring = shapely.get_coordinates(rings, return_index=True)
         pieces: Floats = np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]
         return pieces
@@ -186,3 +187,11 @@ def coverages_of(channels: Mapping[str, ChannelFacts]) -> dict[str, Area]:
         for id_, channel in channels.items()
         if channel.coverage is not None
     }
+
+
+class Shapes:
+    """A geography's coverages and exclusion zones. Building them is slow, so a caller may keep this."""
+
+    def __init__(self, geography: Geography) -> None:
+        self.coverages = coverages_of(geography.channels)
+        self.zones = [Area(zone.geometry) for zone in geography.rules.exclusions]

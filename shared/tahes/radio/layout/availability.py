@@ -13,7 +13,7 @@ from tahes.market.consistency import channels_on_the_map
 from tahes.market.geography import Geography
 from tahes.radio.bands import Band, BandTable
 from tahes.radio.layout import NOT_LISTED, Closure
-from tahes.radio.layout.areas import Area, coverages_of
+from tahes.radio.layout.areas import Area, Shapes
 from tahes.radio.layout.borders import Borders
 from tahes.radio.layout.held import HeldLeases, channels_wanted
 from tahes.radio.layout.networks import NetworkSums
@@ -46,6 +46,7 @@ def availability_of(
     *,
     close_borders: bool = True,
     sum_networks: bool = True,
+    shapes: Shapes | None = None,
 ) -> Availability:
     """Close each channel to the sites that cannot use it. `ranges` has an entry for each kind of site.
 
@@ -60,12 +61,12 @@ def availability_of(
     unlocated = np.flatnonzero(~sites.located)
     for channel_id in sorted(channels_on_the_map(geography.channels, geography.rules)):
         availability.close(channel_id, unlocated, _NO_POSITION)
-    coverages = coverages_of(geography.channels)
-    borders = Borders(geography.channels, coverages, sites)
-    _close_outside_coverage(availability, coverages, borders, sites)
+    shapes = shapes or Shapes(geography)
+    borders = Borders(geography.channels, shapes.coverages, sites)
+    _close_outside_coverage(availability, shapes.coverages, borders, sites)
     if close_borders:
         _close_near_borders(availability, borders, sites, ranges)
-    _close_in_zones(availability, geography, sites)
+    _close_in_zones(availability, geography, shapes, sites)
     _close_to_full_sites(availability, geography, sites)
     # Last, so that a site is told to wait for a lease to end only where that would help it.
     _close_near_leases(availability, geography, sites, ranges)
@@ -87,7 +88,8 @@ def _close_outside_coverage(
             outside[area] = np.delete(np.arange(len(sites)), area.sites_inside(sites))
         availability.close(channel_id, outside[area], _OUTSIDE_COVERAGE)
     for channel_id in borders.channel_ids:
-        for name, inside in borders.slivers(channel_id):
+        has_users = not availability.row_of[channel_id].all()
+        for name, inside in borders.slivers(channel_id) if has_users else ():
             reason = f"The site is where two areas' boundaries overlap, and counts as being in '{name}'."
             availability.close(channel_id, inside, Closure(_OUTSIDE_COVERAGE.code, reason))
 
@@ -96,14 +98,16 @@ def _close_near_borders(
     availability: Availability, borders: Borders, sites: SiteTable, ranges: Mapping[str, Floats | None]
 ) -> None:
     for channel_id in borders.channel_ids:
-        if (by_kind_m := ranges[channel_id]) is not None:
-            users = np.flatnonzero(availability.row_of[channel_id] == 0)
+        users = np.flatnonzero(availability.row_of[channel_id] == 0)
+        if len(users) and (by_kind_m := ranges[channel_id]) is not None:
             for name, crossing in borders.crossing(channel_id, users, by_kind_m[sites.kind[users]]):
                 reason = f"The site's signal would reach '{name}', where another licence has this band."
                 availability.close(channel_id, crossing, Closure("crosses_border", reason))
 
 
-def _close_in_zones(availability: Availability, geography: Geography, sites: SiteTable) -> None:
+def _close_in_zones(
+    availability: Availability, geography: Geography, shapes: Shapes, sites: SiteTable
+) -> None:
     channel_ids = list(availability.row_of)
     bands = BandTable(geography.channels[id_] for id_ in channel_ids)
     named = [(" ".join((zone.name or "").split()), zone) for zone in geography.rules.exclusions]
@@ -112,7 +116,7 @@ def _close_in_zones(availability: Availability, geography: Geography, sites: Sit
         closes = np.full(len(channel_ids), zone.frequency_ranges_mhz is None)
         for edges in zone.frequency_ranges_mhz or ():
             closes |= bands.overlapping(Band.between(*edges))
-        if closes.any() and len(inside := Area(zone.geometry).sites_inside(sites)):
+        if closes.any() and len(inside := shapes.zones[number - 1].sites_inside(sites)):
             label = f"the exclusion zone '{printable(name)}'" if name else f"exclusion zone number {number}"
             closure = Closure("exclusion_zone", f"The site is inside {label}.")
             for channel in np.flatnonzero(closes):

@@ -86,7 +86,7 @@ def with_summed_networks(
     """The graphs, with the rivals that `sum_networks` adds. A channel that gains any gets its own list."""
     widened, room = dict(graphs), 2 * MAX_CONFLICT_PAIRS
     for channel_id in sums.channel_ids:
-        users, added = np.flatnonzero(available[channel_id]), []
+        users, added = np.flatnonzero(available[channel_id]), list[Indices]()
         for one, other in sums.rivals(channel_id, users):
             added += one << _SITE_BITS | other, other << _SITE_BITS | one
             if (room := room - 2 * len(one)) < 0:

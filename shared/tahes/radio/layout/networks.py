@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from datetime import datetime
 from functools import cached_property
+from itertools import compress
 from operator import attrgetter
 from typing import NamedTuple, cast
 
@@ -128,7 +129,8 @@ class _Listeners:
         rows = self._rows[first:last]
         if self._deaf_to is not None:
             rows = rows[self._table.network[rows] != self._deaf_to]
-        return rows[chords_m(self.points[rows], centre) <= radius_m]
+        near: Indices = rows[chords_m(self.points[rows], centre) <= radius_m]
+        return near
 
 
 class _Channel(NamedTuple):
@@ -189,8 +191,8 @@ class NetworkSums:
             for leases, sites in network.too_loud(strangers, held_mw):
                 np.minimum.at(lease_of, sites, leases)
         blocked = np.flatnonzero(lease_of < free)
-        for leases, sites in _grouped(lease_of[blocked], blocked):
-            yield held.ends[leases], sites
+        for lease, sites in _grouped(lease_of[blocked], blocked):
+            yield held.ends[lease], sites
 
     @cached_property
     def _antennas(self) -> Antennas:
@@ -202,7 +204,7 @@ class NetworkSums:
 
     def _held_on(self, channel_id: str) -> _Held:
         in_band = self._held_bands.overlapping(band_of(self._geography.channels[channel_id]))
-        leases = _without_renewals([self._geography.held_leases[row] for row in np.flatnonzero(in_band)])
+        leases = _without_renewals(list(compress(self._geography.held_leases, in_band)))
         # A lease names its place, transmitter and network as a site does. The ids keep the order.
         table = SiteTable({f"{row:09}": cast(SiteFacts, lease) for row, lease in enumerate(leases)})
         sources = np.flatnonzero([lease.eirp_dbm is not None for lease in leases])

@@ -69,8 +69,10 @@ class Antennas:
 
     def _loss_db(self, sender: Indices, off_deg: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            loss_db: Floats = 12 * (off_deg / self._beamwidth_deg[sender]) ** 2
-        return np.minimum(loss_db, self._back_db[sender])
+            loss_db: Floats = np.minimum(
+                12 * (off_deg / self._beamwidth_deg[sender]) ** 2, self._back_db[sender]
+            )
+        return loss_db
 
     def lobes(self, steps: int) -> tuple[Indices, Floats, Floats]:
         """The shape of each directional antenna, for drawing it.

@@ -13,8 +13,12 @@ export function roundBelow(value) {
   return power * [5, 2, 1].find((step) => step * power <= value * (1 + 1e-9));
 }
 
+export function graticuleStep(camera) {
+  return roundBelow((2 * GRID_PIXELS * 360) / camera.scale);
+}
+
 export function drawGraticule(pen, camera, colourOf) {
-  const step = roundBelow((2 * GRID_PIXELS * 360) / camera.scale);
+  const step = graticuleStep(camera);
   const [west, east] = [0, camera.width].map((pixel) => (camera.worldX(pixel) - 0.5) * 360);
   const [north, south] = [0, camera.height].map((pixel) => latitudeAt(camera.worldY(pixel)));
   pen.fillStyle = colourOf("graticule");

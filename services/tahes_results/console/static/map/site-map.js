@@ -8,7 +8,7 @@ import { iconButton } from "../ui/parts.js";
 import { Camera } from "./camera.js";
 import { drawGraticule, roundBelow } from "./drawing.js";
 import { listenTo } from "./gestures.js";
-import { metresPerUnit } from "./projection.js";
+import { latitudeAt, metresPerUnit, unwrapped } from "./projection.js";
 import { Scene } from "./scene.js";
 import { Tiles } from "./tiles.js";
 
@@ -34,12 +34,13 @@ export class SiteMap {
   /** `describe(site)` is shown under the pointer, and `onPick(site)` gets null for a click on nothing. */
   constructor(options) {
     const { sites, zones, tiles, signal } = (this.#options = options);
-    this.#scene = new Scene(sites, zones);
+    this.#scene = options.scene ?? new Scene(sites, zones);
+    if (options.label) this.#surface.ariaLabel = options.label;
     this.#tiles = tiles?.url && new Tiles(tiles.url, () => this.#paintAtRest());
     const controls = [
       iconButton("plus", "Zoom in", () => this.zoom(2)),
       iconButton("minus", "Zoom out", () => this.zoom(0.5)),
-      iconButton("fit", "Show all sites", () => this.fit()),
+      iconButton("fit", options.scene ? "Show everything" : "Show all sites", () => this.fit()),
     ];
     const credit = this.#tiles && tiles.credit && h("small", { class: "credit" }, tiles.credit);
     const hint = h("small", { class: "map-hint" }, "Click the map, then scroll to zoom");
@@ -83,6 +84,8 @@ export class SiteMap {
 
   pick(left, top, withinPixels = PICK_PIXELS) {
     this.#options.onPick?.(this.#scene.nearest(this.#camera, left, top, withinPixels)?.site ?? null);
+    const [x, y] = [this.#camera.worldX(left), this.#camera.worldY(top)];
+    if (Number.isFinite(x)) this.#options.onPlace?.({ lat: latitudeAt(y), lon: unwrapped((x - 0.5) * 360, 0) });
   }
 
   hover(left, top) {

@@ -98,7 +98,7 @@ function head(region, refresh) {
     "Bring it back",
     acting(() => bringBack(id).then(refresh)),
   );
-  const models = [propagation ?? []].flat().map((one) => `${one.model} path loss, ${one.margin_db ?? 0} dB margin`);
+  const models = [propagation ?? []].flat().map((one) => `${one.model} path loss, ${one.margin_db ?? 0} dB margin${one.sum_networks ? ", networks added up" : ""}`);
   return pageHead({
     above: [h("a", { href: "#/" }, "Overview"), " / Region"],
     title: id,

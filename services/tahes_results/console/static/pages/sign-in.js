@@ -1,4 +1,5 @@
 import { fill, h } from "../base/dom.js";
+import { publicTeaser } from "../public/teaser.js";
 import { field } from "../ui/fields.js";
 import { brand, problem } from "../ui/parts.js";
 import { tokenIn } from "./invitations.js";
@@ -30,5 +31,6 @@ export function signInPage(signIn, showInvitation, error) {
     "main",
     { class: "sign-in" },
     h("form", { class: "card", onsubmit }, parts, h("button", { class: "primary" }, "Sign in")),
+    publicTeaser(),
   );
 }

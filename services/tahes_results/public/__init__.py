@@ -1,0 +1,1 @@
+"""The public page's answers: what a stranger, with no API key, may learn of a region."""
