@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from email.message import EmailMessage
 from email.policy import SMTP
+from itertools import groupby
 
 from tahes_platform.config.mail_settings import MailSettings
 from tahes_platform.mail.notices import Notice
@@ -17,6 +18,7 @@ _LONGEST_SUBJECT = 150
 
 def compose(mail: ClaimedMail, notices: Sequence[Notice], settings: MailSettings) -> bytes:
     """Each attempt has the same Message-ID, by which a mail program can drop a repeat."""
+    notices = _merged(notices)
     console, message = settings.console_url, EmailMessage(SMTP)
     message["From"], message["To"] = settings.sender, mail.to
     message["Subject"] = _subject(notices)
@@ -37,6 +39,17 @@ def compose(mail: ClaimedMail, notices: Sequence[Notice], settings: MailSettings
     is_plain = text.isascii() and max(map(len, text.splitlines())) <= _LONGEST_LINE
     message.set_content(text, cte="7bit" if is_plain else "quoted-printable")
     return message.as_bytes(policy=_WIRE)
+
+
+def _merged(notices: Sequence[Notice]) -> list[Notice]:
+    """Notices in a row that differ only in their first paragraph become one, as for the leases of a package."""
+    merged = []
+    for rest, alike in groupby(
+        notices, lambda one: one._replace(text="".join(one.text.partition("\n\n")[1:]))
+    ):
+        firsts = dict.fromkeys(one.text.partition("\n\n")[0] for one in alike)
+        merged.append(rest._replace(text="\n".join(firsts) + rest.text))
+    return merged
 
 
 def _subject(notices: Sequence[Notice]) -> str:

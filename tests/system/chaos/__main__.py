@@ -79,7 +79,10 @@ def _print_traffic(history):
     )
     print(f"Postings: {_tally('acknowledged' if one.lines else 'unknown' for one in history.postings)}")
     messages = len({message.id for message in history.deliveries})
-    print(f"Webhook messages: {messages:,}, and {len(history.deliveries) - messages:,} repeats\n")
+    print(f"Webhook messages: {messages:,}, and {len(history.deliveries) - messages:,} repeats")
+    letters = len({letter.id for letter in history.letters})
+    print(f"E-mail messages: {letters:,}, and {len(history.letters) - letters:,} repeats")
+    print(f"Applications: {_tally(one.decision or 'undecided' for one in history.applicants)}\n")
 
 
 def _tally(items):

@@ -7,7 +7,7 @@ from datetime import datetime
 from decimal import Decimal
 
 import tahes
-from tests.system.chaos import account_auditor, invoice_auditor
+from tests.system.chaos import account_auditor, invoice_auditor, mail_auditor
 from tests.system.chaos.history import OPERATOR
 
 _EARTH_RADIUS_M = 6_371_008.8
@@ -162,6 +162,7 @@ CHECKS = (
     services_behave,
     *account_auditor.CHECKS,
     *invoice_auditor.CHECKS,
+    *mail_auditor.CHECKS,
 )
 
 

@@ -28,13 +28,13 @@ class Callers:
     def close(self):
         self._api.close()
 
-    def once(self, service, caller, method, path, body=None, timeout=_TIMEOUT_SECONDS):
+    def once(self, service, caller, method, path, body=None, timeout=_TIMEOUT_SECONDS, headers=None):
         """None if no answer came."""
         name, is_bid = random.choice(self._cluster.names(service)), "/bids" in path
         try:
             if is_bid:
                 self.bids_in_flight.append(name)
-            headers = {"Authorization": f"Bearer {self.keys[caller]}"}
+            headers = {"Authorization": f"Bearer {self.keys[caller]}", **(headers or {})}
             url = self._cluster.url_of(name) + path
             response = self._api.anyone.request(method, url, json=body, headers=headers, timeout=timeout)
         except httpx.TransportError:

@@ -48,6 +48,23 @@ class Delivery:
 
 
 @dataclass
+class Letter:
+    """An e-mail that the mail server took."""
+
+    to: str
+    id: str
+    subject: str
+    text: str
+
+
+@dataclass
+class Applicant:
+    address: str
+    # As the operator was told it.
+    decision: str | None = None
+
+
+@dataclass
 class History:
     # By id: its mechanism, and the facts of its sites and channels.
     regions: dict = field(default_factory=dict)
@@ -61,6 +78,10 @@ class History:
     # Pairs of a round and the reason for which it failed, before the operator retried it.
     failures: list = field(default_factory=list)
     deliveries: list = field(default_factory=list)
+    # The confirmed address of each participant that gets notices.
+    readers: dict = field(default_factory=dict)
+    applicants: list = field(default_factory=list)
+    letters: list = field(default_factory=list)
     postings: list = field(default_factory=list)
     # Leases, as the operator was told of them when it ended them with a refund.
     early_ends: list = field(default_factory=list)

@@ -10,6 +10,7 @@ from tests.system.chaos.callers import Callers
 from tests.system.chaos.cluster import Cluster
 from tests.system.chaos.faults import Striker
 from tests.system.chaos.history import History
+from tests.system.chaos.mailing import FrontDoor, UnreliableServer
 from tests.system.chaos.operating import Operator
 from tests.system.chaos.receiver import Receiver
 from tests.system.chaos.regions import BUYERS, SELLERS, SUBSCRIBERS, draw_regions, set_up
@@ -35,13 +36,17 @@ class Run:
         with (
             Cluster(folder, self.copies, history.misbehaviour) as cluster,
             Receiver(history, self.seed) as receiver,
+            UnreliableServer(history, receiver, self.seed) as mail_server,
             closing(Callers(cluster, history)) as callers,
-            ThreadPoolExecutor(len(history.regions) + 2) as threads,
+            ThreadPoolExecutor(len(history.regions) + 3) as threads,
         ):
             self._cluster, self._threads, self._players = cluster, threads, []
+            cluster.values |= mail_server.settings
+            self._front_door = FrontDoor(callers, mail_server, history, self.seed)
             try:
                 self._wait_for(lambda: all(map(cluster.is_up, cluster.names())), "the services to start")
                 self._finish("setting up", set_up, callers, receiver, history)
+                self._finish("addresses to be confirmed", self._front_door.set_up)
                 if not self.persists:
                     cluster.stop_persisting()
                 try:
@@ -59,6 +64,7 @@ class Run:
         self._players.append(
             self._threads.submit(Bookkeeper(callers, history, self.seed).work, operator.enough)
         )
+        self._players.append(self._threads.submit(self._front_door.work, operator.enough))
         try:
             self._wait_for(lambda: history.outcomes_read, "a first outcome")
             striker = Striker(cluster, callers, receiver, self.seed)
@@ -71,7 +77,7 @@ class Run:
         finally:
             operator.enough.set()
         self._wait_for(lambda: all(player.done() for player in self._players), "the rounds to finish")
-        self._finish("the webhooks to be delivered", _await_deliveries, callers)
+        self._finish("the webhooks and the mail to be delivered", _await_deliveries, callers)
 
     def _read_the_end(self, callers, history):
         rounds = self._finish("the list of rounds", callers.read_list, "intake", "/v1/rounds")
@@ -116,4 +122,6 @@ class Run:
 
 def _await_deliveries(callers):
     while any(callers.read("results", "/v1/webhook-health")["backlog"].values()):
+        callers.pause(0.1)
+    while callers.read("results", "/v1/mail/health")["waiting"]:
         callers.pause(0.1)

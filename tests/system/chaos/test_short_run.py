@@ -5,7 +5,7 @@ import dataclasses
 
 import pytest
 
-from tests.system.chaos import account_auditor, auditor, invoice_auditor
+from tests.system.chaos import account_auditor, auditor, invoice_auditor, mail_auditor
 from tests.system.chaos.faults import ACTIONS, STAGES, TARGETS, Fault, plan
 from tests.system.chaos.run import Run
 
@@ -218,7 +218,22 @@ def a_won_package(history):
     )
 
 
+def losing_mail(words):
+    def lose(history):
+        lost = next(one.id for one in history.letters if words in one.text)
+        history.letters = [one for one in history.letters if one.id != lost]
+
+    return lose
+
+
+def mail_a_notice_twice(history):
+    letter = next(one for one in history.letters if "takes bids" in one.text)
+    history.letters.append(dataclasses.replace(letter, id="another"))
+
+
 SPOILERS = {
+    mail_auditor.every_mail_arrives: [losing_mail("d your application"), losing_mail("has cleared")],
+    mail_auditor.nothing_is_mailed_as_two_messages: [mail_a_notice_twice],
     auditor.packages_win_whole: [
         lambda history: a_won_package(history)[1].update(bandwidth_mhz=60),
         lambda history: a_won_package(history)[1].update(amount="0.01"),

@@ -195,3 +195,9 @@ def test_anybodys_text_stays_text_in_a_message(text):
     assert mail.headers["Bcc"] is None and "\n" not in mail.subject
     assert mail.text.strip() == text
     assert raw.isascii() and max(map(len, raw.splitlines())) <= 998
+
+
+def test_like_notices_share_their_heading_and_keep_their_own_reason():
+    texts = ["a\n\nradar", "b\n\nradar", "b\n\nradar", "c\n\nunpaid"]
+    raw = compose(MESSAGE, [Notice("Ended", text) for text in texts], mail_settings(settings_for("smtp://x")))
+    assert Mail([], raw).text.split() == ["*", "Ended", "a", "b", "radar", "*", "Ended", "c", "unpaid"]
