@@ -147,7 +147,7 @@ groups:
         expr: |
           histogram_quantile(0.95, sum without (method, route) (max without (instance, job) (
             rate(tahes_http_request_duration_seconds_bucket{
-              service="intake", route=~"/v1/rounds/[^/]+/(bids|asks)(/.+)?"
+              service="intake", route=~"/v1/rounds/[^/]+/(bids|asks|packages)(/.+)?"
             }[2m])
           ))) > 1
         for: 3m

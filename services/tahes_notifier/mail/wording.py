@@ -92,6 +92,14 @@ def _lease_ending(data: EventData) -> Notice:
     return Notice(f"Leases in {data['region']} end soon", text, "See your leases", "leases")
 
 
+def _ordered(data: EventData) -> Notice:
+    term = f"from {_when(data['starts_at'])} to {_when(data['ends_at'])}"
+    # A seller is not told the buyer.
+    who = "You have" if data.get("buyer") else "A buyer has"
+    text = f"{who} leased {', '.join(data['channels'])} at the posted price, {term}."
+    return Notice(f"A lease at a posted price in {data['region']}", text, "See your leases", "leases")
+
+
 def _invoiced(data: EventData) -> Notice:
     title = f"{_DOCUMENTS[data['kind']]} {data['subject']}"
     due = f", due on {_when(data['due_at'])}" if data.get("due_at") else ""
@@ -108,8 +116,8 @@ def _proposal_decided(data: EventData) -> Notice:
         f"The changes that you proposed to your sites or channels in {data['region']} were {data['state']}."
     )
     if data["state"] == "approved":
-        first = data.get("first_round")
-        text += f" They count from round {first}." if first else " They count from the next round that opens."
+        opens = f"on {_when(at)}" if (at := data.get("first_round_opens_at")) else "next"
+        text += f" They count from the round that opens {opens}."
     subject, page = f"Your proposal was {data['state']}", _page("regions", data["region"])
     return Notice(subject, text + _reason(data.get("reason")), "See the region", page)
 
@@ -171,6 +179,7 @@ WORDINGS: dict[str, Wording] = {
     "round.cancelled": Wording("rounds", _cancelled),
     "round.failed": Wording("failures", _failed),
     "round.cleared": Wording("results", _cleared),
+    "order.filled": Wording("results", _ordered),
     "bid.left_out": Wording("standing", _left_out),
     "ask.left_out": Wording("standing", _left_out),
     "invoice.issued": Wording("invoices", _invoiced),

@@ -22,7 +22,7 @@ from tahes_platform.store.rounds.events import StoredEvent
 from tahes_platform.store.store import Store
 
 Recipient = str | None
-Json = dict[str, Any]
+JsonObject = dict[str, Any]
 
 
 def message_id(event: StoredEvent, recipient: Recipient) -> str:
@@ -31,7 +31,7 @@ def message_id(event: StoredEvent, recipient: Recipient) -> str:
     return f"msg_{event.id.replace('-', '_')}_{tag}"
 
 
-def payload(type_: str, time: datetime, data: Json) -> bytes:
+def payload(type_: str, time: datetime, data: JsonObject) -> bytes:
     return orjson.dumps({"type": type_, "timestamp": rfc3339(time), "data": data})
 
 
@@ -60,7 +60,7 @@ class Payloads:
                 one: payload(event.type, time, {"round": round_.seen_by(one).model_dump(mode="json")})
                 for one in recipients
             }
-        data: Json = {"round": round_.model_dump(mode="json")}
+        data: JsonObject = {"round": round_.model_dump(mode="json")}
         if event.type == "round.cleared":
             data["result_url"] = f"{self._public_url}/v1/rounds/{round_.id}/result"
             results = await self._results(round_, recipients)
@@ -104,7 +104,7 @@ class Payloads:
         return dict.fromkeys(recipients)
 
 
-def _with_times(data: Json) -> Json:
+def _with_times(data: JsonObject) -> JsonObject:
     """Scripts write a time as its microseconds, and a total in minor units."""
     if "total_minor" in data:
         total = currency(data["currency"]).major(int(data["total_minor"]))
@@ -117,8 +117,8 @@ def _with_times(data: Json) -> Json:
     }
 
 
-def _cleared(time: datetime, data: Json, stored: bytes | None) -> bytes:
-    def with_result(result: Json | None, omitted: str | None, totals: Json | None) -> bytes:
+def _cleared(time: datetime, data: JsonObject, stored: bytes | None) -> bytes:
+    def with_result(result: JsonObject | None, omitted: str | None, totals: JsonObject | None) -> bytes:
         rest = {"result": result, "result_omitted": omitted, "totals": totals}
         return payload("round.cleared", time, data | rest)
 
@@ -132,7 +132,7 @@ def _cleared(time: datetime, data: Json, stored: bytes | None) -> bytes:
     return whole if len(whole) <= MAX_PAYLOAD_BYTES else with_result(None, "too_large", totals)
 
 
-def totals_of(result: Json) -> Json:
+def totals_of(result: JsonObject) -> JsonObject:
     return {
         "leases": len(result["leases"]),
         "sales": len(result["sales"]),
@@ -145,7 +145,7 @@ def _total(currency_code: str, amounts: Iterable[str]) -> str:
     return format(sum(map(Decimal, amounts), currency(currency_code).major(0)), "f")
 
 
-def _views_of_ended_lease(lease: Json) -> dict[Recipient, Json]:
+def _views_of_ended_lease(lease: JsonObject) -> dict[Recipient, JsonObject]:
     sellers = {name: lease[name] for name in ("channel", "seller", "reason")}
     sellers["ends_at"] = rfc3339(from_micros(lease["ends_at"]))
     whole = sellers | {name: lease[name] for name in ("site", "buyer")}

@@ -83,6 +83,19 @@ def test_invoices_ending_leases_and_new_terms_are_told_to_their_owners(mailing):
     assert "standing asks for c1 stayed out" in mailing.told(acme) and "new terms" in mailing.told(acme)
 
 
+def test_an_order_is_told_to_its_buyer_and_its_seller_alone(mailing):
+    api, market = mailing.api, small_market()
+    market["channels"][0]["posted_price"] = "4.00"
+    region = api.region(market)
+    north, acme, bolt = (mailing.subscribe(api.participant(one)) for one in ("north", "acme", "bolt"))
+    order = {"sites": ["hill"], "bandwidth_mhz": 10, "max_price": "4", "request_id": "1"}
+    order |= {"starts_at": in_seconds(600), "ends_at": in_seconds(900)}
+    ok(api.participant("north").post(f"/v1/regions/{region}/orders", json=order))
+    assert "You have leased c1" in mailing.told(north)
+    assert "A buyer has leased c1" in mailing.told(acme) and "north" not in mailing.told(acme)
+    assert mailing.told(bolt) == ""
+
+
 def test_a_reminder_goes_once_and_only_to_those_who_have_entered_nothing(mailing):
     api, by_hand = mailing.api, mailing.by_hand
     round_id = api.open(api.region(small_market()))

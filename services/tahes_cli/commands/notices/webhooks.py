@@ -18,7 +18,9 @@ app = typer.Typer()
 _webhooks = group(app, "webhooks")
 
 Id = Annotated[str, argument("WEBHOOK", "Its id.")]
-Events = Annotated[list[str] | None, option("--event", "TYPE", "Only this type, or * for all. Repeatable.")]
+Events = Annotated[
+    list[str] | None, option("--event", "TYPE", "Only this type, or * for all those of rounds. Repeatable.")
+]
 Regions = Annotated[list[str] | None, option("--region", "ID", "Only this region, or * for all. Repeatable.")]
 Description = Annotated[str | None, option("--description", "TEXT", "A note for yourself.")]
 
