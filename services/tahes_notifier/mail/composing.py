@@ -42,7 +42,7 @@ def compose(mail: ClaimedMail, notices: Sequence[Notice], settings: MailSettings
 
 
 def _merged(notices: Sequence[Notice]) -> list[Notice]:
-    """Notices in a row that differ only in their first paragraph become one, as for the leases of a package."""
+    """Join notices in a row that differ only in their first paragraph, as for a package's leases."""
     merged = []
     for rest, alike in groupby(
         notices, lambda one: one._replace(text="".join(one.text.partition("\n\n")[1:]))

@@ -43,7 +43,7 @@ async def _takes_applications(call: OpenCall) -> bool:
 
 
 @router.get("/v1/public/front-door")
-async def get_front_door(call: LinkCall) -> FrontDoor:
+async def get_front_door(call: PublicCall) -> FrontDoor:
     """Whether one can apply, and whether e-mail is going out."""
     mail = (await call.store.mail.health()).state
     return FrontDoor(takes_applications=await _takes_applications(call), mail=mail)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from tahes_api.client import NotFoundError
+from tahes_api.client import NotFoundError, UnavailableError
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.typed_times import parse_seconds
 from tahes_cli.commands.notices.mail import MAIL_STATES
@@ -28,11 +28,12 @@ def status(
     """
     with access.keyless(retry_seconds=parse_seconds("--wait", wait)) as client:
         client.check_ready()
-        keys, mail = client.signing_keys(), "off"
-        with suppress(NotFoundError):  # Services of a release that sends no mail.
+        keys, mail = client.signing_keys(), None
+        # An older release lacks this route, and a flood of strangers can use up its rate.
+        with suppress(NotFoundError, UnavailableError):
             mail = client.front_door().mail
     if display.as_json:
         print_json(keys.model_dump(mode="json") | {"mail": mail})
     else:
-        lines = {"Ready": lambda _: client.url, "Mail": lambda _: MAIL_STATES[mail]}
+        lines = {"Ready": lambda _: client.url, "Mail": lambda _: mail and MAIL_STATES[mail]}
         display.record(keys, {**lines, "Signing key": "public_key", "Earlier keys": "earlier_public_keys"})

@@ -72,7 +72,7 @@ export function webhookPage(signal, id) {
 function about(hook) {
   return facts(
     ["Owner", named(hook.owner ?? "Operator")],
-    ["Events", hook.events?.join(", ") ?? "All"],
+    ["Events", hook.events?.join(", ") ?? "All those of rounds"],
     ["Regions", hook.regions?.join(", ") ?? "All"],
     ["Pending", number(hook.pending)],
     ["Given up", number(hook.failed)],
