@@ -111,7 +111,7 @@ export function drawSites(pen, camera, points, { radius, isFaded, colourOf }) {
 }
 
 /** Names zones, and sites once few are in sight. A label that would cover another is left out. */
-export function drawLabels(pen, camera, points, zones, { radius, colourOf, font }) {
+export function drawLabels(pen, camera, points, zones, { radius, colourOf, font, rightEdge }) {
   const taken = [];
   const write = (whole, y, colour, placesFor) => {
     const text = whole.length > 48 ? `${whole.slice(0, 47)}…` : whole;
@@ -137,7 +137,7 @@ export function drawLabels(pen, camera, points, zones, { radius, colourOf, font 
   const spots = points.map(({ x, y, site }) => [camera.screenX(x), camera.screenY(y), site]);
   taken.push(...spots.map(([x, y]) => ({ left: x - radius, right: x + radius, y })));
   const gap = radius + 7;
-  for (const [x, y, site] of spots) write(site.label, y, "muted", (width) => [x + gap, x - gap - width]);
+  for (const [x, y, site] of spots) write(site.label, y, "muted", (width) => [x + gap, x - gap - width].slice(Number(x + gap + width > rightEdge)));
 }
 
 /** The chosen site's range, with a line to each rival. */

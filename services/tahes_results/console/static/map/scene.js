@@ -72,7 +72,7 @@ export class Scene {
   paint(pen, camera, inner, { colourOf, font }) {
     const isFaded = (site) => (this.#choice ? !this.#choice.sites.has(site) : this.#isFocused?.(site) === false);
     const inSight = this.#seenBy(inner);
-    const style = { radius: markRadius(inSight.length, inner), isFaded, colourOf, font };
+    const style = { radius: markRadius(inSight.length, inner), isFaded, colourOf, font, rightEdge: (camera.width + inner.width) / 2 };
     drawZones(pen, camera, this.#zones, colourOf);
     drawArea(pen, camera, this.#coverage, { stroke: colourOf("accent"), dashes: [6, 4] });
     if (this.#choice) drawChoice(pen, camera, this.#choice, style);

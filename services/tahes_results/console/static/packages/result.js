@@ -59,6 +59,6 @@ export function packageResults(round, sent) {
     ["Losers", (one) => !one.won],
   ];
   const table = new Table({ label: "Packages", columns, filters: round.isWhole ? filters : null, search: (one) => [one.id, one.buyer, ...one.sites] }, rows);
-  const proof = round.proven && h("p", { class: "explanation" }, "The search finished: it proved that no other choice of winners does better by the auction's rules.");
+  const proof = round.proven && h("div", { class: "explanation" }, "The search finished: it proved that no other choice of winners does better by the auction's rules.");
   return card(round.isWhole ? "Packages" : "Your packages", null, table.element, proof);
 }

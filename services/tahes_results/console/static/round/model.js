@@ -38,7 +38,7 @@ export function unpack(view) {
   const won = view.packages.filter((one) => one.won).sort((one, other) => one.low_mhz - other.low_mhz || one.high_mhz - other.high_mhz);
   const blocks = [...Map.groupBy(won, mhzRange)].map(([id, all], place) => {
     const block = { id, mark: markFor(place), sites: all.flatMap((one) => one.sites.map((site) => byId.get(site))) };
-    for (const site of block.sites) site.block = block;
+    for (const one of all) for (const site of one.sites) Object.assign(byId.get(site), { block, package: one.id });
     return block;
   });
   // A site that won a package is marked by its block, and so only the other sites' channels need a mark.

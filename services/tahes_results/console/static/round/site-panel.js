@@ -21,7 +21,8 @@ export function fates(site) {
   if (site.block) {
     const sum = site.leases.reduce((total, { price }) => total + toMinor(price), 0n);
     const [loudest] = site.leases.toSorted((one, other) => (worstExcess({ leases: [other] }) ?? -Infinity) - (worstExcess({ leases: [one] }) ?? -Infinity));
-    return [{ ...loudest, channel: site.block, price: fromMinor(sum, placesOf(loudest.price)) }];
+    const reason = `It is one of the sites of the package '${site.package}'. This is its part of that package's price.`;
+    return [{ ...loudest, reason, channel: site.block, price: fromMinor(sum, placesOf(loudest.price)) }];
   }
   return site.leases.length ? site.leases : [{ channel: null, price: null, reason: site.reason }];
 }

@@ -36,8 +36,9 @@ export function roundView(view, { tiles, signal, loadRivals, terms = {}, bandPla
     totals(round, offered, feesOf(round.is_practice ? {} : terms)),
     provenNotice(round),
     round.advice && notice("note", h("strong", null, "Nothing was traded"), h("p", null, round.advice)),
-    packageResults(round, sent),
+    !round.isWhole && packageResults(round, sent),
     round.proven !== null && bandPlanCard(bandPlan ?? planOf(round), viewer ?? (round.isWhole ? null : round.sites[0]?.buyer ?? ""), round.is_practice),
+    round.isWhole && packageResults(round),
     element,
     round.sites.length > 0 && card(round.isWhole ? "Sites" : "Your sites", null, siteTable(round, choose), explained),
     offered.length > 0 &&
