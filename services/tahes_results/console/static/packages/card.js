@@ -44,7 +44,9 @@ export function packagesCard(signal, venue, money, { sites, channels, choices })
     pointed: null,
     // Whether an empty field counts as a mistake yet.
     isStrict: false,
-    edited() {
+    edit(change, field = null) {
+      draft.remember(field);
+      change();
       draft.save();
       update();
     },
@@ -65,15 +67,13 @@ export function packagesCard(signal, venue, money, { sites, channels, choices })
       drawMap();
     },
     setSites(group, ids) {
-      draft.remember();
-      group.sites = ids.toSorted();
-      page.edited();
+      page.edit(() => (group.sites = ids.toSorted()));
     },
   };
   let [panels, holdings, budget, cause] = [[], [], null, null];
   const [state, notices, unsent] = [h("span"), h("div", { class: "stack" }), h("span", { role: "status" })];
   const [groups, budgetRow] = [h("div", { class: "stack" }), h("div", { class: "budget" })];
-  const map = packageMap(signal, desk.sites, pickOnMap);
+  const map = packageMap(signal, desk.sites, pickOnMap, channels);
   const redrawing = (run) => () => {
     if (!isUnanswered(draftName)) run();
     draw();
@@ -139,10 +139,7 @@ export function packagesCard(signal, venue, money, { sites, channels, choices })
     panels = draft.groups.map((group) => groupPanel(desk, page, group));
     const start = page.mayTrade ? "Add one, or upload a spreadsheet of them." : [];
     fill(groups, panels.length ? panels.map(({ element }) => element) : draft.inForce && empty("No packages", start));
-    const setBudget = (typed) => {
-      draft.budget = typed;
-      page.edited();
-    };
+    const setBudget = (typed) => page.edit(() => (draft.budget = typed), field);
     const field = typedAmount(`Budget (${money.currency}, optional)`, money, draft.budget, setBudget, BUDGET_HINT);
     budget = complaint(field.input);
     field.input.after(budget.element);
@@ -159,12 +156,12 @@ export function packagesCard(signal, venue, money, { sites, channels, choices })
     form.disabled = !page.mayTrade || isSent;
     fill(state, entry && stateBadge(entry));
     fill(notices, draft.hasMoved && movedNotice(), entry && !entry.amounts && sealedNotice(entry), page.mayTrade && renewalNotice(desk, holdings, renew));
-    const change = panels.length ? "Changes" : "Withdrawal";
-    unsent.textContent = !isChanged ? "" : isSent ? "Sent, with no answer yet" : `${change} not sent`;
+    unsent.textContent = !isChanged ? "" : isSent ? "Sent, with no answer yet" : panels.length ? "Not sent" : "Withdrawal not sent";
     discard.ariaDisabled = String(!isChanged || isSent);
     // To send the same packages again is how they are renewed.
     review.ariaDisabled = String(!(isChanged || (entry?.needs_renewing && entry.amounts)) || isSent);
     refill.hidden = !stillStands(cause) || Boolean(entry) || panels.length > 0;
+    whole.classList.toggle("unsent", isChanged);
     undo.hidden = !draft.canUndo;
     withdraw.hidden = !entry;
     drawMap();
@@ -242,7 +239,7 @@ export function packagesCard(signal, venue, money, { sites, channels, choices })
 
 function help({ options }) {
   const limit = options.max_mhz_per_area ? ` No buyer may hold more than ${options.max_mhz_per_area} MHz in one area.` : "";
-  return `A package is one width of spectrum, in one piece and on the same frequencies at all its sites. It wins whole or not at all. Enter the most that it is worth to you for the whole term: you never pay more, and bidding less does not lower your price.${limit}`;
+  return `A package is one width of spectrum, in one piece and on the same frequencies at all its sites. It wins whole or not at all. Enter the most that it is worth to you for the whole term: you never pay more, and honest amounts serve you best.${limit}`;
 }
 
 function stateBadge({ accepted_at: at, key_name: key, key_revoked: isRevoked, standing, needs_renewing: isPaused }) {

@@ -1,7 +1,7 @@
 // What is wrong with a buyer's packages, what looks like a slip, and what they could cost.
 import { named } from "../base/dom.js";
-import { plain } from "../base/wording.js";
 import { count, megahertz, some } from "../base/words.js";
+import { withSiteNames } from "./previews.js";
 
 // Between two packages' amounts for one MHz at one site, this is more likely a slipped digit than a wish.
 const FAR_TIMES = 8;
@@ -24,7 +24,7 @@ export function alternativeProblems(desk, group, alternative) {
   const problems = {
     name: !id.trim() ? "Give it a name." : draft.alternatives.some((other) => other !== alternative && other.id.trim() === id.trim()) && "Another package has this name.",
     width: !widths.has(mhz) && `No adjacent channels add up to ${megahertz(mhz)}.`,
-    channels: alternative.channels?.length === 0 ? "Choose at least one channel, or accept any." : unknown.length > 0 && `There is no channel ${some(unknown)} here. Take it off.`,
+    channels: alternative.channels?.length === 0 ? "Choose some frequencies, or accept any." : unknown.length > 0 && `There is no channel ${some(unknown)} here. Take it off.`,
   };
   const preview = !sitesProblem(desk, group) && !problems.width && !problems.channels && previews.of(planOf(group, alternative));
   const { text, problem } = typed.trim() ? money.read(typed.trim()) : { text: null, problem: "Enter an amount." };
@@ -70,13 +70,13 @@ export function widestBySite(packages) {
 }
 
 /** For the review. None of these stops the sending. */
-export function doubtsAbout({ money, previews }, { packages, budget }) {
+export function doubtsAbout({ money, previews, sites }, { packages, budget }) {
   const minor = (one) => money.minor(one.amount);
   // Only compared, so a float will do.
   const rate = (one) => Number(minor(one)) / one.sites.length / one.bandwidth_mhz;
   function doubt(one) {
     const preview = previews.of(one);
-    if (preview?.reason) return `it can get no block, so it cannot win. ${plain(preview.reason)}`;
+    if (preview?.reason) return `it can get no block, so it cannot win. ${withSiteNames(sites, preview.reason)}`;
     if (!minor(one)) return "an amount of zero never wins.";
     if (budget && minor(one) > money.minor(budget)) return "its amount is above your budget, so it cannot win.";
     const isLesser = (other) => !other.channels && other.bandwidth_mhz < one.bandwidth_mhz && other.sites.every((id) => one.sites.includes(id));

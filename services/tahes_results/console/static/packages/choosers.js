@@ -1,7 +1,7 @@
 // Choosing a package's sites, from a list or on the map, and the channels that it accepts.
 import { h, named } from "../base/dom.js";
 import { session } from "../base/session.js";
-import { band, compareNames, number } from "../base/words.js";
+import { band, compareNames, number, some } from "../base/words.js";
 import { markFor } from "../map/marks.js";
 import { SiteMap } from "../map/site-map.js";
 import { actions, button, muted } from "../ui/parts.js";
@@ -47,29 +47,46 @@ export function siteChooser(sites, group, choose) {
   return checklist("Sites", [...gone, ...[...sites.values()].map(item)], () => group.sites, choose, networks.slice(0, FEW).map(addNetwork));
 }
 
-/** It lists the channels that some of these sites can use, from the lowest frequency up. */
+/**
+ * It lists the frequencies that some of these sites can use. To tick one accepts every channel on it, since sites
+ * in two counties reach the same frequency through different licences.
+ */
 export function channelChooser(channels, sites, alternative, choose) {
-  const listed = new Set([...sites.flatMap((site) => site.channels), ...alternative.channels]);
-  const item = (one) => ({ id: one.id, shown: [band(one), muted(" ", named(one.id))], words: [one.id, one.area, band(one)] });
-  const items = [...listed].map((id) => channels.get(id) ?? { id });
-  items.sort((one, other) => one.frequency_mhz - other.frequency_mhz || compareNames(one.id, other.id));
-  return checklist("Channels", items.map(item), () => alternative.channels, choose);
+  const bandOf = (id) => band(channels.get(id) ?? {}) || id;
+  const lowestFirst = (one, other) => channels.get(one)?.frequency_mhz - channels.get(other)?.frequency_mhz || compareNames(one, other);
+  const usable = sites.flatMap((site) => site.channels).filter((id) => channels.get(id)?.bandwidth_mhz);
+  const listed = Map.groupBy([...new Set([...usable, ...alternative.channels])].sort(lowestFirst), bandOf);
+  const items = [...listed].map(([id, ids]) => ({ id, shown: [named(id), muted(" ", named(some(ids, 3)))], words: [id, ...ids] }));
+  const chosen = () => [...new Set(alternative.channels.map(bandOf))];
+  function chooseBands(bands) {
+    const added = bands.filter((one) => !chosen().includes(one));
+    choose([...alternative.channels.filter((id) => bands.includes(bandOf(id))), ...[...channels.keys()].filter((id) => added.includes(bandOf(id)))]);
+  }
+  return checklist("Frequencies", items, chosen, chooseBands);
+}
+
+/** The boundaries of the channels' areas, such as county lines, as one shape. */
+function areaOutlines(channels) {
+  const bounded = channels.filter(({ area, coverage }) => area && coverage?.type.endsWith("Polygon"));
+  const polygonsOf = ({ type, coordinates }) => (type === "Polygon" ? [coordinates] : coordinates);
+  return { type: "MultiPolygon", coordinates: [...Map.groupBy(bounded, ({ area }) => area).values()].flatMap(([{ coverage }]) => polygonsOf(coverage)) };
 }
 
 /** Null if no site has a position. Otherwise `{element, show(ids, hint)}`, and `onPick` gets a site's id. */
-export function packageMap(signal, sites, onPick) {
+export function packageMap(signal, sites, onPick, channels = []) {
   const points = [...sites.values()].map(({ site: id, name, lat, lon }) => ({ id, lat, lon, label: name ?? id, mark: NOT_CHOSEN }));
   if (points.every(({ lat }) => lat == null)) return null;
   const describe = ({ label }) => named(label);
   const map = new SiteMap({ sites: points, zones: [], tiles: session.tiles, signal, describe, onPick: (point) => point && onPick(point.id) });
   const caption = h("p", { class: "muted" });
+  const outlines = areaOutlines(channels);
   let shown;
   function show(ids, hint) {
     caption.textContent = hint;
     if (shown === ids) return;
     shown = ids;
     for (const point of points) point.mark = ids.includes(point.id) ? CHOSEN : NOT_CHOSEN;
-    map.focus(null);
+    map.focus(null, outlines);
   }
   return { element: h("div", { class: "package-map" }, map.element, caption), show };
 }

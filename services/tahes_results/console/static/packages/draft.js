@@ -43,6 +43,7 @@ export class PackageDraft {
   #base = NOTHING;
   #withdrawsSealed = false;
   #earlier = [];
+  #lastField = null;
 
   constructor(name, money) {
     [this.#name, this.#money] = [name, money];
@@ -90,6 +91,7 @@ export class PackageDraft {
     const hasDistinctNames = fingerprints({ ...mine, budget: null }).size === mine.packages.length;
     this.hasMoved = wasChanged && (this.hasMoved || seen !== this.#seen);
     [this.#seen, this.#base, this.#earlier] = [seen, base, []];
+    this.#withdrawsSealed = wasChanged && !mine.packages.length;
     if (!wasChanged) this.#show(base ?? NOTHING);
     else if (before && base && hasDistinctNames && mine.packages.length) {
       this.#show(fromFingerprints(merged(fingerprints(before), fingerprints(mine), fingerprints(base))));
@@ -105,8 +107,10 @@ export class PackageDraft {
     this.#earlier = [];
   }
 
-  /** Call it before a change that its user may want to undo. */
-  remember() {
+  /** Call it before a change that its user may want to undo. Keystrokes in one `field` are undone together. */
+  remember(field = null) {
+    if (field && field === this.#lastField && this.canUndo) return;
+    this.#lastField = field;
     this.#earlier = [...this.#earlier.slice(1 - MOST_UNDONE), structuredClone([this.groups, this.budget])];
   }
 

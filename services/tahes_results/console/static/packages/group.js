@@ -40,7 +40,7 @@ export function typedAmount(label, money, typed, onType, hint = null) {
 }
 
 /**
- * `page.edited()` follows a change of a value, and `page.rebuild(change, focus)` makes one that adds or removes
+ * `page.edit(change)` changes a value, and `page.rebuild(change, focus)` adds or removes
  * something. Gives `{element, update}`.
  */
 export function groupPanel(desk, page, group) {
@@ -89,17 +89,14 @@ export function groupPanel(desk, page, group) {
 
 function alternativeRow(desk, page, group, alternative) {
   const { draft, money, venue, widths } = desk;
-  const set = (name, value) => {
-    alternative[name] = value;
-    page.edited();
-  };
-  const name = field("Name", { value: alternative.id, oninput: () => set("id", name.input.value) });
+  const set = (key, value, typedIn = null) => page.edit(() => (alternative[key] = value), typedIn);
+  const name = field("Name", { value: alternative.id, oninput: () => set("id", name.input.value, name) });
   const offered = [...new Set([...widths.keys(), alternative.mhz])].sort((one, other) => one - other);
   const width = choice("Width", offered.map((mhz) => [mhz, megahertz(mhz)]), alternative.mhz);
   width.input.addEventListener("change", () => set("mhz", Number(width.value)));
-  const amount = typedAmount(`Most you would pay (${money.currency})`, money, alternative.typed, (typed) => set("typed", typed));
+  const amount = typedAmount(`Most you would pay (${money.currency})`, money, alternative.typed, (typed) => set("typed", typed, amount));
   const fee = h("small");
-  const limit = button(alternative.channels ? "Accept any channels" : "Accept only some channels", toggleLimit, "link");
+  const limit = button(alternative.channels ? "Accept any frequencies" : "Accept only some frequencies", toggleLimit, "link");
   const sites = group.sites.map((id) => desk.sites.get(id)).filter(Boolean);
   const chooser = alternative.channels && channelChooser(desk.channels, sites, alternative, (ids) => set("channels", ids));
   const accepted = h("summary");
@@ -129,10 +126,10 @@ function alternativeRow(desk, page, group, alternative) {
     if (hasFee) fee.textContent = `${money.minorInWords(withFee(money.minor(money.read(alternative.typed.trim()).text), venue.fees.buyer))} with the fee`;
     element.ariaLabel = alternative.id;
     if (chooser) {
-      fill(accepted, alternative.channels.length ? ["Only on ", named(some(alternative.channels, MOST_NAMED))] : "Choose the channels");
+      fill(accepted, alternative.channels.length ? ["Only on ", named(some(alternative.channels, MOST_NAMED))] : "Choose the frequencies");
       chooser.update();
     }
-    if (preview !== drawn) fill(blocks, preview !== false && blocksInFull(preview));
+    if (preview !== drawn) fill(blocks, preview !== false && blocksInFull(desk.sites, preview));
     drawn = preview;
   }
 

@@ -60,6 +60,11 @@ export class Previews {
   }
 }
 
+/** A reason names a site by its id, and the page by its name. */
+export function withSiteNames(sites, reason) {
+  return plain(reason).replace(/(?<=\bsite ')[^']+(?=')/gi, (id) => sites.get(id)?.name ?? id);
+}
+
 function ranges(blocks) {
   return [...new Set(blocks.map(mhzRange))];
 }
@@ -71,16 +76,16 @@ export function blocksInBrief(preview) {
 }
 
 /** The blocks that are free, and why each of the others is not. */
-export function blocksInFull(preview) {
+export function blocksInFull(sites, preview) {
   if (!preview) return h("p", { class: "muted" }, "Looking for blocks…");
   if (preview.failure) return h("p", { class: "muted" }, `Its blocks could not be checked. ${preview.failure}`);
   const free = ranges(preview.blocks);
   const closed = [...Map.groupBy(preview.closed_blocks.filter((block) => !free.includes(mhzRange(block))), ({ reason }) => reason)];
-  const whyNot = ([reason, blocks]) => h("li", null, h("strong", null, `Not ${some(ranges(blocks), 3)}. `), plain(reason));
+  const whyNot = ([reason, blocks]) => h("li", null, h("strong", null, `Not ${some(ranges(blocks), 3)}. `), withSiteNames(sites, reason));
   if (!free.length) {
     const others = closed.filter(([reason]) => reason !== preview.reason);
     return [
-      h("p", { class: "alarm" }, icon("bad"), h("span", null, h("strong", null, "It can get no block. "), plain(preview.reason))),
+      h("p", { class: "alarm" }, icon("bad"), h("span", null, h("strong", null, "It can get no block. "), withSiteNames(sites, preview.reason))),
       others.length > 0 && h("ul", { class: "why-not" }, others.map(whyNot)),
     ];
   }

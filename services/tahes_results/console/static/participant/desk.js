@@ -19,7 +19,7 @@ import { termsCard } from "./terms.js";
 import { Money } from "./typed-amounts.js";
 import { Venue } from "./venue.js";
 
-const SINGLE_BIDS = "Bid for single channels, where any one at a site is of use by itself";
+const SINGLE_BIDS = "Bid for single channels instead";
 
 export function standingLink(region) {
   return h("a", { class: "button", href: `#/standing/${region}` }, "Standing bids and asks");
