@@ -8,7 +8,7 @@ from tests.support.api import in_seconds, in_url, ok, small_market, unique
 from tests.tahes_results.console.browsing import MARKUP
 
 READING = {"Skip to the page", "Sign out", "Statement", "CSV", "Excel", "Download", "Previous", "Next"}
-READING |= {"Open", "Payload", "Shortcuts", "Add receipts"}
+READING |= {"Open", "Payload", "Shortcuts", "Add receipts", "Show the map and lists"}
 
 
 def with_own_buyer(api):

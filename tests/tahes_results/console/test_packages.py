@@ -11,6 +11,7 @@ from tests.support.api import in_seconds, ok, unique
 from tests.tahes_results.console.browsing import MARKUP, PHONE
 from tests.tahes_results.console.packaging import Packages
 from tests.tahes_results.console.sheets import Sheet
+from tests.tahes_results.console.test_accessibility import Auditor
 
 ASKS = {"c1": "100", "c2": "100", "c3": "120", "c4": "120"}
 LOW, MIDDLE, HIGH = "3550\u20133570", "3560\u20133580", "3570\u20133590"
@@ -72,7 +73,7 @@ def test_from_the_map_to_the_result_and_the_renewal(api, town, signed_in, new_ta
     round_id = town.open(region, lease_ends_at=ends_at)
     url = f"/v1/rounds/{round_id}/packages"
     _put(api, town.port, url, ("harbour", ["quay"], 20, "800", ["c3", "c4"]))
-    _put(api, town.college, url, ("halls", ["campus"], 20, "300", ["c1", "c2"]))
+    _put(api, town.college, url, ("halls", ["campus"], 20, "300"))
     tab = signed_in(town.isp, f"rounds/{round_id}")
     expect(tab.figure("Buyer's fee")).to_contain_text("worth 1,000.00 USD to you, bid 975.60 USD.")
     expect(tab.figure("Who learns your name")).to_contain_text("Each winning buyer and its sellers")
@@ -86,6 +87,8 @@ def test_from_the_map_to_the_result_and_the_renewal(api, town, signed_in, new_ta
     packages.could_get("Package 1", LOW)
     packages.offer("Package 1", "1500", mhz=40)
     expect(packages.row("Package 1")).to_contain_text("It can get no block. At site 'Ridge', no adjacent")
+    auditor = Auditor(tab)
+    auditor.check("choosing sites")
     tab.page.get_by_label("Ridge").uncheck()
     packages.choose_sites("Farm")
     packages.could_get("Package 1", "3550\u20133590")
@@ -108,6 +111,7 @@ def test_from_the_map_to_the_result_and_the_renewal(api, town, signed_in, new_ta
     tab.sees("In force since")
     tab.page.reload()
     expect(packages.amount(MARKUP)).to_have_value("1,000.00")
+    packages.could_get(MARKUP, LOW, MIDDLE, HIGH)
 
     api.close_round(round_id)
     tab.sees(f"You won {LOW} MHz at 2 sites")
@@ -126,6 +130,8 @@ def test_from_the_map_to_the_result_and_the_renewal(api, town, signed_in, new_ta
         [f"You: {LOW} MHz 2 sites"]
     )
     tab.sees("The search finished")
+    auditor.check("the result")
+    assert auditor.faults == []
     tab.sees("All is as your receipts say: 1 package list counted.")
     assert town.port not in tab.page.content() and tab.page.locator("img").count() == 0
 
@@ -203,8 +209,8 @@ def test_a_phone_with_limits_a_lost_reply_and_a_second_tab(api, town, signed_in)
     second.press("Send")
     expect(second.dialog).to_have_count(0)
     second.page.close()
-    tab.expect_failed_requests()
     market = _audited(api, round_id)
+    tab.expect_failed_requests()
     assert [one["amount"] for one in market["packages"]] == ["240.00", "160.00"]
     assert market["budgets"] == {town.isp: "250.00"}
 
