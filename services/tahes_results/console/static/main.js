@@ -11,6 +11,8 @@ import { accountsPage } from "./operator/accounts.js";
 import { logPage } from "./operator/log.js";
 import { participantPage } from "./operator/participant.js";
 import { participantsPage } from "./operator/participants.js";
+import { isOrder, orderPage } from "./orders/order.js";
+import { leaseNowPage } from "./orders/page.js";
 import { invitationPage, tokenIn } from "./pages/invitations.js";
 import { keysPage } from "./pages/keys.js";
 import { leasesPage } from "./pages/leases.js";
@@ -34,7 +36,7 @@ const SECTIONS = [
     at: "",
     title: "Overview",
     page: overviewPage,
-    below: { regions: regionPage, rounds: roundPage, standing: standingPage },
+    below: { regions: regionPage, rounds: (signal, id) => (isOrder(id) ? orderPage : roundPage)(signal, id), lease: leaseNowPage, orders: orderPage, standing: standingPage },
   },
   {
     at: "participants",

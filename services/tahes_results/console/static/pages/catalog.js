@@ -124,6 +124,7 @@ export function channelColumns(channels, currency) {
       cell: ({ coverage }) => (coverage ? "Limited" : "Everywhere"),
     },
     channels.some((channel) => channel.guide_price) && moneyColumn("Guide price", "guide_price", currency),
+    channels.some((channel) => channel.posted_price) && moneyColumn("Posted price a day", "posted_price", currency),
   ];
 }
 

@@ -8,6 +8,7 @@ import { firstSteps } from "../operator/first-steps.js";
 import { bringBack, editRegion } from "../operator/region-forms.js";
 import { openRound } from "../operator/round-controls.js";
 import { editSchedule, scheduleCard } from "../operator/schedule.js";
+import { leaseNowLink } from "../orders/page.js";
 import { standingLink } from "../participant/desk.js";
 import { priceCard } from "../round/prices.js";
 import { acting } from "../ui/dialog.js";
@@ -103,7 +104,7 @@ function head(region, refresh) {
     above: [h("a", { href: "#/" }, "Overview"), " / Region"],
     title: id,
     below: [currency, `${mechanism} mechanism`, ...models].join(" · "),
-    controls: session.isOperator ? may("operate") && (region.retired_at ? revive : inUse) : standingLink(id),
+    controls: [leaseNowLink(id), session.isOperator ? may("operate") && (region.retired_at ? revive : inUse) : standingLink(id)],
   });
 }
 
