@@ -17,8 +17,8 @@ $(INSTALLED): pyproject.toml requirements.lock
 	$(BIN)/pip install --quiet --no-deps --editable .
 	touch $@
 
-demo: $(INSTALLED) ## Play a round through the real services
-	$(BIN)/tahes demo
+demo: $(INSTALLED) ## Play a three-county exchange through the real services
+	$(BIN)/tahes demo --exchange
 
 test: $(INSTALLED) ## Run the tests
 	@# Compiles the auction's loops once, or each worker would start on that.

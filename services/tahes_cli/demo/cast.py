@@ -1,10 +1,13 @@
 """The demo's operator and participants, who act out markets through the client."""
 
+import json
 from datetime import timedelta
 from typing import cast
 
 from tahes import Market, Outcome
+from tahes.proof.verification import verify_bundle
 from tahes_api.client import Client, Receipt, Round
+from tahes_cli.output.terminal import CommandError
 from tahes_cli.remote.submission import enter_all
 
 _BIDDING = timedelta(hours=2)
@@ -53,3 +56,8 @@ class Cast:
     def clear(self, round_: Round) -> Outcome:
         self.operator.close_round(round_.id)
         return cast(Outcome, self.operator.wait_for_result(round_.id))
+
+    def verify(self, round_: Round, receipts: list[Receipt]) -> None:
+        bundle = json.loads(self.operator.audit_bundle(round_.id))
+        if violations := verify_bundle(bundle, receipts=receipts).faults:
+            raise CommandError(f"The audit bundle does not verify: {violations[0]}.")

@@ -1,11 +1,8 @@
 """One round in a small town, told step by step."""
 
-import json
 from queue import Empty, SimpleQueue
 
 from tahes import Market, Outcome
-from tahes.proof.verification import verify_bundle
-from tahes_api.client import Receipt, Round
 from tahes_api.models.events import ClearedData, Event
 from tahes_cli.demo.cast import Cast
 from tahes_cli.output.display import count
@@ -33,7 +30,7 @@ def play_first_round(
     outcome = cast.clear(round_)
     say(f"3. The round {round_.id} closed. The workers grouped, matched, cleared and checked it.")
     say(f"4. A signed webhook reached {subscriber}: {_delivery(events)}.")
-    _verify(cast, round_, receipts)
+    cast.verify(round_, receipts)
     say("5. The audit bundle verifies offline, and every receipt was counted.\n")
     return outcome
 
@@ -45,9 +42,3 @@ def _delivery(events: SimpleQueue[Event]) -> str:
         raise CommandError(f"No webhook arrived in {_WEBHOOK_PATIENCE_SECONDS} s.") from None
     totals = event.data.totals if isinstance(event.data, ClearedData) else None
     return f"{event.type}, with its own {count(totals.leases, 'lease')}" if totals else event.type
-
-
-def _verify(cast: Cast, round_: Round, receipts: list[Receipt]) -> None:
-    bundle = json.loads(cast.operator.audit_bundle(round_.id))
-    if violations := verify_bundle(bundle, receipts=receipts).faults:
-        raise CommandError(f"The audit bundle does not verify: {violations[0]}.")

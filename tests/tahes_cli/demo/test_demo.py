@@ -1,14 +1,19 @@
 import json
+import os
+import pty
 import re
 import signal
 import socket
 import subprocess
+from pathlib import Path
+from urllib.parse import unquote
 
 import psutil
 import pytest
 
 import tahes
 from tahes.research.synthetic import demo_market
+from tahes_cli.demo.exchange import three_counties
 from tests.support.api import Api, ok
 from tests.support.deployment import TAHES, clean_environment, free_port
 from tests.support.waiting import eventually
@@ -50,3 +55,34 @@ def test_the_demo_plays_on_its_own_services_and_leaves_nothing_behind(tmp_path):
     _, alive = psutil.wait_procs(family, 20)
     assert [one for one in alive if one.status() != psutil.STATUS_ZOMBIE] == []
     assert list(scratch.iterdir()) == []
+
+
+def test_the_exchange_ends_with_addresses_that_open(tmp_path):
+    keyboard, terminal = pty.openpty()
+    command = [*TAHES, "demo", "--exchange", "--json", "--port", str(free_port())]
+    streams = {"stdin": terminal, "stderr": terminal, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, env=clean_environment(), cwd=tmp_path, **streams) as demo:
+        os.close(terminal)
+        try:
+            story = ""
+            while "Press Enter" not in story:
+                story += os.read(keyboard, 4_096).decode()
+            url, buyers_key = (
+                re.search(r"at (http://[\d.:]+\d)", story)[1],
+                re.search(r"a buyer: (\S+)", story)[1],
+            )
+            api = Api(url, re.search(r"operator: (\S+)", story)[1])
+            assert api.anyone.get(re.search(r"public page: (\S+)", story)[1]).status_code == 200
+            (invoice,) = ok(api.with_key(buyers_key).get("/v1/invoices"))["items"]
+            (order,) = ok(api.operator.get("/v1/regions/three-counties/orders"))["items"]
+        finally:
+            os.write(keyboard, b"\n")
+            printed = demo.communicate(timeout=60)[0]
+            os.close(keyboard)
+
+    expected = tahes.clear(three_counties(), "packages", options={"max_mhz_per_area": "40"})
+    assert json.loads(printed)["leases"] == expected.model_dump(mode="json")["leases"]
+    assert (demo.returncode, "made up" in story) == (0, True)
+    assert (order["buyer"], order["days"], order["high_mhz"] - order["low_mhz"]) == ("stadium", 2, 40)
+    saved = [Path(unquote(path)).read_text() for path in re.findall(r"file://(\S+)", story)]
+    assert (len(saved), invoice["number"] in saved[0]) == (3, True)

@@ -6,8 +6,9 @@ import typer
 
 from tahes.auction.registry import get_mechanism
 from tahes_cli.arguments.argument_groups import with_groups
-from tahes_cli.demo.run import run_demo
+from tahes_cli.demo.run import run_demo, run_exchange
 from tahes_cli.output.outcome_output import OutcomeOutput
+from tahes_cli.output.terminal import BAD_INPUT, CommandError
 
 app = typer.Typer()
 
@@ -17,10 +18,18 @@ app = typer.Typer()
 def demo(
     output: OutcomeOutput,
     mechanism: Annotated[
-        str, typer.Option("--mechanism", "-m", metavar="NAME", help="tahes, clock or vickrey.")
-    ] = "vickrey",
+        str | None, typer.Option("--mechanism", "-m", metavar="NAME", help="The auction. Absent: vickrey.")
+    ] = None,
+    exchange: Annotated[
+        bool,
+        typer.Option(
+            "--exchange",
+            help="Play three counties instead: a round of packages, its contracts and invoices, and an "
+            "order. It saves some of the documents in tahes-demo/.",
+        ),
+    ] = False,
     keep: Annotated[
-        bool, typer.Option("--keep", help="Add more regions and rounds, and run until Ctrl-C.")
+        bool, typer.Option("--keep", help="Run until Ctrl-C. The plain demo also adds more regions.")
     ] = False,
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="Absent: a free one.")] = None,
 ) -> None:
@@ -28,6 +37,9 @@ def demo(
 
     It starts and stops them, with their own Redis and keys, and ignores every TAHES_* setting.
     """
-
-    get_mechanism(mechanism)
-    run_demo(mechanism, output, port, keep)
+    if exchange and mechanism not in (None, "packages"):
+        raise CommandError("--exchange always plays the packages auction: leave out --mechanism", BAD_INPUT)
+    if exchange:
+        run_exchange(output, port, keep)
+    else:
+        run_demo(get_mechanism("vickrey" if mechanism is None else mechanism).name, output, port, keep)
