@@ -77,6 +77,8 @@ def _print_traffic(history):
     print(
         f"Leases in the ledger: {len(history.ledger):,}, of which {len(history.early_ends):,} were refunded"
     )
+    answers = _tally(status or "none" for order in history.orders_sent for status in order.statuses)
+    print(f"Orders: {len(history.orders_sent):,}, {len(history.orders):,} filled. Answers: {answers}")
     print(f"Postings: {_tally('acknowledged' if one.lines else 'unknown' for one in history.postings)}")
     messages = len({message.id for message in history.deliveries})
     print(f"Webhook messages: {messages:,}, and {len(history.deliveries) - messages:,} repeats")

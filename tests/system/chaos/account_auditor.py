@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import ceil
 
+from tests.system.chaos.order_auditor import counting_orders
 from tests.system.chaos.regions import MAX_BID
 
 
@@ -26,6 +27,7 @@ def each_posting_counts_once(history):
     yield from (f"posting {id_} was never sent" for id_ in found)
 
 
+@counting_orders
 def each_round_and_refund_is_booked_once(history):
     due = Counter()
     for id_, outcome in history.outcomes.items():

@@ -7,8 +7,9 @@ from datetime import datetime
 from decimal import Decimal
 
 import tahes
-from tests.system.chaos import account_auditor, invoice_auditor, mail_auditor
+from tests.system.chaos import account_auditor, invoice_auditor, mail_auditor, order_auditor
 from tests.system.chaos.history import OPERATOR
+from tests.system.chaos.order_auditor import counting_orders, with_orders
 
 _EARTH_RADIUS_M = 6_371_008.8
 
@@ -67,13 +68,15 @@ def one_outcome_per_round(history):
 
 
 def outcomes_are_the_librarys(history):
+    whole = with_orders(history)
     for id_, outcome in history.outcomes.items():
         mechanism = history.regions[history.rounds[id_]["region"]]["mechanism"]
-        expected = tahes.clear(_market_of(history, id_), mechanism)
+        expected = tahes.clear(_market_of(whole, id_), mechanism)
         if outcome != expected.model_dump(mode="json", exclude={"search"}):
             yield f"{id_}: the library gives another outcome"
 
 
+@counting_orders
 def the_ledger_holds_each_lease_once(history):
     def tally(leases):
         return Counter((lease["round"], lease["site"], lease["channel"], lease["price"]) for lease in leases)
@@ -105,6 +108,7 @@ def packages_win_whole(history):
                 yield f"{id_}: package {row['id']} of {row['buyer']} pays more than its amount"
 
 
+@counting_orders
 def no_leases_interfere(history):
     leases = {id_: _leases(history, id_) for id_ in history.outcomes}
     for one, other in itertools.combinations_with_replacement(leases, 2):
@@ -160,6 +164,7 @@ CHECKS = (
     every_webhook_is_delivered,
     every_round_finishes,
     services_behave,
+    *order_auditor.CHECKS,
     *account_auditor.CHECKS,
     *invoice_auditor.CHECKS,
     *mail_auditor.CHECKS,

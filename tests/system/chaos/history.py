@@ -37,6 +37,16 @@ class Posting:
 
 
 @dataclass
+class Order:
+    region: str
+    buyer: str
+    body: dict
+    # One for each time that it was sent; None if no answer came.
+    statuses: list = field(default_factory=list)
+    replies: list = field(default_factory=list)
+
+
+@dataclass
 class Delivery:
     """A webhook message with a true signature, to which the receiver answered 200."""
 
@@ -83,6 +93,7 @@ class History:
     applicants: list = field(default_factory=list)
     letters: list = field(default_factory=list)
     postings: list = field(default_factory=list)
+    orders_sent: list = field(default_factory=list)
     # Leases, as the operator was told of them when it ended them with a refund.
     early_ends: list = field(default_factory=list)
     # The account with a credit limit, each time that it was read while the faults went on.
@@ -97,5 +108,6 @@ class History:
     outcomes: dict = field(default_factory=dict)
     bundles: dict = field(default_factory=dict)
     accounts: dict = field(default_factory=dict)
+    orders: list = field(default_factory=list)
     ledger: list = field(default_factory=list)
     invoices: list = field(default_factory=list)

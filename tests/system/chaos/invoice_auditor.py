@@ -4,11 +4,13 @@ from collections import Counter, defaultdict
 from decimal import Decimal
 from math import floor
 
+from tests.system.chaos.order_auditor import counting_orders
 from tests.system.chaos.regions import BUYER_FEE_PERCENT, SELLER_FEE_PERCENT
 
 _CHANGING = ("outstanding", "status")
 
 
+@counting_orders
 def every_invoice_is_issued_once(history):
     """One for each party that a binding round costs or pays something, and a credit note for each refund."""
     due = Counter()

@@ -18,6 +18,7 @@ class Operator:
     def __init__(self, callers, history, seed):
         self._callers, self._history, self._seed = callers, history, seed
         self._first_hour, self._hours = datetime.now(UTC) + timedelta(days=1), itertools.count()
+        self.latest_start = self._first_hour
         self.enough = threading.Event()
 
     def play(self, region):
@@ -40,7 +41,7 @@ class Operator:
         )
         plan = {"closes_at": in_seconds(3_600 if is_by_hand else seconds), "request_id": name}
         if chance.random() < 0.9:
-            starts_at = self._first_hour + timedelta(hours=next(self._hours))
+            self.latest_start = starts_at = self._first_hour + timedelta(hours=next(self._hours))
             plan["lease_starts_at"] = starts_at.isoformat()
             plan["lease_ends_at"] = (starts_at + timedelta(hours=_TERM_HOURS)).isoformat()
         response = self._callers.until_answered("intake", "POST", f"/v1/regions/{region}/rounds", plan)

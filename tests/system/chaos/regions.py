@@ -11,6 +11,7 @@ SUBSCRIBERS = (OPERATOR, "north", "acme")
 
 # A few bids are above this, and one buyer runs out of credit now and then.
 MAX_BID, ON_CREDIT, _CREDIT_LIMIT = 146, "east", 9_000
+POSTED_PRICE = "12.34"
 BUYER_FEE_PERCENT, SELLER_FEE_PERCENT = "2.5", "1.25"
 
 _MECHANISMS = ("tahes", "clock", "vickrey", "vickrey", "packages")
@@ -38,6 +39,7 @@ def _region(chance, place):
             "seller": SELLERS[number % len(SELLERS)],
             "frequency_mhz": 3555 + 10 * number + 5 * (place % 2),
             "bandwidth_mhz": 10,
+            "posted_price": POSTED_PRICE,
             "range_m": chance.randrange(400, 1_200),
         }
         for number in range(_CHANNELS)
@@ -62,6 +64,7 @@ def set_up(callers, receiver, history):
         ok(send("results", OPERATOR, "PUT", f"/v1/participants/{id_}/limits/USD", limits))
     for id_, region in history.regions.items():
         rules = {"currency": "USD", "mechanism": region["mechanism"], "issue_invoices": True}
+        rules |= {"order_horizon_days": 3_660}
         rules |= {"buyer_fee_percent": BUYER_FEE_PERCENT, "seller_fee_percent": SELLER_FEE_PERCENT}
         ok(send("intake", OPERATOR, "PUT", f"/v1/regions/{id_}", rules))
         catalog = {"sites": region["sites"], "channels": region["channels"]}

@@ -12,6 +12,7 @@ from tests.system.chaos.faults import Striker
 from tests.system.chaos.history import History
 from tests.system.chaos.mailing import FrontDoor, UnreliableServer
 from tests.system.chaos.operating import Operator
+from tests.system.chaos.ordering import Orderer
 from tests.system.chaos.receiver import Receiver
 from tests.system.chaos.regions import BUYERS, SELLERS, SUBSCRIBERS, draw_regions, set_up
 
@@ -38,7 +39,7 @@ class Run:
             Receiver(history, self.seed) as receiver,
             UnreliableServer(history, receiver, self.seed) as mail_server,
             closing(Callers(cluster, history)) as callers,
-            ThreadPoolExecutor(len(history.regions) + 3) as threads,
+            ThreadPoolExecutor(len(history.regions) + 4) as threads,
         ):
             self._cluster, self._threads, self._players = cluster, threads, []
             cluster.values |= mail_server.settings
@@ -65,6 +66,8 @@ class Run:
             self._threads.submit(Bookkeeper(callers, history, self.seed).work, operator.enough)
         )
         self._players.append(self._threads.submit(self._front_door.work, operator.enough))
+        orderer = Orderer(callers, history, operator, self.seed)
+        self._players.append(self._threads.submit(orderer.work, operator.enough))
         try:
             self._wait_for(lambda: history.outcomes_read, "a first outcome")
             striker = Striker(cluster, callers, receiver, self.seed)
@@ -88,6 +91,10 @@ class Run:
             )
             history.bundles[id_] = self._finish(
                 "a bundle", callers.read, "results", f"/v1/rounds/{id_}/audit"
+            )
+        for region in history.regions:
+            history.orders += self._finish(
+                "the orders", callers.read_list, "intake", f"/v1/regions/{region}/orders"
             )
         history.ledger = self._finish("the ledger", callers.read_list, "results", "/v1/leases")
         history.invoices = self._finish("the invoices", callers.read_list, "results", "/v1/invoices")

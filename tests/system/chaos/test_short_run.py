@@ -5,7 +5,7 @@ import dataclasses
 
 import pytest
 
-from tests.system.chaos import account_auditor, auditor, invoice_auditor, mail_auditor
+from tests.system.chaos import account_auditor, auditor, invoice_auditor, mail_auditor, order_auditor
 from tests.system.chaos.faults import ACTIONS, STAGES, TARGETS, Fault, plan
 from tests.system.chaos.run import Run
 
@@ -49,7 +49,7 @@ def test_a_seed_fixes_the_plan_and_a_full_plan_has_every_combination():
 
 def a_round(history):
     """One that recorded leases."""
-    return history.ledger[0]["round"]
+    return next(lease["round"] for lease in history.ledger if lease["round"] in history.rounds)
 
 
 def last_bid(history):
@@ -231,9 +231,25 @@ def mail_a_notice_twice(history):
     history.letters.append(dataclasses.replace(letter, id="another"))
 
 
+def lose_an_order(history):
+    history.orders.remove(next(sent.replies[0] for sent in history.orders_sent if sent.replies))
+
+
+def jump_an_auction(history):
+    order, round_ = history.orders[0], history.rounds[a_round(history)]
+    order.update(id="late", region=round_["region"], ordered_at=round_["closed_at"])
+    order.update(starts_at=round_["lease_starts_at"], ends_at=round_["lease_ends_at"])
+
+
 SPOILERS = {
     mail_auditor.every_mail_arrives: [losing_mail("d your application"), losing_mail("has cleared")],
     mail_auditor.nothing_is_mailed_as_two_messages: [mail_a_notice_twice],
+    order_auditor.each_order_is_filled_once: [
+        lose_an_order,
+        lambda history: history.orders.append(history.orders[0]),
+        lambda history: history.orders_sent.clear(),
+    ],
+    order_auditor.no_order_jumps_an_auction: [jump_an_auction],
     auditor.packages_win_whole: [
         lambda history: a_won_package(history)[1].update(bandwidth_mhz=60),
         lambda history: a_won_package(history)[1].update(amount="0.01"),
@@ -268,7 +284,7 @@ SPOILERS = {
         clear_a_cancelled_round,
     ],
     auditor.outcomes_are_the_librarys: [change_a_price],
-    auditor.the_ledger_holds_each_lease_once: [record_a_lease_twice, record_no_lease],
+    auditor.the_ledger_holds_each_lease_once: [record_a_lease_twice, record_no_lease, lose_an_order],
     auditor.no_leases_interfere: [lease_the_same_ground_next_door, lease_rivals_one_channel],
     auditor.every_webhook_is_delivered: [drop_a_message],
     auditor.every_round_finishes: [leave_a_round_stuck, open_a_round_twice, fail_a_sound_round],
