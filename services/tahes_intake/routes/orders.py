@@ -53,6 +53,8 @@ async def _change_price(call: KeyCall, region: str, channel: str, change: Posted
         new = old.model_copy(update=dict(change))
         for _, cause in price_problems((), new, money):
             raise InputError(Problem("posted_price", cause))
+        if change.posted_price is not None:
+            new = old.model_copy(update={"posted_price": money.major(money.minor(change.posted_price))})
         if new == old or await store.catalog_changes.store(region, stored.version, {}, {channel: new}):
             return RegionChannel(id=channel, **dict(new))
 
