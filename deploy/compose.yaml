@@ -147,7 +147,7 @@ services:
       <<: *store-settings
       TAHES_KEYS_DIR: /run/tahes
       # It holds a password, so no other service gets it. TAHES_MAIL_FROM goes in secrets/settings.env.
-      TAHES_SMTP_URL: ${TAHES_SMTP_URL:-}
+      TAHES_SMTP_URL: "${TAHES_SMTP_URL:-}"
     volumes: ["./secrets/notifier:/run/tahes:ro"]
     networks: [default, store]
     healthcheck:

@@ -41,5 +41,5 @@ def variables_in(path):
 def services_of(deploy):
     variables = variables_in(deploy / ".env")
     text = (deploy / "compose.yaml").read_text()
-    filled = _VARIABLE.sub(lambda found: found[2] or variables[found[1]], text)
+    filled = _VARIABLE.sub(lambda found: variables[found[1]] if found[2] is None else found[2], text)
     return yaml.safe_load(filled)["services"]
