@@ -25,6 +25,8 @@ COMMANDS = {
     "import": ("operating.importing", "Load sites, channels and exclusions into a region."),
     "sites": ("operating.catalog", "List and change a region's sites."),
     "channels": ("operating.catalog", "List and change a region's channels."),
+    "propose": ("operating.proposals", "Ask to add, change or retire your own sites and channels."),
+    "proposals": ("operating.proposals", "List, approve and refuse proposals, and trust participants."),
     "schedules": ("operating.schedules", "Open a region's rounds on its own clock."),
     "rounds": ("operating.rounds", "List, open, close and watch rounds."),
     "log": ("operating.participants", "List what was done with the operator's keys."),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from tahes_api.client import RowChange, TableChanges
+from tahes_api.client import RowChange
 from tahes_cli.output.display import Columns, cell, print_line, print_table
 from tahes_cli.output.terminal import say
 
@@ -13,11 +13,6 @@ _ROW: Columns = {
     "Is": "action",
     "Facts": lambda row: _facts(row) or None,
 }
-
-
-def counts_in_words(changes: TableChanges) -> str | None:
-    counts = {name: count for name, count in changes if isinstance(count, int) and count}
-    return ", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in counts.items()) or None
 
 
 def fields_in_words(counts: dict[str, int]) -> list[str]:

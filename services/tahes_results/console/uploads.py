@@ -1,5 +1,6 @@
-"""Reads the operator's files of sites, channels and zones. The browser then sends them to the intake."""
+"""Reads files of sites, channels and zones. The browser then imports or proposes them at the intake."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from fastapi import Query
@@ -9,7 +10,7 @@ from tahes.files import ReadOptions, Source, inspect_file
 from tahes.market.areas import Exclusion
 from tahes.market.geography import ChannelFacts
 from tahes_api.models.base import Slug
-from tahes_platform.http.calls import OperatorCall
+from tahes_platform.http.calls import KeyCall, OperatorCall
 from tahes_platform.http.routes import guarded_router, large_body
 from tahes_platform.http.uploads import Upload, UploadReply, read_upload
 from tahes_platform.store.regions.catalogs import Catalog
@@ -32,18 +33,18 @@ class CatalogFile(UploadReply):
 
 @router.post(_FILES + "/sites", include_in_schema=False)
 @large_body
-async def read_site_file(call: OperatorCall, region: Slug, upload: Upload) -> Response:
+async def read_site_file(call: KeyCall, region: Slug, upload: Upload) -> Response:
     await call.store.regions.get_in_use(region)
     rows = await call.store.catalogs.rows(Catalog(region), "channels")
     # A region's first sites may come before its channels.
     channels = {id_: ChannelFacts(**row) for id_, row in rows.items()} or None
-    return await read_upload(call, upload, _inspect, kind="sites", channels=channels)
+    return await read_upload(call, _of_caller(call, upload), _inspect, kind="sites", channels=channels)
 
 
 @router.post(_FILES + "/channels", include_in_schema=False)
 @large_body
 async def read_channel_file(
-    call: OperatorCall,
+    call: KeyCall,
     region: Slug,
     upload: Upload,
     boundaries_name: Annotated[str, Query(max_length=255)] = "boundaries",
@@ -52,7 +53,12 @@ async def read_channel_file(
     """A file of boundaries may follow the table in the body, as its last `boundaries_size` bytes."""
     currency = (await call.store.regions.get_in_use(region)).summary.currency
     return await read_upload(
-        call, upload, _inspect_channels, map_name=boundaries_name, map_size=boundaries_size, currency=currency
+        call,
+        _of_caller(call, upload),
+        _inspect_channels,
+        map_name=boundaries_name,
+        map_size=boundaries_size,
+        currency=currency,
     )
 
 
@@ -61,6 +67,11 @@ async def read_channel_file(
 async def read_zone_file(call: OperatorCall, region: Slug, upload: Upload) -> Response:
     await call.store.regions.get_in_use(region)
     return await read_upload(call, upload, _inspect, kind="zones")
+
+
+def _of_caller(call: KeyCall, upload: Upload) -> Upload:
+    """A participant's file need not name its owner."""
+    return upload._replace(options=replace(upload.options, owner=call.caller))
 
 
 def _inspect_channels(

@@ -35,6 +35,7 @@ class ReadOptions:
     `""` leaves the field unread. `crs` is the coordinate system of a file that names none, and
     `pin_radius_m` the radius of a zone that is only a point. `antennas` reads azimuths and beamwidths,
     and `indoor` the building losses of indoor sites.
+    `owner` is the buyer or seller of every row, in a table that has no column for one.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -46,6 +47,7 @@ class ReadOptions:
     pin_radius_m: float | None = None
     antennas: bool = False
     indoor: bool = False
+    owner: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

@@ -67,6 +67,7 @@ from tahes_api.models.public import (
     PublishedPrice,
     ReferenceTransmitter,
 )
+from tahes_api.models.proposals import Proposal, ProposalReview, ProposalSummary, ProposalTrial, Trust
 from tahes_api.models.regions import ImportReport, Region, RegionChannel, RegionSite, RegionSummary
 from tahes_api.models.rounds import Round
 from tahes_api.models.schedules import MissedOccurrences, Occurrence, RegionSchedule, Schedule
@@ -158,6 +159,10 @@ __all__ = [
     "PublicRegionName",
     "PublicRound",
     "PublishedPrice",
+    "Proposal",
+    "ProposalReview",
+    "ProposalSummary",
+    "ProposalTrial",
     "Quote",
     "Receipt",
     "ReferenceTransmitter",
@@ -182,6 +187,7 @@ __all__ = [
     "TableChanges",
     "Totals",
     "Trial",
+    "Trust",
     "Turnout",
     "UnauthorizedError",
     "UnavailableError",

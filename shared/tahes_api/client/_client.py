@@ -18,6 +18,7 @@ from tahes_api.client._mail import MailCalls
 from tahes_api.client._orders import OrderCalls
 from tahes_api.client._participants import ParticipantCalls
 from tahes_api.client._public import PublicCalls
+from tahes_api.client._proposals import ProposalCalls
 from tahes_api.client._regions import RegionCalls
 from tahes_api.client._rounds import RoundCalls
 from tahes_api.client._schedules import ScheduleCalls
@@ -30,6 +31,7 @@ class Client(
     KeyCalls,
     RegionCalls,
     PublicCalls,
+    ProposalCalls,
     ScheduleCalls,
     RoundCalls,
     EntryCalls,

@@ -33,6 +33,8 @@ OptInEventType = Literal[
     "participant.resumed",
     "invoice.issued",
     "lease.ending",
+    "proposal.submitted",
+    "proposal.decided",
     "application.received",
     "order.filled",
 ]
@@ -131,12 +133,28 @@ class OrderData(SubjectData):
     ends_at: datetime
 
 
+class ProposedData(SubjectData):
+    participant: str
+    site_count: int
+    channel_count: int
+
+
+class ProposalDecisionData(SubjectData):
+    participant: str
+    state: str = Field(description="`approved` or `refused`.")
+    by_trust: bool = False
+    reason: str | None = None
+    first_round_opens_at: datetime | None = Field(None, description="Null if the region has no schedule.")
+
+
 # The model of each one's `data`, and what it means.
 OPT_IN_EVENTS: dict[OptInEventType, tuple[type[SubjectData], str]] = {
     "participant.suspended": (SuspensionData, "The operator suspended the participant `subject`."),
     "participant.resumed": (SubjectData, "The participant `subject` may trade again."),
     "invoice.issued": (InvoiceData, "The document numbered `subject` was issued."),
     "lease.ending": (LeaseEndingData, "The buyer's leases from the round `subject` end soon."),
+    "proposal.submitted": (ProposedData, "The proposal `subject` waits for the operator."),
+    "proposal.decided": (ProposalDecisionData, "The proposal `subject` was approved or refused."),
     "application.received": (
         SubjectData,
         "The application `subject` is confirmed, and waits for the operator.",

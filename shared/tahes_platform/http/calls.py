@@ -145,7 +145,7 @@ class ParticipantCall(KeyCall):
     """About the caller's own bids and asks."""
 
     callers = "participant"
-    writers = ("admin", "trader")
+    writers: ClassVar[tuple[str, ...]] = ("admin", "trader")
     participant: str
 
     def _require_side(self) -> None:

@@ -34,6 +34,9 @@ def of_market(reading: Reading) -> Iterator[Metric]:
         counts["misses"],
     )
     yield GaugeMetricFamily("tahes_regions", "Regions that are not retired.", reading.regions)
+    yield GaugeMetricFamily(
+        "tahes_proposals_waiting", "Proposals that wait for the operator.", reading.proposals_waiting
+    )
     yield CounterMetricFamily(
         "tahes_invoices", "Invoices, remittance advices and credit notes issued.", reading.invoices_issued
     )

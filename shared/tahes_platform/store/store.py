@@ -23,6 +23,7 @@ from tahes_platform.store.mail.addresses import MailAddresses
 from tahes_platform.store.mail.queue import MailQueue
 from tahes_platform.store.regions.catalog_changes import CatalogChanges
 from tahes_platform.store.regions.catalogs import Catalogs
+from tahes_platform.store.regions.proposals import Proposals
 from tahes_platform.store.regions.regions import Regions
 from tahes_platform.store.rounds.entries import Entries
 from tahes_platform.store.rounds.events import Events
@@ -45,6 +46,7 @@ class Store:
         self.regions = Regions(database)
         self.catalogs = Catalogs(database)
         self.catalog_changes = CatalogChanges(database)
+        self.proposals = Proposals(database)
         self.entries = Entries(database)
         self.rounds = Rounds(database, self.entries, settings)
         self.work = Work(database, settings)

@@ -8,6 +8,7 @@ ANY_KEY = {"stranger", *_OWNERS, *_STAFF}
 ANYONE = {"nobody", "unknown", "revoked", *ANY_KEY}
 PARTICIPANT = {"stranger", *_OWNERS}
 ANY_TRADER = {"stranger", "owner", "trader"}
+PARTICIPANTS_ADMIN = {"stranger", "owner"}
 OWNER = _OWNERS
 OWNERS_TRADER = {"owner", "trader"}
 OWNER_OR_OPERATOR = _OWNERS | _STAFF
@@ -36,7 +37,7 @@ _TABLE = [
     (OPERATORS_ADMIN, "PUT", "/v1/operator/details"),
     (OWNER_OR_OPERATOR, "GET", "/v1/orders/{order}"),
     (ANYONE, "POST", "/v1/invitations/accept"),
-    (ANY_KEY, "GET", "/v1/accounts /v1/webhooks"),
+    (ANY_KEY, "GET", "/v1/accounts /v1/proposals /v1/webhooks"),
     (ANY_ADMIN, "POST", "/v1/webhooks"),
     (ANYONE, "GET", "/v1/public/front-door"),
     (ANYONE, "POST", "/v1/applications /v1/public/applications/confirm /v1/public/mail/confirm"),
@@ -69,6 +70,13 @@ _UNDER = {
         (OPERATORS_ADMIN, "PUT DELETE", ". /sites/{site} /channels/{channel} /schedule"),
         (OPERATORS_ADMIN, "PATCH", ". /sites/{site} /channels/{channel}"),
         (OPERATORS_ADMIN, "POST", "/import /rounds /schedule/pause /schedule/resume"),
+        (ANY_KEY, "GET", "/proposals /trusted"),
+        (PARTICIPANTS_ADMIN, "POST", "/proposals /proposal-trials"),
+        (OWNER_OR_OPERATOR, "GET", "/proposals/{proposal}"),
+        ({"owner"}, "DELETE", "/proposals/{proposal}"),
+        (OPERATOR, "GET", "/proposals/{proposal}/review"),
+        (OPERATORS_ADMIN, "POST", "/proposals/{proposal}/approve /proposals/{proposal}/refuse"),
+        (OPERATORS_ADMIN, "PUT DELETE", "/trusted/{participant}"),
         (PARTICIPANT, "GET", "/standing-bids /standing-asks"),
         (OWNER, "GET", "/standing-bids/{site} /standing-asks/{channel}"),
         (OWNERS_TRADER, "POST", "/standing-bids /standing-bid-trials"),
@@ -98,9 +106,10 @@ _UNDER = {
         (OPERATORS_ADMIN, "POST", "/won-packages/{participant}/{package}/end"),
     ],
     "/v1/console/regions/{region}": [
-        (OPERATORS_ADMIN, "POST", "/files/sites /files/channels /files/zones"),
         (PARTICIPANT, "GET", "/packages /left-out /files/bids /files/asks /files/packages"),
         (ANY_TRADER, "POST", "/files/bids /files/asks /files/packages"),
+        (ANY_ADMIN, "POST", "/files/sites /files/channels"),
+        (OPERATORS_ADMIN, "POST", "/files/zones"),
         (OWNERS_TRADER, "POST", "/changes"),
     ],
     "/v1/console/rounds/{round}": [

@@ -45,6 +45,7 @@ def build_world(by_hand, receiver_url):
         "participant": OWNER,
         "webhook": webhook,
         "message": message,
+        "proposal": ok(owner.post(f"/v1/regions/{region}/proposals", json={"sites": {"hill": None}}))["id"],
         "key": "0" * 16,
         "currency": "USD",
         "path": "icon.svg",

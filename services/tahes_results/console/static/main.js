@@ -8,6 +8,7 @@ import { mailPage } from "./mail/page.js";
 import { contractsPage } from "./money/contracts.js";
 import { invoicesPage } from "./money/invoices.js";
 import { accountsPage } from "./operator/accounts.js";
+import { inboxCount, inboxPage } from "./operator/inbox.js";
 import { logPage } from "./operator/log.js";
 import { participantPage } from "./operator/participant.js";
 import { participantsPage } from "./operator/participants.js";
@@ -38,6 +39,7 @@ const SECTIONS = [
     page: overviewPage,
     below: { regions: regionPage, rounds: (signal, id) => (isOrder(id) ? orderPage : roundPage)(signal, id), lease: leaseNowPage, orders: orderPage, standing: standingPage },
   },
+  { at: "inbox", title: "Inbox", page: inboxPage, role: "operator", count: inboxCount },
   {
     at: "participants",
     title: "Participants",
@@ -122,7 +124,7 @@ function showPage() {
 }
 
 function topBar(sections, current, main) {
-  const link = (one) => h("a", { href: `#/${one.at}`, "aria-current": one === current && "page" }, one.title);
+  const link = (one) => h("a", { href: `#/${one.at}`, "aria-current": one === current && "page" }, one.title, one.count?.(visit.signal));
   const parts = [
     button("Skip to the page", () => main.focus(), "skip"),
     h("a", { class: "brand", href: "#/" }, brand()),

@@ -88,7 +88,8 @@ class Table:
             others = (table for table in SCHEMAS if table.name not in (header.schema.name, *_OPTIONAL_TABLES))
             is_shared = any(field.name == other.name for table in others for other in table.fields)
             is_meant_here = not is_shared or f"{header.schema.name}.{field.name}" in options.columns
-            is_lacking = field.is_required and not found
+            is_implied = options.owner is not None and field.name in ("buyer", "seller")
+            is_lacking = field.is_required and not found and not is_implied
             can_be_made = field is SITES["id"]  # From the buyer and the position.
             if field is SITES["buyer"] and self.is_each_its_own_buyer:
                 continue
@@ -238,6 +239,8 @@ class Table:
         return ids
 
     def owners(self, role: str) -> list[str]:
+        if role not in self.columns and self.options.owner is not None:
+            return [self.options.owner] * len(self)
         names = self.texts(role, is_required=True)
         warn_of_lookalikes(role, names, lambda row: self.place(row, role))
         return names

@@ -66,6 +66,16 @@ def round_(id_: str, part: str = "") -> str:
     return f"{PREFIX}round:{id_}:{part}" if part else f"{PREFIX}round:{id_}"
 
 
+def proposal(id_: str) -> str:
+    """Hash: its record and its rows."""
+    return f"{PREFIX}proposal:{id_}"
+
+
+def proposals(which: str, participant: str | None = None) -> str:
+    """Sorted set, by time: `all` proposals or the `waiting` ones, of everybody or of one participant."""
+    return f"{PREFIX}proposals:{which}" + ("" if participant is None else f"-of:{participant}")
+
+
 def snapshot(region_id: str, version: int, part: str) -> str:
     """A region's rules, sites or channels as they were when a round opened."""
     return region(region_id, f"snapshot:{version}:{part}")

@@ -32,6 +32,7 @@ class Reading:
     counts: Counter[str]
     rounds: Counter[str]
     regions: int
+    proposals_waiting: int
     invoices_issued: int
     invoices_open: int
     queue_depths: dict[str, int]
@@ -55,6 +56,7 @@ class Figures:
             *(("ZRANGE", key, 0, 0, "WITHSCORES") for key in (names.OPEN_ROUNDS, names.UNFINISHED_ROUNDS)),
         )
         issued, unpaid = await self._database.read(("HLEN", names.INVOICES), ("HLEN", names.OUTSTANDING))
+        (proposals,) = await self._database.read(("ZCARD", names.proposals("waiting")))
         queues = sorted({DEFAULT_QUEUE, *map(bytes.decode, named)})
         depths = await self._database.read(*(("LLEN", names.BROKER_PREFIX + queue) for queue in queues))
 
@@ -66,6 +68,7 @@ class Figures:
             counts=_numbers(counts),
             rounds=_numbers(rounds),
             regions=regions,
+            proposals_waiting=proposals,
             invoices_issued=issued,
             invoices_open=unpaid,
             queue_depths=dict(zip(queues, depths, strict=True)),

@@ -1,9 +1,10 @@
 -- Puts or retires sites and channels, all or none, if the region is still as the caller checked it.
 -- ARGV[2] is its new rules, or empty. Then come pairs of an id and its facts: `args.put` says how many
 -- for each table. `args.staged` is a whole new table of sites, and `args.lost` has a staged list for
--- disowning.lua.
+-- disowning.lua. `args.proposal` is a waiting proposal that this change approves.
 --include indexing
 --include disowning
+--include proposals
 local TABLES = {{'sites', 'bid'}, {'channels', 'ask'}}
 
 local region = key('region', args.region)
@@ -13,6 +14,8 @@ if is_held('region:' .. args.region) then return 'busy' end
 for _, lost in pairs(args.lost) do
   if call('LLEN', lost.key) ~= lost.size then return 'unstaged' end
 end
+local proposal = args.proposal and proposal_record(args.proposal.id)
+if args.proposal and not (proposal and proposal.state == 'waiting') then return 'changed' end
 if args.staged then
   if call('HLEN', args.staged.key) ~= args.staged.size then return 'unstaged' end
   call('UNLINK', region .. ':sites', region .. ':sites:copy')
@@ -52,4 +55,5 @@ if ARGV[2] ~= '' then
   call('SET', key('region', args.region, 'rules'), ARGV[2])
   call('HSET', region, 'rules_version', version)
 end
+if proposal then decide_proposal(proposal, args.proposal.decision) end
 return 'ok'

@@ -56,6 +56,9 @@ const LABELS = {
   bidding_seconds: "Bidding time",
   lease_delay_seconds: "Time from close to lease",
   lease_seconds: "Length of leases",
+  max_eirp_dbm: "Highest power (EIRP, dBm)",
+  max_height_m: "Greatest height (m)",
+  max_sites: "Most sites",
   // Rounds and accounts
   closes_at: "Closing time",
   lease_starts_at: "Start of leases",

@@ -8,7 +8,8 @@ const MOST_SUGGESTED = 1000;
 const { text, number, decimal, time } = KINDS;
 const DEGREES = { min: 0, max: 360 };
 
-function owner(hint) {
+/** A kind of field that names a participant. */
+export function owner(hint) {
   return (label, value) => {
     const names = getAll("/v1/participants", MOST_SUGGESTED).then((all) =>
       all.filter((one) => !one.retired_at).map((one) => one.id),

@@ -47,8 +47,24 @@ export function overviewPage(signal) {
   return [
     pageHead({ title: "Overview", below: `Times are in ${timeZone()}.`, controls }),
     shown.element,
-    isOperator ? [retiredRegions(signal), running] : latestCard,
+    isOperator ? [retiredRegions(signal), running] : [otherRegions(signal), latestCard],
   ];
+}
+
+/** Where a participant has nothing yet. */
+function otherRegions(signal) {
+  const load = async () => {
+    const [all, { regions: own }] = await Promise.all([getAll("/v1/regions"), get("/v1/me")]);
+    return all.filter(({ id }) => !own.includes(id));
+  };
+  const join = ({ id }) => h("a", { href: `#/regions/${id}`, class: "button small", "aria-label": `Add your sites: ${id}` }, "Add your sites");
+  const columns = [
+    { title: "Region", value: ({ id }) => id, cell: (region) => [regionLink(region.id), h("small", null, count(region.channel_count, "channel"))] },
+    { title: "Next opens", cell: nextOpening },
+    may("administer") && { title: "", cell: (region) => actions(join(region)) },
+  ];
+  const options = { label: "Other regions", columns, pageSize: 5, search: ({ id }) => [id] };
+  return live(signal, load, (rows) => rows.length > 0 && card("Other regions", null, new Table(options, rows).element)).element;
 }
 
 function retiredRegions(signal) {
@@ -113,7 +129,7 @@ function regionTable() {
   ];
   const whenEmpty = session.isOperator
     ? empty("No regions yet", "An admin adds a region, uploads its channels and sites, and opens a round.")
-    : empty("You have no sites or channels yet", "The operator adds them to a region.");
+    : empty("You have no sites or channels yet", "Choose a region below, and add them there.");
   return new Table({ label: "Regions", columns, whenEmpty, search: ({ id, current }) => [id, current?.state] });
 }
 

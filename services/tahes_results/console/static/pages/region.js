@@ -10,6 +10,9 @@ import { openRound } from "../operator/round-controls.js";
 import { editSchedule, scheduleCard } from "../operator/schedule.js";
 import { leaseNowLink } from "../orders/page.js";
 import { standingLink } from "../participant/desk.js";
+import { trustCard } from "../proposals/deciding.js";
+import { ownProposals } from "../proposals/list.js";
+import { proposingButtons, proposingColumn } from "../proposals/proposing.js";
 import { priceCard } from "../round/prices.js";
 import { acting } from "../ui/dialog.js";
 import { live, liveTable } from "../ui/live.js";
@@ -51,10 +54,14 @@ export function regionPage(signal, id) {
     const shown = nextBodySignal();
     const upload = (kind) =>
       button([icon("upload"), `Upload ${kind}`], () => uploadCatalog(id, kind, refresh), "small");
-    const controls = (thing, ...kinds) => mayEdit(region) && [addButton(thing, region, refresh), kinds.map(upload)];
+    const controls = (thing, ...kinds) =>
+      mayEdit(region)
+        ? [addButton(thing, region, refresh), kinds.map(upload)]
+        : mayPropose(region) && proposingButtons(thing, { region, signal: shown, refresh });
     const map = h("div");
     lists = [sites(shown, region, map, refresh), channels(shown, region, refresh), retiredRows(shown, region, refresh)];
-    const [siteList, channelList, retired] = lists;
+    if (!session.isOperator) lists.push(ownProposals(shown, id, refresh));
+    const [siteList, channelList, retired, proposals] = lists;
     fill(
       body,
       card(
@@ -62,11 +69,13 @@ export function regionPage(signal, id) {
         null,
         liveTable(shown, () => getAll(`${url}/rounds`, MOST_ROUNDS), roundTable(5), REFRESH_MS).element,
       ),
+      proposals?.element,
       map,
       card(session.isOperator ? "Sites" : "Your sites", controls("site", "zones", "sites"), siteList.element),
       card("Channels", controls("channel", "channels"), channelList.element),
       zones,
       retired.element,
+      session.isOperator && trustCard(shown, region),
       priceCard(shown, id),
     );
   }
@@ -86,6 +95,16 @@ function successiveSignals(signal) {
 
 function mayEdit(region) {
   return may("operate") && !region.retired_at;
+}
+
+function mayPropose(region) {
+  return may("administer") && may("trade") && !region.retired_at;
+}
+
+/** `isOwn` tells which rows a participant may change. */
+function changeColumn(thing, place, isOwn) {
+  if (mayEdit(place.region)) return editColumn(thing, place.region, place.refresh);
+  return mayPropose(place.region) && proposingColumn(thing, place, isOwn);
 }
 
 function head(region, refresh) {
@@ -111,8 +130,8 @@ function head(region, refresh) {
 function sites(signal, region, map, refresh) {
   const whenEmpty = session.isOperator
     ? empty("No sites yet", "Upload a table with each site's id, buyer, latitude and longitude.")
-    : empty("You have no sites here");
-  const columns = [...siteColumns(), mayEdit(region) && editColumn("site", region, refresh)];
+    : empty("You have no sites here", "Add the places where you would transmit. Once the operator approves them, you can bid.");
+  const columns = [...siteColumns(), changeColumn("site", { region, signal, refresh }, () => true)];
   const url = path`/v1/regions/${region.id}/availability`;
   const table = new Table({ label: "Sites", columns, search: siteWords, searchAll: siteSearch(url), pageSize: 10, whenEmpty });
   const nextSignal = successiveSignals(signal);
@@ -133,7 +152,7 @@ function channels(signal, region, refresh) {
     search: (channel) => [channel.id, channel.seller],
     whenEmpty: empty("No channels yet", ...help),
   };
-  const edit = mayEdit(region) && editColumn("channel", region, refresh);
+  const edit = changeColumn("channel", { region, signal, refresh }, ({ seller }) => seller === session.identity.id);
   const draw = (rows) =>
     new Table({ ...options, columns: [...channelColumns(rows, region.currency), edit] }, rows).element;
   return live(signal, () => loadInOrder(path`/v1/regions/${region.id}/channels`), draw);

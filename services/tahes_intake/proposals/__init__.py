@@ -1,0 +1,1 @@
+"""Participants propose their own sites and channels, and the operator approves them."""
