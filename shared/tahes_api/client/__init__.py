@@ -54,6 +54,7 @@ from tahes_api.models.packages import BandPlan, NewPackage, PackagePreview, Pack
 from tahes_api.models.participants import Identity, IssuedKey, OperatorAction, Participant, SigningKeys
 from tahes_api.models.previews import Preview, RowChange, TableChanges
 from tahes_api.models.prices import ChannelPrices
+from tahes_api.models.proposals import Proposal, ProposalReview, ProposalSummary, ProposalTrial, Trust
 from tahes_api.models.public import (
     ChannelThere,
     FreeBlock,
@@ -67,7 +68,6 @@ from tahes_api.models.public import (
     PublishedPrice,
     ReferenceTransmitter,
 )
-from tahes_api.models.proposals import Proposal, ProposalReview, ProposalSummary, ProposalTrial, Trust
 from tahes_api.models.regions import ImportReport, Region, RegionChannel, RegionSite, RegionSummary
 from tahes_api.models.rounds import Round
 from tahes_api.models.schedules import MissedOccurrences, Occurrence, RegionSchedule, Schedule
@@ -152,6 +152,10 @@ __all__ = [
     "Preview",
     "ProbeData",
     "ProofError",
+    "Proposal",
+    "ProposalReview",
+    "ProposalSummary",
+    "ProposalTrial",
     "PublicAvailability",
     "PublicChannel",
     "PublicMap",
@@ -159,10 +163,6 @@ __all__ = [
     "PublicRegionName",
     "PublicRound",
     "PublishedPrice",
-    "Proposal",
-    "ProposalReview",
-    "ProposalSummary",
-    "ProposalTrial",
     "Quote",
     "Receipt",
     "ReferenceTransmitter",

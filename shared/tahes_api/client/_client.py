@@ -17,8 +17,8 @@ from tahes_api.client._ledger import LedgerCalls
 from tahes_api.client._mail import MailCalls
 from tahes_api.client._orders import OrderCalls
 from tahes_api.client._participants import ParticipantCalls
-from tahes_api.client._public import PublicCalls
 from tahes_api.client._proposals import ProposalCalls
+from tahes_api.client._public import PublicCalls
 from tahes_api.client._regions import RegionCalls
 from tahes_api.client._rounds import RoundCalls
 from tahes_api.client._schedules import ScheduleCalls

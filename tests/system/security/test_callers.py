@@ -77,6 +77,7 @@ def test_each_route_admits_its_callers_and_no_others(by_hand, world):
             # That a site has a lease, or that a document exists, is itself private.
             is_private = any(word in path for word in ("/leases/", "/contracts/", "/invoices/", "/orders/"))
             expected |= {404} if (caller, method, is_private) == ("stranger", "GET", True) else set()
+            expected |= {404} if caller == "stranger" and path.endswith("{proposal}") else set()
             reply = reply_to(caller, method, path)
             # If a colleague may make the call, only the role stands in the way.
             colleague = "owner" if caller in ("trader", "viewer") else "operator"

@@ -122,7 +122,10 @@ function head(region, refresh) {
   return pageHead({
     above: [h("a", { href: "#/" }, "Overview"), " / Region"],
     title: id,
-    below: [currency, `${mechanism} mechanism`, ...models].join(" · "),
+    below: [
+      [currency, `${mechanism} mechanism`, ...models].join(" · "),
+      region.public && !region.retired_at && [" · ", h("a", { href: `/public/${id}` }, "Public page")],
+    ],
     controls: [leaseNowLink(id), session.isOperator ? may("operate") && (region.retired_at ? revive : inUse) : standingLink(id)],
   });
 }

@@ -1,9 +1,9 @@
 // A map on which a click fills in a site's latitude and longitude.
-import { h } from "../base/dom.js";
+import { h, named } from "../base/dom.js";
 import { session } from "../base/session.js";
 import { drawArea, drawSites } from "../map/drawing.js";
 import { NO_LEASE, markFor } from "../map/marks.js";
-import { boundsOf, latitudeAt, middleLongitude, project, projectArea, unwrapped } from "../map/projection.js";
+import { boundsOf, middleLongitude, project, projectArea, unwrapped } from "../map/projection.js";
 import { Scene } from "../map/scene.js";
 import { SiteMap } from "../map/site-map.js";
 
@@ -12,13 +12,13 @@ const WORLD = { left: 0.05, top: 0.15, right: 0.95, bottom: 0.75 };
 const MARGIN = 1.3e-4;
 const LABEL = "Map. Click where the site is. Arrow keys move the map, and Enter chooses its middle.";
 
-/** The caller's sites, the zones and the channels' areas. Wherever the pointer is, it finds a place. */
-class PickingScene {
+/** The caller's sites, the zones and the channels' areas, with a mark at the chosen place. */
+class PickingScene extends Scene {
   #chosen = [];
 
   constructor(sites, zones, coverages) {
+    super(sites.map((site) => ({ ...site, label: site.id, mark: NO_LEASE })), zones);
     this.middle = middleLongitude(sites);
-    this.known = new Scene(sites.map((site) => ({ ...site, label: site.id, mark: NO_LEASE })), zones);
     this.areas = coverages.flatMap((area) => projectArea(area, this.middle));
     const outlines = this.areas.length || sites.length ? this.areas : zones.flatMap((zone) => projectArea(zone.geometry, this.middle));
     const points = [...sites.map((site) => this.pointOf(site)), ...outlines.flatMap(({ rings }) => rings[0])];
@@ -30,11 +30,6 @@ class PickingScene {
     return project(unwrapped(lon, this.middle), lat);
   }
 
-  nearest(camera, left, top) {
-    const [x, y] = [camera.worldX(left), camera.worldY(top)];
-    return { x, y, site: { lat: latitudeAt(y).toFixed(5), lon: unwrapped((x - 0.5) * 360, 0).toFixed(5) } };
-  }
-
   choose(place) {
     const [x, y] = place ? this.pointOf(place) : [];
     this.#chosen = place ? [{ x, y, site: { mark: markFor(2) } }] : [];
@@ -42,25 +37,25 @@ class PickingScene {
 
   paint(pen, camera, inner, style) {
     drawArea(pen, camera, this.areas, { stroke: style.colourOf("accent"), dashes: [6, 4] });
-    this.known.paint(pen, camera, inner, style);
+    super.paint(pen, camera, inner, style);
     drawSites(pen, camera, this.#chosen, { ...style, radius: 8, isFaded: () => false });
   }
 }
 
-/** `lat` and `lon` are the form's fields. Gives nothing if the map would be blank, with nothing to go by. */
-export function placePicker({ lat, lon }, { sites, zones, channels, signal }) {
+/** It fills in the form's `fields`. Gives nothing if the map would be blank, with nothing to go by. */
+export function placePicker(fields, { sites, zones, channels, signal }) {
+  const { lat, lon } = fields;
   const coverages = new Map(channels.filter((one) => one.coverage).map(({ coverage }) => [JSON.stringify(coverage), coverage]));
   const scene = new PickingScene(sites.filter((site) => site.lat != null), zones, [...coverages.values()]);
   if (scene.bounds === WORLD && !session.tiles.url) return null;
   const follow = () => map.choose(lat.value == null || lon.value == null ? null : { lat: lat.value, lon: lon.value });
 
-  function onPick(place) {
-    [lat.input.value, lon.input.value] = [place.lat, place.lon];
+  function onPlace(place) {
+    [lat.input.value, lon.input.value] = [place.lat.toFixed(5), place.lon.toFixed(5)];
     follow();
   }
 
-  const describe = (place) => `${place.lat}, ${place.lon}`;
-  const map = new SiteMap({ scene, label: LABEL, tiles: session.tiles, signal, onPick, describe });
+  const map = new SiteMap({ scene, label: LABEL, tiles: session.tiles, signal, onPlace, describe: (site) => named(site.id) });
   for (const { input } of [lat, lon]) input.addEventListener("input", follow);
   follow();
   return h("div", { class: "changes" }, map.element, h("small", { class: "muted" }, "Click where the site is, or type its position below."));
