@@ -31,7 +31,7 @@ Topic = Literal[
 PARTICIPANT_TOPICS: dict[Topic, str] = {
     "rounds": "A round opens, gets a later deadline or is cancelled, where you have sites or channels",
     "reminders": "A round is about to close, and you have entered nothing",
-    "results": "Your result in a round, or a lease at a posted price",
+    "results": "A round that you entered has cleared, or you buy or sell at a posted price",
     "invoices": "An invoice, a remittance advice or a credit note is issued",
     "leases": "A lease is about to end, or was ended early",
     "standing": "Your standing bids or asks stay out of a round",
@@ -47,7 +47,7 @@ OPERATOR_TOPICS: dict[Topic, str] = {
 MailResult = Literal["sent", "refused", "unreachable"]
 MAIL_RESULTS: tuple[MailResult, ...] = get_args(MailResult)
 
-MailState = Literal["off", "outbox", "working", "failing", "stuck"]
+MailState = Literal["off", "outbox", "working", "refusing", "failing", "stuck"]
 
 
 def _check_address(text: str) -> str:
@@ -107,7 +107,7 @@ class MailMessage(Reply):
 class MailHealth(Reply):
     state: MailState = Field(
         description="`outbox`: it is written to files. `failing`: the mail server cannot be used just now. "
-        "`stuck`: a message has waited for a quarter of an hour."
+        "`refusing`: it refused the last message that was tried. `stuck`: a message has waited for a quarter of an hour."
     )
     addresses: int
     waiting: int

@@ -93,6 +93,7 @@ def test_a_refused_message_holds_up_no_other_and_is_kept_to_be_sent_again(mailin
     server.refusals, server.hangs = dict.fromkeys([refused, dropped], f"{answer} {'a' * 48}"), False
     server.wait_for(fine)
     eventually(lambda: mailing.health()["failed"] == 2, what="the retries to run out")
+    assert mailing.health()["state"] == "refusing"
     queue = {one["to"]: one for one in mailing.queue()}
     assert (queue[refused]["attempts"], queue[refused]["last_error"]) == (
         3,

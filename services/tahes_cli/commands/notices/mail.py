@@ -22,6 +22,7 @@ MAIL_STATES = {
     "off": "off (no mail server is set)",
     "outbox": "written to the outbox folder",
     "working": "going out",
+    "refusing": "the mail server refused the last message: `tahes mail queue` says why",
     "failing": "not going out: the mail server cannot be used just now",
     "stuck": "stuck: a message has waited for over 15 minutes",
 }

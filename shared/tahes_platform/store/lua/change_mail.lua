@@ -104,6 +104,7 @@ end
 
 local function judge_server(attempt)
   call('HINCRBY', state, attempt.result, 1)
+  call('HSET', state, 'last_result', attempt.result)
   if attempt.result == 'unreachable' then
     call('HSET', state, 'last_error', attempt.error)
     -- Attempts that fail together lengthen the pause once.

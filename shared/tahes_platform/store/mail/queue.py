@@ -162,7 +162,7 @@ class MailQueue:
         state, now = fields_of(flat), to_micros(await self._database.now())
         waited_seconds = max(0, now - float(oldest[1])) / 1e6 if oldest else 0
         return MailHealth(
-            state=self._state(waited_seconds, "last_error" in state),
+            state=self._state(waited_seconds, state.get("last_result"), waiting + failed),
             addresses=addresses,
             waiting=waiting,
             failed=failed,
@@ -172,13 +172,15 @@ class MailQueue:
             attempts={result: int(state.get(result, 0)) for result in MAIL_RESULTS},
         )
 
-    def _state(self, waited_seconds: float, is_failing: bool) -> MailState:
+    def _state(self, waited_seconds: float, last_result: bytes | None, unsent: int) -> MailState:
         if waited_seconds >= STUCK_SECONDS:
             return "stuck"
         if not self._settings.sends_mail:
             return "off"
-        if is_failing:
+        if last_result == b"unreachable":
             return "failing"
+        if last_result == b"refused" and unsent:
+            return "refusing"
         return "outbox" if self._settings.mail_outbox and not self._settings.smtp_url else "working"
 
     async def _change(self, action: str, **args: Any) -> Any:

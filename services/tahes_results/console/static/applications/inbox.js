@@ -91,7 +91,7 @@ async function review(one, refresh) {
 
   async function approve() {
     await decide("approve", valuesOf(fields));
-    toast(["Approved. An invitation is being mailed to ", named(one.email), "."]);
+    toast(`Approved. An invitation is being mailed to ${one.email}.`);
   }
 
   async function refuse() {

@@ -19,6 +19,7 @@ const STATES = {
   off: ["off", "Off"],
   outbox: ["open", "Written to files"],
   working: ["good", "Going out"],
+  refusing: ["bad", "Last one refused"],
   failing: ["bad", "Not going out"],
   stuck: ["bad", "Stuck"],
 };
@@ -51,7 +52,7 @@ export function outgoingCard(signal) {
 
 function summary({ state, last_error: cause, last_sent_at: lastSentAt, waiting, failed, addresses }) {
   return [
-    cause && notice("bad", "The mail server cannot be used, so messages wait. The cause: ", named(cause)),
+    cause && notice("bad", h("p", null, "The mail server cannot be used, so messages wait. The cause: ", named(cause))),
     state === "outbox" && notice("note", "No mail server is set, so nobody gets these messages. Each is a file in the outbox folder."),
     figures(
       ["Mail", badge(...STATES[state])],

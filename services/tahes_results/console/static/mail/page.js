@@ -67,7 +67,7 @@ function topics(address) {
 
 async function setAddress(body) {
   const address = await send("PUT", ADDRESS, body);
-  if (!address.confirmed_at) toast(["A link is on its way to ", named(address.email), "."]);
+  if (!address.confirmed_at) toast(`A link is on its way to ${address.email}.`);
 }
 
 function askForAddress(old, refresh) {

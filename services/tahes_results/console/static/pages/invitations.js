@@ -23,7 +23,7 @@ export function inviteeField() {
 export async function inviteOne(participant, { email, ...plan }) {
   if (!email) return invitationsStep([await invite(participant, plan)]);
   await send("POST", path`/v1/participants/${participant}/mailed-invitations`, { ...plan, email });
-  return toast(["The invitation is being mailed to ", named(email), "."]);
+  return toast(`The invitation is being mailed to ${email}.`);
 }
 
 export async function invite(participant, plan) {
