@@ -4,13 +4,13 @@ No notice holds a bid or an ask, nor a lease's price, which can equal one.
 """
 
 from collections.abc import Callable
-from datetime import datetime
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from tahes_api.models.mail import Topic
 from tahes_api.models.rounds import Round
 from tahes_platform.mail.notices import Notice
+from tahes_platform.mail.notices import time_in_words as _when
 
 EventData = dict[str, Any]
 
@@ -150,11 +150,6 @@ def _applied(_data: EventData) -> Notice:
 
 def _page(*parts: str) -> str:
     return "/".join(quote(part, safe="") for part in parts)
-
-
-def _when(time: datetime | str) -> str:
-    at = datetime.fromisoformat(time) if isinstance(time, str) else time
-    return f"{at.day} {at:%B %Y at %H:%M} UTC"
 
 
 def _count(number: int, thing: str) -> str:

@@ -107,7 +107,8 @@ class MailMessage(Reply):
 class MailHealth(Reply):
     state: MailState = Field(
         description="`outbox`: it is written to files. `failing`: the mail server cannot be used just now. "
-        "`refusing`: it refused the last message that was tried. `stuck`: a message has waited for a quarter of an hour."
+        "`refusing`: it refused the last message that was tried. "
+        "`stuck`: a message has waited for a quarter of an hour."
     )
     addresses: int
     waiting: int

@@ -4,9 +4,11 @@ Those to an address that nobody has confirmed repeat nothing that their asker ty
 use the market to send words of their own to a third party.
 """
 
+from datetime import UTC, datetime, timedelta
+
 from tahes_api.models.mail import MailedInvitation
 from tahes_platform.keys.keyring import Keyring
-from tahes_platform.mail.notices import Notice
+from tahes_platform.mail.notices import Notice, time_in_words
 from tahes_platform.store.base.outgoing import Asker, Outgoing
 
 _CONFIRMATION_SECONDS = 2 * 86_400
@@ -58,8 +60,9 @@ def trial(to: str) -> Outgoing:
 def _with_invitation(
     keyring: Keyring, subject: str, text: str, plan: MailedInvitation, token: str, asker: Asker | None
 ) -> Outgoing:
+    until = time_in_words(datetime.now(UTC) + timedelta(seconds=plan.expires_in_seconds))
     text += (
-        "\n\nThe link gives you a key to sign in with, so do not pass it on. It works once, and expires. "
+        f"\n\nThe link gives you a key to sign in with, so do not pass it on. It works once, until {until}. "
         "After you accept, the market's notices come to this address, until you stop them."
     )
     notice = Notice(subject, text, "Accept the invitation", f"invitation/{token}")

@@ -1,6 +1,7 @@
 """A notice is one thing to tell a person. A message holds one or several."""
 
 import base64
+from datetime import datetime
 from typing import NamedTuple
 
 import orjson
@@ -27,6 +28,12 @@ class Notice(NamedTuple):
         """For a notice that holds a token. Only a notifier can open it."""
         sealed = Sealer(keyring.public("webhook")[0]).seal(self.stored().encode())
         return _SEALED_PREFIX + base64.b64encode(sealed).decode()
+
+
+def time_in_words(time: datetime | str) -> str:
+    """Takes a time in UTC, or one as an event's payload writes it."""
+    at = datetime.fromisoformat(time) if isinstance(time, str) else time
+    return f"{at.day} {at:%B %Y at %H:%M} UTC"
 
 
 def read_notice(stored: str, settings: Settings) -> Notice:

@@ -74,6 +74,7 @@ def test_a_stranger_gets_from_the_public_page_to_its_result_with_only_a_browser_
     tab.upload(b"id,Latitude,Longitude\nmast,50.5,9.5\nroof,50.8,9.2\n")
     tab.press("Send to the operator", "Done")
     server.wait_for(staff, "A proposal waits")
+    operator.page.reload()
     operator.press("Review: lee-radio", "Approve")
     assert "the round that opens next" in server.wait_for(address, "Your proposal was approved").text
 
@@ -123,7 +124,8 @@ def test_an_address_is_added_confirmed_chosen_for_and_left(mailing, signed_in, n
     phone.sees("Stop all e-mail?")
     assert mailing.health()["addresses"] == 1
     phone.press("Stop all e-mail")
-    tab.sees("No address yet")
+    phone.sees("You will get no more e-mail")
+    assert mailing.health()["addresses"] == 0
     phone.expect_failed_requests()
     assert auditor.faults == []
 
