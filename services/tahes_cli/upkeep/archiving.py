@@ -18,7 +18,7 @@ from tahes_platform.config.writing import flush_folder, write_whole
 from tahes_platform.keys.keyring import Keyring
 from tahes_platform.store.base.errors import NotFoundError
 from tahes_platform.store.base.paging import Slice, Window
-from tahes_platform.store.ledger.ledger_index import Selection
+from tahes_platform.store.ledger.ledger_index import TradeFilter
 from tahes_platform.store.store import Store
 from tahes_platform.store.upkeep.retention import Verdict
 
@@ -61,7 +61,7 @@ class Archiver:
             files["audit.json"] = unseal_bundle(self._keyring.private("audit"), sealed)
             files["outcome.json"] = await store.results.outcome(round_)
         if round_.lease_ends_at:
-            selection = Selection(round=round_.id)
+            selection = TradeFilter(round=round_.id)
             files["leases.json"] = await _every_row(store.trades.leases, selection)
             files["sales.json"] = await _every_row(store.trades.sales, selection)
             contracts = [one.model_dump(mode="json") async for one in store.contracts.every(selection, None)]
@@ -72,8 +72,8 @@ class Archiver:
 
 
 async def _every_row(
-    read: Callable[[Selection, Window], Awaitable[Slice[LedgerLease] | Slice[LedgerSale]]],
-    selection: Selection,
+    read: Callable[[TradeFilter, Window], Awaitable[Slice[LedgerLease] | Slice[LedgerSale]]],
+    selection: TradeFilter,
 ) -> bytes:
     rows: list[BaseModel] = []
     position = None

@@ -15,7 +15,7 @@ from tahes.radio.bands import band_of
 from tahes_api.models.packages import AreaPlan, BandPlan, Holder, PlannedChannel
 from tahes_platform.store.base.paging import Window
 from tahes_platform.store.base.pieces import FIELDS_AT_ONCE
-from tahes_platform.store.ledger.ledger_index import Selection
+from tahes_platform.store.ledger.ledger_index import TradeFilter
 from tahes_platform.store.rounds.round_record import StoredRound
 from tahes_platform.store.store import Store
 
@@ -79,7 +79,7 @@ async def _leases(
             site, channel = won["site"], won["channel"]
             yield _Lease(round_.id, site, channel, buyers[site], channels[channel].seller)
         return
-    term, after = Selection(None, round_.region, round_.lease_starts_at, round_.lease_ends_at), None
+    term, after = TradeFilter(None, round_.region, round_.lease_starts_at, round_.lease_ends_at), None
     while True:
         page, after = await store.trades.leases(term, Window(after, FIELDS_AT_ONCE))
         for lease in page:

@@ -16,7 +16,7 @@ from tahes_platform.config.logs import log
 from tahes_platform.http.calls import KeyCall, OperatorCall, not_yours
 from tahes_platform.http.paging import Paging, page_of
 from tahes_platform.http.routes import guarded_router, json_response
-from tahes_platform.store.ledger.ledger_index import Selection
+from tahes_platform.store.ledger.ledger_index import TradeFilter
 
 router = guarded_router("Leases and statements")
 
@@ -105,8 +105,8 @@ async def get_statement(
 
 async def selection_of(
     call: KeyCall, participant: str | None, region: str | None, since: datetime | None, until: datetime | None
-) -> Selection:
-    """A name that is not known is refused, so that a slip of the keys does not pass for an empty account."""
+) -> TradeFilter:
+    """An unknown region or participant is refused, so that a typing error cannot pass for an empty list."""
     if since and until and until <= since:
         raise InputError(Problem("until", "a period must end after it starts"))
     if call.caller is not None and participant not in (None, call.caller):
@@ -115,4 +115,4 @@ async def selection_of(
         await call.store.participants.get(participant)
     if region is not None:
         await call.store.regions.get(region)
-    return Selection(call.caller or participant, region, since, until)
+    return TradeFilter(call.caller or participant, region, since, until)

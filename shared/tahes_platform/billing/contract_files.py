@@ -95,7 +95,7 @@ def agreement_page(contract: Contract) -> bytes:
 
 def _channels(contract: Contract) -> Iterator[Element]:
     channels, payment = contract.channels, f"Paid to the licensee ({contract.currency})"
-    columns = {
+    columns: dict[str, list[Content]] = {
         "Channel": [typed(one.id) for one in channels],
         "Band": [band(one.frequency_mhz, one.bandwidth_mhz) for one in channels],
         "Licence": [typed(one.licence) for one in channels],
@@ -123,12 +123,14 @@ def _leases(contract: Contract) -> Element:
 
 
 def _site(lease: ContractLease) -> Element:
-    end = lease.early_end
+    end, note = lease.early_end, None
+    if end:
+        note = tag("small", tag("strong", f"Ended early, at {moment(end.ends_at)}: "), typed(end.reason))
     return tag(
         "div",
         typed(lease.site),
         tag("small", typed(lease.site_name)) if lease.site_name else None,
-        end and tag("small", tag("strong", f"Ended early, at {moment(end.ends_at)}: "), typed(end.reason)),
+        note,
     )
 
 

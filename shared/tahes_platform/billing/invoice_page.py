@@ -3,7 +3,19 @@
 from xml.etree.ElementTree import Element
 
 from tahes_api.models.invoices import Invoice
-from tahes_platform.billing.printing import amount, band, facts, moment, page, party, sums, table, tag, typed
+from tahes_platform.billing.printing import (
+    Content,
+    amount,
+    band,
+    facts,
+    moment,
+    page,
+    party,
+    sums,
+    table,
+    tag,
+    typed,
+)
 
 # For each kind: its heading, and the labels of its subtotal, its fee and its total.
 _WORDS = {
@@ -21,16 +33,16 @@ _WORDS = {
 def invoice_page(invoice: Invoice) -> bytes:
     heading, subtotal, fee, total = _WORDS[invoice.kind]
     fees = {f"{fee}, {invoice.fee_percent:f}%": invoice.fee} if invoice.fee_percent else {}
-    about = {
+    about: dict[str, Content] = {
         "Number": invoice.number,
         "Issued": moment(invoice.issued_at),
-        "Due": invoice.due_at and moment(invoice.due_at),
+        "Due": moment(invoice.due_at) if invoice.due_at else None,
         "Lowers invoice": invoice.credits,
         "Account": typed(invoice.participant),
         "Region": invoice.region,
         "Round": invoice.round,
         "Lease term": f"{moment(invoice.starts_at)} to {moment(invoice.ends_at)}",
-        "Ended early at": invoice.ended_at and moment(invoice.ended_at),
+        "Ended early at": moment(invoice.ended_at) if invoice.ended_at else None,
         "Reason": typed(invoice.reason),
     }
     sides = (
@@ -52,7 +64,7 @@ def invoice_page(invoice: Invoice) -> bytes:
 
 def _lines(invoice: Invoice) -> Element:
     lines, amounts = invoice.lines, f"Amount ({invoice.currency})"
-    columns = {
+    columns: dict[str, list[Content]] = {
         "Site": [typed(line.site) for line in lines],
         "Channel": [typed(line.channel) for line in lines],
         "Band": [band(line.frequency_mhz, line.bandwidth_mhz) for line in lines],

@@ -8,13 +8,13 @@ from tahes.market.money import currency
 from tahes_api.models.ledger import Statement, StatementLine, StatementTotal
 from tahes_api.models.trade_terms import fee_minor
 from tahes_platform.store.ledger.accounts import Accounts
-from tahes_platform.store.ledger.ledger_index import Selection
+from tahes_platform.store.ledger.ledger_index import TradeFilter
 
 _COLUMNS = ("currency", "leases", "sales", "owes", "is_owed", "balance")
 _FEE_COLUMNS = ("buyer_fees", "seller_fees", "fees")
 
 
-async def make_statement(accounts: Accounts, selection: Selection, per_round: bool) -> Statement:
+async def make_statement(accounts: Accounts, selection: TradeFilter, per_round: bool) -> Statement:
     """Lines are sorted by participant and currency, and then in the order in which their rounds cleared."""
     lines: defaultdict[tuple[str, str, str | None], Counter[str]] = defaultdict(Counter)
     totals: defaultdict[str, Counter[str]] = defaultdict(Counter)

@@ -15,6 +15,7 @@ from tests.support.api import ok
 from tests.system.money.accounts import account, refusal
 from tests.system.money.test_limits import bid, exposure, limit, live, stand, towns
 from tests.system.money.trading import EVERYTHING, change, market, region_with, trade
+from tests.system.packages import county
 from tests.tahes_worker.ledger.markets import end_lease, hour, term
 
 
@@ -152,3 +153,13 @@ def test_they_stay_out_of_a_round_that_takes_many_steps_to_open(api, by_hand):
     listed = ok(api.operator.get(f"/v1/rounds/{round_id}/commitments"))
     assert listed["commitments"] == []
     assert listed["removed"] == dict.fromkeys(receipt["commitments"].values(), "terms_changed")
+
+
+def test_standing_packages_stay_out_too(api):
+    region, isp = county.county_region(api), api.participant("isp")
+    ok(county.stand(api, region))
+    change(api, region, buyer_fee_percent="1")
+    assert ok(isp.get(f"/v1/regions/{region}/standing-packages"))["needs_renewing"]
+    assert isp.get(f"/v1/rounds/{api.open(region, **term())}/packages").status_code == 404
+    (event,) = ok(isp.get("/v1/events?type=bid.left_out"))["items"]
+    assert (event["data"]["cause"], event["data"]["sites"]) == ("terms_changed", ["hill", "town"])

@@ -7,9 +7,10 @@ import pytest
 
 from tahes_platform.store.upkeep.copying import copy_store
 from tahes_platform.store.upkeep.restoring import replace_store
-from tests.support.api import ok
+from tests.support.api import ok, small_market
 from tests.system.money.accounts import account, post, refusal
 from tests.system.money.trading import EVERYTHING, change, documents, market, region_with, trade
+from tests.system.packages import county
 from tests.tahes_worker.ledger.markets import backdated, east, end_lease, every_item, hour, term
 
 
@@ -182,3 +183,19 @@ def test_a_round_with_many_parties_is_booked_in_steps_that_nobody_sees(api, by_h
     accounts = {one["participant"]: one for one in every_item(api.operator, "/v1/accounts")}
     assert {accounts[id_]["balance"] for id_ in buyers[1::2]} == {"8.20"}
     assert {one["exposure"] for one in accounts.values()} == {"0.00"}
+
+
+@pytest.mark.parametrize("mechanism", ["tahes", "clock", "packages"])
+def test_every_auction_leaves_invoices_and_contracts_that_match_its_outcome(api, by_hand, mechanism):
+    if mechanism == "packages":
+        round_id = api.open(county.county_region(api, **EVERYTHING), **term())
+        county.enter(api, round_id)
+        api.close_round(round_id)
+    else:
+        round_id = api.play(small_market(mechanism=mechanism, **EVERYTHING), **term())
+    leases = by_hand.outcome(round_id)["leases"]
+    prices = sum(Decimal(lease["price"]) for lease in leases)
+    assert sum(Decimal(one["subtotal"]) for one in documents(api, kind="invoice")) == prices > 0
+    contracts = every_item(api.operator, "/v1/contracts")
+    contracted = [(one["site"], one["channel"], one["price"]) for each in contracts for one in each["leases"]]
+    assert sorted(contracted) == [(one["site"], one["channel"], one["price"]) for one in leases]

@@ -43,6 +43,7 @@ def payments(api):
 
 def enter_a_payment(tab, amount, reference="Bank 17"):
     tab.press("Record a payment")
+    tab.dialog.get_by_label("What it settles").select_option("None of these")
     tab.fill("Amount (USD)", amount)
     tab.fill("Reference", reference)
 

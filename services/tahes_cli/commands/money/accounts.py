@@ -187,7 +187,7 @@ def limits(
             for name, text in typed.items()
             if text is not None
         }:
-            account = client.change_limits(*which, **changes)
+            account = client.change_limits(which[0], which[1], **changes)
         else:
             account = client.account(*which)
         display.record(

@@ -21,6 +21,7 @@ _RUN_WHEN_FULL = {
     "publish_outcome",
     "archive_round",
     "book_round",
+    "do_chores",
     "trim_events",
     "prune_history",
     "list_keys",

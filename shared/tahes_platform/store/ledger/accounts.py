@@ -10,7 +10,7 @@ from tahes_platform.store.base.database import BULK_SECONDS, Command, Database, 
 from tahes_platform.store.base.errors import ConflictError
 from tahes_platform.store.base.times import from_micros, rfc3339
 from tahes_platform.store.ledger.ledger import ACCOUNTS, AccountRecord
-from tahes_platform.store.ledger.ledger_index import ClearedRound, LedgerIndex, Selection
+from tahes_platform.store.ledger.ledger_index import ClearedRound, LedgerIndex, TradeFilter
 
 
 class Accounts:
@@ -18,7 +18,7 @@ class Accounts:
         self._database = database
         self._index = LedgerIndex(database)
 
-    async def during(self, selection: Selection) -> AsyncIterator[tuple[ClearedRound, str, AccountRecord]]:
+    async def during(self, selection: TradeFilter) -> AsyncIterator[tuple[ClearedRound, str, AccountRecord]]:
         """Each participant's account for each round. Raises at the end if some have been archived."""
         participant = selection.participant
         async for rounds in self._index.cleared_during(selection):
@@ -42,7 +42,7 @@ class Accounts:
             )
             raise ConflictError("period_archived", message)
 
-    async def end_of_archive(self, selection: Selection) -> datetime | None:
+    async def end_of_archive(self, selection: TradeFilter) -> datetime | None:
         """The first instant after the selection's last archived round, if it has any."""
         (flat,) = await self._database.read(("HGETALL", names.archived_of(selection.participant)))
         gone_until = [

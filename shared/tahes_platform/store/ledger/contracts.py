@@ -22,7 +22,7 @@ from tahes_platform.store.base.paging import Slice, Window, number_in
 from tahes_platform.store.base.pieces import read_fields, read_hash
 from tahes_platform.store.base.times import to_micros
 from tahes_platform.store.ledger.ledger import ACCOUNTS, ENDED, SALES, lease_ids
-from tahes_platform.store.ledger.ledger_index import ClearedRound, LedgerIndex, Selection
+from tahes_platform.store.ledger.ledger_index import ClearedRound, LedgerIndex, TradeFilter
 from tahes_platform.store.ledger.trades import early_end_of
 from tahes_platform.store.regions.catalogs import Catalog, Catalogs, Json
 from tahes_platform.store.rounds.results import OWN_RESULTS
@@ -74,7 +74,7 @@ class Contracts:
         self._index, self._catalogs = LedgerIndex(database), Catalogs(database)
 
     async def get(self, id_: str, reader: str | None) -> Contract:
-        """One that the reader may not see looks like none."""
+        """One that the reader may not see is not found, so that asking does not show who traded."""
         round_id, _, tags = id_.rpartition("-")
         for facts in await self._index.find([round_id] if is_round_id(round_id) else []):
             if round_ := await self._read_round(facts, reader):
@@ -85,7 +85,7 @@ class Contracts:
         raise NotFoundError(f"There is no contract '{printable(id_)}', or its round has been archived.")
 
     async def page(
-        self, selection: Selection, reader: str | None, window: Window, is_brief: bool
+        self, selection: TradeFilter, reader: str | None, window: Window, is_brief: bool
     ) -> Slice[Contract]:
         """From the round that cleared last, and within it by buyer and seller."""
         items, lease_count, position = list[Contract](), 0, None
@@ -97,7 +97,7 @@ class Contracts:
             position = f"{to_micros(round_.facts.cleared_at)} {deal.buyer}\t{deal.seller}"
         return Slice(items, None)
 
-    async def every(self, selection: Selection, reader: str | None) -> AsyncIterator[Contract]:
+    async def every(self, selection: TradeFilter, reader: str | None) -> AsyncIterator[Contract]:
         async for round_, deal in self._walk(selection, reader, None):
             yield await self._contract(round_, deal, reader, is_brief=False)
 
@@ -106,7 +106,7 @@ class Contracts:
         return stored.decode() if stored else None
 
     async def _walk(
-        self, selection: Selection, reader: str | None, after: str | None
+        self, selection: TradeFilter, reader: str | None, after: str | None
     ) -> AsyncIterator[tuple[_Round, _Deal]]:
         time, _, pair = (after or "").partition(" ")
         latest, party = None if after is None else number_in(time), selection.participant

@@ -44,7 +44,7 @@ class Invoices:
         self._database = database
 
     async def get(self, number: str, reader: str | None) -> Invoice:
-        """Another participant's looks like none."""
+        """`reader` is a participant, to whom another's is not found, or None for the operator."""
         await finish_booking(self._database)
         found = (await self._read([number]))[0]
         if found is None or reader not in (None, found.participant):

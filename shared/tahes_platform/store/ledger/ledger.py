@@ -1,4 +1,8 @@
-"""The lease ledger. Leases are kept by round, so one look at a round's footprint can pass them all by."""
+"""The stored leases.
+
+They are kept by round, with the round's footprint: the area and the bands that it covers. A later round whose
+own footprint does not touch it can skip all of those leases without reading them.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -19,7 +23,7 @@ LEASES, SALES, ACCOUNTS, LEASE_PLACES, ENDED = "leases", "sales", "accounts", "l
 REFUNDS = "refunds"
 # By party, what `lua/booking.lua` has yet to put in its account and its invoices.
 UNBOOKED = "unbooked"
-# No id holds it, and it sorts before all that one can hold.
+# Joins a site and a channel into a lease's id. No id has a tab, and it sorts before every character of one.
 _SITE_ENDS = "\t"
 
 
@@ -75,7 +79,10 @@ class LedgerRound(NamedTuple):
 
 
 def lease_ids(leases: Iterable[tuple[str, str]]) -> Iterator[str]:
-    """Ids for sorted pairs of site and channel. A site's first lease goes by the site's own id."""
+    """Ids for sorted pairs of site and channel.
+
+    A site's first lease has the site's own id, so that it can be found without knowing its channel.
+    """
     last = None
     for site, channel in leases:
         yield f"{site}{_SITE_ENDS}{channel}" if site == last else site

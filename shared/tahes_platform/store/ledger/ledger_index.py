@@ -17,8 +17,8 @@ _FIELDS = ("state", "region", "currency", "finished_at", "lease_starts_at", "lea
 _FEES = ("buyer_fee_percent", "seller_fee_percent")
 
 
-class Selection(NamedTuple):
-    """None stands for all. The period is half open."""
+class TradeFilter(NamedTuple):
+    """Which trades to read. None means any. The period includes `since`, and not `until`."""
 
     participant: str | None = None
     region: str | None = None
@@ -28,7 +28,7 @@ class Selection(NamedTuple):
     site: str | None = None
 
     def rounds_key(self) -> str:
-        """The narrowest sorted set that has all of its rounds, by the time at which they cleared."""
+        """The Redis key of the smallest index that lists every round wanted, by the time of clearing."""
         if self.participant is not None:
             return names.ledger_rounds_of(self.participant)
         return names.LEDGER_ROUNDS if self.region is None else names.region(self.region, "ledger-rounds")
@@ -46,7 +46,7 @@ class ClearedRound(NamedTuple):
 
 
 class LedgerIndex:
-    """What is read here is announced, so it waits for a replica."""
+    """Its reads wait for a replica, so that no user is shown a round that a failover could still undo."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -69,7 +69,7 @@ class LedgerIndex:
             if state == b"cleared" and end
         ]
 
-    async def cleared_during(self, selection: Selection) -> AsyncIterator[list[ClearedRound]]:
+    async def cleared_during(self, selection: TradeFilter) -> AsyncIterator[list[ClearedRound]]:
         """The rounds that cleared in the period, a few at a time."""
         await finish_booking(self._database)
         if selection.round is not None:
@@ -83,8 +83,8 @@ class LedgerIndex:
             found = await self.find([member.decode() for member in members[first : first + _ROUNDS_AT_ONCE]])
             yield [round_ for round_ in found if selection.region in (None, round_.region)]
 
-    async def in_force(self, selection: Selection, latest: int | None) -> AsyncIterator[ClearedRound]:
-        """The rounds whose term meets the period, from the last to clear by `latest` backwards."""
+    async def in_force(self, selection: TradeFilter, latest: int | None) -> AsyncIterator[ClearedRound]:
+        """The rounds whose term meets the period, newest first. None that cleared after `latest`."""
         await finish_booking(self._database)
         async for ids in self._candidates(selection, latest):
             for round_ in await self.find(ids):
@@ -95,7 +95,7 @@ class LedgerIndex:
                 ):
                     yield round_
 
-    async def _candidates(self, selection: Selection, latest: int | None) -> AsyncIterator[list[str]]:
+    async def _candidates(self, selection: TradeFilter, latest: int | None) -> AsyncIterator[list[str]]:
         if selection.round is not None:
             yield [selection.round] if is_round_id(selection.round) else []
         elif selection.since is not None:

@@ -1,4 +1,4 @@
-"""Where a round's leases lie, packed so that the far ones can be passed by without reading them.
+"""Where a round's leases lie, packed into one value so that a later round can skip those that are far away.
 
 A count (4 bytes), then latitude, longitude and range for each (NaN if unknown), then their ids, one a line.
 """

@@ -18,7 +18,7 @@ from tahes_platform.store.base.pieces import pieces_of, read_string
 from tahes_platform.store.base.scripts import script
 from tahes_platform.store.base.times import from_micros, to_micros
 from tahes_platform.store.ledger.ledger import ENDED, LEASE_PLACES, LEASES, REFUNDS, SALES, lease_ids
-from tahes_platform.store.ledger.ledger_index import ClearedRound, LedgerIndex, Selection
+from tahes_platform.store.ledger.ledger_index import ClearedRound, LedgerIndex, TradeFilter
 from tahes_platform.store.ledger.places import unpack_places
 from tahes_platform.store.rounds.results import OWN_RESULTS
 from tahes_platform.store.rounds.round_record import is_round_id
@@ -46,16 +46,16 @@ class Trades:
         self._database = database
         self._index = LedgerIndex(database)
 
-    async def leases(self, selection: Selection, window: Window) -> Slice[LedgerLease]:
+    async def leases(self, selection: TradeFilter, window: Window) -> Slice[LedgerLease]:
         return await first_page(self._walk(_LEASES, self._read_leases, selection, window), window)
 
-    async def sales(self, selection: Selection, window: Window) -> Slice[LedgerSale]:
+    async def sales(self, selection: TradeFilter, window: Window) -> Slice[LedgerSale]:
         return await first_page(self._walk(_SALES, self._read_sales, selection, window), window)
 
     async def lease(
         self, round_id: str, site: str, channel: str | None = None, buyer: str | None = None
     ) -> LedgerLease:
-        """Another buyer's lease looks like none, so that asking does not show who won."""
+        """With `buyer`, another's lease is not found, rather than refused: a refusal would show who won."""
         round_, id_ = await self._locate(round_id, site, channel, buyer)
         if lease := (await self._read_leases(round_, [id_])).get(id_):
             return lease
@@ -74,7 +74,7 @@ class Trades:
     ) -> list[LedgerLease]:
         """End all the leases that a package won, or those at the sites and channels that `ending` names."""
         rounds = await self._index.find([round_id] if is_round_id(round_id) else [])
-        ids = await self._ids(_LEASES, round_id, Selection(participant=buyer)) if rounds else []
+        ids = await self._ids(_LEASES, round_id, TradeFilter(participant=buyer)) if rounds else []
         leases: dict[str, LedgerLease] = {}
         for piece in pieces_of(ids):
             read = await self._read_leases(rounds[0], list(piece))
@@ -146,7 +146,7 @@ class Trades:
         self,
         table: _Table,
         read: Callable[[ClearedRound, list[str]], Awaitable[dict[str, TradeT]]],
-        selection: Selection,
+        selection: TradeFilter,
         window: Window,
     ) -> AsyncIterator[tuple[str, TradeT]]:
         """Each row with its position: the time at which its round cleared, and its id."""
@@ -161,7 +161,7 @@ class Trades:
                     if _is_in_force(trade, selection):
                         yield f"{cleared_at} {id_}", trade
 
-    async def _ids(self, table: _Table, round_id: str, selection: Selection) -> list[str]:
+    async def _ids(self, table: _Table, round_id: str, selection: TradeFilter) -> list[str]:
         participant = selection.participant
         if selection.site is not None:
             return sorted((await self._won_by(round_id, selection.site, participant)).values())
@@ -219,7 +219,7 @@ def _named_by(ending: PackageEnding, leases: dict[str, LedgerLease]) -> list[str
     return list(chosen)
 
 
-def _is_in_force(trade: LedgerLease | LedgerSale, selection: Selection) -> bool:
+def _is_in_force(trade: LedgerLease | LedgerSale, selection: TradeFilter) -> bool:
     """Its round's term meets the period, but an early end may not. One before the start meets no period."""
     if selection.since is None and selection.until is None:
         return True

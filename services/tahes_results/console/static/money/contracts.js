@@ -34,7 +34,8 @@ export function contractsPage(signal) {
     {
       title: "Lease notice",
       value: (one) => one.notice_lacks.length,
-      cell: ({ notice_lacks: { length } }) => (length ? badge("note", `Lacks ${length}`) : badge("good", "Complete")),
+      cell: ({ notice_lacks: { length } }) =>
+        length ? badge("note", `${count(length, "fact")} missing`) : badge("good", "Filled in"),
     },
     { title: "", cell: (one) => rowButton("Open", `${one.buyer.id} and ${one.seller.id}`, () => showContract(one)) },
   ];
@@ -61,26 +62,44 @@ function showContract(contract) {
       "small",
     );
   const url = (query) => withQuery(path`/v1/contracts/${id}`, query);
-  const agreement = (words, side) => file(words, `agreement-${id}${side ? `-${side}` : ""}.html`, url({ format: "html", side }));
+  const agreement = (words, side) =>
+    file(words, `agreement-${id}${side ? `-${side}` : ""}.html`, url({ format: "html", side }));
   const everyLessee = withQuery("/v1/contracts", { round, format: "xlsx" });
-  const channel = (one) => h("div", null, named(one.id), " ", band(one), [one.licence, one.area].map((text) => text && [", ", named(text)]));
+  const channel = (one) =>
+    h(
+      "div",
+      null,
+      named(one.id),
+      " ",
+      band(one),
+      [one.licence, one.area].map((text) => text && [", ", named(text)]),
+    );
   const part = (title, ...content) => [h("h3", null, title), content];
   const content = [
-    part("Buyer", detailFacts({ legal_name: buyer.id, ...buyer })),
-    part("Seller", detailFacts({ legal_name: seller.id, ...seller })),
-    part("What is leased", facts(["Channels", channels.map(channel)], ["Price, before any fee", price && `${amount(price)} ${currency}`])),
     part(
       "Agreement to print",
-      actions(session.isOperator ? [agreement("The buyer's copy", "buyer"), agreement("The seller's copy", "seller")] : agreement("Agreement")),
+      actions(
+        session.isOperator
+          ? [agreement("The buyer's copy", "buyer"), agreement("The seller's copy", "seller")]
+          : agreement("Agreement"),
+      ),
     ),
     part(
       "Lease notice",
-      lacks.length > 0 && notice("note", `A CBRS lease notice also needs ${lacks.join(", ")}. Add them to the table yourself.`),
+      lacks.length > 0 &&
+        notice("note", `A CBRS lease notice also needs ${lacks.join(", ")}. Add them to the table yourself.`),
       actions(
         file("CSV", `lease-notice-${id}.csv`, url({ format: "csv" })),
         file("Excel", `lease-notice-${id}.xlsx`, url({ format: "xlsx" })),
-        seller.id === session.identity.id && file("All your lessees in this round", `lease-notice-${round}.xlsx`, everyLessee),
+        seller.id === session.identity.id &&
+          file("All your lessees in this round", `lease-notice-${round}.xlsx`, everyLessee),
       ),
+    ),
+    part("Buyer", detailFacts({ legal_name: buyer.id, ...buyer })),
+    part("Seller", detailFacts({ legal_name: seller.id, ...seller })),
+    part(
+      "What is leased",
+      facts(["Channels", channels.map(channel)], ["Price, before any fee", price && `${amount(price)} ${currency}`]),
     ),
   ];
   openDialog({ title: ["Contract of ", named(buyer.id), " and ", named(seller.id)], content });

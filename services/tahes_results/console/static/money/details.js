@@ -48,7 +48,8 @@ export function detailsCard(signal, participant) {
   const title = isOwn ? "Your details" : participant ? "Details" : "The operator's details";
   const use = participant ? "Contracts and invoices print those" : "Invoices print those";
   const none = () => empty("No details yet", `${use} that are here when a round clears.`);
-  const draw = (details) => (Object.keys(details).length ? h("div", { class: "card-note" }, detailFacts(details)) : none());
+  const draw = (details) =>
+    Object.keys(details).length ? h("div", { class: "card-note" }, detailFacts(details)) : none();
   const shown = live(signal, () => get(url), draw);
   const mayEdit = may("operate") || (isOwn && may("administer"));
   return card(title, mayEdit && button("Edit details", acting(edit), "small"), shown.element);

@@ -32,18 +32,20 @@ async function lineOf({ participant, body }) {
 
 /** Gives the account's new line. If the reply is lost, it looks for that line before it gives up. */
 export async function post(posting) {
-  forget(posting);
-  keep("postings", [...doubts(), posting]);
+  const wasInDoubt = doubts().some((one) => one.body.request_id === posting.body.request_id);
+  if (!wasInDoubt) keep("postings", [...doubts(), posting]);
   let line;
   try {
     line = await send("POST", path`/v1/participants/${posting.participant}/postings`, posting.body);
   } catch (error) {
     if (error.status > 0 && error.status < 500) {
-      forget(posting);
+      // That a second try is refused does not show that the first did not count.
+      if (!wasInDoubt) forget(posting);
       throw error;
     }
     line = await lineOf(posting);
-    error.message = "The server did not answer, so this may or may not be recorded. Send it again: it counts only once.";
+    error.message =
+      "The server did not answer, so this may or may not be recorded. Send it again: it counts only once.";
     if (!line) throw error;
   }
   forget(posting);

@@ -1,7 +1,7 @@
 // Invoices, remittance advices and credit notes, and what is still to be paid of them.
 import { getAll, path, save, withQuery } from "../base/api.js";
 import { time } from "../base/clock.js";
-import { h, named } from "../base/dom.js";
+import { h } from "../base/dom.js";
 import { amount, amountOrder, sumOf } from "../base/money.js";
 import { may, session } from "../base/session.js";
 import { participantLink } from "../operator/turnout.js";
@@ -60,7 +60,8 @@ export function invoicesPage(signal) {
 }
 
 function unpaidFigures(currency, open) {
-  const figure = (label, some) => some.length > 0 && [label, amount(sumOf(some.map((one) => one.outstanding))), currency];
+  const figure = (label, some) =>
+    some.length > 0 && [label, amount(sumOf(some.map((one) => one.outstanding))), currency];
   const invoices = open.filter((one) => one.kind === "invoice");
   return figures(
     figure("Unpaid invoices", invoices),
@@ -92,15 +93,22 @@ function invoiceTable(refresh) {
     {
       title: "Document",
       value: (one) => one.number,
-      cell: (one) => [one.number, h("small", null, `${KINDS[one.kind]}, `, roundLink(one.round, one.region))],
+      cell: (one) => [
+        h("span", { class: "tight" }, one.number),
+        h("small", null, `${KINDS[one.kind]}, `, roundLink(one.round, one.region)),
+      ],
     },
     session.isOperator && {
       title: "Participant",
       value: (one) => one.participant,
-      cell: (one) => [participantLink(one.participant), h("small", null, named(one.recipient.legal_name))],
+      cell: (one) => participantLink(one.participant),
     },
     { title: "Issued", value: (one) => Date.parse(one.issued_at), cell: (one) => time(one.issued_at) },
-    { title: "Due", value: (one) => one.due_at && Date.parse(one.due_at), cell: (one) => one.due_at && time(one.due_at) },
+    {
+      title: "Due",
+      value: (one) => one.due_at && Date.parse(one.due_at),
+      cell: (one) => one.due_at && time(one.due_at),
+    },
     money("Total", "total"),
     money("Outstanding", "outstanding"),
     { title: "State", value: (one) => one.status, cell: (one) => badge(...STATES[one.status]) },
@@ -111,7 +119,9 @@ function invoiceTable(refresh) {
     ["Not settled", (one) => one.status !== "paid"],
     ["Overdue", (one) => one.status === "overdue"],
   ];
-  const why = session.isOperator ? "Switch on invoices in a region's settings, and its later" : "If a region issues them, its";
+  const why = session.isOperator
+    ? "Switch on invoices in a region's settings, and its later"
+    : "If a region issues them, its";
   return new Table({
     label: "Invoices",
     columns,

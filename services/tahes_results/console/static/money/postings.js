@@ -4,9 +4,10 @@ import { h, named } from "../base/dom.js";
 import { amount, amountOrder } from "../base/money.js";
 import { dayAndTime } from "../base/words.js";
 import { confirmStep, openDialog, toast } from "../ui/dialog.js";
-import { amountField, choice, explainedChoice, field, optional, reasonField, row, valuesOf } from "../ui/fields.js";
+import { amountField, choice, explainedChoice, field, reading, reasonField, row, valuesOf } from "../ui/fields.js";
 import { doubts, newestLines, post } from "./doubts.js";
 
+const NO_DOCUMENT = "none";
 const POSTINGS = [
   ["payment", "Payment", "The participant has paid you."],
   ["payout", "Payout", "You have paid the participant."],
@@ -48,7 +49,8 @@ export async function recordPayment({ participant, currency }, refresh, settled 
   async function submit() {
     const values = { ...valuesOf(fields), currency };
     // Typed in again after a lost reply, it is the same posting.
-    const isSame = (one) => one.participant === participant && one.body.currency === currency && isAlike(one.body, values);
+    const isSame = (one) =>
+      one.participant === participant && one.body.currency === currency && isAlike(one.body, values);
     requestId ??= doubts().find(isSame)?.body.request_id ?? newRequestId();
     const body = { ...values, request_id: requestId };
     const isTwin = (line) => isAlike(line, body) && line.reference === body.reference && !line.reversed_by;
@@ -64,16 +66,31 @@ export async function recordPayment({ participant, currency }, refresh, settled 
   }
 
   const about = h("p", null, named(participant), ` ${standing(balance, currency)}.`);
-  const content = [about, open.length > 0 && fields.invoice.element, fields.kind.element, row(fields.amount, fields.reference)];
+  const content = [
+    about,
+    open.length > 0 && fields.invoice.element,
+    fields.kind.element,
+    row(fields.amount, fields.reference),
+  ];
   openDialog({ title: "Record a payment", content, verb: "Record it", submit });
 }
 
 /** Choosing a document fills in the kind and the amount that would settle it. */
 function postingFields(currency, balance, open, settled) {
-  const documents = open.map((one) => [one.number, `${one.number}: ${amount(one.outstanding)} ${currency} outstanding`]);
-  const hint = "A document stays open until postings name it.";
+  const documents = open.map((one) => [
+    one.number,
+    `${one.number}: ${amount(one.outstanding)} ${currency} outstanding`,
+  ]);
+  const hint = "An invoice stays open, and falls overdue, until payments name it.";
+  const settles = choice(
+    "What it settles",
+    [["", "Choose…"], ...documents, [NO_DOCUMENT, "None of these"]],
+    settled,
+    hint,
+  );
+  settles.input.required = true;
   const fields = {
-    invoice: optional(choice("What it settles", [["", "No document"], ...documents], settled, hint)),
+    invoice: reading(settles, (number) => (number === NO_DOCUMENT ? null : number)),
     kind: explainedChoice("Kind", POSTINGS, balance.startsWith("-") ? "payout" : "payment"),
     amount: amountField(`Amount (${currency})`, { required: true, autofocus: !open.length || Boolean(settled) }),
     reference: field("Reference", { required: true, maxlength: 500 }, "Such as the bank's. They can read it."),

@@ -26,7 +26,11 @@ export function accountsPage(signal) {
   const controls = (one) =>
     actions(
       rowButton("Set limits", one.participant, () => setLimits(one, rows.refresh)),
-      rowButton("Record a payment", one.participant, acting(() => recordPayment(one, rows.refresh))),
+      rowButton(
+        "Record a payment",
+        one.participant,
+        acting(() => recordPayment(one, rows.refresh)),
+      ),
     );
   const columns = [
     { title: "Participant", value: (one) => one.participant, cell: (one) => participantLink(one.participant) },
@@ -55,7 +59,11 @@ export function accountsPage(signal) {
   });
   const rows = liveTable(signal, () => getAll("/v1/accounts"), table, REFRESH_MS);
   const below = "A balance above zero is owed to you. Open a participant to see its lines, or to undo one.";
-  return [pageHead({ title: "Accounts", below }), may("operate") && doubtsNotice(signal, rows.refresh), card("Balances and limits", null, rows.element)];
+  return [
+    pageHead({ title: "Accounts", below }),
+    may("operate") && doubtsNotice(signal, rows.refresh),
+    card("Balances and limits", null, rows.element),
+  ];
 }
 
 export function setLimits(account, refresh) {

@@ -22,7 +22,11 @@ export function participantPage(signal, id) {
   const accountControls = (account) =>
     may("operate") && [
       button("Set limits", () => setLimits(account, accounts.refresh), "small"),
-      button("Record a payment", acting(() => recordPayment(account, accounts.refresh)), "small"),
+      button(
+        "Record a payment",
+        acting(() => recordPayment(account, accounts.refresh)),
+        "small",
+      ),
     ];
   let accounts;
 
@@ -30,7 +34,13 @@ export function participantPage(signal, id) {
     if (!accounts) {
       accounts = accountView(signal, id, accountControls);
       const inDoubt = may("operate") && doubtsNotice(signal, accounts.refresh);
-      fill(body, inDoubt, accounts.element, detailsCard(signal, id), may("operate") && fill(keys, keysCard(signal, id, head.refresh)));
+      fill(
+        body,
+        inDoubt,
+        accounts.element,
+        detailsCard(signal, id),
+        may("operate") && fill(keys, keysCard(signal, id, head.refresh)),
+      );
     }
     keys.hidden = Boolean(one.retired_at);
     return [

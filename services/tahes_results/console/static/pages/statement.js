@@ -59,10 +59,21 @@ function draw({ since, until, lines, totals }, asked) {
     .filter(Boolean)
     .join(" and");
   const about = `Binding rounds that cleared${span ? `${span}, ${timeZone()} time` : " at any time"}.`;
-  const account = h("a", { href: session.isOperator ? "#/accounts" : "#/account" }, session.isOperator ? "Accounts" : "Account");
+  const account = h(
+    "a",
+    { href: session.isOperator ? "#/accounts" : "#/account" },
+    session.isOperator ? "Accounts" : "Account",
+  );
   return [
     isCut && notice("note", "Earlier rounds have been archived, so the period starts after them."),
-    h("p", { class: "card-note muted" }, about, " Payments and refunds are not counted here: what is owed now is under ", account, "."),
+    h(
+      "p",
+      { class: "card-note muted" },
+      about,
+      " Payments and refunds are not counted here: what is owed now is under ",
+      account,
+      ".",
+    ),
     totals.length ? totals.map(totalFigures) : empty("Nothing was traded in this period"),
     session.isOperator && lines.length > 0 && lineTable(lines),
   ];

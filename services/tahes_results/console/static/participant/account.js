@@ -7,6 +7,7 @@ import { may, session } from "../base/session.js";
 import { detailsCard } from "../money/details.js";
 import { invoiceLink } from "../money/invoices.js";
 import { canBeUndone, undoPosting } from "../money/postings.js";
+import { keyName } from "../pages/keys.js";
 import { roundLink } from "../pages/round-parts.js";
 import { acting, openDialog, toast } from "../ui/dialog.js";
 import { amountField } from "../ui/fields.js";
@@ -43,7 +44,9 @@ export function accountPage(signal) {
 export function accountView(signal, participant, controls) {
   const whenEmpty = empty("No account yet", "There will be one for the currency of each region.");
   const draw = (accounts) =>
-    accounts.length ? accounts.map((one) => accountOf(one, controls(one), view.refresh)) : h("div", { class: "card" }, whenEmpty);
+    accounts.length
+      ? accounts.map((one) => accountOf(one, controls(one), view.refresh))
+      : h("div", { class: "card" }, whenEmpty);
   const view = live(signal, () => loadAccounts(participant), draw, REFRESH_MS);
   return view;
 }
@@ -96,6 +99,7 @@ function lineTable(account, refresh) {
     line.reverses && h("small", null, `Undoes line ${line.reverses}`),
     line.reversed_by && h("small", null, `Undone by line ${line.reversed_by}`),
   ];
+  const poster = ({ posted_by: key }) => session.isOperator && key && h("small", null, named(keyName(key)));
   const undo = (line) => rowButton("Undo", `line ${line.number}`, () => undoPosting(account, line, refresh));
   const about = ({ round, site, channel, reference, invoice }) => [
     round && roundLink(round),
@@ -106,7 +110,7 @@ function lineTable(account, refresh) {
   const columns = [
     { title: "Line", value: (line) => line.number },
     { title: "What", value: (line) => KINDS[line.kind] ?? line.kind, cell: what },
-    { title: "When", cell: (line) => [time(line.at), line.posted_by && h("small", null, "by ", named(line.posted_by))] },
+    { title: "When", cell: (line) => [time(line.at), poster(line)] },
     { title: "For", cell: about },
     moneyColumn("Amount", "amount", currency),
     moneyColumn("Balance", "balance", currency),
