@@ -172,6 +172,18 @@ def test_a_standing_bid_that_ended_elsewhere_raises_no_alarm(tahes, api, own_mar
     assert "for hill no longer stands" in tahes("receipts", round_id, "--receipts", saved, who=buyer).ok()
 
 
+def test_a_send_that_comes_too_late_stays_on_the_page(api, venue, signed_in):
+    tab = signed_in("north", f"rounds/{venue.round}")
+    tab.page.route("**/changes", lambda route: (api.close_round(venue.round), route.continue_()))
+    Sheet(tab).type("depot", "*", "70\n")
+    Sheet(tab).send()
+    tab.visit("receipts")
+    expect(tab.page.get_by_role("alert")).to_contain_text(
+        "the bid for depot does not count. The round has closed."
+    )
+    tab.expect_failed_requests()
+
+
 def test_an_old_iphone_tells_long_ids_apart_and_withdraws_a_sealed_bid(api, own_market, new_tab):
     market, buyer = own_market
     first, second = (f"northern-district-water-tower-{n}-east-sector" for n in (17, 18))

@@ -75,11 +75,6 @@ export function dayAndTime(time) {
   return (date.getFullYear() === new Date().getFullYear() ? thisYearFormat : otherYearFormat).format(date);
 }
 
-/** A reason from the server, with its times as the rest of the page shows them. */
-export function withPlainTimes(reason) {
-  return reason.replace(/\bmax_channels\b/g, "channel limit").replace(/(?<=until )\d{4}-\d\d-\d\dT[\d:.]+Z/g, (time) => dayAndTime(time));
-}
-
 export function timeZone() {
   return clockFormat.resolvedOptions().timeZone;
 }

@@ -2,7 +2,8 @@
 import { getAll, withQuery } from "../base/api.js";
 import { fill, h, named } from "../base/dom.js";
 import { session } from "../base/session.js";
-import { band, compareNames, count, distance, number, some, withPlainTimes } from "../base/words.js";
+import { plain } from "../base/wording.js";
+import { band, compareNames, count, distance, number, some } from "../base/words.js";
 import { NO_LEASE, markFor, markIcon } from "../map/marks.js";
 import { boundsOf, metresBetween } from "../map/projection.js";
 import { SiteMap } from "../map/site-map.js";
@@ -59,7 +60,7 @@ export function siteWords(site) {
 
 export function closedChannels({ closed }) {
   return list(
-    closed.map(({ channels, reason }) => [named(inOrder(channels).join(", ")), muted(`: ${withPlainTimes(reason)}`)]),
+    closed.map(({ channels, reason }) => [named(inOrder(channels).join(", ")), muted(`: ${plain(reason)}`)]),
   );
 }
 

@@ -1,7 +1,8 @@
 // What differs between a buyer's sheet and a seller's.
 import { named } from "../base/dom.js";
 import { amount, amountOrder } from "../base/money.js";
-import { band, count, some, withPlainTimes } from "../base/words.js";
+import { plain } from "../base/wording.js";
+import { band, count, some } from "../base/words.js";
 import { shortenable, splitWhereUnlike } from "../grid/names.js";
 import { ANY } from "../receipts/kinds.js";
 
@@ -13,7 +14,7 @@ function hintFor(channel) {
 
 function closedCells({ channels, closed }) {
   const reasons = closed.flatMap(({ channels: ids, reason }) => {
-    const words = withPlainTimes(reason);
+    const words = plain(reason);
     return ids.map((id) => [id, words]);
   });
   return new Map(channels.length ? reasons : [...reasons, [ANY, "The site can use none of these channels."]]);
@@ -34,7 +35,7 @@ export function bidSide(venue, money, sites, channels, isPooled) {
   const aboutSite = (site) => [
     wants(site) > 1 && `It can win up to ${wants(site)} channels.`,
     site.held_channels && `It holds ${some(site.held_channels)}.`,
-    ...(site.warnings ?? []),
+    ...(site.warnings ?? []).map(plain),
   ];
   const limit = () => (money.highestBid ? ` Your highest bid allowed is ${money.inWords(money.highestBid)}.` : "");
   const titles = splitWhereUnlike(channels.map(({ id }) => id));
@@ -46,7 +47,7 @@ export function bidSide(venue, money, sites, channels, isPooled) {
 
   function warnings(changes) {
     const warned = Map.groupBy(
-      changes.flatMap(([row]) => (row.site.warnings ?? []).map((warning) => [warning, row.label])),
+      changes.flatMap(([row]) => (row.site.warnings ?? []).map((warning) => [plain(warning), row.label])),
       ([warning]) => warning,
     );
     const notes = [...warned].map(([warning, found]) => [named(some(found.map(([, label]) => label))), `: ${warning}`]);

@@ -5,7 +5,7 @@ import { session } from "../base/session.js";
 import { count, some } from "../base/words.js";
 import { roundLink } from "../pages/round-parts.js";
 import { hasUnsentChanges } from "../participant/drafts.js";
-import { onSettled } from "../participant/sending.js";
+import { doubts, onSettled } from "../participant/sending.js";
 import { acting, confirmFirst, openDialog, toast } from "../ui/dialog.js";
 import { checkbox, field } from "../ui/fields.js";
 import { live, liveTable } from "../ui/live.js";
@@ -17,6 +17,7 @@ import { canCheck, signatureChecker } from "./proof.js";
 import { forgetReceipts, keepReceipts, keptReceipts, saveReceipts } from "./store.js";
 
 const MOST_NAMED = 3;
+const IN_DOUBT = "A change of yours has had no answer, and may have counted. If you sign out now, you get no receipt for it.";
 const WHY =
   "A receipt proves what you entered, and lets you see its amounts again. Only this browser has them, and a browser may clear them by itself, as Safari does after a week without a visit. Download them to keep them safe or to use them elsewhere, and keep the files private.";
 
@@ -99,7 +100,7 @@ export async function beforeSigningOut(signOut) {
   if (!kept.length && !hasUnsentChanges()) return signOut();
   const removal = checkbox(`Remove them, as on a shared computer. ${lossOf(kept)}`);
   const content = [
-    hasUnsentChanges() && notice("note", "You have changes that were not sent. Signing out drops them."),
+    hasUnsentChanges() && notice("note", doubts().length ? IN_DOUBT : "You have changes that were not sent. Signing out drops them."),
     kept.length > 0 && [h("p", null, "Your receipts and their amounts stay in this browser for next time."), removal.element],
   ];
   async function submit() {

@@ -4,7 +4,7 @@ import { facts, notice } from "../ui/parts.js";
 
 const PRICES = {
   packages:
-    "A buyer pays its share of the sellers' asks, plus the value that other buyers lost because it won. Its own amounts decide whether it wins, and how its price is split among its packages and sites.",
+    "A buyer pays its share of the sellers' asks, plus the value that other buyers lost because it won. Its own amounts decide whether it wins, and how its price is split among its packages and sites. The sellers are paid all of it, and no channel less than its ask.",
   vickrey:
     "A buyer's prices come to a minimum for each lease, plus what its wins took away from other buyers. None is above its bid.",
   clock:

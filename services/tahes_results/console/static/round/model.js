@@ -1,13 +1,14 @@
 // A round's view, as the server packs it, turned into objects that refer to one another.
-import { compareNames, mhzRange, withPlainTimes } from "../base/words.js";
+import { plain } from "../base/wording.js";
+import { compareNames, mhzRange } from "../base/words.js";
 import { NO_LEASE, SEVERAL, markFor } from "../map/marks.js";
 import { asPractice } from "./explanations.js";
 import { unpackHeard } from "./interference.js";
 
 export function unpack(view) {
   const columns = view.sites;
-  const channels = view.channels.map((channel) => ({ ...channel, leases: 0 }));
-  const reasons = view.reasons.map(withPlainTimes).map((reason) => (view.is_practice ? asPractice(reason) : reason));
+  const channels = view.channels.map((channel) => ({ ...channel, leases: 0, reason: channel.reason && plain(channel.reason) }));
+  const reasons = view.reasons.map(plain).map((reason) => (view.is_practice ? asPractice(reason) : reason));
   const sites = columns.id.map((id, place) => ({
     id,
     place,

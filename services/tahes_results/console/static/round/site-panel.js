@@ -1,7 +1,8 @@
 // One site: what it won and why, how far it reaches, and whom it conflicts with.
 import { fill, h, named } from "../base/dom.js";
 import { amount, fromMinor, placesOf, toMinor } from "../base/money.js";
-import { count, distance, number, some, withPlainTimes } from "../base/words.js";
+import { plain } from "../base/wording.js";
+import { count, distance, number, some } from "../base/words.js";
 import { NO_LEASE, markIcon } from "../map/marks.js";
 import { metresBetween } from "../map/projection.js";
 import { choice } from "../ui/fields.js";
@@ -115,7 +116,7 @@ export function sitePanel(round, site, { onReach, choose }) {
       heardFacts(fate),
     ]),
     site.ignored.map((bid) =>
-      h("p", { class: "muted" }, `Bids on ${ignoredChannels(bid)} were ignored. ${withPlainTimes(bid.reason)}`),
+      h("p", { class: "muted" }, `Bids on ${ignoredChannels(bid)} were ignored. ${plain(bid.reason)}`),
     ),
     first && [channels.element, reach],
   );

@@ -2,6 +2,7 @@
 import { fill, h, named } from "../base/dom.js";
 import { afterFee, feesOf } from "../base/fees.js";
 import { amount, fromMinor, placesOf, toMinor } from "../base/money.js";
+import { plain } from "../base/wording.js";
 import { count, number } from "../base/words.js";
 import { SiteMap } from "../map/site-map.js";
 import { bandPlanCard, planOf } from "../packages/band-plan.js";
@@ -35,7 +36,7 @@ export function roundView(view, { tiles, signal, loadRivals, terms = {}, bandPla
     headline(round),
     totals(round, offered, feesOf(round.is_practice ? {} : terms)),
     provenNotice(round),
-    round.advice && notice("note", h("strong", null, "Nothing was traded"), h("p", null, round.advice)),
+    round.advice && notice("note", h("strong", null, "Nothing was traded"), h("p", null, plain(round.advice))),
     !round.isWhole && packageResults(round, sent),
     round.proven !== null && bandPlanCard(bandPlan ?? planOf(round), viewer ?? (round.isWhole ? null : round.sites[0]?.buyer ?? ""), round.is_practice),
     round.isWhole && packageResults(round),
