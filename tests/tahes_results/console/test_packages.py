@@ -261,6 +261,40 @@ def test_standing_entries_stay_out_after_a_fee_rises_until_they_are_sent_again(a
     assert (market["packages"][0]["amount"], market["channels"][0]["ask"]) == ("500.00", "200.00")
 
 
+def test_a_bad_file_a_lost_site_and_withdrawing(api, town, signed_in):
+    region = api.region(town.market)
+    url = f"/v1/regions/{region}/standing-packages"
+    tab = signed_in(town.isp, f"standing/{region}")
+    packages = Packages(tab)
+    tab.press("Upload packages")
+    tab.upload(b"name,sites,MHz,amount\nwide,quay,40,900\n")
+    expect(tab.dialog.get_by_role("alert")).to_contain_text("row 2")
+    tab.expect_failed_requests()
+    tab.upload(b"name,sites,MHz,amount\nwide,valley,40,900\nsmall,ridge,10,100\n")
+    tab.press("Review packages")
+    expect(tab.figure("You pay at most, each round")).to_have_text("1,000.00 USD")
+    tab.press("Send")
+    tab.sees("Standing since")
+
+    ok(api.operator.delete(f"/v1/regions/{region}/sites/farm"))
+    tab.page.reload()
+    tab.sees("You have no site here called farm. Take it off.")
+    packages.row("wide").get_by_role("button", name="Remove").click()
+    tab.press("Review packages")
+    expect(tab.rows("Packages")).to_contain_text(["smallAs it was", "wideWithdrawn"])
+    tab.press("Send")
+    expect(tab.dialog).to_have_count(0)
+    assert ok(api.participant(town.isp).get(url))["widths"] == {"ridge": 10}
+
+    _put(api, town.isp, url, ("elsewhere", ["town"], 30, "5"))
+    tab.page.evaluate("dispatchEvent(new Event('focus'))")
+    tab.sees("are sealed here")
+    tab.press("Withdraw")
+    packages.send()
+    tab.sees("No packages")
+    assert api.participant(town.isp).get(url).status_code == 404
+
+
 def test_a_search_that_was_cut_short_is_said_in_plain_words(api, town, signed_in):
     round_id = town.open(api.region(town.market))
     _put(api, town.college, f"/v1/rounds/{round_id}/packages", ("halls", ["campus"], 20, "150"))
