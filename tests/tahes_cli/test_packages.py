@@ -1,8 +1,10 @@
 import json
+import re
 from pathlib import Path
 
 from tests.support.api import ok
-from tests.system.packages.county import PACKAGES, county, county_region, enter, fates
+from tests.system.manual.test_daily_work import blocks, follow, page
+from tests.system.packages.county import PACKAGES, county, county_region, enter, fates, send
 from tests.tahes_worker.ledger.markets import term
 
 
@@ -37,7 +39,8 @@ def test_a_buyer_previews_bids_and_checks_and_the_operator_verifies_and_ends(api
     assert "as your receipts say: 1 package bid" in tahes("receipts", region, who="isp").ok()
     assert "isp at 2 sites" in tahes("band-plan", region, who="isp").ok()
     tahes("audit", region, "-o", "audit.json").ok()
-    tahes("verify", "audit.json", "--receipt", "tahes-receipts").ok()
+    kept = [word for path in Path("tahes-receipts").rglob("packages-*") for word in ("--receipt", path)]
+    assert len(kept) == 6 and "verifies" in tahes("verify", "audit.json", *kept).ok()
     ended = tahes(
         "leases", "end-package", round_id, "isp", "20 MHz", "--reason", "Asked for.", "--json"
     ).json()
@@ -64,3 +67,24 @@ def test_the_consoles_blank_table_reads_back_once_it_is_filled_in(api):
         "amount": "1000.00",
     }
     assert (read["packages"], read["budget"]) == ([sent], "900.00")
+
+
+def test_the_manuals_page(api, deployment, run_tahes):
+    market, text = county(), page("how-to/packages")
+    for site in market["sites"]:
+        site["lat"] = -34.0
+    round_id = api.open(api.region(market, "county", mechanism="packages"), **term())
+    enter(api, round_id, buyers=())
+    Path("packages.csv").write_text(*blocks(text, "csv"))
+    while_open, results, for_the_operator = re.split("## Read the result|## For the operator", text)
+    as_buyer = {"TAHES_URL": deployment.url, "TAHES_API_KEY": api.keys["isp"]}
+    assert blocks(text, "text")[0] in follow(while_open, run_tahes, as_buyer)
+    api.close_round(round_id)
+    assert "isp at 2 sites" in follow(results, run_tahes, as_buyer)
+    as_operator = {
+        "TAHES_URL": deployment.url,
+        "TAHES_OPERATOR_KEY": deployment.operator_key,
+        "ROUND": round_id,
+    }
+    assert follow(for_the_operator, run_tahes, as_operator).count("The provider has closed.") == 8
+    ok(send(api, api.open("county"), **json.loads(*blocks(text, "json"))))

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from playwright.sync_api import expect
 
 from tests.support.api import in_seconds, in_url, ok, small_market, unique
+from tests.system.packages.county import county, enter
 from tests.tahes_results.console.browsing import MARKUP
 
 READING = {"Skip to the page", "Sign out", "Statement", "CSV", "Excel", "Download", "Previous", "Next"}
@@ -183,3 +184,26 @@ def test_a_key_that_only_reads_sees_no_control(api, deployment, signed_in, new_t
             # Headings sort, and links and the map's buttons only show things.
             buttons = tab.page.locator("button:not(.plain, .link, .square)").filter(visible=True)
             assert set(buttons.all_inner_texts()) - READING == set(), at
+
+
+def test_ending_a_lease_of_a_package_ends_all_of_it_unless_told_otherwise(api, signed_in):
+    market = county()
+    for site in market["sites"]:
+        site["lat"] = -35.0  # Away from the leases of other tests.
+    round_id = api.open(api.region(market, mechanism="packages"), lease_ends_at=in_seconds(3_600))
+    enter(api, round_id, ["isp", "port"])
+    api.close_round(round_id)
+    api.outcome(round_id)
+    tab = signed_in(None)
+    tab.go("leases")
+    expect(tab.rows("Leases").first).to_be_visible()
+    if (search := tab.page.get_by_label("Search leases")).is_visible():
+        search.fill(round_id)
+    for lease, is_alone, ended in (("hill on c1", True, 1), ("town on c2", False, 4)):
+        tab.page.get_by_role("button", name=f"End: {lease}").first.click()
+        tab.fill("Reason", "The mast fell.")
+        tab.page.get_by_label("End only the lease").set_checked(is_alone)
+        tab.press("End early")
+        expect(tab.dialog).to_have_count(0)
+        leases = ok(api.operator.get("/v1/leases", params={"round": round_id}))["items"]
+        assert [one["buyer"] for one in leases if one["early_end"]] == ["isp"] * ended

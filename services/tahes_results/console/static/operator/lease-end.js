@@ -3,7 +3,7 @@ import { path, send, withQuery } from "../base/api.js";
 import { now } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
 import { amount, amountOrder } from "../base/money.js";
-import { dayAndTime } from "../base/words.js";
+import { count, dayAndTime } from "../base/words.js";
 import { confirmFirst, openDialog, toast } from "../ui/dialog.js";
 import { checkbox, reasonField, timeField } from "../ui/fields.js";
 import { actions, rowButton } from "../ui/parts.js";
@@ -13,7 +13,8 @@ const COST = "The seller keeps its payment, so you bear the cost.";
 export function leaseControls(lease, refresh) {
   const { round, site, channel, buyer, currency, refundable } = lease;
   const which = [named(site), " on ", named(channel)];
-  const share = `the unused share of ${amount(lease.price)} ${currency}, and of any fee`;
+  const price = lease.package ? "each ended lease's price" : `${amount(lease.price)} ${currency}`;
+  const share = `the unused share of ${price}, and of any fee`;
 
   // Both are safe to repeat, and the list is read again even if the reply is lost.
   async function change(action, body, done) {
@@ -22,22 +23,36 @@ export function leaseControls(lease, refresh) {
     toast(`${done} ${amountOrder(refunded) ? `${amount(refunded)} ${currency} of its price` : "Nothing"} is refunded.`);
   }
 
+  async function endPackage(body) {
+    const url = path`/v1/rounds/${round}/won-packages/${buyer}/${lease.package}/end`;
+    const { leases } = await send("POST", url, body).finally(refresh);
+    const refunded = body.refund ? "The unused time" : "Nothing";
+    toast(`The package is cut short: ${count(leases.length, "lease")}. ${refunded} is refunded.`);
+  }
+
   function askToEnd() {
+    const isInPackage = Boolean(lease.package);
+    const alone = checkbox(["End only the lease of ", which, ", and leave the rest of the package."]);
     const reason = reasonField("The buyer and the seller are told it.");
     const at = timeField("Ends at", null, {}, `Empty: now. It would run until ${dayAndTime(lease.ends_at)}.`);
     const refund = checkbox(["Refund ", named(buyer), ` ${share}. ${COST}`]);
     const body = () => ({ reason: reason.value, ends_at: at.value, refund: refund.value ? "pro_rata" : null });
     openDialog({
-      title: ["End the lease of ", which, "?"],
+      title: isInPackage
+        ? ["End the package ", named(lease.package), " of ", named(buyer), "?"]
+        : ["End the lease of ", which, "?"],
       content: [
+        isInPackage && h("p", null, "It was won whole, so all its leases end, at every site and on every channel."),
         h("p", null, "Its spectrum is then free. An end cannot be put back."),
         reason.element,
         at.element,
         refund.element,
+        isInPackage && alone.element,
       ],
-      verb: "End the lease",
+      verb: isInPackage ? "End early" : "End the lease",
       isDangerous: true,
-      submit: () => change("end", body(), "The lease is cut short."),
+      submit: () =>
+        isInPackage && !alone.value ? endPackage(body()) : change("end", body(), "The lease is cut short."),
     });
   }
 

@@ -48,6 +48,7 @@ const ACTIONS = Object.entries({
   "POST rounds/*/retry": "Retry a round",
   "POST rounds/*/leases/*/end": "End a lease",
   "POST rounds/*/leases/*/refund": "Refund a lease",
+  "POST rounds/*/won-packages/*/*/end": "End a package",
   "DELETE rounds/*/*/*": "Take out of a round",
   "POST participants": "Add a participant",
   "POST participants/*/invitations": "Invite",
