@@ -10,8 +10,8 @@ import orjson
 from starlette.responses import Response
 
 from tahes.errors import InputError, Problem
-from tahes.proof.commitments import SALT_BYTES, Kind, Scope, commitment, entry_text
-from tahes.proof.kinds import KINDS
+from tahes.proof.commitments import SALT_BYTES, Scope, commitment, entry_text
+from tahes.proof.kinds import KINDS, KindName
 from tahes.proof.receipts import sign_receipt
 from tahes.sealing.boxes import Sealer
 from tahes.sealing.entries import seal_entry
@@ -52,7 +52,7 @@ class Acceptor:
         self,
         call: ParticipantCall,
         scope: Scope,
-        kind: Kind,
+        kind: KindName,
         offered: Offered,
         sequence: int | None,
         *,
@@ -78,12 +78,12 @@ class Acceptor:
         """Those without an entry are withdrawn too, so that a request which is on its way cannot add one."""
         venue = await self._venues.get(scope)
         owned = {kind: await self._venues.owned(venue, kind, call.participant) for kind in KINDS}
-        offered: dict[Kind, Offered] = {kind: dict.fromkeys(ids) for kind, ids in owned.items() if ids}
+        offered: dict[KindName, Offered] = {kind: dict.fromkeys(ids) for kind, ids in owned.items() if ids}
         receipts = await self._enter(call, scope, offered, sequence, is_batch=True, is_all=True)
         return json_response(orjson.dumps({"receipts": receipts}))
 
     async def try_out(
-        self, call: ParticipantCall, scope: Scope, kind: Kind, offered: Offered, sequence: int | None
+        self, call: ParticipantCall, scope: Scope, kind: KindName, offered: Offered, sequence: int | None
     ) -> None:
         """Take a batch as far as the step that would store it."""
         await self._enter(call, scope, {kind: offered}, sequence, is_batch=True, is_trial=True)
@@ -92,7 +92,7 @@ class Acceptor:
         self,
         call: ParticipantCall,
         scope: Scope,
-        offered: Mapping[Kind, Offered],
+        offered: Mapping[KindName, Offered],
         sequence: int | None,
         is_batch: bool,
         is_trial: bool = False,
@@ -172,13 +172,13 @@ def _seal(
     secret: bytes,
     participant: str,
     venue: Venue,
-    offered: Mapping[Kind, Offered],
-    checked: Mapping[Kind, Checked],
-) -> tuple[str, list[SealedEntry], dict[Kind, dict[str, str]]]:
+    offered: Mapping[KindName, Offered],
+    checked: Mapping[KindName, Checked],
+) -> tuple[str, list[SealedEntry], dict[KindName, dict[str, str]]]:
     """The request's digest, its entries and their salts."""
     request = hashlib.blake2b(key=secret, digest_size=16, person=b"tahes request")
     entries: list[SealedEntry] = []
-    salts: dict[Kind, dict[str, str]] = {kind: {} for kind in offered}
+    salts: dict[KindName, dict[str, str]] = {kind: {} for kind in offered}
     text = venue.money.text
     for kind, id_ in sorted((kind, id_) for kind, ids in offered.items() for id_ in ids):
         given = offered[kind][id_]
@@ -200,7 +200,7 @@ def _seal(
 def _receipt(
     venue: Venue,
     submission: Submission,
-    kind: Kind,
+    kind: KindName,
     checked: Checked,
     salts: dict[str, str],
     accepted_at: int,
@@ -221,7 +221,7 @@ def _receipt(
     }
 
 
-def _facts(venue: Venue, kind: Kind, checked: Checked, ids: Iterable[str]) -> dict[str, str]:
+def _facts(venue: Venue, kind: KindName, checked: Checked, ids: Iterable[str]) -> dict[str, str]:
     """The digests of the sites or channels that the entries are for."""
     if checked.outlines:
         return {site: venue.facts["bid"][site] for one in checked.outlines.values() for site in one.widths}

@@ -9,8 +9,7 @@ from typing import NamedTuple
 from tahes.errors import InputError, Problem, place_of, printable
 from tahes.market.consistency import bid_problems
 from tahes.market.fields import EVERY_CHANNEL, PlacedCause
-from tahes.proof.commitments import Kind
-from tahes.proof.kinds import KINDS
+from tahes.proof.kinds import KINDS, KindName
 from tahes.proof.kinds.kind import Content
 from tahes.proof.kinds.packages import Outline
 from tahes_intake.package_checks import PackageChecks
@@ -34,7 +33,7 @@ class Checked(NamedTuple):
 
 
 async def check_offer(
-    call: ParticipantCall, venue: Venue, kind: Kind, offered: Offered, is_batch: bool, is_large: bool
+    call: ParticipantCall, venue: Venue, kind: KindName, offered: Offered, is_batch: bool, is_large: bool
 ) -> Checked:
     """Raise the refusal, unless the caller may enter these. A large batch is checked off the event loop."""
     code, participant = venue.money.code, call.participant
@@ -55,7 +54,7 @@ async def check_offer(
     return Checked(lambda max_bid: bids_above(max_bid, code, offered, is_batch))
 
 
-def check_owner(venue: Venue, kind: Kind, id_: str, owner: str | None, participant: str) -> None:
+def check_owner(venue: Venue, kind: KindName, id_: str, owner: str | None, participant: str) -> None:
     if owner is None:
         raise NotFoundError(f"The {venue.scope.name} has no {KINDS[kind].subject} '{printable(id_)}'.")
     if owner != participant:
@@ -63,7 +62,12 @@ def check_owner(venue: Venue, kind: Kind, id_: str, owner: str | None, participa
 
 
 def check_entries(
-    venue: Venue, kind: Kind, offered: Offered, owners: Mapping[str, str], participant: str, is_batch: bool
+    venue: Venue,
+    kind: KindName,
+    offered: Offered,
+    owners: Mapping[str, str],
+    participant: str,
+    is_batch: bool,
 ) -> None:
     problems: list[PlacedCause] = []
     for id_, amounts in offered.items():

@@ -3,8 +3,8 @@
 from bisect import bisect_right
 from collections import Counter
 
-from tahes.proof.commitments import Kind, Scope
-from tahes.proof.kinds import KINDS
+from tahes.proof.commitments import Scope
+from tahes.proof.kinds import KINDS, KindName
 from tahes_api.models.base import Page
 from tahes_api.models.entries import Entry, LeftOut, OpenEntry, Turnout
 from tahes_api.models.keys import ApiKey
@@ -18,7 +18,7 @@ from tahes_platform.store.base.paging import Slice, Window, slice_of
 _IDS_AT_ONCE = 500
 
 
-async def own_entry(call: ParticipantCall, scope: Scope, kind: Kind, id_: str) -> Entry:
+async def own_entry(call: ParticipantCall, scope: Scope, kind: KindName, id_: str) -> Entry:
     venue = await call.service.part(Venues).get(scope)
     check_owner(venue, kind, id_, (await venue.owners(kind, [id_])).get(id_), call.participant)
     if not (found := await call.store.entries.find(scope, kind, [id_])):
@@ -26,7 +26,7 @@ async def own_entry(call: ParticipantCall, scope: Scope, kind: Kind, id_: str) -
     return _with_keys(found, await call.store.api_keys.of(call.participant))[0]
 
 
-async def own_entries(call: ParticipantCall, scope: Scope, kind: Kind, window: Window) -> Page[Entry]:
+async def own_entries(call: ParticipantCall, scope: Scope, kind: KindName, window: Window) -> Page[Entry]:
     venues = call.service.part(Venues)
     own = await venues.owned(await venues.get(scope), kind, call.participant)
     found: list[Entry] = []
@@ -109,7 +109,7 @@ async def left_out_of(call: KeyCall, round_id: str) -> list[LeftOut]:
     return found
 
 
-async def _taken_out(call: KeyCall, scope: Scope, kind: Kind) -> dict[str, str]:
+async def _taken_out(call: KeyCall, scope: Scope, kind: KindName) -> dict[str, str]:
     """A site or a channel that had no entry when it was taken out has no mark that says so."""
     if scope.name == "region":
         return {}

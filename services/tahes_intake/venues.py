@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 
 from tahes.auction.registry import get_mechanism
 from tahes.market.money import Currency, currency
-from tahes.proof.commitments import Kind, Scope
+from tahes.proof.commitments import Scope
+from tahes.proof.kinds import KindName
 from tahes.proof.terms import Terms, facts_digest, opening_terms
 from tahes_api.models.regions import RegionSummary
 from tahes_api.models.rounds import Round
@@ -35,9 +36,9 @@ class Venue:
     is_retired: bool = False
     # A standing entry has neither: its region's rules and facts may change while it stands.
     terms: Terms | None = None
-    facts: dict[Kind, dict[str, str]] = field(default_factory=dict)
+    facts: dict[KindName, dict[str, str]] = field(default_factory=dict)
 
-    async def owners(self, kind: Kind, ids: Collection[str]) -> dict[str, str]:
+    async def owners(self, kind: KindName, ids: Collection[str]) -> dict[str, str]:
         """A mapping that has those of the ids that exist. Sites are looked up as they are met."""
         if kind == "ask":
             return self.sellers
@@ -65,7 +66,7 @@ class Venues:
         venue = await self._venue(scope, Catalog(scope.id), region.version, region.summary)
         return replace(venue, is_retired=region.summary.retired_at is not None)
 
-    async def owned(self, venue: Venue, kind: Kind, participant: str) -> list[str]:
+    async def owned(self, venue: Venue, kind: KindName, participant: str) -> list[str]:
         """The participant's sites or channels, sorted. For packages it is its own id, if they are taken."""
         if kind == "packages":
             has_sites = venue.takes_packages and await self.owned(venue, "bid", participant)

@@ -16,7 +16,7 @@ from tahes_platform.config.settings import Settings
 from tahes_platform.keys.keyring import Keyring
 from tahes_platform.store.base.database import confirmed_reads
 from tahes_platform.store.base.errors import StoreUnavailableError
-from tahes_platform.store.rounds.work import Claim, OutputRefusedError, Verdict, new_token
+from tahes_platform.store.rounds.work import Claim, OutputRefusedError, StageReply, new_token
 from tahes_platform.store.store import Store
 from tahes_worker.job import Job, MustWaitError, OutdatedError, TamperedError
 from tahes_worker.keeper import Keeper
@@ -27,7 +27,7 @@ from tahes_worker.stages.clearing import run_clearing
 from tahes_worker.stages.grouping import run_grouping
 from tahes_worker.stages.matching import run_matching
 
-_STAGES: dict[Stage, Callable[[Job], Awaitable[Verdict]]] = {
+_STAGES: dict[Stage, Callable[[Job], Awaitable[StageReply]]] = {
     "grouping": run_grouping,
     "matching": run_matching,
     "clearing": run_clearing,

@@ -5,8 +5,7 @@ from itertools import filterfalse
 from typing import Any, NamedTuple
 
 from tahes.proof.bundle import Opening
-from tahes.proof.commitments import Kind
-from tahes.proof.kinds import KINDS
+from tahes.proof.kinds import KINDS, KindName
 from tahes.sealing.boxes import BrokenSealError, Unsealer
 from tahes.sealing.entries import unseal_entry
 from tahes_platform.store.regions.catalogs import Json
@@ -25,7 +24,7 @@ class Opener:
     def __init__(
         self,
         job: Job,
-        kind: Kind,
+        kind: KindName,
         counted: Mapping[str, Counted],
         sealed: Mapping[str, bytes],
         known: Container[str],

@@ -4,8 +4,8 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from tahes.proof.commitments import Kind
 from tahes.proof.history import Latest, latest_entries, time_of
+from tahes.proof.kinds import KindName
 from tahes.proof.receipts import CommitmentList, Receipt
 from tahes.proof.terms import TRADE_TERMS, differences
 from tahes_api.client import Client, Desk, Entry, Round
@@ -36,7 +36,7 @@ _REPLACED = "does not count: a later one does, which has no receipt here"
 class Finding(NamedTuple):
     """Whether a closed round treats a site or a channel as its latest receipt says."""
 
-    kind: Kind
+    kind: KindName
     id: str
     is_withdrawn: bool
     holds: bool
@@ -50,7 +50,7 @@ class Finding(NamedTuple):
 class OwnEntries(NamedTuple):
     """What the services show a participant."""
 
-    in_force: Mapping[tuple[Kind, str], Entry]
+    in_force: Mapping[tuple[KindName, str], Entry]
     # The commitments of its standing entries as they are now.
     still_standing: Container[str]
 
@@ -66,7 +66,7 @@ def own_entries(client: Client, round_: Round) -> OwnEntries | None:
     return OwnEntries(in_force, {entry.commitment for entry in standing.values()})
 
 
-def _by_kind(desk: Desk) -> dict[Kind, Iterator[Entry]]:
+def _by_kind(desk: Desk) -> dict[KindName, Iterator[Entry]]:
     return {"bid": desk.bids(), "ask": desk.asks(), "packages": filter(None, [desk.packages()])}
 
 

@@ -9,7 +9,6 @@ from urllib.parse import quote
 
 from tahes.errors import InputError
 from tahes.market.money import Currency
-from tahes.proof.commitments import Amounts
 from tahes.proof.kinds import KINDS
 from tahes.proof.kinds.kind import Content
 from tahes.proof.reading import read_commitments, read_kept_receipts
@@ -78,14 +77,14 @@ class ReceiptFolder:
         places = {(region, None), (region, round_id)}
         return [(path, receipt) for path, receipt in found if (receipt.region, receipt.round) in places]
 
-    def amounts_for(self, region: str, round_id: str | None, wanted: Container[str]) -> dict[str, Amounts]:
+    def amounts_for(self, region: str, round_id: str | None, wanted: Container[str]) -> dict[str, Content]:
         """By commitment, for those of the wanted ones that a receipt here opens."""
         try:
             kept = self.receipts_for(region, round_id)
         except InputError as error:
             warn([f"no amounts are shown: {error}"])
             return {}
-        found: dict[str, Amounts] = {}
+        found: dict[str, Content] = {}
         for path, receipt in kept:
             own = {
                 id_: one for id_ in receipt.amounts if (one := receipt.commitments.get(id_)) and one in wanted

@@ -4,7 +4,8 @@ from contextlib import suppress
 
 from starlette.responses import Response
 
-from tahes.proof.commitments import Kind, Scope
+from tahes.proof.commitments import Scope
+from tahes.proof.kinds import KindName
 from tahes_api.models.base import Reply
 from tahes_api.models.entries import Changes, LeftOut, PackagesEntry
 from tahes_intake.acceptor import Acceptor
@@ -37,7 +38,7 @@ class OwnPackages(Reply):
 @large_body
 async def post_changes(call: ParticipantCall, body: Changes) -> Response:
     packages = {buyer: offer and offer.content() for buyer, offer in body.packages.items()}
-    kind: Kind = "bid" if body.bids else "ask" if body.asks else "packages"
+    kind: KindName = "bid" if body.bids else "ask" if body.asks else "packages"
     accept = call.service.part(Acceptor).accept
     return await accept(
         call,

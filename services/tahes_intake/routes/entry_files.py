@@ -10,8 +10,7 @@ from starlette.responses import Response
 
 from tahes.files import ReadOptions, Source, read_asks, read_bids, read_packages, write_csv
 from tahes.market.money import Currency
-from tahes.proof.commitments import Kind
-from tahes.proof.kinds import KINDS
+from tahes.proof.kinds import KINDS, KindName
 from tahes_intake.routes.entry_changes import scope_of
 from tahes_intake.venues import Venue, Venues
 from tahes_platform.http.calls import ParticipantCall
@@ -112,5 +111,5 @@ def _empty_table(header: list[str], ids: list[str]) -> Response:
     return Response(write_csv(header, ([id_, *blanks] for id_ in ids)), media_type="text/csv")
 
 
-async def _own(call: ParticipantCall, venue: Venue, kind: Kind) -> list[str]:
+async def _own(call: ParticipantCall, venue: Venue, kind: KindName) -> list[str]:
     return await call.service.part(Venues).owned(venue, kind, call.participant)

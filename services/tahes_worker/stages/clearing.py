@@ -26,7 +26,7 @@ from tahes_platform.held.footprint import Footprint
 from tahes_platform.held.held import Held, refresh_held
 from tahes_platform.store.regions.catalogs import Json
 from tahes_platform.store.rounds.results import BUNDLE, OUTCOME, OWN_RESULTS, TOTALS
-from tahes_platform.store.rounds.work import Outputs, Verdict
+from tahes_platform.store.rounds.work import Outputs, StageReply
 from tahes_platform.webhooks.payloads import totals_of
 from tahes_worker.job import Job, OutdatedError
 from tahes_worker.lineup import Lineup, add_sites, read_lineup
@@ -66,7 +66,7 @@ class _Cleared(NamedTuple):
     counts: dict[str, int]
 
 
-async def run_clearing(job: Job) -> Verdict:
+async def run_clearing(job: Job) -> StageReply:
     layout, grouping, matching, held = await job.outputs("layout", "grouping", "matching", "held")
     # Together, so that Redis works on one while the other is taken in.
     lineup, sealed_bids = await asyncio.gather(
@@ -165,7 +165,7 @@ def _take_absent_bids(bids: dict[str, Json], offered: set[str]) -> dict[str, Jso
     }
 
 
-async def _publish(job: Job, inputs: _Inputs, cleared: _Cleared) -> Verdict:
+async def _publish(job: Job, inputs: _Inputs, cleared: _Cleared) -> StageReply:
     lineup, held, (outputs, counts) = inputs.lineup, inputs.held, cleared
     while True:
         verdict = await job.store.work.publish(job.claim, outputs, held["ledger_version"], **counts)

@@ -10,14 +10,14 @@ from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.proof.commitments import commitments_digest
 from tahes_platform.held.footprint import footprint_of
 from tahes_platform.held.held import Held, find_held
-from tahes_platform.store.rounds.work import Outputs, Verdict
+from tahes_platform.store.rounds.work import Outputs, StageReply
 from tahes_worker.job import Job, TamperedError
 from tahes_worker.ledger.turn import require_turn
 from tahes_worker.lineup import Lineup, read_lineup
 from tahes_worker.persistence import persistently
 
 
-async def run_grouping(job: Job) -> Verdict:
+async def run_grouping(job: Job) -> StageReply:
     lineup = await read_lineup(job.store, job.claim.round)
     await require_fixed_commitments(job, lineup)
     geography = await asyncio.to_thread(lineup.geography)

@@ -7,13 +7,13 @@ from tahes.auction.stages import read_asks
 from tahes.market.market import Channel
 from tahes.proof.commitments import Scope
 from tahes.sealing.boxes import Sealer
-from tahes_platform.store.rounds.work import Verdict
+from tahes_platform.store.rounds.work import StageReply
 from tahes_worker.job import Job
 from tahes_worker.persistence import persistently
 from tahes_worker.unsealing import Opener
 
 
-async def run_matching(job: Job) -> Verdict:
+async def run_matching(job: Job) -> StageReply:
     packed_layout, packed_grouping = await job.outputs("layout", "grouping")
     counted = await job.store.entries.counted(Scope("round", job.round.id), "ask")
     facts = await job.store.catalogs.find(job.claim.round.catalog, "channels", counted)

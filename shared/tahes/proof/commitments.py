@@ -11,9 +11,6 @@ from tahes.proof.kinds.kind import Content
 
 SALT_BYTES = 16
 
-Kind = KindName
-Amounts = Content
-
 
 class Scope(NamedTuple):
     """What an entry is for: one round, or every round of a region if it is a standing one."""

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from tahes.errors import InputError, Problem, printable
-from tahes.proof.commitments import Kind
+from tahes.proof.kinds import KindName
 from tahes.proof.receipts import Receipt
 
 _CAUSES = {
@@ -30,7 +30,7 @@ class Latest(NamedTuple):
 
 def latest_entries(
     receipts: Iterable[Receipt], opens_at: datetime, listed: Container[str]
-) -> dict[tuple[Kind, str], Latest]:
+) -> dict[tuple[KindName, str], Latest]:
     """`receipts` are one round's, and its region's standing ones. `listed` has the commitments that count."""
     steps = []
     for receipt in receipts:
@@ -42,7 +42,7 @@ def latest_entries(
                 # Requests that are stored together share a time. With no sequence, either may be the later.
                 order = (is_own, accepted_at, receipt.sequence or 0, counts, committed is None)
                 steps.append((order, id_, committed, receipt))
-    latest: dict[tuple[Kind, str], Latest] = {}
+    latest: dict[tuple[KindName, str], Latest] = {}
     for _, id_, committed, receipt in sorted(steps, key=lambda step: step[0]):
         before = latest.get((receipt.kind, id_))
         replaced = before.replaced if before else []

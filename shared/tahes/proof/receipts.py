@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from tahes.proof.commitments import Kind, Scope, commitment, commitments_digest, entry_text
+from tahes.proof.commitments import Scope, commitment, commitments_digest, entry_text
+from tahes.proof.kinds import KindName
 from tahes.proof.signatures import Signer, is_signed
 from tahes.proof.terms import Terms
 
@@ -21,7 +22,7 @@ class Receipt(BaseModel):
 
     model_config = ConfigDict(frozen=True, defer_build=True)
 
-    kind: Kind
+    kind: KindName
     round: str | None = Field(description="Null for a standing entry.")
     region: str
     participant: str

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from tahes.proof.commitments import Kind, Scope
-from tahes.proof.kinds import KINDS
+from tahes.proof.commitments import Scope
+from tahes.proof.kinds import KINDS, KindName
 from tahes.proof.receipts import Receipt
 from tahes_api.client._address import path_of
 from tahes_api.client._amounts import Amount, Entered, amount_text, bids_text, next_sequence
@@ -50,7 +50,7 @@ class EntryCalls(ProofCalls):
             raise
 
     def _check(
-        self, receipt: Receipt, body: dict[str, Any], scope: Scope, kind: Kind, entered: Entered
+        self, receipt: Receipt, body: dict[str, Any], scope: Scope, kind: KindName, entered: Entered
     ) -> None:
         self.check_signature(receipt)
         if (receipt.kind, receipt.sequence) != (kind, body["sequence"]) or not commits_to(
@@ -172,13 +172,13 @@ class Desk:
         start = "/v1/rounds/{}/" if self._scope.name == "round" else "/v1/regions/{}/standing-"
         return path_of(start, self._scope.id)
 
-    def _path(self, kind: Kind, id_: str | None = None) -> str:
+    def _path(self, kind: KindName, id_: str | None = None) -> str:
         return f"{self._start()}{kind}s" + ("" if id_ is None else path_of("/{}", id_))
 
     def _enter(
         self,
         method: str,
-        kind: Kind,
+        kind: KindName,
         id_: str | None,
         body: dict[str, Any],
         entered: Entered,

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from tahes.limits import MAX_CHANNELS
 from tahes.market.fields import Document, Id
 from tahes.market.money import Amount, AmountsById
-from tahes.proof.commitments import Kind
+from tahes.proof.kinds import KindName
 from tahes.proof.receipts import Receipt
 from tahes_api.models.base import Reply, few_enough
 from tahes_api.models.packages import PackageOffer
@@ -103,13 +103,13 @@ class PackagesEntry(Entry):
 
 class OpenEntry(Entry):
     round: str
-    kind: Kind
+    kind: KindName
 
 
 class LeftOut(Reply):
     """A site or a channel that takes no part, though its owner did not withdraw it."""
 
-    kind: Kind
+    kind: KindName
     id: str
     participant: str
     cause: str

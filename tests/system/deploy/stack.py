@@ -62,7 +62,7 @@ class Container:
             variables_in(self._deploy / self._service["env_file"]) if "env_file" in self._service else {}
         )
         settings |= self._service["environment"] | dict(changes)
-        return host_environment() | {name: self._rewritten(value) for name, value in settings.items()}
+        return host_environment() | {name: self._rewritten(one or "") for name, one in settings.items()}
 
     def _launch(self, command, changes=(), **streams):
         return subprocess.Popen(

@@ -6,8 +6,8 @@ from collections.abc import Collection, Mapping
 from itertools import product
 from typing import NamedTuple
 
-from tahes.proof.commitments import Kind, Scope
-from tahes.proof.kinds import KINDS
+from tahes.proof.commitments import Scope
+from tahes.proof.kinds import KINDS, KindName
 from tahes.proof.kinds.packages import Outline
 from tahes_api.models.entries import Entry
 from tahes_platform.store.access.participants import Participants
@@ -32,7 +32,7 @@ _NOTHING = "-"
 _SHARING = {0: 256, 10: 16, 200: 1}
 
 # A kind, an id, a commitment and a ciphertext. A withdrawal has neither of the last two.
-SealedEntry = tuple[Kind, str, str | None, bytes]
+SealedEntry = tuple[KindName, str, str | None, bytes]
 
 
 class MaxBidCheck(NamedTuple):
@@ -72,7 +72,7 @@ class Counted(NamedTuple):
 class AtClose(NamedTuple):
     """The entries in force are sorted by id."""
 
-    by_kind: dict[Kind, dict[str, Counted]]
+    by_kind: dict[KindName, dict[str, Counted]]
     # The cause, by commitment, of each entry that the services withdrew and the round therefore lacks.
     removed: dict[str, str]
 
@@ -191,7 +191,7 @@ class Entries:
         answers: list[tuple[bytes, bytes]] = (await self._database.commit(script("write_entries", *raw)))[0]
         return answers
 
-    async def find(self, scope: Scope, kind: Kind, ids: Collection[str]) -> list[Entry]:
+    async def find(self, scope: Scope, kind: KindName, ids: Collection[str]) -> list[Entry]:
         """The entries in force among these ids."""
         found: dict[str, Entry | None] = {}
         await finish_chores(self._database, ":".join(scope))
@@ -212,7 +212,9 @@ class Entries:
                 ]
         return in_force
 
-    async def removals(self, scope: Scope, kind: Kind, ids: Collection[str] | None = None) -> dict[str, str]:
+    async def removals(
+        self, scope: Scope, kind: KindName, ids: Collection[str] | None = None
+    ) -> dict[str, str]:
         """By id, why the services withdrew an entry that nothing has replaced. None looks at every id."""
         if ids is None:
             standing, own = await self._marks(scope, kind)
@@ -224,18 +226,18 @@ class Entries:
                 marks |= {id_: mark for id_, mark in zip(piece, found, strict=True) if mark}
         return {id_: _removal(mark)[0] for id_, mark in marks.items() if b":" in mark}
 
-    async def counted(self, scope: Scope, kind: Kind) -> dict[str, Counted]:
+    async def counted(self, scope: Scope, kind: KindName) -> dict[str, Counted]:
         """Every entry in force, sorted by id."""
         return await asyncio.to_thread(_in_force, *await self._marks(scope, kind))
 
-    async def _marks(self, scope: Scope, kind: Kind) -> tuple[dict[str, bytes], dict[str, bytes]]:
+    async def _marks(self, scope: Scope, kind: KindName) -> tuple[dict[str, bytes], dict[str, bytes]]:
         """The standing ones, and the round's own."""
         with confirmed_reads():
             await finish_chores(self._database, ":".join(scope))
         standing, *own = [await read_hash(self._database, f"{key}:marks") for key, _ in _layers(scope, kind)]
         return standing, own[0] if own else {}
 
-    async def take_out(self, round_id: str, kind: Kind, id_: str) -> None:
+    async def take_out(self, round_id: str, kind: KindName, id_: str) -> None:
         """Withdraw a site's bids or a channel's ask from an open round, and accept no more for it."""
         call = script("take_out", id=round_id, kind=kind, table=f"{KINDS[kind].subject}s", subject=id_)
         match (await self._database.commit(call))[0] if is_round_id(round_id) else b"missing":
@@ -275,7 +277,7 @@ class Entries:
             stored |= {buyer: one for buyer, one in zip(buyers, found, strict=True) if one}
         return {buyer: Outline.of(one).widths for buyer, one in stored.items()}
 
-    async def sealed(self, round_id: str, kind: Kind) -> dict[str, bytes]:
+    async def sealed(self, round_id: str, kind: KindName) -> dict[str, bytes]:
         """A round's ciphertexts. Those of standing entries that were withdrawn from it are among them."""
         layers = _layers(Scope("round", round_id), kind)
         with confirmed_reads():
@@ -288,7 +290,7 @@ def _padded(sequence: int | None) -> str:
     return _NOTHING if sequence is None else f"{sequence:019d}"
 
 
-def _layers(scope: Scope, kind: Kind) -> list[tuple[str, bool]]:
+def _layers(scope: Scope, kind: KindName) -> list[tuple[str, bool]]:
     """Where entries lie, and whether they are standing ones. A later layer hides an earlier one."""
     if scope.name == "region":
         return [(names.region(scope.id, kind), True)]

@@ -27,7 +27,9 @@ _TRIES_OF_A_LARGE_WRITE = 4
 
 # By the part of the round that each becomes: a string or a hash.
 Outputs = Mapping[str, bytes | Mapping[str, bytes]]
-Verdict = Literal["ok", "stale", "unstaged", "behind"]
+# How Redis took a worker's report: it counted; the round has moved on; the staged output has expired; or
+# the ledger has changed since the worker read it.
+StageReply = Literal["ok", "stale", "unstaged", "behind"]
 
 
 class OutputRefusedError(Exception):
@@ -82,24 +84,24 @@ class Work:
         (found,) = await self._database.read(("HMGET", names.round_(claim.round.public.id), "state", "run"))
         return bool(found == [_STATE_BEFORE[claim.stage].encode(), b"%d" % claim.round.run])
 
-    async def keep_alive(self, claim: Claim) -> Verdict:
+    async def keep_alive(self, claim: Claim) -> StageReply:
         return await self._report(claim, "alive")
 
     async def spare_claims(self, seconds: float) -> None:
         """Let no claim lapse for this long."""
         await self._database.read(script("spare_claims", micros=seconds * 1e6))
 
-    async def wait(self, claim: Claim, reason: str, seconds: float, blocker: str | None = None) -> Verdict:
+    async def wait(self, claim: Claim, reason: str, seconds: float, blocker: str | None = None) -> StageReply:
         """Give the stage back, to be tried again after `seconds`, or when `blocker` finishes."""
         return await self._report(claim, "waiting", reason=reason, wait_micros=seconds * 1e6, blocker=blocker)
 
-    async def start_again(self, claim: Claim) -> Verdict:
+    async def start_again(self, claim: Claim) -> StageReply:
         return await self._report(claim, "outdated")
 
-    async def fail(self, claim: Claim, reason: str) -> Verdict:
+    async def fail(self, claim: Claim, reason: str) -> StageReply:
         return await self._report(claim, "failed", reason=reason)
 
-    async def finish(self, claim: Claim, outputs: Outputs) -> Verdict:
+    async def finish(self, claim: Claim, outputs: Outputs) -> StageReply:
         """End grouping or matching."""
         call = self._call(
             "report_stage",
@@ -108,7 +110,7 @@ class Work:
             outputs=_sizes(outputs),
             next_state=_STATE_AFTER[claim.stage],
         )
-        verdict: Verdict = (await self._write(claim, outputs, call))[-1].decode()
+        verdict: StageReply = (await self._write(claim, outputs, call))[-1].decode()
         return verdict
 
     async def stage(self, claim: Claim, outputs: Outputs) -> None:
@@ -121,7 +123,7 @@ class Work:
         outputs: Outputs,
         ledger_version: int,
         **counts: int,
-    ) -> Verdict:
+    ) -> StageReply:
         """End clearing. "behind" means that the ledger has changed since `ledger_version`."""
         details = {"outputs": _sizes(outputs), "ledger_version": ledger_version}
         verdict = await self._run(self._call("publish_outcome", claim, **details, **counts))
@@ -156,7 +158,7 @@ class Work:
             "or cancel it, and split the region."
         )
 
-    async def _report(self, claim: Claim, report: str, **details: Any) -> Verdict:
+    async def _report(self, claim: Claim, report: str, **details: Any) -> StageReply:
         return await self._run(self._call("report_stage", claim, report=report, **details))
 
     def _call(self, name: str, claim: Claim, **details: Any) -> Command:
@@ -170,8 +172,8 @@ class Work:
             **details,
         )
 
-    async def _run(self, command: Command) -> Verdict:
-        verdict: Verdict = (await self._database.commit(command))[0].decode()
+    async def _run(self, command: Command) -> StageReply:
+        verdict: StageReply = (await self._database.commit(command))[0].decode()
         return verdict
 
 
