@@ -80,7 +80,8 @@ class Acceptor:
         owned = {kind: await self._venues.owned(venue, kind, call.participant) for kind in KINDS}
         offered: dict[KindName, Offered] = {kind: dict.fromkeys(ids) for kind, ids in owned.items() if ids}
         receipts = await self._enter(call, scope, offered, sequence, is_batch=True, is_all=True)
-        return json_response(orjson.dumps({"receipts": receipts}))
+        apart = {"packages_receipt": receipts.pop()} if "packages" in offered else {}
+        return json_response(orjson.dumps({"receipts": receipts, **apart}))
 
     async def try_out(
         self, call: ParticipantCall, scope: Scope, kind: KindName, offered: Offered, sequence: int | None

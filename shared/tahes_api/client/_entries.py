@@ -147,7 +147,8 @@ class Desk:
     def withdraw_all(self, *, sequence: int | None = None) -> list[Receipt]:
         """Withdraw every entry of yours here, all or none. Each kind gets its own receipt."""
         client, numbered = self._client, {"sequence": next_sequence() if sequence is None else sequence}
-        receipts = client._send_entries(Withdrawals, "DELETE", self._start() + "entries", numbered).receipts
+        reply = client._send_entries(Withdrawals, "DELETE", self._start() + "entries", numbered)
+        receipts = [*reply.receipts, *filter(None, [reply.packages_receipt])]
         for receipt in receipts:
             client._check(receipt, numbered, self._scope, receipt.kind, dict.fromkeys(receipt.commitments))
         return receipts

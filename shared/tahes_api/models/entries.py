@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from tahes.limits import MAX_CHANNELS
-from tahes.market.fields import Document, Id
+from tahes.market.fields import UNWRITTEN_IF_NONE, Document, Id
 from tahes.market.money import Amount, AmountsById
 from tahes.proof.kinds import KindName
 from tahes.proof.receipts import Receipt
@@ -123,7 +123,11 @@ class Trial(Reply):
 
 
 class Withdrawals(Reply):
-    receipts: list[Receipt] = Field(description="One for each kind of entry that you could have here.")
+    receipts: list[Receipt] = Field(description="One for your sites and one for your channels, if any.")
+    # Apart, because released clients would refuse a list that holds a kind which they do not know.
+    packages_receipt: Annotated[Receipt | None, UNWRITTEN_IF_NONE] = Field(
+        None, description="For your packages, where the auction takes them."
+    )
 
 
 class Turnout(Reply):

@@ -16,6 +16,7 @@ from tests.support.api import ok
 from tests.system.large.test_pieces import watch_writes
 from tests.system.money.accounts import refusal
 from tests.system.money.test_limits import OVER_CREDIT, bid, exposure, limit, live, stand, towns
+from tests.system.orders.shop import Shop, market
 from tests.tahes_worker.ledger.markets import east, every_item, term
 
 ROWS_PER_STEP = 3
@@ -180,7 +181,7 @@ def test_a_suspension_that_was_cut_short_still_counts_from_its_start(api, by_han
     assert len(listed["commitments"]) == (then == "resume and bid")
 
 
-@pytest.mark.parametrize("then", ["bid", "open elsewhere"])
+@pytest.mark.parametrize("then", ["bid", "open elsewhere", "order"])
 def test_no_credit_is_given_before_a_first_limit_has_counted_the_earlier_bids(api, by_hand, region, then):
     other = api.region(towns())
     ok(limit(api, max_bid="1"))
@@ -191,6 +192,8 @@ def test_no_credit_is_given_before_a_first_limit_has_counted_the_earlier_bids(ap
     crash_half_way(by_hand, limiting)
     if then == "bid":
         assert refusal(bid(api, round_id, "s10", amount="1")) == OVER_CREDIT
+    elif then == "order":
+        assert refusal(Shop(api, market(prices=["0.01"])).order(mhz=10)) == OVER_CREDIT
     else:
         assert live(api, api.open(other, **term())) == []
     assert exposure(api) == "10.00"

@@ -241,3 +241,11 @@ def test_a_preview_shows_the_blocks_that_earlier_leases_and_the_area_limit_leave
     assert refusal(
         api.participant("port").post(f"/v1/rounds/{round_id}/package-previews", json={"packages": plans})
     ) == (422, "invalid")
+
+
+def test_withdrawing_everything_gives_a_reply_that_a_released_client_can_read(api, region):
+    round_id = api.open(region)
+    reply = ok(api.participant("isp").delete(f"/v1/rounds/{round_id}/entries"))
+    assert [receipt["kind"] for receipt in reply["receipts"]] == ["bid"]
+    with Client(api.url, api.keys["isp"]) as client:
+        assert [receipt.kind for receipt in client.in_round(round_id).withdraw_all()] == ["bid", "packages"]

@@ -13,6 +13,7 @@ from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes_api.models.orders import Order, is_order_id
 from tahes_platform.store.access.participants import Participants
 from tahes_platform.store.base import names
+from tahes_platform.store.base.chores import finish_chores
 from tahes_platform.store.base.database import Database, fields_of
 from tahes_platform.store.base.errors import ConflictError, NotFoundError, SuspendedError
 from tahes_platform.store.base.paging import Slice, Window, newest_ids
@@ -82,6 +83,7 @@ class Orders:
     async def store(self, filling: Filling, opened_rounds: int, request_id: str, digest: str) -> bytes | None:
         """The signed order: this one, or the request's first. None if it must be judged again."""
         order, token = filling.order, secrets.token_hex(8)
+        await finish_chores(self._database, f"participant:{order.buyer}")
         call = script(
             "fill_order",
             claim=token,

@@ -4,6 +4,7 @@
 --include holding
 --include trade_terms
 --include events
+--include chores
 local region, requests = key('region', args.region), key('region', args.region, 'order-requests')
 local settings = cjson.decode(call('HGET', region, 'settings'))
 
@@ -15,6 +16,8 @@ end
 local function refusal()
   if call('HEXISTS', requests, args.request) == 1 then return 'repeated' end
   if not may_trade(args.buyer) then return 'suspended' end
+  -- Its exposure is still being counted.
+  if is_held('participant:' .. args.buyer) then return 'changed' end
   local version, retired_at = unpack(call('HMGET', region, 'version', 'retired_at'))
   if retired_at or tonumber(version) ~= args.region_version
       or tonumber(call('GET', key('ledger', 'version')) or 0) ~= args.ledger_version

@@ -72,8 +72,8 @@ export class Venue {
 
   async withdrawAll() {
     try {
-      const { receipts } = await send("DELETE", `${this.entryUrl}entries`, null, { isBulk: true });
-      for (const receipt of receipts) await takeReceipt(receipt, this);
+      const reply = await send("DELETE", `${this.entryUrl}entries`, null, { isBulk: true });
+      for (const receipt of reply.receipts.concat(reply.packages_receipt ?? [])) await takeReceipt(receipt, this);
     } catch (error) {
       if (error.status === 0 || error.status >= 500) error.message += " They may or may not be withdrawn: withdraw them again.";
       throw error;
