@@ -47,6 +47,7 @@ def test_a_stranger_finds_what_is_available_and_what_it_costs(visit, deployment,
     tab.sees("4 channels from 3550 to 3590 MHz in 2 areas")
     check(tab, f"{lat}, 9.5")
     tab.sees("All 4 channels are available here")
+    expect(page.get_by_role("button", name="All 4 channels")).to_be_visible(visible=bool(device))
     expect(rows(tab, "Available").last).to_contain_text("22.75 USD, at 3.25 a day")
     tab.sees("before a fee of 2.5%")
     expect(page.get_by_role("link", name="Lease now").first).to_have_attribute("href", f"/#/lease/{region}")

@@ -4,7 +4,7 @@ import { now } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
 import { amount } from "../base/money.js";
 import { count, distance } from "../base/words.js";
-import { badge, button, muted } from "../ui/parts.js";
+import { badge, button, icon, muted } from "../ui/parts.js";
 import { bandOf, dayIn, dayInWords, lastDayIn, money, termInWords } from "./words.js";
 
 const MOST_LISTED = 8;
@@ -21,9 +21,7 @@ const STATES = {
 /** `startOn(day)` and `setWidth(mhz)` ask again, for what would work. */
 export function answer(region, found, { startOn, setWidth }) {
   const { channels, blocks } = found;
-  if (!channels.length) {
-    return [h("h2", null, "No channel covers this place"), muted("Choose a place inside one of the outlined areas.")];
-  }
+  if (!channels.length) return [h("h2", null, headline(found)), muted("Choose a place inside one of the outlined areas.")];
   const area = channels.find((channel) => channel.area)?.area;
   const closed = channels.filter((channel) => channel.state !== "free");
   return [
@@ -37,7 +35,8 @@ export function answer(region, found, { startOn, setWidth }) {
   ];
 }
 
-function headline({ channels, blocks, bandwidth_mhz: width }) {
+export function headline({ channels, blocks, bandwidth_mhz: width }) {
+  if (!channels.length) return "No channel covers this place";
   if (channels.every((channel) => channel.state === "unknown")) return "Only the operator can say what is available here";
   if (width) return blocks.length ? `${width} MHz in one piece is available here` : `No ${width} MHz block is available here`;
   if (!blocks.length) return "Nothing is available here on these days";
@@ -102,7 +101,9 @@ function leasingNote(region, found) {
 function closedRow(region, channel) {
   const [tone, words] = STATES[channel.state];
   const until = channel.leased_until && h("small", null, `Until the end of ${dayInWords(lastDayIn(region, channel.leased_until))}`);
-  return h("li", { class: "closed" }, h("div", null, named(bandOf(channel)), until), badge(tone, words));
+  // The usual icon of this tone is a spinner, which would look like loading.
+  const state = tone === "busy" ? h("span", { class: "badge busy" }, icon("open"), words) : badge(tone, words);
+  return h("li", { class: "closed" }, h("div", null, named(bandOf(channel)), until), state);
 }
 
 function smallPrint({ timezone }, { transmitter }) {
@@ -111,8 +112,8 @@ function smallPrint({ timezone }, { transmitter }) {
   return h(
     "small",
     { class: "muted" },
-    `This is for one outdoor transmitter of ${transmitter.eirp_dbm} dBm (${watts} W)${range}. `,
-    `Leases are judged in squares of about 1 km, and by whole days in ${timezone.replaceAll("_", " ")} time. `,
+    `This is for one outdoor transmitter of ${transmitter.eirp_dbm} dBm (${watts}\u00a0W)${range}. `,
+    `Leases are judged in squares of about 1\u00a0km, and by whole days in ${timezone.replaceAll("_", " ")} time. `,
     "Once you have joined, you get an exact answer for your own sites.",
   );
 }

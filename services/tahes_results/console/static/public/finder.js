@@ -5,7 +5,7 @@ import { fill, h, named } from "../base/dom.js";
 import { SiteMap } from "../map/site-map.js";
 import { choice, field } from "../ui/fields.js";
 import { button, loading, muted, problem } from "../ui/parts.js";
-import { answer } from "./answer.js";
+import { answer, headline } from "./answer.js";
 import { ask } from "./asking.js";
 import { coordinatesIn, inWords, ownPlace, placesAt } from "./places.js";
 import { AreaScene } from "./scene.js";
@@ -25,6 +25,8 @@ export function finder(region, outlines) {
   const where = placeField(region, scene, moveTo);
   const { first, last, width } = termFields(region, kept);
   const result = h("div", { class: "answer", "aria-live": "polite" });
+  // On a phone the answer is below the fold, so its first line also shows on the map.
+  const caption = button("", () => result.scrollIntoView({ block: "start" }), "map-caption primary", { hidden: true });
   let [place, latest, timer] = [null, 0, 0];
 
   function moveTo(found) {
@@ -37,6 +39,7 @@ export function finder(region, outlines) {
   function update() {
     const turn = ++latest;
     clearTimeout(timer);
+    caption.hidden = true;
     result.ariaBusy = "false";
     if (!place) return fill(result, h("p", { class: "prompt" }, "Choose your place on the map, or type it above."));
     const wrong = termProblem(first, last);
@@ -56,6 +59,7 @@ export function finder(region, outlines) {
     if (found instanceof Error) return fill(result, problem(found, button("Try again", update)));
     map.choose({ ...place, square: found.square });
     fill(result, answer(region, found, { startOn, setWidth }));
+    fill(caption, `${headline(found)} ↓`).hidden = false;
   }
 
   function setTerm(firstDay, lastDay) {
@@ -85,7 +89,7 @@ export function finder(region, outlines) {
     outlines.extent.length > 0 && [h("span", { class: "extent-key" }), "Roughly where the market is"],
     outlines.zones.length > 0 && [h("span", { class: "zone-key" }), "Protected zone"],
   ];
-  map.element.append(h("p", { class: "map-key" }, key));
+  map.element.append(h("p", { class: "map-key" }, key), caption);
   const element = h("section", { class: "card finder", "aria-label": "What is available" }, where.element, map.element, term, result);
   const start = keptPlace(kept);
   if (start) moveTo(start);

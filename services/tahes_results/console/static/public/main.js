@@ -65,5 +65,7 @@ async function show() {
   }
 }
 
+// A link to another answer differs only after the "#", so the browser would not load it.
+addEventListener("hashchange", () => location.reload());
 document.body.append(topBar(), main);
 show();

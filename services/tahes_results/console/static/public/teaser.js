@@ -6,9 +6,13 @@ import { ask } from "./asking.js";
 export function publicTeaser() {
   const element = h("p", { class: "teaser" });
   const link = h("a", { class: "button primary", href: "/public" }, "See what spectrum is available");
-  ask("/v1/public/regions?limit=1").then(
-    ({ items }) => items.length && fill(element, h("span", null, h("strong", null, "New here?"), " You need no account to look."), link),
-    () => null,
-  );
+  const show = async ({ items }) => {
+    if (!items.length) return;
+    fill(element, h("span", null, h("strong", null, "New here?"), " You need no account to look."), link);
+    const door = await ask("/v1/public/front-door");
+    if (door.takes_applications) element.append(h("a", { class: "button", href: "#/apply" }, "Apply to join"));
+  };
+  // Signing in works without it.
+  ask("/v1/public/regions?limit=1").then(show).catch(() => null);
   return element;
 }

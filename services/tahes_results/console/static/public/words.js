@@ -11,7 +11,7 @@ export function titleOf(id) {
 
 /** Of a channel or a block. One with no frequency goes by its name. */
 export function bandOf({ low_mhz: low, high_mhz: high, id = "", channels = [id] }) {
-  if (low == null) return channels.join(", ");
+  if (low == null) return `Channel ${channels.join(", ")}`;
   return low === high ? `${low} MHz` : `${low}–${high} MHz`;
 }
 
