@@ -13,6 +13,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import psutil
+
 from bench import intake
 from bench.report import Row
 from bench.wrk import Load, Request, drive
@@ -39,17 +41,19 @@ def run() -> Iterator[Row]:
         for service in "worker", "scheduler", "notifier":
             deployment.kill(service)
         paths = _lookups(market, region)
-        times, leased = [], 0
+        times, leased, server = [], 0, psutil.Process(deployment.processes["http"].pid)
+        cpu_s = -sum(server.cpu_times()[:2])
         for path in paths:
             started = time.perf_counter()
             found = ok(api.anyone.get(path))
             times.append(time.perf_counter() - started)
             leased += any(channel["state"] == "leased" for channel in found["channels"])
+        cpu_s += sum(server.cpu_times()[:2])
         slow_s = statistics.quantiles(times[1:], n=20)[-1]
         yield Row(
             f"A public lookup beside one of {SITES:,} sites, which hold {held:,} leases",
             f"{statistics.median(times) * 1e3:.0f} ms, median; {slow_s * 1e3:.0f} ms at the 95th percentile. "
-            f"The first took {times[0] * 1e3:,.0f} ms",
+            f"The first took {times[0] * 1e3:,.0f} ms. {cpu_s / len(paths) * 1e3:.0f} ms of CPU each",
             f"{leased} of {len(paths)} met a lease",
             "100 ms",
             slow_s < 0.1 and leased > 0,

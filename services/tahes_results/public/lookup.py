@@ -17,7 +17,7 @@ import numpy as np
 
 from tahes.auction.registry import get_mechanism
 from tahes.errors import InputError, Problem
-from tahes.geo.sphere import points_in_space
+from tahes.geo.sphere import Floats, points_in_space
 from tahes.market.geography import HeldLease, SiteFacts
 from tahes.radio.bands import BandTable, band_of
 from tahes.radio.layout.availability import availability_of
@@ -120,6 +120,13 @@ def _covering(region: RegionSummary, offer: Offer, question: Question) -> dict[s
     return covering
 
 
+class _GridVicinity(Vicinity):
+    """Moving both ends onto the grid can bring a lease two diagonals nearer."""
+
+    def _reach_m(self, range_m: Floats) -> Floats:
+        return np.fmax(range_m + 2 * DIAGONAL_M, self.footprint.range_m)
+
+
 def _vicinity(
     region: RegionSummary, offer: Offer, question: Question, covering: dict[str, _Covering]
 ) -> Vicinity:
@@ -133,12 +140,12 @@ def _vicinity(
         channels=list(wanted),
         bands_hz=[band for band in bands if band],
         box=(point, point),
-        # The search goes to twice the larger of this and a lease's range, which is at least their sum.
+        # Other rounds are looked for out to twice the larger of this and their range: at least the sum.
         range_m=max(wanted.values(), default=0) + 2 * DIAGONAL_M,
         range_factor=2,
         has_graphs=False,
     )
-    return Vicinity(footprint, {"": {"lat": question.lat, "lon": question.lon}})
+    return _GridVicinity(footprint, {"": {"lat": question.lat, "lon": question.lon}})
 
 
 def _answer(

@@ -19,9 +19,15 @@ class Vicinity:
         """Each point has a range of its own or NaN. A point that is NaN is in range of nothing."""
         if (box := self.footprint.box) is None:
             return np.zeros(0, dtype=np.intp)
-        reach_m = np.fmax(range_m, self.footprint.range_m) * self.footprint.range_factor + ROUNDING_M
-        rows = np.flatnonzero(np.linalg.norm(points - np.clip(points, *box), axis=1) <= reach_m)
+        reach_m = self._reach_m(range_m) + ROUNDING_M
+        # One axis first, which rules out most of a large ledger at a fraction of the cost.
+        rows = np.flatnonzero((points[:, 0] + reach_m >= box[0][0]) & (points[:, 0] - reach_m <= box[1][0]))
+        near = points[rows]
+        rows = rows[np.linalg.norm(near - np.clip(near, *box), axis=1) <= reach_m[rows]]
         return rows[self._tree.query(points[rows])[0] <= reach_m[rows]] if len(rows) else rows
+
+    def _reach_m(self, range_m: Floats) -> Floats:
+        return np.fmax(range_m, self.footprint.range_m) * self.footprint.range_factor
 
     @cached_property
     def _tree(self) -> Any:

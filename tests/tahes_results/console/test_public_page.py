@@ -1,6 +1,7 @@
 """The public page, as a stranger meets it."""
 
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -66,6 +67,20 @@ def test_a_stranger_finds_what_is_available_and_what_it_costs(visit, deployment,
     surface.click(position={"x": size["width"] / 2 + 25, "y": size["height"] / 2})
     expect(page.locator(".answer header")).to_contain_text("East")
     assert all(url.startswith(deployment.url) for url in tab.requests)
+
+
+def test_lease_now_opens_the_consoles_form_with_the_same_days_and_width(visit, deployment):
+    region = public_region(deployment.api, two_counties())
+    tab = visit(f"/public/{region}#at=50,9.2&mhz=20", timezone_id="UTC")
+    first_day = tab.page.get_by_label("First day").input_value()
+    tab.page.get_by_role("link", name="Lease now: 3570").click()
+    tab.page.get_by_label("API key").fill(deployment.api.keys["secretbuyer"])
+    tab.page.keyboard.press("Enter")
+    expect(tab.page.get_by_label("Width (MHz)")).to_have_value("20")
+    expect(tab.page.get_by_label("From", exact=True)).to_have_value(re.compile(f"^{first_day}T00:"))
+    tab.go(f"regions/{region}")
+    tab.page.get_by_role("link", name="Public page").click()
+    tab.sees("4 channels from 3550 to 3590 MHz")
 
 
 def test_the_map_names_its_areas_and_an_operators_text_stays_text(new_tab, deployment):

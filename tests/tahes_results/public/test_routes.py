@@ -1,6 +1,7 @@
 """What a stranger can learn of a region, and what it cannot."""
 
 import json
+import subprocess
 from datetime import date
 from random import Random
 
@@ -11,6 +12,7 @@ from tahes.geo.sphere import chords_m, points_in_space
 from tahes_api.client import Client
 from tahes_results.public import grid
 from tests.support.api import ok, unique
+from tests.support.deployment import TAHES, clean_environment
 from tests.tahes.radio.markets import UMI, box, channel, circle, polygon, scattered, site
 from tests.tahes_worker.ledger.markets import end_lease
 
@@ -140,6 +142,15 @@ def test_a_term_is_whole_days_in_the_regions_zone(api, by_hand, zone, term, stat
 def test_a_lease_of_a_private_region_next_door_counts(api, by_hand):
     leased(by_hand, two_counties(), public=False)
     assert states(api, public_region(api, two_counties()))["W1"] == "leased"
+
+
+def test_the_lookup_command_needs_no_key(api, by_hand):
+    region, _ = leased(by_hand, two_counties())
+    arguments = "--lat", "50.03", "--lon", "9.51", "--from", "2100-01-12", "--bandwidth-mhz", "20"
+    command = [*TAHES, "lookup", region, "--url", str(api.anyone.base_url), *arguments]
+    said = subprocess.check_output(command, text=True, env=clean_environment())
+    assert "W2 + W3 (3570 to 3590 MHz, 5.50 USD a site)" in said
+    assert "W1 (leased until 2100-01-21 00:00 UTC)" in said
 
 
 def test_it_says_why_a_channel_is_not_free(api):

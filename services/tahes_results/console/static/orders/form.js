@@ -13,6 +13,7 @@ import { numberField, row, timeField, valuesOf } from "../ui/fields.js";
 import { actions, button, card, facts, notice, problem } from "../ui/parts.js";
 
 const DAY_MS = 86_400_000;
+const LEAD_MS = 600_000;
 
 export function block({ low_mhz: low, high_mhz: high }) {
   return `${low}–${high} MHz`;
@@ -41,10 +42,14 @@ export function orderForm(region, posted, sites) {
   });
   const tomorrow = new Date(now() + DAY_MS).setHours(0, 0, 0, 0);
   const narrowest = Math.min(...posted.map((channel) => channel.bandwidth_mhz));
+  // What the buyer chose on the public page, if it came from there and those days are not over.
+  const chosenThere = recall(`lease ${region.id}`);
+  const wished = Date.parse(chosenThere?.ends_at) > now() + LEAD_MS && chosenThere;
+  const [from, until] = wished ? [Math.max(Date.parse(wished.starts_at), now() + LEAD_MS), Date.parse(wished.ends_at)] : [tomorrow, tomorrow + DAY_MS];
   const fields = {
-    bandwidth_mhz: numberField("Width (MHz)", narrowest, { required: true, min: 0 }, "In one piece, at every site."),
-    starts_at: timeField("From", tomorrow, { required: true }, `In ${timeZone()} time.`),
-    ends_at: timeField("Until", tomorrow + DAY_MS, { required: true }, `Within ${count(region.order_horizon_days, "day")} from now.`),
+    bandwidth_mhz: numberField("Width (MHz)", wished ? wished.bandwidth_mhz : narrowest, { required: true, min: 0 }, "In one piece, at every site."),
+    starts_at: timeField("From", from, { required: true }, `In ${timeZone()} time.`),
+    ends_at: timeField("Until", until, { required: true }, `Within ${count(region.order_horizon_days, "day")} from now.`),
   };
   const answer = h("div", { class: "stack", "aria-live": "polite" });
   let asked = 0;

@@ -3,6 +3,7 @@ import { path } from "../base/api.js";
 import { now } from "../base/clock.js";
 import { h, named } from "../base/dom.js";
 import { amount } from "../base/money.js";
+import { keep } from "../base/session.js";
 import { count, distance } from "../base/words.js";
 import { badge, button, icon, muted } from "../ui/parts.js";
 import { bandOf, dayIn, dayInWords, lastDayIn, money, termInWords } from "./words.js";
@@ -83,8 +84,11 @@ function blockRow(region, found, block) {
   const band = h("strong", null, named(bandOf(block)));
   if (block.price == null) return h("li", null, h("div", null, band, h("small", null, "Sold by auction")), badge("good", "Available"));
   const prices = `${money(block.price, found)}${block.price === block.posted_price ? "" : `, at ${amount(block.posted_price)} a day`}`;
-  const link = { class: "button primary small", href: path`/#/lease/${region.id}`, "aria-label": `Lease now: ${bandOf(block)}` };
-  return h("li", null, h("div", null, band, h("small", null, prices)), isWithinHorizon(region, found) ? h("a", link, "Lease now") : badge("good", "Available"));
+  // The console's form starts from the same days and width, in this tab.
+  const wish = { bandwidth_mhz: Number((block.high_mhz - block.low_mhz).toFixed(6)), starts_at: found.starts_at, ends_at: found.ends_at };
+  const onclick = () => keep(`lease ${region.id}`, wish);
+  const link = { onclick, class: "button primary small", href: path`/#/lease/${region.id}`, "aria-label": `Lease now: ${bandOf(block)}` };
+  return h("li", null, h("div", null, band, h("small", null, prices)), isWithinHorizon(region, found) && wish.bandwidth_mhz ? h("a", link, "Lease now") : badge("good", "Available"));
 }
 
 function leasingNote(region, found) {
