@@ -30,6 +30,7 @@ from tahes.radio.sites import SiteTable, numbered_edges
 _SITE_BITS = 24
 _SITE_MASK = 2**_SITE_BITS - 1
 _STEPS_OF_A_PAIR, _STEPS_OF_COUNTING_A_SITE = 40, 2_000
+_TOO_MANY_SUMMED = "sum_networks adds too many, so split the market or turn that off"
 
 
 def conflict_graphs(
@@ -89,15 +90,16 @@ def with_summed_networks(
         users, added = np.flatnonzero(available[channel_id]), list[Indices]()
         for one, other in sums.rivals(channel_id, users):
             added += one << _SITE_BITS | other, other << _SITE_BITS | one
+            # A pair in which each drowns the other counts twice until the end, as it does in memory.
             if (room := room - 2 * len(one)) < 0:
-                _refuse(channel_id)
+                _refuse(channel_id, _TOO_MANY_SUMMED)
         if any(map(len, added)):
             site, rival = rivals_among(graphs[channel_id], available[channel_id])
             keys = np.concatenate([site << _SITE_BITS | rival, *added])
             widened[channel_id] = _from_keys(keys, len(available[channel_id]))
             room += sum(map(len, added)) - len(widened[channel_id].rivals)
             if room < 0:
-                _refuse(channel_id)
+                _refuse(channel_id, _TOO_MANY_SUMMED)
     return widened
 
 
@@ -110,10 +112,12 @@ def rivals_among(graph: ConflictGraph, is_chosen: NDArray[np.bool_]) -> tuple[In
     return site[is_chosen[rival]], rival[is_chosen[rival]]
 
 
-def _refuse(channel_id: str) -> NoReturn:
+def _refuse(
+    channel_id: str, advice: str = "check the ranges and coordinates, or split the market"
+) -> NoReturn:
     cause = (
         f"a market can have at most {MAX_CONFLICT_PAIRS:,} pairs of conflicting sites, and this "
-        "channel takes it past that: check the ranges and coordinates, or split the market"
+        f"channel takes it past that: {advice}"
     )
     raise InputError(Problem(place_of(("channels", channel_id)), cause))
 

@@ -109,6 +109,12 @@ def test_the_check_refuses_a_network_that_adds_up_to_too_much(nearest_only, monk
         check_outcome(market(sites, [CHANNEL], propagation=SUMMING), outcome)
 
 
+def test_too_many_summed_rivals_are_refused_with_the_setting_to_blame(monkeypatch):
+    monkeypatch.setattr("tahes.radio.layout.conflicts.MAX_CONFLICT_PAIRS", 1)
+    with pytest.raises(tahes.InputError, match=r"channels\.c: .* sum_networks adds too many"):
+        tahes.clear(market([site("alone", 0, 0), *ring(4)], [CHANNEL], propagation=SUMMING))
+
+
 def held(one, month, **facts):
     fields = {name: one.get(name) for name in ("lat", "lon", "buyer", "network")}
     band = {"frequency_mhz": 3555, "bandwidth_mhz": 10, "range_m": 400}
