@@ -9,7 +9,9 @@ from tests.tahes_results.console.browsing import Tab, chromium
 def browser(request):
     if request.config.getoption("quick"):  # A skip from inside Playwright would leave its event loop running.
         pytest.skip("it starts a process")
-    with chromium(require("chromium", "chromium-browser", "google-chrome")) as started:
+    # The same engine without the browser's own pages, which cost a second of CPU for every tab.
+    program = require("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    with chromium(program) as started:
         yield started
 
 
