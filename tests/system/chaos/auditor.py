@@ -7,7 +7,7 @@ from datetime import datetime
 from decimal import Decimal
 
 import tahes
-from tests.system.chaos import account_auditor, invoice_auditor, mail_auditor, order_auditor
+from tests.system.chaos import account_auditor, invoice_auditor, mail_auditor, order_auditor, proposing
 from tests.system.chaos.history import OPERATOR
 from tests.system.chaos.order_auditor import counting_orders, with_orders
 
@@ -164,6 +164,7 @@ CHECKS = (
     every_webhook_is_delivered,
     every_round_finishes,
     services_behave,
+    proposing.a_proposal_counts_whole_once_approved_and_not_otherwise,
     *order_auditor.CHECKS,
     *account_auditor.CHECKS,
     *invoice_auditor.CHECKS,

@@ -100,6 +100,8 @@ class History:
     accounts_read: list = field(default_factory=list)
     # Invoices and the like, each time that one was read while the faults went on.
     invoices_read: list = field(default_factory=list)
+    # Proposals, each time that their participant or the operator was told of one.
+    proposals_told: list = field(default_factory=list)
     # Such as a 500, or a process that ended unasked.
     misbehaviour: list = field(default_factory=list)
 
@@ -109,5 +111,7 @@ class History:
     bundles: dict = field(default_factory=dict)
     accounts: dict = field(default_factory=dict)
     orders: list = field(default_factory=list)
+    proposals: list = field(default_factory=list)
+    proposed_sites: list = field(default_factory=list)
     ledger: list = field(default_factory=list)
     invoices: list = field(default_factory=list)

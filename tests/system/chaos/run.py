@@ -13,6 +13,7 @@ from tests.system.chaos.history import History
 from tests.system.chaos.mailing import FrontDoor, UnreliableServer
 from tests.system.chaos.operating import Operator
 from tests.system.chaos.ordering import Orderer
+from tests.system.chaos.proposing import Proposer
 from tests.system.chaos.receiver import Receiver
 from tests.system.chaos.regions import BUYERS, SELLERS, SUBSCRIBERS, draw_regions, set_up
 
@@ -39,15 +40,17 @@ class Run:
             Receiver(history, self.seed) as receiver,
             UnreliableServer(history, receiver, self.seed) as mail_server,
             closing(Callers(cluster, history)) as callers,
-            ThreadPoolExecutor(len(history.regions) + 4) as threads,
+            ThreadPoolExecutor(len(history.regions) + 5) as threads,
         ):
             self._cluster, self._threads, self._players = cluster, threads, []
             cluster.values |= mail_server.settings
             self._front_door = FrontDoor(callers, mail_server, history, self.seed)
+            self._proposer = Proposer(callers, history, self.seed)
             try:
                 self._wait_for(lambda: all(map(cluster.is_up, cluster.names())), "the services to start")
                 self._finish("setting up", set_up, callers, receiver, history)
                 self._finish("addresses to be confirmed", self._front_door.set_up)
+                self._finish("a region for proposals", self._proposer.set_up)
                 if not self.persists:
                     cluster.stop_persisting()
                 try:
@@ -66,6 +69,7 @@ class Run:
             self._threads.submit(Bookkeeper(callers, history, self.seed).work, operator.enough)
         )
         self._players.append(self._threads.submit(self._front_door.work, operator.enough))
+        self._players.append(self._threads.submit(self._proposer.work, operator.enough))
         orderer = Orderer(callers, history, operator, self.seed)
         self._players.append(self._threads.submit(orderer.work, operator.enough))
         try:
@@ -96,6 +100,7 @@ class Run:
             history.orders += self._finish(
                 "the orders", callers.read_list, "intake", f"/v1/regions/{region}/orders"
             )
+        self._finish("the proposals", self._proposer.read_the_end)
         history.ledger = self._finish("the ledger", callers.read_list, "results", "/v1/leases")
         history.invoices = self._finish("the invoices", callers.read_list, "results", "/v1/invoices")
         for who in (*BUYERS, *SELLERS):

@@ -5,7 +5,14 @@ import dataclasses
 
 import pytest
 
-from tests.system.chaos import account_auditor, auditor, invoice_auditor, mail_auditor, order_auditor
+from tests.system.chaos import (
+    account_auditor,
+    auditor,
+    invoice_auditor,
+    mail_auditor,
+    order_auditor,
+    proposing,
+)
 from tests.system.chaos.faults import ACTIONS, STAGES, TARGETS, Fault, plan
 from tests.system.chaos.run import Run
 
@@ -241,6 +248,15 @@ def jump_an_auction(history):
     order.update(starts_at=round_["lease_starts_at"], ends_at=round_["lease_ends_at"])
 
 
+def lose_a_proposal(history):
+    history.proposals.clear()
+    history.proposed_sites.clear()
+
+
+def lose_a_proposed_site(history):
+    history.proposed_sites.pop()
+
+
 SPOILERS = {
     mail_auditor.every_mail_arrives: [losing_mail("d your application"), losing_mail("has cleared")],
     mail_auditor.nothing_is_mailed_as_two_messages: [mail_a_notice_twice],
@@ -289,6 +305,10 @@ SPOILERS = {
     auditor.every_webhook_is_delivered: [drop_a_message],
     auditor.every_round_finishes: [leave_a_round_stuck, open_a_round_twice, fail_a_sound_round],
     auditor.services_behave: [answer_500],
+    proposing.a_proposal_counts_whole_once_approved_and_not_otherwise: [
+        lose_a_proposal,
+        lose_a_proposed_site,
+    ],
 }
 
 
