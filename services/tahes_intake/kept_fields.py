@@ -33,7 +33,8 @@ def with_kept_fields(
     absent: Collection[str] = (),
 ) -> ModelT:
     """Keeps the `absent` fields too. Validates anew, since a kept value may not suit the new ones."""
-    kept = left_out(model, given, stored) | {name: stored[name] for name in absent if name in stored}
+    kept = left_out(model, given, stored)
+    kept |= {name: stored[name] for name in absent if name in stored and stored[name] != getattr(given, name)}
     # A posted price is its seller's own offer, so it lapses when the channel changes hands.
     if isinstance(given, ChannelFacts) and "posted_price" in stored and given.seller != stored["seller"]:
         is_new = given.posted_price is not None and given.posted_price != Decimal(stored["posted_price"])

@@ -85,6 +85,7 @@ async def approve_proposal(
     call: OperatorCall, region: Slug, proposal: Id, body: Approval | None = None
 ) -> Proposal:
     """Make its changes, all or none. They count from the next round that opens."""
+    call.notes = {"participant": (await call.store.proposals.get(region, proposal)).participant}
     return await call.service.part(ProposalDesk).approve(
         region, proposal, body.expected_preview if body else None
     )
@@ -98,7 +99,7 @@ async def refuse_proposal(call: OperatorCall, region: Slug, proposal: Id, body: 
 async def _end(
     call: KeyCall, region: str, id_: str, state: ProposalState, reason: str | None = None
 ) -> Proposal:
-    await call.store.proposals.get(region, id_, call.caller)
+    call.notes = {"participant": (await call.store.proposals.get(region, id_, call.caller)).participant}
     await call.store.proposals.end(id_, state, reason)
     if (found := await call.store.proposals.get(region, id_)).state != state:
         raise decided(found)

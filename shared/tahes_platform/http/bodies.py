@@ -100,10 +100,10 @@ def _short(value: object) -> str | None:
             return value.isoformat()
         case float():
             return f"{value:.10g}"
-        case list() if len(value) <= _MOST_LOGGED and all(isinstance(one, str) for one in value):
+        case list() if 0 < len(value) <= _MOST_LOGGED and all(isinstance(one, str) for one in value):
             return ", ".join(value)
         case list() | dict():
-            return f"{len(value):,} given"
+            return f"{len(value):,}" if value else None
         case BaseModel():
             return "given"
     return str(value)[:_LONGEST_LOGGED]

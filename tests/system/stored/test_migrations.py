@@ -107,3 +107,13 @@ def test_a_site_that_changed_hands_in_format_1_is_still_its_old_buyers_in_an_ope
     migrated(by_hand)
     bids = ok(api.participant("north").get(f"/v1/rounds/{round_id}/bids"))["items"]
     assert [one["id"] for one in bids] == ["depot", "hill"]
+
+
+def test_a_region_that_an_earlier_release_retired_is_listed(by_hand):
+    api = by_hand.api
+    retired, _ = api.region(small_market()), api.region(small_market())
+    ok(api.operator.delete(f"/v1/regions/{retired}"))
+    by_hand.redis.delete("tahes:region-ids:retired")
+    by_hand.redis.set("tahes:format", 2)
+    migrated(by_hand)
+    assert [one["id"] for one in ok(api.operator.get("/v1/regions?retired=true"))["items"]] == [retired]

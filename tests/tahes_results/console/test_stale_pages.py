@@ -86,6 +86,12 @@ def test_an_upload_shows_what_it_changes_and_keeps_the_rest(api, url, signed_in)
     assert list(sites) == ["depot", "dock", "hill"]
     assert sites["depot"].items() >= (RICH | {"buyer": "south"}).items()
 
+    tab.press("Upload channels")
+    tab.upload(b"id,seller,range_m,licence\nc1,acme,500,WQ1\n")
+    tab.press("Read that column too")
+    expect(tab.rows("Changes")).to_have_text(["c1ChannelChangedLicence: none → WQ1"])
+    tab.press("Cancel")
+
     for radius_m, shown in ((500, "Within 500 m"), (900, "Within 900 m")):
         zone = {"name": "Radar", "radius_m": radius_m}
         point = {"type": "Point", "coordinates": [-74, 40]}
@@ -167,3 +173,16 @@ def test_the_log_and_a_revocation_say_whose_key_and_what_limit(api, signed_in):
         f"{owner}Name: Bob · Role: trader",
     ]
     expect(tab.rows("Log")).to_contain_text(told)
+
+
+def test_a_downloaded_report_names_its_region_round_and_term(api, new_tab, tmp_path):
+    term = {"lease_starts_at": "2150-01-01T00:00:00Z", "lease_ends_at": "2150-02-01T00:00:00Z"}
+    found = api.finished(api.play(small_market(), **term))
+    (path := tmp_path / "report.html").write_bytes(
+        api.operator.get(f"/v1/console/rounds/{found['id']}/report").content
+    )
+    tab = new_tab(timezone_id="Asia/Tokyo")
+    tab.page.goto(path.as_uri())
+    tab.sees(f"Outcome in {found['region']}")
+    tab.sees(f"Round {found['id']}")
+    tab.sees("Leases run from 1 Jan 2150, 09:00 to 1 Feb 2150, 09:00 · Times are in Asia/Tokyo")

@@ -6,6 +6,7 @@ If this fails on a message of yours, write it in plain words, or give its field 
 
 import ast
 import re
+from fnmatch import fnmatch
 
 import pytest
 from playwright.sync_api import expect
@@ -15,6 +16,7 @@ from tahes_results.app import create_app as results
 from tahes_results.console.assets import STATIC
 from tests.support.api import ok
 from tests.support.project import PROJECT
+from tests.system.security.callers import ALLOWED
 
 JARGON = re.compile(r"[a-z]_[a-z]|(?<!\w)--[a-z]|`|\{\"|TAHES_|/v1/|\bnull\b|\b(PUT|PATCH|POST|DELETE)\b")
 SOURCES = (
@@ -123,3 +125,18 @@ def test_a_refusal_marks_its_field_and_a_webhook_has_the_controls_that_it_may_ne
     assert hook["secret"] not in tab.dialog.inner_text()
     ok(api.operator.delete(f"/v1/webhooks/{hook['id']}"))
     tab.expect_failed_requests()
+
+
+def test_the_log_has_words_for_all_that_the_operator_can_change():
+    routes = re.findall(r'^  "([A-Z]+) ([^"]+)":', (STATIC / "operator/log.js").read_text(), re.MULTILINE)
+    known = {(method, f"/v1/{path}") for method, path in routes}
+    unnamed = [
+        (method, path)
+        for (method, path), callers in ALLOWED.items()
+        if method != "GET" and "operator" in callers and "nobody" not in callers
+        if not any(
+            method == one and fnmatch(path, pattern) and path.count("/") == pattern.count("/")
+            for one, pattern in known
+        )
+    ]
+    assert unnamed == [], "Add these to ACTIONS in operator/log.js"

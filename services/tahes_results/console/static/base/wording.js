@@ -45,6 +45,7 @@ const PHRASES = [
   [/ \(--column buyer=id makes each site its own\)/, ", or make each site its own buyer"],
   [/--column (\w+)_min=\.\.\., \w+_sec=\.\.\. and \w+_side=\.\.\./, "the columns for its minutes, seconds and side"],
   [/, or by its number if the table has no header/, ""],
+  [/is ignored; if it is (\w+), give --column '\1=.*'$/, (_, field) => `is not read. It may be meant as the ${nounOf(field)}.`],
   [/' --column '/g, "' and --column '"],
   [COLUMN, columnAdvice],
   [/(give|leave out) --(west-positive|antennas)/g, (_, verb, flag) => `${verb === "give" ? "tick" : "clear"} --${flag}`],
@@ -81,6 +82,11 @@ export function plain(text) {
 export function controlsFor(text) {
   const columns = [...text.matchAll(COLUMN)].map((found) => `column:${found[2] ?? found[4]}`);
   return [...[...text.matchAll(FLAG)].map(([, flag]) => flag), ...columns];
+}
+
+/** `[field, heading]` if a warning says that a column which was not read may hold that field. */
+export function likelyColumn(text) {
+  return text.match(/is ignored; if it is (\w+), give --column '\1=(.*)'$/)?.slice(1);
 }
 
 const ROW = /^(site|channel|bid|ask|package)s\.(.+?)(?:\.([a-z_]+)(?:\[\d+\]|\.[a-z]+.*)?)?$/;

@@ -10,18 +10,37 @@ function zoneLabel({ name, frequency_ranges_mhz: ranges }) {
   return [name, bands].filter(Boolean).join(" · ");
 }
 
-/** A site is `{lat, lon, mark, label}`, and may have a `beam`. One without coordinates is left out. */
+/** One channel for each different coverage. */
+function areasOf(channels) {
+  const covered = channels.filter(({ coverage }) => coverage?.coordinates);
+  return [...new Map(covered.map((channel) => [JSON.stringify(channel.coverage), channel])).values()];
+}
+
+function drawOutline(pen, camera, { name, polygons }, { colourOf, font }) {
+  drawArea(pen, camera, polygons, { stroke: colourOf("no-lease") });
+  const { left, top, right, bottom } = polygons[0].bounds;
+  if (!name || (right - left) * camera.scale < 40) return;
+  pen.save();
+  Object.assign(pen, { font: `600 12px ${font}`, fillStyle: colourOf("no-lease"), textAlign: "center" });
+  pen.fillText(name, camera.screenX((left + right) / 2), camera.screenY((top + bottom) / 2));
+  pen.restore();
+}
+
+/** A site is `{lat, lon, mark, label}`, and may have a `beam`. One without coordinates is left out.
+ * The coverages of any `channels` are outlined. */
 export class Scene {
   #points;
   #zones;
+  #areas;
   #middle;
   #choice = null;
   #coverage = [];
   #isFocused = null;
 
-  constructor(sites, zones) {
+  constructor(sites, zones, channels = []) {
     const located = sites.filter((site) => site.lat != null);
-    this.#middle = middleLongitude(located);
+    const areas = areasOf(channels);
+    this.#middle = middleLongitude(located.length ? located : areas.map(({ coverage }) => ({ lon: coverage.coordinates.flat(3)[0] })));
     // Sites with no lease go first, so that the others are painted over them.
     located.sort((one, other) => !one.mark.isLine - !other.mark.isLine);
     this.#points = new Map(
@@ -31,7 +50,17 @@ export class Scene {
       }),
     );
     this.#zones = zones.map((zone) => ({ name: zoneLabel(zone), polygons: projectArea(zone.geometry, this.#middle) }));
-    this.bounds = boundsOf([...this.#points.values()].map(({ x, y }) => [x, y]));
+    this.#areas = areas.map(({ area, coverage }) => ({ name: area, polygons: projectArea(coverage, this.#middle) }));
+    this.bounds = this.boundsWith(located.length < 2);
+  }
+
+  boundsWith(hasAreas) {
+    const outlines = hasAreas ? this.#areas.flatMap(({ polygons }) => polygons.flatMap(({ rings }) => rings[0])) : [];
+    return boundsOf([...[...this.#points.values()].map(({ x, y }) => [x, y]), ...outlines]);
+  }
+
+  pointAt({ lat, lon }) {
+    return project(unwrapped(lon, this.#middle), lat);
   }
 
   /** Fades the sites that fail the test, and outlines a coverage. Null shows all alike. */
@@ -73,6 +102,7 @@ export class Scene {
     const isFaded = (site) => (this.#choice ? !this.#choice.sites.has(site) : this.#isFocused?.(site) === false);
     const inSight = this.#seenBy(inner);
     const style = { radius: markRadius(inSight.length, inner), isFaded, colourOf, font, rightEdge: (camera.width + inner.width) / 2 };
+    for (const area of this.#areas) drawOutline(pen, camera, area, style);
     drawZones(pen, camera, this.#zones, colourOf);
     drawArea(pen, camera, this.#coverage, { stroke: colourOf("accent"), dashes: [6, 4] });
     if (this.#choice) drawChoice(pen, camera, this.#choice, style);

@@ -34,7 +34,7 @@ export class SiteMap {
   /** `describe(site)` is shown under the pointer, and `onPick(site)` gets null for a click on nothing. */
   constructor(options) {
     const { sites, zones, tiles, signal } = (this.#options = options);
-    this.#scene = options.scene ?? new Scene(sites, zones);
+    this.#scene = options.scene ?? new Scene(sites, zones, options.channels);
     if (options.label) this.#surface.ariaLabel = options.label;
     this.#tiles = tiles?.url && new Tiles(tiles.url, () => this.#paintAtRest());
     const controls = [

@@ -2,7 +2,7 @@
 import { path, send } from "../base/api.js";
 import { fill, h, named } from "../base/dom.js";
 import { count, number, some } from "../base/words.js";
-import { reworded } from "../base/wording.js";
+import { likelyColumn, reworded } from "../base/wording.js";
 import { toast } from "../ui/dialog.js";
 import { checkbox, choice, field, row } from "../ui/fields.js";
 import { button, facts, problem } from "../ui/parts.js";
@@ -57,6 +57,9 @@ function waysToRead(kind) {
       choices = columnChoices(reading, choices);
       fill(holder, choices.element);
     },
+    choose(name, heading) {
+      choices.byName.get(name).column.value = `=${heading}`;
+    },
     reset() {
       choices = null;
       fill(holder);
@@ -64,7 +67,7 @@ function waysToRead(kind) {
   };
 }
 
-/** Asks for a file of sites, channels or zones, and has it read. `review(rows, {fileName, warnings, reading})` is the next step. */
+/** Asks for a file of sites, channels or zones, and has it read. `review(rows, {fileName, warnings, remedies, reading})` is the next step. */
 export function askForCatalog({ region, kind, hint = KINDS[kind], url = path`/v1/console/regions/${region}/files/${kind}`, review }) {
   const more = waysToRead(kind);
 
@@ -72,7 +75,14 @@ export function askForCatalog({ region, kind, hint = KINDS[kind], url = path`/v1
     more.offer(reading);
     if (reading.problems.length > 0) throw Object.assign(new Error(), reworded({ errors: reading.problems }, fileName));
     const again = h("div", null, button("Correct the columns", askAgain, "small"));
-    return review(rows, { fileName, warnings, reading: [readingOf(reading), again] });
+    const likely = warnings.map(likelyColumn).filter((found) => found && reading.headers.includes(found[1]));
+    function readThem(event) {
+      for (const [name, heading] of likely) more.choose(name, heading);
+      askAgain(event);
+      document.forms[document.forms.length - 1].requestSubmit();
+    }
+    const remedies = likely.length > 0 && button(`Read ${likely.length > 1 ? "those columns" : "that column"} too`, readThem, "small");
+    return review(rows, { fileName, warnings, remedies, reading: [readingOf(reading), again] });
   }
 
   askForFile({ title: `Upload ${kind}`, hint, url, review: reviewIfRead, more });
@@ -102,21 +112,21 @@ function importChoices(kind) {
   };
 }
 
-function planOf(kind, plan, warnings) {
+function planOf(kind, plan, warnings, remedies) {
+  const doubts = warningsNotice([...warnings, ...plan.warnings], remedies);
   const newcomers = plan.participants_added;
   return [
     kind === "zones"
-      ? facts(["New zones", number(plan.exclusions_added)], ["Zones replaced or removed", number(plan.exclusions_removed)])
-      : changePreview(plan.preview),
+      ? [facts(["New zones", number(plan.exclusions_added)], ["Zones replaced or removed", number(plan.exclusions_removed)]), doubts]
+      : changePreview(plan.preview, doubts),
     newcomers.length > 0 &&
       h("p", null, `This also adds ${count(newcomers.length, "participant")}, with no key yet: `, named(some(newcomers)), "."),
-    warningsNotice([...warnings, ...plan.warnings]),
     openRoundsNotice(plan.open_rounds),
   ];
 }
 
 export function uploadCatalog(region, kind, refresh) {
-  async function review(rows, { fileName, warnings, reading }) {
+  async function review(rows, { fileName, warnings, remedies, reading }) {
     const [choices, shown] = [importChoices(kind), h("div", { class: "group" })];
     const load = (query, body) => send("POST", path`/v1/regions/${region}/import` + query, { ...rows, ...body }, { isBulk: true });
     // The request that makes exactly the changes on the screen, or null while they are being worked out.
@@ -128,7 +138,7 @@ export function uploadCatalog(region, kind, refresh) {
       const plan = await load("?dry_run=true", options);
       if (options !== latest) return plan;
       previewed = { ...options, expected_preview: plan.preview.digest };
-      fill(shown, planOf(kind, plan, warnings));
+      fill(shown, planOf(kind, plan, warnings, remedies));
       return plan;
     }
 

@@ -54,7 +54,7 @@ function details(row) {
 }
 
 function unitOf(name, value) {
-  const unit = { dbm: " dBm", db: " dB", m: " m", mhz: " MHz", deg: "°" }[name.split("_").at(-1)];
+  const unit = { dbm: "\u00a0dBm", db: "\u00a0dB", m: "\u00a0m", mhz: "\u00a0MHz", deg: "°" }[name.split("_").at(-1)];
   return (value != null && unit) || "";
 }
 
@@ -67,24 +67,24 @@ export function changeTable(rows) {
   return new Table({ label: "Changes", columns, pageSize: 6, search: (row) => [row.id, ACTIONS[row.action].words] }, rows).element;
 }
 
-/** The changed sites, with where a moved one stood. `others` are sites to show faintly around them. */
-export function changeMap(rows, { signal, zones, others = [] }) {
+/** The changed sites, with where a moved one stood, and the coverages. `sites` are shown around them. */
+export function changeMap(rows, { signal, zones, sites: others, channels }) {
   const changed = rows.filter((row) => row.table === "sites" && (row.after ?? row.before).lat != null);
-  const areas = rows.filter((row) => row.after?.coverage?.coordinates).map((row) => ({ name: `Coverage of ${row.id}`, geometry: row.after.coverage }));
-  if (!changed.length && !(areas.length && others.some((site) => site.lat != null))) return null;
+  const covered = rows.filter((row) => row.after?.coverage).map((row) => ({ ...row.after, area: `Proposed: ${row.id}` }));
+  if (!changed.length && !covered.length) return null;
   const ids = new Set(changed.map((row) => row.id));
   const sites = [
     ...changed.map((row) => ({ ...(row.after ?? row.before), label: row.id, mark: ACTIONS[row.action].mark })),
     ...changed.filter(hasMoved).map((row) => ({ ...row.before, label: `${row.id} before`, mark: NO_LEASE })),
-    ...others.filter((site) => !ids.has(site.id)).map((site) => ({ ...site, label: site.id, mark: NO_LEASE })),
+    ...(changed.length ? others : []).filter((site) => !ids.has(site.id)).map((site) => ({ ...site, label: site.id, mark: NO_LEASE })),
   ];
-  const map = new SiteMap({ sites, zones: [...zones, ...areas], tiles: session.tiles, signal, describe: (site) => named(site.label) });
-  const kinds = [...new Set(changed.map((row) => ACTIONS[row.action])), { words: "As it is now", mark: NO_LEASE }];
+  const map = new SiteMap({ sites, zones, channels: covered.length ? covered : channels, tiles: session.tiles, signal, describe: (site) => named(site.label) });
+  const kinds = [...new Set(changed.map((row) => ACTIONS[row.action])), ...(sites.length > changed.length ? [{ words: "Sites as they are now", mark: NO_LEASE }] : [])];
   const key = kinds.map(({ words, mark }) => h("span", { class: "marked" }, markIcon(mark), words));
   return [map.element, h("div", { class: "actions" }, key)];
 }
 
-/** `more`, such as a map, goes between the counts and the rows. */
+/** `more`, such as warnings and a map, goes between the counts and the rows. */
 export function changePreview(preview, ...more) {
   const tables = ["sites", "channels"];
   const lost = tables.flatMap((table) => losses(table, preview[table])).filter(Boolean);

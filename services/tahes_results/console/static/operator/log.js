@@ -9,7 +9,8 @@ import { badge, card, empty, pageHead } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
 
 const MOST_ROWS = 2000;
-const UNTOLD = ["expected_preview", "add_participants"];
+const UNTOLD = /^(expected_preview|add_participants|refuse_duplicates|replace_named_exclusions)$/;
+const ONLY_LOOKS = /\/files\/|dry_run=true/;
 // A star stands for an id. The first that fits is taken.
 const ACTIONS = Object.entries({
   "POST console/regions/*/files/*": "Read a file",
@@ -42,6 +43,9 @@ const ACTIONS = Object.entries({
   "PUT regions/*": "Set up a region",
   "PATCH regions/*": "Change a region",
   "DELETE regions/*": "Retire a region",
+  "PUT regions/*/channels/*/posted-price": "Set a posted price",
+  "DELETE regions/*/channels/*/posted-price": "Take away a posted price",
+  "POST rounds/*/won-packages/*/*/end": "End a package's leases",
   "POST rounds/*/close": "Close a round",
   "POST rounds/*/cancel": "Cancel a round",
   "POST rounds/*/extend": "Extend a round",
@@ -98,7 +102,9 @@ function decoded(text) {
 function inWords(action) {
   const known = ACTIONS.find(({ pattern }) => pattern.test(request(action)));
   const ids = known ? request(action).match(known.pattern).slice(1) : action.path.split("?")[0].split("/").slice(2);
-  const values = Object.entries(action.details).filter(([name]) => !UNTOLD.includes(name));
+  const values = Object.entries(action.details).filter(
+    ([name, value]) => !UNTOLD.test(name) && !(action.path.includes("/import") && [null, "no"].includes(value)),
+  );
   return [
     known?.words ?? "Another change",
     ids.map(decoded).join(" / "),
@@ -124,7 +130,8 @@ export function logPage(signal) {
     { title: "Outcome", value: (one) => one.status, cell: (one) => badge(...outcome(one)) },
   ];
   const filters = [
-    ["Everything", () => true],
+    ["Changes", (one) => !ONLY_LOOKS.test(one.path)],
+    ["With previews", () => true],
     ["Not done", (one) => outcome(one)[0] !== "good"],
   ];
   const search = (one) => [...inWords(one), keyName(one.key_name), one.address];

@@ -18,7 +18,7 @@ export function roundFacts(round, signal) {
     rows.length > 0 && card(label, null, new Table({ label, pageSize: 10, ...options }, rows).element);
 
   const draw = ([sites, channels, zones]) => [
-    siteMap(signal, sites, zones),
+    siteMap(signal, sites, zones, channels),
     listed("Sites in this round", sites, { columns: siteColumns(), search: siteWords, searchAll: siteSearch(`${url}/availability`) }),
     listed("Channels in this round", channels, { columns: channelColumns(channels, round.currency), search: (one) => [one.id, one.seller] }),
     listed("Zones in this round", zones.map((zone, at) => ({ zone, name: zone.name || `Zone ${at + 1}` })), { columns: zoneColumns() }),

@@ -135,7 +135,7 @@ function conflictRule({ conflict_graph: graph, range_m: rangeM }) {
 }
 
 /** Nothing, if no site has coordinates. */
-export function siteMap(signal, rows, zones) {
+export function siteMap(signal, rows, zones, channels) {
   const sites = rows.map((site) => ({ ...site, label: site.name ?? site.site, mark: REACHES.find(({ fits }) => fits(site)).mark }));
   if (sites.every((site) => site.lat == null)) return [];
   const keyRow = ({ words, mark, fits }) =>
@@ -147,7 +147,7 @@ export function siteMap(signal, rows, zones) {
     fill(side, site ? [h("h2", null, named(site.site)), aboutSite(site)] : atRest);
     map.choose(site);
   };
-  const map = new SiteMap({ sites, zones, tiles: session.tiles, signal, onPick, describe: (site) => named(site.site) });
+  const map = new SiteMap({ sites, zones, channels, tiles: session.tiles, signal, onPick, describe: (site) => named(site.site) });
   return [
     h(
       "section",

@@ -138,12 +138,12 @@ function sites(signal, region, map, refresh) {
   const url = path`/v1/regions/${region.id}/availability`;
   const table = new Table({ label: "Sites", columns, search: siteWords, searchAll: siteSearch(url), pageSize: 10, whenEmpty });
   const nextSignal = successiveSignals(signal);
-  const draw = (rows) => {
-    fill(map, siteMap(nextSignal(), rows, region.exclusions));
+  const draw = ([rows, offered]) => {
+    fill(map, siteMap(nextSignal(), rows, region.exclusions, offered));
     table.show(rows);
     return table.element;
   };
-  return live(signal, () => loadInOrder(url), draw);
+  return live(signal, () => Promise.all([loadInOrder(url), getAll(path`/v1/regions/${region.id}/channels`)]), draw);
 }
 
 function channels(signal, region, refresh) {

@@ -53,7 +53,12 @@ function sitesAround(rows, sites) {
 
 async function review(summary, signal, refresh) {
   const [url, regionUrl] = [proposalUrl(summary), path`/v1/regions/${summary.region}`];
-  const [proposal, region, sites] = await Promise.all([get(url), get(regionUrl, { isBulk: true }), getAll(`${regionUrl}/sites`, MOST_SITES_SHOWN)]);
+  const [proposal, region, sites, channels] = await Promise.all([
+    get(url),
+    get(regionUrl, { isBulk: true }),
+    getAll(`${regionUrl}/sites`, MOST_SITES_SHOWN),
+    getAll(`${regionUrl}/channels`),
+  ]);
   const shown = h("div", { class: "changes" });
   let preview;
 
@@ -67,8 +72,8 @@ async function review(summary, signal, refresh) {
       const why = h("p", null, "So it cannot be approved as it stands.");
       return fill(shown, problem(reworded({ errors: found.problems }), why), changeTable(proposal.rows));
     }
-    const map = changeMap(preview.rows, { signal, zones: region.exclusions, others: sitesAround(preview.rows, sites) });
-    return fill(shown, changePreview(preview, map), warningsNotice(found.warnings), openRoundsNotice(found.open_rounds));
+    const map = changeMap(preview.rows, { signal, zones: region.exclusions, channels, sites: sitesAround(preview.rows, sites) });
+    return fill(shown, changePreview(preview, warningsNotice(found.warnings), map), openRoundsNotice(found.open_rounds));
   }
 
   async function approve() {

@@ -1,9 +1,9 @@
 // A map on which a click fills in a site's latitude and longitude.
 import { h, named } from "../base/dom.js";
 import { session } from "../base/session.js";
-import { drawArea, drawSites } from "../map/drawing.js";
+import { drawSites } from "../map/drawing.js";
 import { NO_LEASE, markFor } from "../map/marks.js";
-import { boundsOf, middleLongitude, project, projectArea, unwrapped } from "../map/projection.js";
+import { boundsOf, projectArea } from "../map/projection.js";
 import { Scene } from "../map/scene.js";
 import { SiteMap } from "../map/site-map.js";
 
@@ -16,27 +16,20 @@ const LABEL = "Map. Click where the site is. Arrow keys move the map, and Enter 
 class PickingScene extends Scene {
   #chosen = [];
 
-  constructor(sites, zones, coverages) {
-    super(sites.map((site) => ({ ...site, label: site.id, mark: NO_LEASE })), zones);
-    this.middle = middleLongitude(sites);
-    this.areas = coverages.flatMap((area) => projectArea(area, this.middle));
-    const outlines = this.areas.length || sites.length ? this.areas : zones.flatMap((zone) => projectArea(zone.geometry, this.middle));
-    const points = [...sites.map((site) => this.pointOf(site)), ...outlines.flatMap(({ rings }) => rings[0])];
-    const { left, top, right, bottom } = boundsOf(points);
-    this.bounds = points.length ? { left: left - MARGIN, top: top - MARGIN, right: right + MARGIN, bottom: bottom + MARGIN } : WORLD;
-  }
-
-  pointOf({ lat, lon }) {
-    return project(unwrapped(lon, this.middle), lat);
+  constructor(sites, zones, channels) {
+    super(sites.map((site) => ({ ...site, label: site.id, mark: NO_LEASE })), zones, channels);
+    const known = this.boundsWith(true);
+    const aroundZones = () => boundsOf(zones.flatMap(({ geometry }) => projectArea(geometry, 0)[0].rings[0]));
+    const { left, top, right, bottom } = Number.isFinite(known.left) ? known : aroundZones();
+    this.bounds = Number.isFinite(left) ? { left: left - MARGIN, top: top - MARGIN, right: right + MARGIN, bottom: bottom + MARGIN } : WORLD;
   }
 
   choose(place) {
-    const [x, y] = place ? this.pointOf(place) : [];
+    const [x, y] = place ? this.pointAt(place) : [];
     this.#chosen = place ? [{ x, y, site: { mark: markFor(2) } }] : [];
   }
 
   paint(pen, camera, inner, style) {
-    drawArea(pen, camera, this.areas, { stroke: style.colourOf("accent"), dashes: [6, 4] });
     super.paint(pen, camera, inner, style);
     drawSites(pen, camera, this.#chosen, { ...style, radius: 8, isFaded: () => false });
   }
@@ -45,8 +38,7 @@ class PickingScene extends Scene {
 /** It fills in the form's `fields`. Gives nothing if the map would be blank, with nothing to go by. */
 export function placePicker(fields, { sites, zones, channels, signal }) {
   const { lat, lon } = fields;
-  const coverages = new Map(channels.filter((one) => one.coverage).map(({ coverage }) => [JSON.stringify(coverage), coverage]));
-  const scene = new PickingScene(sites.filter((site) => site.lat != null), zones, [...coverages.values()]);
+  const scene = new PickingScene(sites, zones, channels);
   if (scene.bounds === WORLD && !session.tiles.url) return null;
   const follow = () => map.choose(lat.value == null || lon.value == null ? null : { lat: lat.value, lon: lon.value });
 

@@ -17,18 +17,20 @@ const FILES = {
   channels: "A spreadsheet of your channels, with each one's id, centre frequency and bandwidth.",
 };
 
-function ownSites(region) {
-  return getAll(path`/v1/regions/${region.id}/sites`, MOST_SITES_SHOWN);
+async function surroundings({ region, signal }) {
+  const url = path`/v1/regions/${region.id}`;
+  const [sites, channels] = await Promise.all([getAll(`${url}/sites`, MOST_SITES_SHOWN), getAll(`${url}/channels`)]);
+  return { sites, channels, zones: region.exclusions, signal };
 }
 
 /** The dialog's last step before sending. `place` is `{region, signal, refresh}`, and `back` the step before. */
-async function reviewStep(place, rows, { back = null, warnings = [], more = null } = {}) {
-  const { region, signal, refresh } = place;
+async function reviewStep(place, rows, { back = null, warnings = [], remedies = null, more = null } = {}) {
+  const { region, refresh } = place;
   const [url, body] = [path`/v1/regions/${region.id}`, { ...rows, keep_absent: true }];
   const trial = await send("POST", `${url}/proposal-trials`, body);
   if (changesNothing(trial.preview)) throw new Error("This would change nothing.");
   const note = optional(field("Note for the operator (optional)", { maxlength: 500, spellcheck: "true" }));
-  const map = changeMap(trial.preview.rows, { signal, zones: region.exclusions, others: await ownSites(region) });
+  const map = changeMap(trial.preview.rows, await surroundings(place));
 
   async function submit() {
     try {
@@ -43,8 +45,7 @@ async function reviewStep(place, rows, { back = null, warnings = [], more = null
   }
 
   const content = [
-    changePreview(trial.preview, map),
-    warningsNotice([...warnings, ...trial.warnings]),
+    changePreview(trial.preview, warningsNotice([...warnings, ...trial.warnings], remedies), map),
     trial.waits_because && notice("note", `This must wait for the operator. ${trial.waits_because}`),
     !trial.is_trusted && note.element,
     more,
@@ -53,11 +54,10 @@ async function reviewStep(place, rows, { back = null, warnings = [], more = null
   return { title: "Check the changes", content, verb, submit, aside: back && ["Back", back] };
 }
 
-async function formFor(thing, facts, { region, signal }) {
-  const { content, fields } = catalogForm(thing, facts, region.currency);
+async function formFor(thing, facts, place) {
+  const { content, fields } = catalogForm(thing, facts, place.region.currency);
   if (thing === "channel") return { content, fields };
-  const [sites, channels] = await Promise.all([ownSites(region), getAll(path`/v1/regions/${region.id}/channels`)]);
-  return { content: [placePicker(fields, { sites, channels, zones: region.exclusions, signal }), content], fields };
+  return { content: [placePicker(fields, await surroundings(place)), content], fields };
 }
 
 async function add(thing, place) {
@@ -99,7 +99,7 @@ async function edit(thing, id, place) {
 }
 
 function upload(table, place) {
-  const review = (rows, { warnings, reading }) => reviewStep(place, { [table]: rows[table] }, { warnings, more: reading });
+  const review = (rows, { warnings, remedies, reading }) => reviewStep(place, { [table]: rows[table] }, { warnings, remedies, more: reading });
   askForCatalog({ region: place.region.id, kind: table, hint: FILES[table], review });
 }
 

@@ -58,7 +58,7 @@ function showStep(dialog, { title, content, verb, submit, isDangerous, aside, le
   if (!dialog.open) document.body.appendChild(dialog).showModal();
   // Enter alone must not set off what cannot be undone.
   const first = form.querySelector(
-    `${isDangerous ? "input:required" : ":is(input, select)"}:enabled:not([type=radio])`,
+    `${isDangerous ? "input:required" : ":is(input, select)"}:enabled:not([type=radio], [type=search])`,
   );
   (form.querySelector("[autofocus]") ?? first ?? (isDangerous || !go ? stop : go)).focus();
 }

@@ -69,6 +69,6 @@ async function contentOf(file, attachment) {
   }
 }
 
-export function warningsNotice(warnings) {
-  return warnings.length > 0 && notice("note", h("strong", null, "Check these first"), list(warnings.map((one) => (typeof one === "string" ? plain(one) : one))));
+export function warningsNotice(warnings, remedies = null) {
+  return warnings.length > 0 && notice("note", h("strong", null, "Check these first"), list(warnings.map((one) => (typeof one === "string" ? plain(one) : one))), remedies);
 }
