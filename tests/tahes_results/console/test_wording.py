@@ -11,6 +11,7 @@ from fnmatch import fnmatch
 import pytest
 from playwright.sync_api import expect
 
+from tahes.files.tables.schemas import SCHEMAS
 from tahes_intake.app import create_app as intake
 from tahes_results.app import create_app as results
 from tahes_results.console.assets import STATIC
@@ -77,6 +78,7 @@ def test_no_message_or_field_reaches_the_screen_in_the_words_of_the_api(reword):
     fields = {name for schema in schemas for name in schema.get("properties", ())}
     assert len(sentences) > 40 and "closes_at" in fields
     places = [place for name in fields for place in (name, f"sites.a.{name}", f"propagation[0].{name}")]
+    sentences |= {f"no column for {field.name}" for table in SCHEMAS for field in table.fields}
     problems = [{"detail": text} for text in sentences]
     problems += [{"errors": [{"place": place, "cause": "is wrong"}]} for place in places]
     found = [shown for shown in reword(problems) if JARGON.search(shown)]

@@ -95,7 +95,12 @@ class Catalogs:
 
     async def retired(self, region: str, table: Table, ids: Collection[str] | None = None) -> dict[str, Json]:
         """The rows that were retired and have not come back, as they last were: all, or those among `ids`."""
-        stored = await read_hash(self._database, names.region(region, f"{table}:retired"))
+        key = names.region(region, f"{table}:retired")
+        if ids is None or len(ids) > FIELDS_AT_ONCE:
+            stored = await read_hash(self._database, key)
+        else:
+            found = zip(ids, await read_fields(self._database, key, list(ids)), strict=True)
+            stored = {id_: facts for id_, facts in found if facts}
         wanted = [id_ for id_ in stored if ids is None or id_ in ids]
         in_use = await self.stored(Catalog(region), table, wanted)
         return {id_: orjson.loads(stored[id_]) for id_ in wanted if id_ not in in_use}

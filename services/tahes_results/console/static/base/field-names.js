@@ -20,6 +20,7 @@ const LABELS = {
   lon_min: "Longitude minutes",
   lon_sec: "Longitude seconds",
   lon_side: "East or west",
+  first_name: "First name",
   utm_zone: "UTM zone",
   // Channels and zones
   frequency_mhz: "Centre frequency (MHz)",

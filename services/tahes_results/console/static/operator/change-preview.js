@@ -91,7 +91,8 @@ export function changePreview(preview, ...more) {
   const total = tables.flatMap((table) => Object.keys(ACTIONS).map((action) => preview[table][action])).reduce((a, b) => a + b);
   return h(
     "div",
-    { class: "changes" },
+    // It takes the focus, so that a dialog opens at its top and Enter alone approves nothing.
+    { class: "changes", tabindex: -1, autofocus: true },
     tables.map((table) => counts(table, preview[table])),
     lost.length > 0 && notice("note", list(lost)),
     more,
