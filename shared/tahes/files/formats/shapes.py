@@ -38,9 +38,13 @@ def shapefile_layer(name: str, parts: Mapping[str, bytes], options: ReadOptions,
         raise refusal(name, "the shapefile has no .dbf file beside it")
     shape_count = _check_shapes(name, parts["shp"], is_lazy=is_lazy)
     with _refusing_damage(name):
-        # Latin-1 keeps each byte, so that the text can be decoded as a table's is.
+        # Keep each byte, so that the text can be decoded as a table's is. Latin-1 would not do:
+        # the library trims spaces, and the last byte of a UTF-8 `à` is a no-break space there.
         reader = shapefile.Reader(
-            shp=io.BytesIO(parts["shp"]), dbf=io.BytesIO(parts["dbf"]), encoding="latin-1"
+            shp=io.BytesIO(parts["shp"]),
+            dbf=io.BytesIO(parts["dbf"]),
+            encoding="ascii",
+            encodingErrors="surrogateescape",
         )
         count, titles = len(reader), [field[0] for field in reader.fields[1:]]
         check_size(name, rows=count, columns=len(titles), cells=count * len(titles))
@@ -112,7 +116,9 @@ def _code_page(parts: Mapping[str, bytes]) -> str | None:
 
 def _decoded(name: str, rows: list[Any], encoding: str | None) -> dict[Any, str]:
     texts = list({value: None for row in rows for value in row if isinstance(value, str)})
-    joined = "\n".join(["text", *(text.replace("\n", " ") for text in texts)]).encode("latin-1")
+    joined = "\n".join(["text", *(text.replace("\n", " ") for text in texts)]).encode(
+        "ascii", "surrogateescape"
+    )
     lines = decode(Source(name, joined.replace(b"\0", b" ")), encoding).split("\n")[1:]
     if len(lines) != len(texts):
         raise refusal(name, "the shapefile's text is in another code page; name it with --encoding")

@@ -9,7 +9,7 @@ from tahes.files.tables import words as w
 from tahes.files.tables.cells import shown_in, text_of
 from tahes.files.tables.matching import Column
 from tahes.files.tables.schemas import CHANNELS, Field
-from tahes.files.tables.spelling import edges_of
+from tahes.files.tables.spelling import edges_of, spelling_of
 from tahes.files.tables.table import Table
 from tahes.files.tables.units import MEGAHERTZ, unit_key
 from tahes.files.tables.words import words_of
@@ -78,6 +78,10 @@ def settle_frequency_column(table: Table) -> None:
             words = {*column.words, *words_of("".join(table.sample(column, 1))[:_LONGEST_NOTE])}
             if holds_ranges(column) and not words.isdisjoint(_OF_A_BAND):
                 columns.setdefault("frequency_range_mhz", column)
+            elif len(column.words) == 1 and any(map(spelling_of, table.sample(column, 1))):
+                # With no other frequencies, a bare `From` or `Start` is an edge.
+                edges = zip(_EDGES, (w.LOW, w.HIGH), strict=True)
+                columns |= {name: column for name, words in edges if column.words[0] in words}
 
 
 def _unit(text: str, field: Field, names_units: bool) -> str:
@@ -88,7 +92,8 @@ def _unit(text: str, field: Field, names_units: bool) -> str:
         return key
     if len(words) == 1 and field.has_unit(words[0]):
         return words[0]
-    return key if names_units and words and key not in _NOTHING else ""
+    is_a_rate = "permegahertz" in words  # As in `dBm/MHz`.
+    return key if (names_units or is_a_rate) and words and key not in _NOTHING else ""
 
 
 def _qualifying(table: Table, column: Column, field: Field) -> list[tuple[int, bool]]:

@@ -13,7 +13,7 @@ from tahes.files.tables.cells import text_of
 from tahes.files.tables.header import NO_ROW, Header
 from tahes.files.tables.matching import Column
 from tahes.files.tables.spelling import spelling_of
-from tahes.files.tables.units import key_of, unit_key
+from tahes.files.tables.units import key_of
 
 is_a_total = re.compile(
     r"\W*(?:(?:grand|sub)\W?)?(?:total[se]?|sum|summe|gesamt|合计|合計)"
@@ -127,7 +127,7 @@ def take_units_row(header: Header, rows: dict[int, Sequence[Cell]]) -> Mapping[i
     if any(isinstance(cell, Unreadable) for cell in rows[number]) or re.search("[0-9]", "".join(texts)):
         return {}
     del rows[number]
-    return {at: unit_key(text) for at, text in enumerate(texts)}
+    return dict(enumerate(texts))
 
 
 def drop_total_row(

@@ -29,36 +29,55 @@ _MULTIPLE = (
     "millier|millone?|milliard|tausend|millionen|tsd|mio|mrd|mln"
 )
 _POWER_OF_TEN = r"1(?:[,. ']?000)+"
+_END = r" *(?:$|[.,;)])"
+_NAMES = (
+    r"(?:u\.?s\.?|canadian|australian|new zealand) dollars?|dollars|euros|pounds|sterling|yen|yuan"
+    "|rupees|francs|pesos|kronor|kroner"
+)
 _currencies_in = re.compile(
-    rf"(?<![^\W\d_])(?P<anywhere>(?:US|CA?|AU?|NZ|S|HK|NT|MX|R)\$|{_WELL_KNOWN}|eur|usd|gbp"
-    r"|(?i:(?:u\.?s\.?|canadian|australian|new zealand) dollars?|dollars|euros|pounds|sterling|yen|yuan"
-    rf"|rupees|francs|pesos|kronor|kroner))(?![^\W\d_])|(?P<sign>{_SIGN})"
+    rf"(?<![^\W\d_])(?P<anywhere>(?:US|CA?|AU?|NZ|S|HK|NT|MX|R)\$|{_WELL_KNOWN}|eur|usd|gbp|(?i:{_NAMES}))"
+    rf"(?![^\W\d_])|(?P<sign>{_SIGN})"
     rf"|(?:(?i:\b(?:in|en|em|currency|ccy|{_AMOUNT}))[ :=]+|\()(?!ALL\b)"
-    r"(?P<announced>[^\W\d]{2,8})(?= *(?:$|[.,;)]))"
+    rf"(?P<announced>[^\W\d]{{2,8}})(?={_END})"
 ).finditer
-_names_a_scale = re.compile(
-    rf"(?<![0-9] )\b(?:(?:{_MULTIPLE})s|pence|centimes|centavos|minor units?)\b(?! (?:sep|mark))|(?<![0-9])¢"
-    rf"|(?:(?:\b(?:in|en|{_AMOUNT})|{_MONEY})[ :]+|\(|^)"
-    rf"(?:(?:{_MULTIPLE})\b\.?(?= *(?:$|[.,;)]|of|{_MONEY})))"
-    rf"|\b{_AMOUNT} (?:are )?(?:in |\()(?:k|m|mn|bn)(?= *(?:$|[.,;)]))"
-    rf"|{_MONEY} ?(?:k|m|mm|mn|b|bn)\b|(?<![\w.,])(?<![0-9] )(?:k|m|mn|bn|t(?=eur|€)) ?{_MONEY}(?! ?[0-9])"
-    rf"|(?<![0-9])(?:['\u2019(]|{_MONEY} ?|\bin |^)0{{3}}(?:,?000)?(?:'?s)?(?![0-9])|\b{_POWER_OF_TEN}'?s\b"
-    rf"|(?:\bx|\u00d7|\*|\b(?:in|of|by|per|units?:?)) ?{_MONEY}? ?{_POWER_OF_TEN}(?= *(?:$|[.;)]|{_MONEY}))",
-    re.IGNORECASE,
-).search
+# Each with what it finds. A sum, as in `$5 million`, is not a scale.
+_SCALES = {
+    "in thousands": rf"(?<![0-9] )(?<!and )(?<!not )(?<!to )\b(?:{_MULTIPLE})s\b(?! (?:sep|mark))",
+    "in pence": r"(?<![0-9] )(?<!and )\b(?:pence|centimes|centavos|minor units?)\b|(?<![0-9])¢",
+    "USD million": rf"(?:(?:\b(?:in|en|{_AMOUNT})|{_MONEY})[ :]+|\(|^)"
+    rf"(?:{_MULTIPLE})\b\.?(?={_END}| of| ?{_MONEY})",
+    "bids in k": rf"\b(?:{_AMOUNT} (?:are )?(?:in |\()|scale\W+|multiplier\W+)(?:k|m|mn|bn){_END}"
+    rf"|\bunits?\W+k{_END}",
+    "$m": rf"{_MONEY} ?(?:k|m|mm|mn|b|bn)\b",
+    "kEUR": rf"(?<![\w.,])(?<![0-9] )(?:k|m|mn|bn|t(?=eur|€)|[千万萬億亿]|百万) ?{_MONEY}(?! ?[0-9])",
+    "$000": rf"(?<![0-9])(?:['\u2019(]|{_MONEY} ?|\bin |^)000(?:,?000)?(?:'?s)?(?![0-9])",
+    "1,000s": rf"\b{_POWER_OF_TEN}'?s\b",
+    "x 1000": rf"(?:\bx|\u00d7|\*|{_AMOUNT} ?/|\b(?:in|of|by|per|units?|scale|multiplier):?) ?{_MONEY}? ?"
+    rf"{_POWER_OF_TEN}(?= *(?:$|[.;)]|{_MONEY}))",
+}
+_names_a_scale = re.compile("|".join(_SCALES.values()), re.IGNORECASE).search
 _is_a_short_scale = re.compile(
     rf"[kmb]|mm|mn|bn|{_POWER_OF_TEN}|100|0[.,]01|1e\+?0?[369]", re.IGNORECASE
 ).fullmatch
 _names_a_rate = re.compile(r"(?:\bper |/ ?)(?:[kmg]hz|pop)", re.IGNORECASE).search
 # Whatever follows is a currency or a scale, though it may be one that is not known here.
-_announces_a_unit = re.compile(r"\b(?:amount|price|figure)s (?:are )?(?:\w+ed )?in \S", re.IGNORECASE).search
+_announces_a_unit = re.compile(
+    r"\b(?:(?:amount|price|figure)s (?:are )?(?:\w+ed )?in|currency|multiplier|denominated)\W+\S",
+    re.IGNORECASE,
+).search
 _is_about_amounts = re.compile(rf"\b{_AMOUNT}\b", re.IGNORECASE).search
+_AS_IT_STANDS = "but each amount is read as it stands"
 _SCALED = "says that amounts are scaled; write them in full, and remove that note"
 
 
 def check_money_remarks(table: Table, money: Currency | None, amounts: Collection[Column]) -> None:
     """Report what contradicts reading the columns `amounts` as plain amounts of `money`."""
-    for remark in table.remarks:
+    # As in `Site (all bids in EUR)`, in the corner of a wide table.
+    labels = [one for name, one in table.columns.items() if name in ("site", "id")]
+    for remark in (
+        *table.remarks,
+        *(Remark(table.place(None, one), "header", table.title(one)) for one in labels),
+    ):
         _check(table, money, remark, is_binding=True)
     if table.chosen.get("currency") == "":
         return
@@ -70,7 +89,7 @@ def check_money_remarks(table: Table, money: Currency | None, amounts: Collectio
         if words & _CURRENCY and not is_of_amounts and _has_a_column(table, subject):
             continue  # `Rent currency` belongs to `Rent`.
         if words & _CURRENCY or (is_of_amounts and words != subject):
-            _check_column(table, money, Column(at), is_next=at - 1 in taken)
+            _check_column(table, money, table.titled(at), is_next=at - 1 in taken)
             continue
         for remark in table.remarks_in(at):
             if len(remark.text.split()) < 3 or _is_about_amounts(remark.text) or " in " in f" {remark.text}":
@@ -105,19 +124,21 @@ def _is_only_about_money(text: str) -> bool:
 
 def _check_column(table: Table, money: Currency | None, column: Column, *, is_next: bool) -> None:
     """Under a header such as `Currency Code` or `Unit`, even `kr` and `k` are plain enough."""
-    cells = table.cells(column)
-    measures = [table.header.schema[name] for name in table.columns]
+    cells, unknown = table.cells(column), None
+    measures = [field for name in table.columns if (field := table.header.schema[name]).units]
     for cell in dict.fromkeys(cells):
         text = text_of(cell)[:LONGEST_REMARK]
-        if not is_next and any(field.units and field.has_unit(key_of(text)) for field in measures):
+        names = [name for name in (text, *_named(text)) if currencies_of(key_of(name))]
+        if not is_next and any(field.has_unit(key_of(text)) for field in measures):
             continue  # `m` is metres here, and `ft` is not the forint.
         if _is_a_short_scale(text) or _names_a_scale(text):
-            cause = f"the cell {_SCALED}"
-        elif other := next((one for one in (text, *_named(text)) if _is_another(one, money)), None):
-            cause = not_the_markets(other, money)
-        else:
-            continue
-        table.problems.add(table.place(cells.index(cell), column), cause)
+            table.problems.add(table.place(cells.index(cell), column), f"the cell {_SCALED}")
+        elif other := next((name for name in names if _is_another(name, money)), None):
+            table.problems.add(table.place(cells.index(cell), column), not_the_markets(other, money))
+        elif _names_a_rate(text) or not (names or key_of(text) in ("", "1", "na", "each", "units")):
+            unknown = unknown or Remark(table.place(cells.index(cell), column), "cell", text)
+    if unknown and (is_next or not measures or _CURRENCY.intersection(column.words)):
+        unknown.warn(_AS_IT_STANDS)
 
 
 def _check(table: Table, money: Currency | None, remark: Remark, *, is_binding: bool) -> None:
@@ -140,9 +161,10 @@ def _check(table: Table, money: Currency | None, remark: Remark, *, is_binding: 
     else:
         return
     if is_binding:
-        table.problems.add(remark.place, cause)
+        escape = "; if the column is about something else, give --column currency=" * remark.is_of_one_row
+        table.problems.add(remark.place, cause + escape)
     else:
-        remark.warn("but each amount is read as it stands" + (f", in {money.code}" if money else ""))
+        remark.warn(_AS_IT_STANDS + (f", in {money.code}" if money else ""))
 
 
 def _named(text: str) -> Iterator[str]:
@@ -150,7 +172,7 @@ def _named(text: str) -> Iterator[str]:
         name = found["anywhere"] or found["sign"] or found["announced"]
         # In small letters, a short word is more likely `all` or `try` than a currency.
         is_short = found["announced"] and len(name) < 4 and not name.isupper()
-        if not is_short or name.upper() in (*_WELL_KNOWN.split("|"), "KR"):
+        if not is_short or name.upper() in (*_WELL_KNOWN.split("|"), "KR", "WON"):
             yield name
 
 

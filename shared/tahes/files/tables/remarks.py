@@ -17,6 +17,7 @@ from tahes.files.tables import words as w
 from tahes.files.tables.cells import text_of
 from tahes.files.tables.header import Header
 from tahes.files.tables.matching import Column
+from tahes.files.tables.positions.columns import WORDS_OF_A_POSITION
 from tahes.files.tables.schemas import Field
 from tahes.files.tables.words import some, words_of
 
@@ -33,6 +34,10 @@ _speaks_of_signs = re.compile(r"negative|minus|signed|\bnot\b|\bof [0-9]").searc
 _tells_a_history = re.compile(
     r"\b(?:not|from|former|formerly|original|originally|was|were|previously)\b"
 ).search
+_describes_positions = re.compile(
+    r"\b(?:coordinates|positions|l(?:at|ong)itudes?)(?: are| in|:) (.*)", re.I
+).search
+_USUAL_OF_POSITIONS = (WORDS_OF_A_POSITION - w.PACKED) | some("and are given all the signed")
 _ORDINARY_WORDS = some("tokyo itm ntf bng")
 
 
@@ -90,6 +95,7 @@ def _units_named(words: tuple[str, ...], field: Field) -> Iterator[str]:
     """Not the unit of a number, as in `the 3.5 GHz band`, nor a letter that may be an initial."""
     for before, word in zip(("", *words), words, strict=False):
         is_plain = len(word) > 1 or before in _BEFORE_A_UNIT | w.UNIT or _is_about([before], field.subjects)
+        word = "ft" if word == "imperial" and field.name == "height_m" else word
         if field.has_unit(word) and is_plain and not before.isdigit():
             yield word
 
@@ -141,7 +147,8 @@ def side_remarked(remarks: Iterable[Remark], axis: str) -> tuple[Remark, bool] |
     name, side, opposite = _SIDES[axis]
     either = rf"(?:{side}|{side[0]})\b"
     is_plain = re.compile(
-        rf"(?:\bdeg\w*|°) ?{either}|\b(?:{name})(?:\W+(?:are|is|in|all|given|as))*\W+{either}"
+        rf"(?:\bdeg(?:rees?|s)?\b\.?|°) ?(?:[ns]\w* ?(?:and|[/,]) ?)?{either}"
+        rf"|\b(?:{name})(?:\W+(?:are|is|in|all|given|as))*\W+{either}"
         rf"|\b{side}(?:ern)? (?:{name}|hemisphere)|\b{either}\W*(?:is |as )?(?:positive|\+)"
         rf"|positive (?:to the |is )?{side}"
         rf"|(?:hemispheres?|coordinates(?: are|:))\W+(?:[ns]\w* ?(?:and|[/,]) ?)?{either}(?! (?!and)\w)"
@@ -165,6 +172,9 @@ def systems_remarked(remarks: Iterable[Remark]) -> Iterator[tuple[Remark, tuple[
         is_announced = not some("datum crs srid epsg projection utm mga").isdisjoint(words)
         names = {word for word in words if word in DATUMS or word in GRIDS}
         names -= set() if is_announced else _ORDINARY_WORDS
+        # `Coordinates in radians` says something of the positions that is not understood.
+        described = (words_of(found[1]) for found in map(_describes_positions, remark.clauses()) if found)
+        is_announced |= any(set(words) - _USUAL_OF_POSITIONS for words in described)
         if names or (is_announced and len(words) > 1 and not remark.is_of_one_row):
             is_one = len({DATUMS[name] for name in names if name in DATUMS}) < 2
             is_plain = is_one and not remark.is_of_one_row and not _tells_a_history(remark.text.lower())

@@ -19,10 +19,10 @@ from tahes.files.tables import body
 from tahes.files.tables.cells import shown_in, text_of
 from tahes.files.tables.header import Header, chosen_headers, warn_of_near_misses
 from tahes.files.tables.lookalikes import warn_of_lookalikes
-from tahes.files.tables.matching import LONGEST_TITLE, Column
+from tahes.files.tables.matching import LONGEST_TITLE, Column, unit_in
 from tahes.files.tables.remarks import LONGEST_REMARK, Remark, remarks_around
 from tahes.files.tables.schemas import BIDS, BOUNDARIES, PACKAGES, SCHEMAS, SITES, ZONES
-from tahes.files.tables.units import key_of
+from tahes.files.tables.units import key_of, unit_key
 from tahes.files.tables.words import words_of
 from tahes.limits import MAX_ID_LENGTH
 from tahes.market.fields import check_id
@@ -139,7 +139,13 @@ class Table:
 
     def with_its_unit(self, column: Column) -> Column:
         """A row of units under the header outranks the header."""
-        return column._replace(unit=self._units_row.get(column.at) or column.unit)
+        unit = self._units_row.get(column.at, "")[:LONGEST_TITLE]
+        if unit and any(column in self.header.matches.get(axis, ()) for axis in ("lat", "lon")):
+            # `°W` is a hemisphere, as it would be in the header.
+            return Column(
+                column.at, unit_in(f"degrees ({unit})", SITES["lat"]), (*column.words, *words_of(unit))
+            )
+        return column._replace(unit=unit_key(unit) or column.unit)
 
     def title(self, column: Column) -> str:
         return self.header.titles[column.at] or str(column.at + 1)

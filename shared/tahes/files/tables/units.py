@@ -76,6 +76,7 @@ _CURRENCIES_OF_NAME = {
     "yuan": "CNY",
     "rmb": "CNY", "rupee": "INR PKR LKR NPR", "franc": "CHF XAF XOF", "peso": "MXN ARS CLP COP PHP UYU DOP",
     "kronor": "SEK", "kroner": "NOK DKK", "zloty": "PLN", "rand": "ZAR", "reai": "BRL", "ruble": "RUB",
+    "won": "KRW",
 }  # fmt: skip
 
 

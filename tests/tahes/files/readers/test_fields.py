@@ -28,6 +28,7 @@ def test_an_azimuth(written, expected):
     [
         "Start Frequency (MHz),Bandwidth (MHz)\nc,s,3550,10",
         "Upper edge (GHz),Width (kHz)\nc,s,3.56,10000",
+        "From,To\nc,s,3550 MHz,3560 MHz",
         "Band\nc,s,3550-3560 MHz",
         "Range (MHz)\nc,s,3550 to 3560",
         'Frequencies\nc,s,"3,550 \u2013 3,560 MHz"',

@@ -347,6 +347,14 @@ def test_a_second_band_that_cannot_be_placed_closes_every_channel(more):
     assert zone.frequency_ranges_mhz is None and "it closes every channel" in said
 
 
+@pytest.mark.parametrize(
+    "more", [{"Notes": "also 3650-3700"}, {"From2": 3650, "To2": 3700}, {"Rx": "3650-3700"}]
+)
+def test_what_may_be_a_second_band_is_named(more):
+    (zone,), said = noting(read_exclusions, kml(placemark(low_mhz=3550, high_mhz=3600, **more)))
+    assert zone.frequency_ranges_mhz == [(3550, 3600)] and "may give another band, 3650-3700 MHz" in said
+
+
 def test_attributes_that_are_no_second_band():
     others = {"centre_freq_mhz": 3575, "start_year": 2020, "end_year": 2030, "max_power": 500, "band": "S"}
     assert zones(kml(placemark(low_mhz=3550, high_mhz=3600, **others)))[0].frequency_ranges_mhz == [

@@ -23,12 +23,13 @@ SCALES = [
     "In thousands of dollars", "Bids x 1000", "kUSD", "$ mn", "Figures in million USD", "Prices in US cents",
     "Bids (M$)", "in units of $1,000", "Amounts in minor units", "Bids in $K", "USD bn", "Bids (thousand)",
     "All amounts in k", "Bids in hundreds", "Unit: 1,000 USD", "Amounts in 000s",
+    "Scale: 1000", "Units: k", "Bids / 1000", "単位:千円",
 ]  # fmt: skip
 HARMLESS = [
     "Spring round", "ALL BIDS IN TOP MARKETS", "Thousand Oaks bids", "Bids in USD", "Bids ($)", "Bids (ALL)",
     "Prices in dollars", "Raised $5 million so far", "The 3.5 GHz band; within 500 m", "Euro Tower bids",
     "Coordinates in NAD 83", "Bids in May", "Round 1000", "Up 5 per cent", "Top 1000 sites", "Bids, Plan B",
-    "US$ bids", "Bids (A)", "Bids (R)", "Bids in Block M",
+    "US$ bids", "Bids (A)", "Bids (R)", "Bids in Block M", "Bids in dollars and cents",
 ]  # fmt: skip
 
 
@@ -88,6 +89,14 @@ def test_a_side_column(header, cell, cause):
     assert message.startswith("file, row 3, column ") and cause in message
 
 
+@pytest.mark.parametrize(
+    ("header", "cell"), [("Curr.", "Rupiah"), ("unit", "grand"), ("unit", "USD per MHz")]
+)
+def test_a_unit_of_money_that_is_not_understood_is_quoted(header, cell):
+    with pytest.warns(FileWarning, match=f"the cell says '{cell}', but each amount"):
+        assert bids_of(f"site,channel,bid,{header}\na,c1,170,{cell}") == {"a": {"c1": "170"}}
+
+
 def test_side_columns_about_other_things_are_left_alone():
     sites = "id,buyer,lat,lon,bid,Currency Code,Height,Unit,Rent,Rent currency,Fee,Country\n"
     sites += "a,b,1,2,5,USD,9,m,4,EUR,€5,FR"
@@ -96,6 +105,7 @@ def test_side_columns_about_other_things_are_left_alone():
 
 def test_every_table_of_amounts_is_checked():
     assert "currency, USD" in fault(bids_of, "Bids in EUR\nsite,c1,c2\na,1,2")
+    assert "currency, USD" in fault(bids_of, "Site (bids in EUR),c1\na,1")
     assert "currency, USD" in fault(bids_of, workbook(**{"Bids EUR": ROWS}))
     assert "currency, USD" in fault(bids_of, "site,channel,bid,all in EUR\na,c1,1,")
     assert "currency, USD" in fault(market_of, channels="Asks in £\nid,seller,ask,range_m\nc1,s,1,5")

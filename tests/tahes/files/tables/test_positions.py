@@ -324,6 +324,7 @@ def test_what_only_looks_like_a_position_is_not_one(column):
         ("lat,lon\na,b,130.0N,10345.0E", (1.5, 103.75)),
         ("position\na,b,4426.2920N 159.9320W", (44.4382, -1.998867)),
         ("lat,lon\na,b,44.26N,159.932W", (44.26, -159.932)),
+        ("position\na,b,44.26 N -59.9 W", (44.26, -59.9)),
     ],
 )
 def test_packed_coordinates_that_lost_their_leading_zeros(columns, expected):

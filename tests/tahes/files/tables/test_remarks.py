@@ -31,6 +31,8 @@ def site_in(content, **options):
         ("Positions in °N and °W", "lon", -122.4),
         ("All sites are in the western hemisphere", "lon", -122.4),
         ("Latitude South, longitude East", "lat", -37.7),
+        ("Degrees N / W", "lat", 37.7),
+        ("Degrees N / W", "lon", -122.4),
         ("Latitude South, longitude East", "lon", 122.4),
         ("Coordinates: south and east", "lat", -37.7),
     ],
@@ -44,6 +46,7 @@ def test_a_plain_remark_is_obeyed(remark, field, expected):
 def test_short_cells_above_the_header_belong_to_their_columns():
     site, _ = site_in(f",,S,W,ft,W\n{TABLE}")
     assert (site.lat, site.lon, site.height_m, site.eirp_dbm) == (-37.7, -122.4, 30.48, 40)
+    assert site_in(TABLE.replace("\n", "\n,,°S,deg W,ft,W\n", 1))[0] == site
 
 
 @pytest.mark.parametrize(
@@ -55,6 +58,9 @@ def test_short_cells_above_the_header_belong_to_their_columns():
         ("West longitudes are negative", TABLE),
         ("Converted from NAD27 to WGS84", TABLE),
         ("Datum: Old Hawaiian", TABLE),
+        ("Coordinates: Pulkovo 1942", TABLE),
+        ("Coordinates in radians", TABLE),
+        ("EIRP is per MHz", TABLE),
         ("Ground elevation in feet", TABLE),
     ],
 )
@@ -79,7 +85,14 @@ def test_a_side_column_that_the_header_outranks_is_named():
 
 @pytest.mark.parametrize(
     "title",
-    ["West Virginia towers", "Tokyo sites", "Masts over 100 ft", "J. W. Smith, M. Lee", "WGS84 positions"],
+    [
+        "West Virginia towers",
+        "Tokyo sites",
+        "Masts over 100 ft",
+        "J. W. Smith, M. Lee",
+        "WGS84 positions",
+        "Coordinates in decimal degrees",
+    ],
 )
 def test_an_ordinary_title_gets_no_warning(title):
     assert site_in(f'"{title}"\nid,buyer,lat,lon,height_m,eirp_dbm\na,b,37.7,122.4,100,10')[1] == ""
@@ -187,6 +200,8 @@ def test_hidden_rows_and_columns_are_read_with_a_warning():
             for header in ("transmitter.alt", "Masthöhe", "Mast (ft)", "Tower height", "Altezza", "Elevation")
         ],
         ("Teho", "20 W"),
+        ("Mast", "20"),
+        ("Мощность", "20"),
         ("Korkeus", "30 m"),
         ("Watts", "20"),
     ],

@@ -29,6 +29,9 @@ _DIPOLE_GAIN_DB = 2.15
 _CBRS_BANDWIDTH_MHZ = 10
 _MHZ_OF_A_DENSITY = {"capability": _CBRS_BANDWIDTH_MHZ, "permegahertz": 1}
 _BASEMENT_HEIGHT_M = 1
+_speaks_of_a_density = re.compile(
+    r"(?:ei?rp|power|dB[mW])\D{0,20}(?:per|/) ?(?:10? ?)?MHz", re.IGNORECASE
+).search
 _MOST_NAMED = 3
 _INDOOR_LOSS_DB = "15"  # As in the Wireless Innovation Forum's reference code.
 _LOSS_OF_ANSWER = {
@@ -38,12 +41,16 @@ _LOSS_OF_ANSWER = {
 # In a header's words, joined by spaces. A stem may be part of a word, as in `Sendeleistung`.
 _LIKE = {
     "eirp_dbm": re.compile(
-        r"power|pwr|puiss|leist|poten[cz]|vermogen|watt|ei?rp\b|\b(?:eri?p|pire|par|moc|tx ?[wp])\b"
+        r"power|pwr|puiss|leist|poten[cz]|vermogen|мощ|потуж|功率|出力|watt|"
+        r"ei?rp\b|\b(?:eri?p|pire|par|moc|tx ?[wp])\b"
     ),
     "height_m": re.compile(
-        r"he?igh|hieg|haut|h(?:o|oe)he|hoogte|altu|altez|altit|wysok|\b(?:alt|elev\w*|haat|ht|hgt)\b"
+        r"he?igh|hieg|haut|h(?:o|oe)he|hoogte|altu|altez|altit|wysok|высот|高|"
+        r"\b(?:alt|elev\w*|haat|ht|hgt)\b"
     ),
 }
+# Over a column of numbers, these words alone are enough.
+_BARE = {"eirp_dbm": some("tx output"), "height_m": some("z mast tower antenna pole")}
 _NOT_A_HEIGHT = some(
     "x y distance dist range radius accuracy error length width frequency mhz east north easting northing"
 )
@@ -126,6 +133,8 @@ def _has_its_unit(table: Table, column: Column, name: str) -> bool:
     """In any language, a header or a cell that says `W` or `ft` shows what kind of number it is."""
     spellings = [spelling_of(text) for text in table.sample(column, 3)]
     units = {*column.words[1:], *(unit_key(unit) for one in spellings if one for unit in one.units)}
+    if any(spellings) and len(column.words) == 1 and column.words[0] in _BARE[name]:
+        return True
     if name == "height_m":
         is_a_height = units & some("m ft feet metres meters") and _NOT_A_HEIGHT.isdisjoint(column.words)
         return any(spellings) and bool(is_a_height or BASES_OF[name].intersection(column.words))
@@ -175,6 +184,8 @@ def powers_dbm(
         ):
             width_mhz = _width_of_a_density_mhz(table, channels, per_mhz)
             dbm += 10 * math.log10(width_mhz / per_mhz)
+        elif remark := next((one for one in table.remarks if _speaks_of_a_density(one.text)), None):
+            remark.warn("but each power is read as the whole power, and not as a density")
         elif "mhz" in column.words and SITES["eirp_dbm"].has_unit(column.unit or "dbm"):
             warn(table.place(None, column), "it is read as the whole power, and not as a density")
         powers = np.fmax(powers, dbm + _DIPOLE_GAIN_DB * is_erp)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from functools import lru_cache, reduce
+from itertools import pairwise
 from typing import Any
 
 from tahes.errors import printable
@@ -27,7 +28,8 @@ _PROSE = ("name", "description")
 _promises_a_range = re.compile("freq(uency)?ranges?[kmg]?hz[0-9]?").fullmatch
 _names_frequencies = re.compile("freq|[kmg]hz|band|uplink|downlink|spectrum").search
 _holds_a_range = re.compile(r"[0-9] ?(?:[kmg]?hz)? ?(?:-|to|~) ?[0-9]|[0-9]{3}[;,/|] ?[0-9]{3}").search
-_LONGEST_PROSE = 100_000
+_LONGEST_PROSE = 10_000
+_YEARS = (1950, 2100)
 _is_a_quantity = re.compile(r"([0-9]{1,12}(?:\.[0-9]*)?(?:e[+-]?[0-9]{1,2})?|\.[0-9]+) ?([a-z]*)").fullmatch
 _names_a_frequency = re.compile(r"[0-9] ?[kmg]?hz\b").search
 # `3550-3600, 3650-3700 MHz`, whose one unit serves both.
@@ -78,6 +80,7 @@ class Attributes:
                 found += value if isinstance(value[0], list) else [value]
             elif ranges := self._ranges_in(key):
                 found += ranges
+                keys.add(key)
             elif is_promised and _plain(value):
                 cause = "a frequency range is written as 3550-3650 MHz, with commas between several"
                 raise refusal(self._place, cause)
@@ -87,7 +90,7 @@ class Attributes:
         doubts = [key for key, mhz in unplaced.items() if not any(low <= mhz <= high for low, high in bands)]
         doubts += [key for key in unread if _holds_a_range(_plain(self._given[key]))]
         if found and not doubts:
-            self._warn_of_other_frequencies(unread)
+            self._warn_of_other_frequencies(found, unread, keys)
             return [one for at, one in enumerate(found) if one not in found[:at]]
         if not doubts and (described := self._described()):
             return list(dict.fromkeys(described))
@@ -103,18 +106,32 @@ class Attributes:
         is_named = _names_frequencies(key_of(key)) or _names_a_frequency(_plain(self._given[key])[:200])
         return bool(is_named) and key_of(key) not in _PROSE and UNIT.isdisjoint(words_of(key))
 
-    def _warn_of_other_frequencies(self, unread: list[str]) -> None:
-        """A description often repeats the attributes, so only a number that is not among them counts."""
-        known = " ".join(_plain(value) for key, value in self._given.items() if key_of(key) not in _PROSE)
-        for key, value in self._given.items():
-            if key in unread and _names_a_frequency(_plain(value)):
-                warn(self._place, f"'{printable(key)}' is not a frequency range, so it closes nothing more")
-            elif key_of(key) == "description":
-                others = (
-                    one[0] for one in _lists_of_ranges(_plain(value)[:_LONGEST_PROSE]) if one[1] not in known
+    def _warn_of_other_frequencies(self, found: list[Any], unread: list[str], read: set[str]) -> None:
+        """Name what may be one more band: a range in any text, or two rising numbers near the known bands."""
+        if key := next((key for key in unread if _names_a_frequency(_plain(self._given[key]))), None):
+            warn(self._place, f"'{printable(key)}' is not a frequency range, so it closes nothing more")
+        if not all(isinstance(one, tuple) for one in found):
+            return  # A market file's own form, which needs no second look.
+        texts = {key: _plain(value)[:_LONGEST_PROSE] for key, value in self._given.items() if key not in read}
+        likely = [
+            (key, edges_of(one[0], "mhz")) for key, text in texts.items() for one in A_RANGE.finditer(text)
+        ]
+        likely += [
+            (key, edges_of(f"{one}-{other}", "mhz")) for (key, one), (_, other) in pairwise(texts.items())
+        ]
+        for key, edges in likely:
+            low, high = map(float, edges or (0, 0))
+            is_closed = any(start <= low and high <= end for start, end in found)
+            is_near = (
+                any(start / 2 < low < high < 2 * end for start, end in found)
+                and not _YEARS[0] < low < high < _YEARS[1]
+            )
+            if low < high and not is_closed and (is_near or _names_a_frequency(texts[key])):
+                warn(
+                    self._place,
+                    f"'{printable(key)}' may give another band, {low:g}-{high:g} MHz, which is left open",
                 )
-                if other := next(filter(_names_a_frequency, others), None):
-                    warn(self._place, f"its description also names {printable(other)}, which is not closed")
+                return
 
     def _ranges_in(self, key: str) -> Ranges:
         unit = next((word for word in words_of(key) if word in MEGAHERTZ), "")

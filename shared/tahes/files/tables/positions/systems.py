@@ -125,7 +125,7 @@ def _remarked(table: Table, column: Column, known: System | None) -> tuple[Syste
             if named.crs is not None:
                 remark.warn(f"so the positions are read in {named.name}")
         elif not own_zone and (named is None or named.crs != (used or WGS84).crs):
-            remark.warn(f"but the positions are read in {(used or WGS84).name}; --crs names another system")
+            remark.warn(f"but the positions are read in {(used or WGS84).name}, as they are written")
     return None if known else used, zone
 
 
