@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any, Literal, NamedTuple, get_args
 
 from tahes.errors import InputError, Problem, printable
-from tahes.files.formats.contents import Contents, Json, contents_of
+from tahes.files.formats.contents import Contents, JsonDocument, contents_of
 from tahes.files.formats.geojson import Layer
 from tahes.files.formats.spreadsheet import Cell, Sheet
 from tahes.files.problems import Problems
@@ -208,9 +208,9 @@ def _kind_of(contents: Contents, options: ReadOptions) -> FileKind:
         is_bare = not any(word in text for word in ("buyer", "operator", "owner", "licen", "provider"))
         has_an_area = "polygon" in text or (is_bare and ("radius" in text or "freqrange" in text))
         return "zones" if has_an_area or options.pin_radius_m else "sites"
-    if isinstance(value, Json) and isinstance(value.document, dict) and "packages" in value.document:
+    if isinstance(value, JsonDocument) and isinstance(value.document, dict) and "packages" in value.document:
         return "packages"
-    if isinstance(value, Json) and zone_header(contents, options) is None:
+    if isinstance(value, JsonDocument) and zone_header(contents, options) is None:
         is_cbrs = isinstance(value.document, dict) and "exclusions" not in value.document
         return "sites" if is_cbrs else "zones"
 

@@ -34,7 +34,7 @@ _is_about_the_others = re.compile("read.?me|licen[cs]e$|metadata|lisez", re.IGNO
 _is_kml = re.compile(r"<(\w+:)?(kml|Placemark|Document|Folder)\b").search
 
 
-class Json(NamedTuple):
+class JsonDocument(NamedTuple):
     document: Any
 
 
@@ -43,7 +43,7 @@ class Contents(NamedTuple):
 
     name: str
     format: str
-    value: Layer | dict[str, Grid] | Json | str
+    value: Layer | dict[str, Grid] | JsonDocument | str
 
 
 def contents_of(source: Source, options: ReadOptions, wanted: str, *, is_packed: bool = False) -> Contents:
@@ -82,7 +82,7 @@ def contents_of(source: Source, options: ReadOptions, wanted: str, *, is_packed:
     if features := features_in(name, document):
         collection = {"type": "FeatureCollection", "features": features}
         return Contents(name, "GeoJSON", layer_of(name, collection, options.crs))
-    return Contents(name, "JSON", Json(document))
+    return Contents(name, "JSON", JsonDocument(document))
 
 
 def _contents_of_archive(source: Source, options: ReadOptions, wanted: str, is_packed: bool) -> Contents:

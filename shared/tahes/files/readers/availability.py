@@ -18,7 +18,7 @@ from tahes.files.tables.references import KnownIds
 from tahes.files.tables.schemas import Field, Schema
 from tahes.files.tables.table import Table
 from tahes.market.geography import ChannelFacts, SiteFacts
-from tahes.market.market import Market
+from tahes.market.market import Market, sites_by_id
 
 SiteT = TypeVar("SiteT", bound=SiteFacts)
 
@@ -46,7 +46,7 @@ def with_availability(
     A reply belongs to the site with its `cbsdId` or `requestId`, or to those that the table `ids` gives
     it. A site with a failed reply, or none, keeps no channel, and a `FileWarning` says why.
     """
-    sites, channels = {site.id: site for site in market.sites}, {one.id: one for one in market.channels}
+    sites, channels = sites_by_id(market), {one.id: one for one in market.channels}
     narrowed = narrow_sites(sites, channels, replies, ids, options or ReadOptions())
     return market.model_copy(update={"sites": list(narrowed.values())})
 
@@ -134,7 +134,11 @@ class _Limits:
         self._known: dict[object, list[float]] = {}  # Neighbours are mostly told the same.
 
     def allow(self, replies: Sequence[Reply], site: SiteFacts) -> list[bool]:
-        """Databases serve different bands, so either may open one; but all replies of that one must."""
+        """Whether the site may use each band.
+
+        A SAS and an AFC serve different bands, so one kind of database is enough to open a band. If a site
+        has several replies from that kind, all of them must allow it.
+        """
         by_database: defaultdict[str, list[list[float]]] = defaultdict(list)
         for reply in replies:
             by_database[reply.database].append(self._of(reply))

@@ -53,7 +53,7 @@ def open_bids(file: Readable, options: ReadOptions, problems: Problems, sites: K
 
 
 def bids_in(table: Table, money: Currency, channels: KnownIds | None, sites: KnownIds | None) -> Bids:
-    """None stands for ids that are not known, and so cannot be checked."""
+    """Read each site's bids. If `channels` or `sites` is None, those ids are not checked."""
     site_ids = _ids_in(table, "site", sites)
     if "channel" in table.columns:
         if "amount" not in table.columns:
@@ -78,7 +78,7 @@ def bids_in(table: Table, money: Currency, channels: KnownIds | None, sites: Kno
 
 
 def _refuse_an_unnamed_channel_column(table: Table, channels: KnownIds) -> None:
-    """Ignoring it would turn a bid on one channel into a bid on all."""
+    """Refuse a spare column of channel ids. Ignoring it would turn a bid on one channel into a bid on all."""
     for at, title in _spare_titles(table):
         named = set(map(text_of, set(table.cells(Column(at))))) - {"", EVERY_CHANNEL}
         if named and all(map(channels.find, named)):
@@ -115,7 +115,7 @@ def _long_bids(table: Table, sites: list[str], channels: list[str], amounts: lis
 
 
 def bid_columns(table: Table, channels: KnownIds) -> dict[str, Column]:
-    """Each channel's column. In a sites table, whose other columns may be anything, it must say `bid`."""
+    """Find each channel's column of bids. In a table of sites its header must say `bid`, as in `bid c1`."""
     columns = {EVERY_CHANNEL: table.columns["bid"]} if "bid" in table.columns else {}
     for at, title in _spare_titles(table):
         channel, unit = _channel_of(table, channels, title)
@@ -142,7 +142,10 @@ def _spare_titles(table: Table) -> Iterator[tuple[int, str]]:
 
 
 def check_other_columns(table: Table, channels: KnownIds, columns: Mapping[str, Column]) -> bool:
-    """An extra column is ignored, but amounts under a misspelt channel must not be. True on a problem."""
+    """Report columns of amounts that name no channel, such as a misspelt one.
+
+    Returns True if there is one.
+    """
     used = {column.at for column in columns.values()}
     used |= {found[0].at for found in find_header(table.grid, SITES, {}).matches.values()}
     has_problem, comparisons = False, count()

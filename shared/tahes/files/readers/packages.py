@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from tahes.errors import cause_of, printable
-from tahes.files.formats.contents import Contents, Json, contents_of
+from tahes.files.formats.contents import Contents, JsonDocument, contents_of
 from tahes.files.problems import Problems
 from tahes.files.source import Readable, ReadOptions, load, money_of, refusal, warn
 from tahes.files.tables.body import is_a_total
@@ -26,7 +26,7 @@ from tahes.files.tables.references import KnownIds, channel_lists, names_in
 from tahes.files.tables.schemas import BUDGETS, PACKAGES
 from tahes.files.tables.table import Table
 from tahes.files.tables.units import key_of
-from tahes.limits import MAX_PACKAGES_PER_BUYER
+from tahes.limits import MAX_PACKAGE_SITES, MAX_PACKAGES, MAX_PACKAGES_PER_BUYER
 from tahes.market.money import Currency
 from tahes.market.packages import Package
 
@@ -81,11 +81,11 @@ def read_packages(
 
 def packages_header(contents: Contents, options: ReadOptions) -> Header:
     match contents.value:
-        case Json({"packages": list(packages)} as document):  # As the API or a market file has them.
+        case JsonDocument({"packages": list(packages)} as document):  # As the API or a market file has them.
             budgets = document.get("budgets") or {"": document.get("budget")}
             pairs = budgets.items() if isinstance(budgets, dict) else ()
             rows = [{"buyer": buyer, "budget": budget} for buyer, budget in pairs if budget is not None]
-            contents = contents._replace(value=Json(packages + rows))
+            contents = contents._replace(value=JsonDocument(packages + rows))
     return header_in(contents, PACKAGES, options)
 
 
@@ -178,7 +178,8 @@ def _sheet_of_budgets(contents: Contents, packages: Table) -> Table | None:
 class _Draft:
     row: int
     given: _Row
-    sites: list[str]
+    sites: dict[str, None] = field(default_factory=dict)
+    names: set[str] = field(default_factory=set)
 
 
 class _Reader:
@@ -195,6 +196,7 @@ class _Reader:
                 self._of_network[buyer, network.casefold()].append(id_)
         self._buyers = KnownIds("buyer", self._of_buyer)
         self._drafts: dict[tuple[str, str | int], _Draft] = {}
+        self._buyers_seen: set[str] = set()
         self._last: _Draft | None = None
         self._budgets: dict[str, Decimal] = {}
 
@@ -225,8 +227,8 @@ class _Reader:
             return
         name = "" if row.buyer in labels else row.buyer
         if labels or (row.budget and not (row.sites or row.network or row.width or row.amount)):
-            so_far = {buyer for buyer, _ in self._drafts}
-            buyer = so_far.pop() if len(so_far) == 1 and not name else self.buyer_named(table, number, name)
+            is_plain = len(self._buyers_seen) == 1 and not name
+            buyer = min(self._buyers_seen) if is_plain else self.buyer_named(table, number, name)
             self.add_budget(table, number, buyer, row.budget or row.amount)
             if not (row.budget or row.amount):
                 table.report_once(number, "budget", "the cell is empty")
@@ -235,8 +237,11 @@ class _Reader:
         if last and not (row.id or row.width or row.amount) and last.given.buyer == buyer:
             draft = last
         else:
-            new = _Draft(number, row._replace(buyer=buyer), [])
+            new = _Draft(number, row._replace(buyer=buyer))
             draft = self._last = self._drafts.setdefault((buyer, row.id or number), new)
+            self._buyers_seen.add(buyer)
+        if len(self._drafts) > MAX_PACKAGES:
+            raise PACKAGES.too_many(table.grid.name)
         if draft.row != number:
             self._check_agreement(draft, number, row)
         if buyer:
@@ -285,12 +290,15 @@ class _Reader:
             else names_in(row.sites, self._site_ids)
         )
         for name in names:
+            if name in draft.names or len(draft.sites) > MAX_PACKAGE_SITES:
+                continue
+            draft.names.add(name)
             found = (
                 ["all" if _means_all(name) else name]
                 if self._sites is None
                 else self._sites_named(number, buyer, name)
             )
-            draft.sites += [site for site in found if site not in draft.sites]
+            draft.sites |= dict.fromkeys(found[: MAX_PACKAGE_SITES + 1])
 
     def _sites_named(self, row: int, buyer: str, name: str) -> list[str]:
         table, site = self._table, self._site_ids.find(name)
@@ -303,7 +311,7 @@ class _Reader:
             return [site]
         if not network and (named := _names_a_network(name)):
             network = self._of_network.get((buyer, (named[1] or named[2]).casefold()), [])
-        if found := network or (self._of_buyer[buyer] if _means_all(name) else []):
+        if found := network or (self._of_buyer.get(buyer, []) if _means_all(name) else []):
             return found
         whose = "you have" if self._only_buyer else f"buyer '{printable(buyer)}' has"
         table.report(row, "sites", f"{whose} no site or network '{printable(name)}'")
@@ -311,8 +319,6 @@ class _Reader:
 
     def finish(self) -> PackagesRead:
         table, found = self._table, PackagesRead(budgets=self._budgets)
-        if len(self._drafts) > (PACKAGES.max_items or 0):
-            raise PACKAGES.too_many(table.grid.name)
         counts: Counter[str] = Counter()
         for draft in self._drafts.values():
             given = draft.given
@@ -322,7 +328,7 @@ class _Reader:
             if counts[given.buyer] > MAX_PACKAGES_PER_BUYER:
                 continue
             id_ = given.id or f"package-{counts[given.buyer]}"
-            values = {"id": id_, "buyer": given.buyer, "sites": draft.sites, "amount": given.amount}
+            values = {"id": id_, "buyer": given.buyer, "sites": list(draft.sites), "amount": given.amount}
             values |= {"bandwidth_mhz": given.width and float(given.width), "channels": given.channels}  # type: ignore[dict-item]
             try:
                 found.packages.append(Package.model_validate({k: v for k, v in values.items() if v != ""}))

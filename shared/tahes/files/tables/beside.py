@@ -85,7 +85,10 @@ def settle_frequency_column(table: Table) -> None:
 
 
 def _unit(text: str, field: Field, names_units: bool) -> str:
-    """A column that is headed as units must hold known ones, so any other text is passed on to be refused."""
+    """The unit in a side column's cell.
+
+    If the header `names_units`, unknown text is returned, to be refused.
+    """
     key = unit_key(text)
     words = [word for word in words_of(text) if word not in w.BASES]
     if field.has_unit(key):
@@ -97,7 +100,10 @@ def _unit(text: str, field: Field, names_units: bool) -> str:
 
 
 def _qualifying(table: Table, column: Column, field: Field) -> list[tuple[int, bool]]:
-    """Each such column, the likeliest first, and whether its header promises units of this field."""
+    """Find the side columns that may qualify `column`, the likeliest first.
+
+    Each comes with whether its header says that it holds this field's units.
+    """
     own = {word for word in column.words if not field.has_unit(word)}
     found = []
     for at, title in table.header.spare.items():
@@ -119,7 +125,10 @@ def _qualifying(table: Table, column: Column, field: Field) -> list[tuple[int, b
 
 
 def _holds_its_units(table: Table, at: int, column: Column, field: Field, is_bare: bool) -> bool:
-    """Units belong to the column before them, else to the one after, else to each that they fit."""
+    """Whether the column of units at `at` belongs to `column`.
+
+    Units belong to the column on their left, else to that on their right, else to every one that they fit.
+    """
     units = [unit_key(text[:_LONGEST_NOTE]) for text in table.sample(Column(at), 5)]
     if not units or not all(map(field.has_unit, units)) or not (is_bare or max(map(len, units)) > 1):
         return False

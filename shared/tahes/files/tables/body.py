@@ -71,7 +71,7 @@ _SHIFTED = Unreadable("")
 
 
 def _id_column(header: Header) -> int:
-    """With no id, the first column that is read stands in."""
+    """The id's column, or the first one that is read if there is no id."""
     return next((found[0].at for found in header.matches.values()), 0)
 
 
@@ -80,7 +80,11 @@ def _has_a_filled_cell(row: Sequence[Cell]) -> bool:
 
 
 def drop_footnotes(header: Header, rows: dict[int, Sequence[Cell]], ids: Container[str] | None) -> list[int]:
-    """A note has no number where one belongs, and is either marked as one or is prose alone in its row."""
+    """Remove the notes under the table, and return their rows' numbers.
+
+    A note has no number where one belongs. It starts like `Source:` or `*`, or is a sentence alone in its
+    row.
+    """
     if header.grid.record:
         return []
     numeric = [found[0].at for name, found in header.matches.items() if not header.schema[name].is_text]
@@ -133,7 +137,10 @@ def take_units_row(header: Header, rows: dict[int, Sequence[Cell]]) -> Mapping[i
 def drop_total_row(
     header: Header, columns: Mapping[str, Column], rows: dict[int, Sequence[Cell]], ids: Container[str] | None
 ) -> list[int]:
-    """A site may be called Total, so the row must also lack an owner, or not be one of the `ids`."""
+    """Remove a last row of totals, and return its number.
+
+    A site may be called Total, so the row must also lack an owner, or not be one of the known `ids`.
+    """
     if len(rows) < 2 or header.grid.record:
         return []
     number = next(reversed(rows))

@@ -122,7 +122,10 @@ def _is_a_zone(header: Header) -> bool:
 
 
 def _is_surely_a_header(header: Header, numbered: Mapping[str, str]) -> bool:
-    """It names a field that data would not, or has a word over a column that was chosen for its numbers."""
+    """Whether the best row is a header, when `--column` gives numbers and there may be none.
+
+    It is if it names fields that data would not, or has words over the columns that hold numbers.
+    """
     telling = [field.name for field in header.schema.fields if field.is_required or field.is_money]
     if (header.is_complete and header.schema is not ZONES) or len(
         header.matches.keys() & {*telling, "lat", "lon"}
@@ -157,7 +160,7 @@ def _best_row(grid: Grid, schema: Schema, chosen: Mapping[str, str]) -> Header:
 
 
 def _is_a_matrix(header: Header) -> bool:
-    """A data frame, or a person, leaves the corner above the row labels empty."""
+    """Whether this is a wide table of bids with an empty top left corner, as a data frame is saved."""
     below = header.grid.rows[header.row + 1 : header.row + 2]
     is_filled = [bool(text_of(cell)) for row in below for cell in row]
     spans_the_row = sum(map(bool, header.titles)) >= max(1, sum(is_filled) - 1)
@@ -165,7 +168,7 @@ def _is_a_matrix(header: Header) -> bool:
 
 
 def warn_of_near_misses(header: Header, chosen: Mapping[str, str]) -> None:
-    """An extra column is ignored, so a misspelt one would otherwise be lost without a word."""
+    """Warn of a spare column whose header resembles a missing field, since it may be misspelt."""
     spare = header.spare
     if header.schema is BIDS:
         spare = {at: title for at, title in spare.items() if not key_of(title)[-1:].isdigit()}  # `Channel 21`

@@ -68,7 +68,7 @@ def _column(at: int, title: str, field: Field | None, implied_unit: str = "") ->
 
 
 def unit_in(title: str, field: Field) -> str:
-    """Unknown words in brackets count as a unit, so that they are refused."""
+    """The unit that a header names. Unknown words in brackets are returned too, so that they are refused."""
     stem, bracketed = split_unit(title)
     words = words_of(title)
     known = WORDS_OF_A_POSITION if field in POSITION else _QUALIFIERS
@@ -84,7 +84,7 @@ def unit_in(title: str, field: Field) -> str:
 
 
 def matches_in(titles: Sequence[str], schema: Schema, chosen: Mapping[str, str]) -> dict[str, list[Column]]:
-    """Each field's best columns. More than one is a problem, unless the field takes the greatest."""
+    """Find the columns that match each field best. Most fields must end up with only one."""
     picked = {name: columns_titled(titles, title, schema[name]) for name, title in chosen.items() if title}
     # A network is often the buyer's own column.
     taken = {column.at for name, found in picked.items() if name != "network" for column in found}

@@ -74,7 +74,7 @@ class Numbers:
         return [float(digits) if digits else None for digits in self.digits(name)]
 
     def array(self, column: Column, field: Field) -> Floats:
-        """NaN stands for an empty cell or a wrong one."""
+        """Read a column as floats, with NaN for an empty cell or a wrong one."""
         return np.array([float(digits or "nan") for digits in self.read(column, field)])
 
     def digits(self, name: str) -> list[str]:
@@ -149,7 +149,10 @@ class Numbers:
         return spellings
 
     def _plain(self, column: Column, field: Field) -> list[str] | None:
-        """Most columns are plain digits already, with no room for doubt, and need no work cell by cell."""
+        """Return the cells unchanged if all are unambiguous plain digits, which spares parsing each.
+
+        Else None.
+        """
         if field.units is None:
             places = min(2, self._money.places if self._money else 0)
             pattern = "[0-9]{1,9}" + (rf"(?:\.[0-9]{{1,{places}}})?" if places else "")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from tahes.errors import printable
-from tahes.files.formats.contents import Contents, Json, contents_of
+from tahes.files.formats.contents import Contents, JsonDocument, contents_of
 from tahes.files.formats.delimited import has_more_rows, parse_delimited, previews
 from tahes.files.formats.geojson import Layer
 from tahes.files.formats.grid import Grid
@@ -15,7 +15,7 @@ from tahes.files.tables.schemas import Schema
 from tahes.files.tables.units import key_of
 
 
-def grid_of_list(name: str, records: Json | Layer) -> Grid:
+def grid_of_list(name: str, records: JsonDocument | Layer) -> Grid:
     if isinstance(records, Layer):
         raise refusal(
             name, "the file is a map, which can hold sites or zones; give this table as CSV or .xlsx"
@@ -31,7 +31,7 @@ def header_in(
     contents: Contents,
     schema: Schema,
     options: ReadOptions,
-    grid_of: Callable[[str, Json | Layer], Grid] = grid_of_list,
+    grid_of: Callable[[str, JsonDocument | Layer], Grid] = grid_of_list,
     *,
     is_a_preview: bool = False,
 ) -> Header:

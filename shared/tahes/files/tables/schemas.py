@@ -30,10 +30,13 @@ from tahes.limits import MAX_CHANNELS, MAX_EXCLUSIONS, MAX_PACKAGES, MAX_SITES
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """`headers` lists names, the surest first: ` > ` parts a surer group from the next. Then come `phrases`.
+    """One thing that a table can give, and the headers that it goes by.
 
-    A column that is not read gets a warning if its header has one of the `hints`. An extra field takes
-    its first column, and no warning of a misspelling. `subjects` are words for it in `Power unit`.
+    `headers` lists names in groups, as in `site id > name, label`: a match in an earlier group wins.
+    `phrases` match by words, and rank after all of those. A spare column whose header has one of the
+    `hints` gets a warning. A field that `is_extra` takes its first match, and no warning of a misspelling.
+    One that `is_by_request` is read only through `--column`. `subjects` are the words by which a side
+    column or a title refers to it, as `Power unit` does.
     """
 
     name: str

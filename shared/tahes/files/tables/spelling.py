@@ -37,7 +37,10 @@ _decimal_comma = re.compile(r"(?<![0-9.,])([0-9]{1,2}),([0-9]{1,2})(?= ?(?:-|to|
 
 
 class Spelling(NamedTuple):
-    """A number in plain digits if its decimal mark is a point, and if it is a comma; and its units."""
+    """Both readings of a number, in plain digits: `1,234` is 1234 `with_point` and 1.234 `with_comma`.
+
+    A reading is None if the text cannot be read that way.
+    """
 
     with_point: str | None
     with_comma: str | None

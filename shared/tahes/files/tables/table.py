@@ -138,7 +138,7 @@ class Table:
         return len(self._rows)
 
     def with_its_unit(self, column: Column) -> Column:
-        """A row of units under the header outranks the header."""
+        """Give the column its unit from a row of units under the header, which outranks the header's own."""
         unit = self._units_row.get(column.at, "")[:LONGEST_TITLE]
         if unit and any(column in self.header.matches.get(axis, ()) for axis in ("lat", "lon")):
             # `°W` is a hemisphere, as it would be in the header.
@@ -172,7 +172,7 @@ class Table:
             raise refusal(self.grid.place(self.header.row), self.header.lacking(field))
 
     def place(self, row: int | None, column: Column | str | None = None) -> str:
-        """No row stands for the header. A field with no column is given by its own name."""
+        """Name a cell for a message. With no `row` it is in the header."""
         if isinstance(column, str):
             column = self.columns.get(column, column)
         if isinstance(column, Column):
@@ -188,7 +188,7 @@ class Table:
             self.problems.add(self.place(row, column), cause)
 
     def report_once(self, row: int, column: Column | str | None, cause: str) -> None:
-        """For a problem that may only follow from another in the row."""
+        """Report a problem unless the row has one already, from which this may only follow."""
         if row not in self._wrong_rows:
             self.report(row, column, cause)
 
@@ -209,7 +209,10 @@ class Table:
         return texts if all(map(re.compile(pattern).fullmatch, set(texts))) else None
 
     def texts(self, field: str, *, is_required: bool = False) -> list[str]:
-        """An empty text stands for an empty cell, a wrong one, and a column that is not there."""
+        """A field's cells as text.
+
+        An empty or wrong cell gives an empty text, and so does a missing column.
+        """
         if field not in self.columns:
             return [""] * len(self)
         if clean := self.matching(self.columns[field], _CLEAN if is_required else f"{_CLEAN}|"):
@@ -232,7 +235,7 @@ class Table:
         return texts
 
     def ids(self) -> list[str]:
-        """An empty text stands for a wrong id. They may repeat."""
+        """Each row's id, or an empty text if it is invalid. Repeats are not checked here."""
         ids = self.texts("id", is_required=True)
         for row, id_ in enumerate(ids):
             try:

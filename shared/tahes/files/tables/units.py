@@ -21,7 +21,7 @@ def key_of(text: str) -> str:
 
 
 def unit_key(text: str) -> str:
-    """Only letter case tells megawatts from milliwatts."""
+    """As `key_of`, but `MW` becomes `megawatts`: in small letters it would be milliwatts."""
     return "megawatts" if text == "MW" else key_of(text.replace("°", "deg"))
 
 

@@ -181,11 +181,13 @@ def one_part_damaged(parts):
     return make
 
 
-def scrambled(data):
+def scrambled(data, within=None):
     def make(rng):
         changed = bytearray(data)
         for _ in range(rng.randint(1, 4)):
-            changed[rng.randrange(len(data))] = rng.choice([0, 1, 127, 128, 255, rng.randrange(256)])
+            changed[rng.choice(within or range(len(data)))] = rng.choice(
+                [0, 1, 127, 128, 255, rng.randrange(256)]
+            )
         return bytes(changed)
 
     return make
@@ -202,7 +204,7 @@ DAMAGE = {
     "geopackage": lambda: scrambled(geopackage(ROWS, POINTS)),
     "geopackage of zones": lambda: scrambled(geopackage(ZONE_ROWS, AREAS)),
     "gzip": lambda: scrambled(gzip.compress(CSV.encode(), mtime=0)),
-    "xls": lambda: scrambled(xls(TABLE)),
+    "xls": lambda: scrambled(xls(TABLE), [*range(80), *range(1536, 1900)]),  # The rest is padding.
     "ods": lambda: one_part_damaged(ods_parts(TABLE)),
     "arcgis": lambda: retyped({"features": [{"geometry": {"rings": AREAS[0]["coordinates"][0]}}]}),
     "geojson": lambda: retyped(SAME["geojson in a grid"]()),

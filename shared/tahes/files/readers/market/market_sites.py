@@ -1,6 +1,7 @@
 """The sites of a market file, parsed a block at a time, so that they are never all objects at once.
 
-A cut is only guessed. That the block before it parses shows that it lies between two sites.
+The text is split at `},{`. That can also occur inside a string or a site, so a split is accepted only if
+the block before it parses.
 """
 
 import json
@@ -25,7 +26,10 @@ _find_cut = re.compile(r"\}[ \t\r\n]*,(?=[ \t\r\n]*\{)").search
 
 
 def with_site_columns(name: str, text: str) -> dict[str, Any] | None:
-    """The document, or None if it must be parsed whole, as a problem in its syntax must to be placed."""
+    """Parse a market file with its sites as columns.
+
+    Returns None if that fails. The caller then parses the text whole, which can place a syntax error.
+    """
     if not (found := _find_sites(text)):
         return None
     sites, start = _Sites(), found.end()
@@ -84,7 +88,7 @@ class _Sites:
         return True
 
     def finish(self) -> SiteColumns | list[Any]:
-        """Where some were declined, a list for pydantic to find their problems in."""
+        """Return the columns. If some sites are invalid, return a list in which pydantic will find them."""
         columns = self._reader.finish()
         if not self._wrong:
             return columns

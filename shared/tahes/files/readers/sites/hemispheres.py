@@ -66,7 +66,7 @@ def check_hemispheres(table: Table, lat: Floats, lon: Floats) -> None:
 
 
 def _rows_in_north_america(table: Table) -> tuple[str, NDArray[np.bool_]]:
-    """The field that says so, and the rows."""
+    """Find the rows that a datum or a state puts in North America, and name the field that does."""
     if any(name in table.units.get("lon", "") for name in ("NAD", "EPSG:4269")):
         return "datum", np.ones(len(table), dtype=bool)
     column = table.columns.get("state")
@@ -76,7 +76,7 @@ def _rows_in_north_america(table: Table) -> tuple[str, NDArray[np.bool_]]:
 
 
 def _holds_states(table: Table, column: Column) -> bool:
-    """One code of two letters may be anything, such as `OK`."""
+    """Whether a column holds states. One code of two letters is not enough, since `OK` may be a status."""
     texts = table.sample(column, _SAMPLE)
     names = set(map(_place_name, texts))
     known = names & (_WESTERN_STATES - _IN_DOUBT | some("usa unitedstates canada"))

@@ -197,7 +197,7 @@ def powers_dbm(
 
 
 def heights_m(table: Table, numbers: Numbers) -> Floats:
-    """NaN stands for none."""
+    """Each row's height above the ground, or NaN."""
     heights = np.full(len(table), np.nan)
     for column in _columns(table, "height_m"):
         metres = numbers.array(column, SITES["height_m"])
@@ -220,7 +220,7 @@ def heights_m(table: Table, numbers: Numbers) -> Floats:
 
 
 def _columns(table: Table, field: str) -> list[Column]:
-    """Registers give one column for each polarisation."""
+    """All the columns of a field. A register may give a power for each polarisation."""
     if field not in table.columns:
         return []
     others = [table.with_its_unit(column) for column in table.header.matches.get(field, [])[1:]]
@@ -231,7 +231,10 @@ def _columns(table: Table, field: str) -> list[Column]:
 def _rows_measured(
     table: Table, column: Column, field: str, basis: frozenset[str], other: frozenset[str]
 ) -> NDArray[np.bool_]:
-    """The rows whose own note names the basis, or else whose header does."""
+    """Find the rows that are measured against `basis`, such as ERP or sea level, and not against `other`.
+
+    A note in the row decides, then the header, then a title or a footnote.
+    """
     notes = notes_beside(table, column, SITES[field]).bases
     by_header = not basis.isdisjoint(column.words) or (
         notes is None and basis_remarked(table.all_remarks(), SITES[field], column, basis)

@@ -78,7 +78,10 @@ def settle_columns(table: Table, channels: Collection[ChannelFacts]) -> None:
 def site_values(
     table: Table, numbers: Numbers, known: KnownIds | None, channels: Collection[ChannelFacts], more: Values
 ) -> Values:
-    """A column for each field of a site, and those of `more`. The table keeps one row for each site."""
+    """Read a list of values for each field of a site, and add the lists in `more`.
+
+    Rows that describe one site are merged, so the table is left with one row for each site.
+    """
     values: Values = {"id": table.ids()} if "id" in table.columns else {}
     buyers = [""] * len(table) if table.is_each_its_own_buyer else table.owners("buyer")
     values |= {"buyer": buyers, "channels": channel_lists(table, known), **more}

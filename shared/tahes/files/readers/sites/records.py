@@ -4,7 +4,7 @@ import base64
 from dataclasses import replace
 from typing import Any
 
-from tahes.files.formats.contents import Json
+from tahes.files.formats.contents import JsonDocument
 from tahes.files.formats.geojson import Feature, Layer
 from tahes.files.formats.grid import Grid, Unreadable
 from tahes.files.formats.json_text import parse_json
@@ -21,7 +21,7 @@ _NOT_A_POINT = Unreadable("a site's geometry must be a Point")
 _CBRS_LIMIT_OF_CATEGORY = {"A": 30, "B": 47}
 
 
-def grid_of_sites(name: str, records: Json | Layer) -> Grid:
+def grid_of_sites(name: str, records: JsonDocument | Layer) -> Grid:
     if isinstance(records, Layer):
         if len(records.features) > (SITES.max_rows or 0):
             raise SITES.too_many(name)

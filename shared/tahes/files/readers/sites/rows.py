@@ -24,7 +24,10 @@ _ROOM_FOR_A_BUYER = MAX_ID_LENGTH - 40
 
 
 def leave_out_receivers(table: Table) -> None:
-    """Under an unknown header only whole words count, since `R` may be a rooftop and `T` a tower."""
+    """Drop the rows of receivers.
+
+    Without a header such as `Tx/Rx`, `R` is not enough: it may be a rooftop.
+    """
     if "role" not in table.columns and "role" not in table.chosen:
         for at in table.unused:
             if (first := table.sample(Column(at), 1)) and key_of(first[0][:20]) in _RECEIVES | _TRANSMITS:
@@ -52,7 +55,7 @@ def leave_out_receivers(table: Table) -> None:
 
 
 def name_personal_buyers(table: Table) -> None:
-    """A register leaves the company empty where the licensee is a person."""
+    """Use the first name and surname where a register leaves the company empty, as it does for a person."""
     parts = [table.columns.pop(name) for name in ("first_name", "surname") if name in table.columns]
     if parts and "buyer" in table.columns:
         rows = enumerate(zip(*map(table.cells, (table.columns["buyer"], *parts)), strict=True))
@@ -62,7 +65,7 @@ def name_personal_buyers(table: Table) -> None:
 
 
 def made_ids(table: Table, values: Values) -> list[str]:
-    """One for each buyer and position, and the same whenever the file is read."""
+    """Make ids such as `acme@40.71000,-74.01000`, which are the same whenever the file is read."""
     if len(table) and "id" not in table.chosen:
         warn(
             table.grid.name,
@@ -88,7 +91,7 @@ def _shortened(buyer: str) -> str:
 
 
 def merged(table: Table, values: Values) -> Values:
-    """A site for each id, or with antennas each id and azimuth. The table keeps each one's first row."""
+    """Merge the rows that share an id into one site, or with antennas into one site for each azimuth."""
     if len(set(values["id"])) == len(table):
         return values
     sites = _rows_of_each_site(table, values)

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from tahes.errors import cause_of, place_of, printable
-from tahes.files.formats.contents import Contents, Json, contents_of
+from tahes.files.formats.contents import Contents, JsonDocument, contents_of
 from tahes.files.formats.descriptions import attributes_in
 from tahes.files.formats.geojson import Feature, Layer, layer_of
 from tahes.files.formats.records import objects_in
@@ -44,11 +44,11 @@ def read_exclusions(file: Readable, options: ReadOptions | None = None) -> list[
 
 
 def zone_header(contents: Contents, options: ReadOptions) -> Header | None:
-    """None if the file is a map, and not a table."""
+    """Find the header of a table of zones. Returns None if the file is a map."""
     match contents.value:
-        case Json([dict(first), *_]) if not first.keys() & {"geometry", "properties"}:
+        case JsonDocument([dict(first), *_]) if not first.keys() & {"geometry", "properties"}:
             pass
-        case Layer() | Json():
+        case Layer() | JsonDocument():
             return None
     return header_in(contents, ZONES, options)
 
@@ -83,7 +83,7 @@ def zones_in(
 def _layer(contents: Contents) -> Layer:
     if isinstance(contents.value, Layer):
         return contents.value
-    document = contents.value.document if isinstance(contents.value, Json) else None
+    document = contents.value.document if isinstance(contents.value, JsonDocument) else None
     items = objects_in(
         contents.name, "zone", document.get("exclusions") if isinstance(document, dict) else document
     )
@@ -189,7 +189,7 @@ def _with_every_outline(place: str, zone: Exclusion) -> Exclusion:
 
 
 def areas_of(geometry: Any, radius_of_feature: Callable[[], float | None]) -> Iterator[dict[str, Any]]:
-    """A geometry that is not understood is passed on, for the model to refuse."""
+    """Yield the polygons and circles in a geometry. An unknown kind is passed on, for the model to refuse."""
     match geometry:
         case None:
             return

@@ -112,7 +112,10 @@ def _title_with_its_unit(table: Table, column: Column) -> str:
 
 
 def _measures(table: Table, numbers: Numbers, column: Column, name: str) -> list[float | None]:
-    """A radius in km or a band in GHz, read in the field's own unit, would leave the zone open."""
+    """Read a column of radii or frequencies, and refuse it if its unit is in doubt.
+
+    Kilometres read as metres, or GHz as MHz, would leave most of the zone unprotected.
+    """
     values = [float(digits) if digits else None for digits in numbers.read(column, ZONES[name])]
     is_bare = not table.units.get(name) and not any(text[-1].isalpha() for text in table.sample(column, 1))
     given = [value for value in values if value is not None]

@@ -95,7 +95,7 @@ def _all_are(table: Table, at: int, test: Callable[[str], object]) -> bool:
 
 
 def _find_sixtieths(table: Table, part: str) -> None:
-    """Whole degrees that are each followed by a number up to 60, as under a merged header or none."""
+    """Find unnamed columns of minutes or seconds: numbers up to 60 that follow whole degrees or minutes."""
     columns, unused = table.columns, table.unused
     before = {f"{axis}_{part}": columns.get(axis if part == "min" else f"{axis}_min") for axis in HEMISPHERES}
     found = {
@@ -111,7 +111,10 @@ def _find_sixtieths(table: Table, part: str) -> None:
 
 
 def _find_hemispheres(table: Table) -> None:
-    """A column of N and S beside a latitude may be anything, unless the longitude has one of E and W."""
+    """Find columns of hemispheres by their cells.
+
+    A column of N and S may mean anything. So it needs a telling header, or a matching column of E and W.
+    """
     columns, found, sure = table.columns, {}, set()
     own = [column.at for name, column in columns.items() if name.partition("_")[0] in HEMISPHERES]
     for axis, letters in HEMISPHERES.items():
@@ -138,7 +141,10 @@ def _find_hemispheres(table: Table) -> None:
 
 
 def _settle_the_letter_o(table: Table, column: Column) -> None:
-    """It is the east in German and the west in French: the other rows' letters, or the header, say which."""
+    """Rewrite the hemisphere `O`, which is east in German and west in French.
+
+    The other rows' letters or the header's language say which. If neither does, the table is refused.
+    """
     texts = [cell if isinstance(cell, str) else "" for cell in table.cells(column)]
     joined = "\n".join(texts)
     if "O" not in joined or not _letter_o(joined):
@@ -183,7 +189,10 @@ def _find_by_content(table: Table) -> None:
 
 
 def _holds(table: Table, column: Column, test: Callable[[str, Column], bool]) -> bool:
-    """Most of the first cells pass, so that one bad cell is a problem and not a reason to lose them all."""
+    """Whether most of the first cells pass the test.
+
+    One bad cell then gets an error, and the rest are read.
+    """
     texts = [text for text in table.sample(column, _SAMPLE) if text.lower() not in MISSING]
     if not any(test(text, column) for text in texts[:3]):
         return False

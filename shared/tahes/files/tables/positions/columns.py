@@ -27,7 +27,10 @@ WORDS_OF_A_POSITION = _NEUTRAL | _OF_A_GRID
 
 
 class _Part(NamedTuple):
-    """`role` is empty for a whole coordinate. Columns of one `family` belong together."""
+    """What a header says of a column: `Tx Lat Min` has the axis `lat`, the role `min` and the family `tx`.
+
+    `role` is empty for a whole coordinate. Columns of one family make up one position.
+    """
 
     axis: str
     role: str
@@ -86,7 +89,10 @@ def _parts(titles: Mapping[int, str]) -> dict[int, _Part]:
 
 
 def _role(roles: Sequence[str]) -> str:
-    """A header that names degrees and minutes describes a whole coordinate."""
+    """The one role that a header names.
+
+    One that names several, as `deg min sec`, holds a whole coordinate.
+    """
     return roles[0] if len(roles) == 1 else ""
 
 
@@ -105,7 +111,7 @@ def _best_pair(
     pair: tuple[str, str],
     found: Mapping[str, list[int]],
 ) -> dict[str, int]:
-    """The two columns of the plainest family that has both. Two equally plain families give none."""
+    """Choose a column for each axis, from the family with the fewest qualifying words. A tie gives none."""
     families: dict[frozenset[str], dict[str, int]] = {}
     known = {at: parts[at] for axis in pair for at in found[axis] if at in parts}
     for at, part in {**known, **free}.items():

@@ -125,7 +125,10 @@ def _joined(table: Table, numbers: Numbers, name: str, degrees: Floats) -> Float
 
 
 def _unpacked(table: Table, column: Column, packed: Floats) -> Floats:
-    """`391422.5`, or under a header that says so, `3914.375` or `39.14225`."""
+    """Convert packed degrees, such as `391422.5` for 39°14'22.5\".
+
+    A header may say DDMM.M or DD.MMSS instead.
+    """
     size: Floats = np.abs(packed)
     if "mmss" in column.words:
         size = np.round(size * 10_000, 6)
@@ -149,7 +152,7 @@ def _is_past_sixty(size: Floats) -> NDArray[np.bool_]:
 
 
 def _note_packed_degrees(table: Table, lat: Floats, lon: Floats) -> None:
-    """Large numbers under `Latitude` and `Longitude` that all fit DDMMSS are that, and not a grid."""
+    """Mark the columns as DDMMSS if they are named latitude and longitude, and every number fits that."""
     columns, lat, lon = table.columns, np.abs(lat), np.abs(lon)
     are_named = LATITUDE & {*columns["lat"].words} and LONGITUDE & {*columns["lon"].words}
     if not are_named or table.options.crs or table.grid.has_points or PACKED & {*columns["lat"].words}:
@@ -210,7 +213,7 @@ def _obey_remarked_side(table: Table, axis: str, column: Column, degrees: Floats
 
 
 def _negate(table: Table, column: Column, degrees: Floats, side: str) -> None:
-    """A cell that names its hemisphere keeps it."""
+    """Flip the sign of each cell that does not name its own hemisphere."""
     if "negative" in column.words:  # As in `Longitude West Negative`.
         return
     cells = table.cells(column)

@@ -64,7 +64,7 @@ def named_system(table: Table, text: str) -> System:
 def systems_of(
     table: Table, main: tuple[Column, Column], x: Floats, y: Floats, rows: Rows
 ) -> Iterator[tuple[System, Rows]]:
-    """Each system with those of `rows` that are in it."""
+    """Split `rows` by their coordinate system."""
     if not rows.any():
         return
     given = None if table.options.crs is None else required_system("--crs", table.options.crs)
@@ -88,7 +88,10 @@ def systems_of(
 
 
 def _of_degrees(table: Table, named: System | None, given: System | None) -> System:
-    """A grid may be named for other columns, or for another file of the same command."""
+    """Choose the datum for numbers that are degrees.
+
+    A grid that was named is passed over: it is meant for other columns, or for another file of the command.
+    """
     if named and named.is_a_grid and named is table.grid.system:
         return named
     if "easting" in table.columns and not (named or given):
