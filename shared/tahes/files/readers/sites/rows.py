@@ -185,7 +185,7 @@ def _all_bids(rows: Sequence[dict[str, str]]) -> dict[str, str]:
 _COMBINED: dict[str, Callable[[Sequence[Any]], Any]] = {
     "eirp_dbm": lambda powers: max(_given(powers), default=None),
     "eirp_bandwidth_mhz": lambda widths: max(_given(widths), default=None),
-    "building_loss_db": lambda losses: min(loss or 0 for loss in losses) or None,
+    "building_loss_db": lambda losses: min(_given(losses), default=None) if all(losses) else None,
     "height_m": lambda heights: max(_given(heights), default=None),
     "beamwidth_deg": lambda widths: max(_given(widths)) if all(widths) else None,
     "front_to_back_db": lambda losses: (
