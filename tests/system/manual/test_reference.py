@@ -1,13 +1,37 @@
 """The reference lists what the code knows, and nothing else. A failure says what to add or remove."""
 
+import ast
 import re
+from functools import cache
+
+import pytest
 
 from tahes_platform.config.settings import Settings
 from tests.support.project import PROJECT
 
-SOURCE = "".join(
-    path.read_text() for root in ("shared", "services") for path in sorted(PROJECT.glob(f"{root}/**/*.py"))
-)
+
+@cache
+def nodes(folder=""):
+    """Every node of the parsed source. A comment, or the way that a line is wrapped, plays no part."""
+    paths = (path for root in ("shared", "services") for path in PROJECT.glob(f"{root}/**/*.py"))
+    return [
+        node for path in paths if folder in path.as_posix() for node in ast.walk(ast.parse(path.read_text()))
+    ]
+
+
+def texts_in(*within):
+    return {node.value for node in within if isinstance(node, ast.Constant) and isinstance(node.value, str)}
+
+
+def given_to(name, position, folder=""):
+    """The texts that calls of `name` have as one argument, on either side of a condition."""
+    calls = (
+        node for node in nodes(folder) if isinstance(node, ast.Call) and getattr(node.func, "id", "") == name
+    )
+    given = [call.args[position] for call in calls if len(call.args) > position]
+    return texts_in(
+        *given, *(side for one in given if isinstance(one, ast.IfExp) for side in (one.body, one.orelse))
+    )
 
 
 def page(name):
@@ -30,7 +54,11 @@ def setting_rows():
 def test_every_setting_has_one_row():
     listed = [name for name, _ in setting_rows()]
     known = {f"TAHES_{name.upper()}" for name in Settings.model_fields}
-    assert_same(set(listed), known | set(re.findall(r'"(TAHES_\w+)"', SOURCE)), "reference/settings.md")
+    assert_same(
+        set(listed),
+        known | {text for text in texts_in(*nodes()) if re.fullmatch(r"TAHES_\w+", text)},
+        "reference/settings.md",
+    )
     assert len(listed) == len(set(listed))
 
 
@@ -43,21 +71,29 @@ def test_the_defaults_are_the_codes():
 
 
 def test_the_error_codes():
-    listed = set(
-        re.findall(r"`(\w+)`", "".join(re.findall(r"\| \d.*", section("reference/api.md", "Errors"))))
-    )
-    raised = re.findall(r'(?:ConflictError\(|\b[45]\d\d,)\s*"(\w+)"', SOURCE)
+    rows = "".join(re.findall(r"\| \d.*", section("reference/api.md", "Errors")))
+    listed = set(re.findall(r"`(\w+)`", rows))
+    raised = given_to("ConflictError", 0) | given_to("RefusalError", 1)
     # Refusals that are kept in a table, by a script's verdict or by status.
-    raised += re.findall(r'(?:b"\w+"|\b4\d\d): \(\s*"(\w+)",', SOURCE)
-    quoted = set(re.findall(r'"(\w+)"', SOURCE + (PROJECT / "deploy/nginx/nginx.conf").read_text()))
-    assert {"round_closed", "webhook_disabled", "bad_json", "no_route"} <= set(raised)
-    assert_same(listed, set(raised) | (listed & quoted), "reference/api.md#errors")
+    for table in (node for node in nodes() if isinstance(node, ast.Dict)):
+        for key, row in zip(table.keys, table.values, strict=True):
+            is_refusal = isinstance(getattr(key, "value", None), bytes) or getattr(key, "value", 0) in range(
+                400, 500
+            )
+            raised |= texts_in(row.elts[0]) if is_refusal and isinstance(row, ast.Tuple) else set()
+    by_nginx = set(re.findall(r'"code":"(\w+)"', (PROJECT / "deploy/nginx/nginx.conf").read_text()))
+    assert {"round_closed", "webhook_disabled", "posted_prices", "no_route"} <= raised
+    assert_same(listed, raised | by_nginx | (listed & texts_in(*nodes())), "reference/api.md#errors")
 
 
-def test_the_reason_codes():
-    for kind, name, heading in [
-        ("Reason", "explanation/mechanisms.md", "Reason codes"),
-        ("Closure", "explanation/radio.md", "Why a channel is closed"),
-    ]:
-        listed = set(re.findall(r"^\| `(\w+)` \|", section(name, heading), re.MULTILINE))
-        assert_same(listed, set(re.findall(rf'\b{kind}\(\s*"(\w+)"', SOURCE)), f"{name}, under {heading}")
+@pytest.mark.parametrize(
+    ("kind", "folder", "name", "heading"),
+    [
+        ("Reason", "/shared/tahes/", "explanation/mechanisms.md", "Reason codes"),
+        ("Closure", "/shared/tahes/", "explanation/radio.md", "Why a channel is closed"),
+        ("Reason", "/tahes_platform/orders/", "how-to/orders.md", "Ask for a quote"),
+    ],
+)
+def test_the_reason_codes(kind, folder, name, heading):
+    listed = set(re.findall(r"^\| `(\w+)` \|", section(name, heading), re.MULTILINE)) - {"code"}
+    assert_same(listed, given_to(kind, 0, folder), f"{name}, under {heading}")

@@ -11,6 +11,7 @@ import pytest
 from tahes.proof.reading import read_bundle
 from tahes.proof.receipts import CommitmentList
 from tahes.proof.verification import verify_bundle
+from tahes_api.models.orders import is_order_id
 from tahes_cli.remote.receiver import Receiver
 from tahes_platform.store.health.fitness import FORMAT
 from tahes_platform.store.upkeep.migrations import migrate
@@ -18,7 +19,7 @@ from tests.support.api import ok
 from tests.support.by_hand import ByHand
 from tests.support.deployment import TAHES, Deployment
 
-# These follow from today's date.
+# These follow from today's date, as does whether an invoice is overdue.
 _CHANGING = {"upcoming"}
 
 
@@ -45,7 +46,9 @@ def cut_to(old, new):
     """`new`, less the fields that have been added since."""
     if isinstance(old, dict) and isinstance(new, dict):
         return {
-            name: old[name] if name in _CHANGING else cut_to(old[name], new[name])
+            name: old[name]
+            if name in _CHANGING or (name == "status" and "due_at" in old)
+            else cut_to(old[name], new[name])
             for name in old.keys() & new
         }
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
@@ -64,7 +67,8 @@ def test_each_stored_round_is_in_the_accounts_and_the_prices_once(stored):
     for _ in range(2):
         lines = ok(operator.get("/v1/statement", params={"per_round": True}))["lines"]
         accounts = ok(operator.get("/v1/accounts"))["items"]
-        cleared_at = {one["round"]: stored.api.round(one["round"])["finished_at"] for one in lines}
+        sales = ok(operator.get("/v1/sales"))["items"]
+        cleared_at = {one["round"]: one["cleared_at"] for one in sales}
         assert {
             (one["participant"], one["round"], one["balance"], cleared_at[one["round"]]) for one in lines
         } == {
@@ -73,8 +77,9 @@ def test_each_stored_round_is_in_the_accounts_and_the_prices_once(stored):
             for line in ok(operator.get(f"/v1/participants/{who}/accounts/USD"))["items"]
             if line["kind"] == "round"
         }
-        sales = ok(operator.get("/v1/sales"))["items"]
+        sales = [one for one in sales if not is_order_id(one["round"])]
         assert sales
+        assert all(stored.api.round(one["round"])["finished_at"] == one["cleared_at"] for one in sales)
         assert sorted((one["round"], one["channel"], one["payment"]) for one in sales) == sorted(
             (row["round"], row["channel"], row["payment"])
             for region in ok(operator.get("/v1/regions"))["items"]

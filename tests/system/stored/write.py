@@ -19,6 +19,8 @@ from tests.support.api import ok, small_market
 from tests.support.by_hand import ByHand
 from tests.support.deployment import TAHES, Deployment
 from tests.support.waiting import eventually
+from tests.system.orders.shop import Shop
+from tests.system.orders.shop import market as shop_market
 from tests.tahes_worker.ledger.markets import three_channels
 
 # So far ahead that nothing closes, starts or ends, on whatever day the set is read.
@@ -114,6 +116,53 @@ def fill_vickrey_region(by_hand):
     }
 
 
+def fill_exchange(by_hand):
+    """Packages, fees, invoices, contracts, an order, and a proposal that waits."""
+    api, market = by_hand.api, shop_market()
+    for site in market["sites"]:
+        site["lon"] = -54
+    settings = {"buyer_fee_percent": "2.5", "seller_fee_percent": "1", "issue_invoices": True, "public": True}
+    settings |= {"disclose_parties": True, "lease_terms": "Synthetic.", "order_horizon_days": 3_660}
+    shop, north = (
+        Shop(api, market, id_="exchange", mechanism="packages", **settings),
+        api.participant("north"),
+    )
+    ok(api.operator.put("/v1/operator/details", json={"legal_name": "A synthetic exchange"}))
+    ok(north.put("/v1/participants/north/details", json={"legal_name": "North", "registration_id": "0"}))
+    order = ok(shop.order("farm", days=(3_600, 3_602)))["id"]
+    package = {"id": "both", "sites": ["gate", "stadium"], "bandwidth_mhz": 40, "amount": "90.00"}
+    ok(north.put(f"{shop.url}/standing-packages", json={"packages": [package], "budget": "100.00"}))
+    for channel in market["channels"]:
+        ok(
+            api.participant(channel["seller"]).put(
+                f"{shop.url}/standing-asks/{channel['id']}", json={"ask": "9"}
+            )
+        )
+    cleared, open_, colliding = (api.open(shop.region, **term(year)) for year in (2191, 2193, 2191))
+    api.close_round(cleared)
+    outcome = by_hand.outcome(cleared)
+    assert len(outcome["leases"]) == 8
+    matched = api.open(shop.region, closes_at=_CLOSE)
+    api.close_round(matched)
+    assert by_hand.work(matched, "grouping", "matching")["state"] == "matched"
+    ok(north.post(f"{shop.url}/proposals", json={"sites": {"annex": {"lat": 42, "lon": -54}}}))
+    rounds = {"cleared": cleared, "matched": matched, "open": open_, "colliding": colliding}
+    both = [
+        "/v1/invoices",
+        "/v1/contracts?region=exchange",
+        f"/v1/rounds/{cleared}/result",
+        f"{shop.url}/proposals",
+    ]
+    return {
+        "region": shop.region,
+        **rounds,
+        "outcome": {part: outcome[part] for part in ("leases", "sales")},
+    }, {
+        None: [*both, shop.url, f"{shop.url}/channels", f"/v1/orders/{order}", f"/v1/rounds/{cleared}/audit"],
+        "north": [*both, f"{shop.url}/standing-packages", "/v1/participants/north/details"],
+    }
+
+
 def fill(deployment):
     by_hand, api, heard = ByHand(deployment), deployment.api, queue.Queue()
     deployment.serve("notifier")
@@ -130,6 +179,8 @@ def fill(deployment):
         eventually(lambda: len(ok(api.operator.get(attempts))["items"]) == len(filled))
     deployment.kill("notifier")
     several = fill_vickrey_region(by_hand)
+    # The last region must be the one whose schedule is paused.
+    filled.insert(0, fill_exchange(by_hand))
 
     limits = {"max_bid": "1000", "credit_limit": "1000000"}
     ok(api.operator.put("/v1/participants/north/limits/USD", json=limits))

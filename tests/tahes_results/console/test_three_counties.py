@@ -1,4 +1,4 @@
-"""The three-county example, from its spreadsheets to a verified binding result, with only a browser."""
+"""The three-county example, as the tutorial tells it: from spreadsheets to invoices, with only a browser."""
 
 import csv
 import json
@@ -11,6 +11,7 @@ from tahes.proof.reading import read_bundle, read_commitments, read_receipts
 from tahes.proof.verification import verify_bundle
 from tahes_cli.demo.example_files import THREE_COUNTIES
 from tests.support.deployment import Deployment
+from tests.support.project import PROJECT
 from tests.tahes_results.console.packaging import Packages
 from tests.tahes_results.console.sheets import Sheet
 
@@ -32,10 +33,22 @@ def _set_up_region(operator):
     operator.dialog.get_by_label("packages", exact=True).check()
     operator.fill("Most for one buyer in an area (MHz)", "40")
     operator.dialog.get_by_label("Path-loss model").select_option("rma")
+    for section in "What others can see", "Fees and contracts":
+        operator.dialog.get_by_text(section).click()
+    for switch in (
+        "Give the region a public page",
+        "Tell buyers and sellers who they traded with",
+        "Issue invoices",
+    ):
+        operator.dialog.get_by_label(switch).check()
+    operator.fill("Buyer's fee", "2")
     operator.press("Add the region", "Upload channels")
     operator.dialog.get_by_label("Boundaries").set_input_files(THREE_COUNTIES / "counties.geojson")
     operator.upload((THREE_COUNTIES / "channels.csv").read_bytes(), "channels.csv")
-    operator.press("Load the channels")
+    operator.press("Correct the columns")
+    operator.dialog.get_by_label("Licence").select_option("licence")
+    operator.dialog.get_by_label("Posted price").select_option("posted_price")
+    operator.press("Read the file", "Load the channels")
     expect(operator.page.locator("[aria-current=step]")).to_contain_text("Upload sites")
     operator.press("Upload sites")
     operator.upload((THREE_COUNTIES / "sites.csv").read_bytes(), "sites.csv")
@@ -110,9 +123,11 @@ def test_three_counties_from_spreadsheets_to_a_verified_binding_result(exchange,
     paid = sum(Decimal(sale["payment"]) for sale in outcome["sales"] if owners[sale["channel"]] == "gridco")
     expect(tab.figure("You receive")).to_have_text(f"{paid:,} USD")
     tab.sees("Band plan")
-    assert not any(
-        buyer in tab.page.locator("main").inner_html() for buyer in ("ridgenet", "sawmill", "waterworks")
-    )
+    # It is told who leases its own channels, and of nobody else.
+    shown = tab.page.locator("main").inner_html()
+    assert [buyer for buyer in ("hospital", "sawmill", "stadium", "townlink") if buyer in shown] == [
+        "sawmill"
+    ]
     come_back("ridgenet")
     price = f"{Decimal(won['ridgenet']['price']):,} USD"
     tab.sees(f"You won {block} at 4 sites")
@@ -126,4 +141,22 @@ def test_three_counties_from_spreadsheets_to_a_verified_binding_result(exchange,
     verdict = verify_bundle(read_bundle(bundle_file), **held)
     assert (verdict.faults, verdict.receipts_counted) == ([], 1)
     tab.go("account")
-    expect(tab.figure("You owe")).to_have_text(price)
+    expect(tab.figure("You owe")).to_have_text("4,998.00 USD")
+    assert price == "4,900.00 USD"
+    tab.go("invoices")
+    number = tab.rows("Invoices").get_by_role("button").get_attribute("aria-label")
+    assert "4,998.00" in tab.download(number).read_text()
+    tab.go("contracts")
+    expect(tab.rows("Contracts")).to_have_count(3)
+
+    come_back("stadium")
+    tab.go("lease/counties")
+    tab.page.get_by_label("Width").fill("40")
+    tab.press("Show the price")
+    expect(tab.figure("Total")).to_have_text("158.10 USD")
+    tab.press("Order it", "Lease it")
+    tab.sees("Download the signed order")
+    operator.go("invoices")
+    expect(operator.rows("Invoices").filter(has_text="stadium")).to_contain_text(["158.10 USD"])
+    tutorial = (PROJECT / "docs/tutorial/three-counties.md").read_text()
+    assert [figure for figure in ("4,900.00", "4,998.00", "158.10") if figure not in tutorial] == []
