@@ -11,12 +11,18 @@ from tests.support.project import PROJECT
 
 
 @cache
+def parsed():
+    """The source's calls, tables and constants, by file. Comments and the wrapping of lines play no part."""
+    kinds = (ast.Call, ast.Dict, ast.Constant)
+    return {
+        path.as_posix(): [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, kinds)]
+        for root in ("shared", "services")
+        for path in PROJECT.glob(f"{root}/**/*.py")
+    }
+
+
 def nodes(folder=""):
-    """Every node of the parsed source. A comment, or the way that a line is wrapped, plays no part."""
-    paths = (path for root in ("shared", "services") for path in PROJECT.glob(f"{root}/**/*.py"))
-    return [
-        node for path in paths if folder in path.as_posix() for node in ast.walk(ast.parse(path.read_text()))
-    ]
+    return [node for path, of_file in parsed().items() if folder in path for node in of_file]
 
 
 def texts_in(*within):
@@ -90,7 +96,7 @@ def test_the_error_codes():
     ("kind", "folder", "name", "heading"),
     [
         ("Reason", "/shared/tahes/", "explanation/mechanisms.md", "Reason codes"),
-        ("Closure", "/shared/tahes/", "explanation/radio.md", "Why a channel is closed"),
+        ("Closure", "", "explanation/radio.md", "Why a channel is closed"),
         ("Reason", "/tahes_platform/orders/", "how-to/orders.md", "Ask for a quote"),
     ],
 )
