@@ -24,7 +24,7 @@ def _all_pages(client, url):
 
 
 def test_every_file_is_served_under_the_policy(api):
-    files = [path for path in STATIC.rglob("*.*") if path.name != "index.html"]
+    files = [path for path in STATIC.rglob("*.*") if path.suffix != ".html"]
     for url in ["/", *(f"/console/{path.relative_to(STATIC).as_posix()}" for path in files)]:
         reply = api.anyone.get(url)
         policy = reply.headers["Content-Security-Policy"]

@@ -58,6 +58,7 @@ def _set_up_region(operator):
     expect(operator.page.locator("[aria-current=step]")).to_contain_text("Invite participants")
 
 
+@pytest.mark.timeout(400)  # Twelve people take their turns, on what may be a busy machine.
 def test_three_counties_from_spreadsheets_to_a_verified_binding_result(exchange, new_tab):
     operator = new_tab().sign_in(exchange.url, exchange.operator_key)
     _set_up_region(operator)

@@ -65,28 +65,20 @@ export function channelChooser(channels, sites, alternative, choose) {
   return checklist("Frequencies", items, chosen, chooseBands);
 }
 
-/** The boundaries of the channels' areas, such as county lines, as one shape. */
-function areaOutlines(channels) {
-  const bounded = channels.filter(({ area, coverage }) => area && coverage?.type.endsWith("Polygon"));
-  const polygonsOf = ({ type, coordinates }) => (type === "Polygon" ? [coordinates] : coordinates);
-  return { type: "MultiPolygon", coordinates: [...Map.groupBy(bounded, ({ area }) => area).values()].flatMap(([{ coverage }]) => polygonsOf(coverage)) };
-}
-
 /** Null if no site has a position. Otherwise `{element, show(ids, hint)}`, and `onPick` gets a site's id. */
 export function packageMap(signal, sites, onPick, channels = []) {
   const points = [...sites.values()].map(({ site: id, name, lat, lon }) => ({ id, lat, lon, label: name ?? id, mark: NOT_CHOSEN }));
   if (points.every(({ lat }) => lat == null)) return null;
   const describe = ({ label }) => named(label);
-  const map = new SiteMap({ sites: points, zones: [], tiles: session.tiles, signal, describe, onPick: (point) => point && onPick(point.id) });
+  const map = new SiteMap({ sites: points, zones: [], channels, tiles: session.tiles, signal, describe, onPick: (point) => point && onPick(point.id) });
   const caption = h("p", { class: "muted" });
-  const outlines = areaOutlines(channels);
   let shown;
   function show(ids, hint) {
     caption.textContent = hint;
     if (shown === ids) return;
     shown = ids;
     for (const point of points) point.mark = ids.includes(point.id) ? CHOSEN : NOT_CHOSEN;
-    map.focus(null, outlines);
+    map.focus(null);
   }
   return { element: h("div", { class: "package-map" }, map.element, caption), show };
 }
