@@ -35,10 +35,15 @@ def compose(mail: ClaimedMail, notices: Sequence[Notice], settings: MailSettings
             f"Stop all mail to this address: {console}/#/leave/{mail.leaving_token}"
         )
     text = "\n\n".join(parts) + "\n"
-    # Where it can be, the text is left as it is, so that a link can be copied from a file in the outbox.
-    is_plain = text.isascii() and max(map(len, text.splitlines())) <= _LONGEST_LINE
-    message.set_content(text, cte="7bit" if is_plain else "quoted-printable")
+    message.set_content(text, cte=_encoding_of(text, is_for_file=settings.server is None))
     return message.as_bytes(policy=_WIRE)
+
+
+def _encoding_of(text: str, is_for_file: bool) -> str:
+    """Quoted-printable passes any server, but splits a long link, which nobody can then copy from a file."""
+    if max(map(len, text.encode().splitlines())) > _LONGEST_LINE:
+        return "quoted-printable"
+    return "7bit" if text.isascii() else "8bit" if is_for_file else "quoted-printable"
 
 
 def _merged(notices: Sequence[Notice]) -> list[Notice]:

@@ -202,3 +202,10 @@ def test_like_notices_share_their_heading_and_keep_their_own_reason():
     texts = ["a\n\nradar", "b\n\nradar", "b\n\nradar", "c\n\nunpaid"]
     raw = compose(MESSAGE, [Notice("Ended", text) for text in texts], mail_settings(settings_for("smtp://x")))
     assert Mail([], raw).text.split() == ["*", "Ended", "a", "b", "radar", "*", "Ended", "c", "unpaid"]
+
+
+def test_a_link_can_be_copied_from_a_file_in_the_outbox_whatever_the_language(tmp_path):
+    notice = Notice("Für Zoë", "Grüße", "Go", "a" * 90)
+    raw = compose(MESSAGE, [notice], mail_settings(settings_for(None, mail_outbox=tmp_path)))
+    assert f"https://market.example/#/{notice.page}\r\n".encode() in raw
+    assert Mail([], raw).text.startswith("Grüße")
