@@ -159,7 +159,9 @@ def test_every_page_and_dialog_of_a_market_in_use(api, deployment, signed_in):
     ]
 
     operator = Auditor(signed_in(None, "log"))
-    operator.tour(*shared, "participants", f"participants/{member}", "accounts", "log")
+    proposal = {"sites": {"new": {"lat": 40.5, "lon": 120}}}
+    ok(api.participant(member).post(f"/v1/regions/{region}/proposals", json=proposal))
+    operator.tour(*shared, "inbox", "participants", f"participants/{member}", "accounts", "log")
     operator.tab.visit(f"regions/{region}")
     operator.tab.press("Edit: c1", "Save")
     operator.step("This does not reach the open rounds")

@@ -45,7 +45,6 @@ const ACTIONS = Object.entries({
   "DELETE regions/*": "Retire a region",
   "PUT regions/*/channels/*/posted-price": "Set a posted price",
   "DELETE regions/*/channels/*/posted-price": "Take away a posted price",
-  "POST rounds/*/won-packages/*/*/end": "End a package's leases",
   "POST rounds/*/close": "Close a round",
   "POST rounds/*/cancel": "Cancel a round",
   "POST rounds/*/extend": "Extend a round",
