@@ -15,6 +15,7 @@ const LABELS = {
   beamwidth_deg: "Beamwidth (°)",
   front_to_back_db: "Front-to-back ratio (dB)",
   building_loss_db: "Building loss (dB)",
+  eirp_bandwidth_mhz: "Width that the power is for (MHz)",
   lat_min: "Latitude minutes",
   lat_sec: "Latitude seconds",
   lat_side: "North or south",
