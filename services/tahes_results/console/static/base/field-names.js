@@ -10,7 +10,6 @@ const LABELS = {
   gain_dbi: "Antenna gain (dBi)",
   height_m: "Height (m)",
   max_channels: "Channel limit",
-  eirp_bandwidth_mhz: "Width that the power is for (MHz)",
   azimuth_deg: "Azimuth (°)",
   beamwidth_deg: "Beamwidth (°)",
   front_to_back_db: "Front-to-back ratio (dB)",
