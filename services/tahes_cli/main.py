@@ -49,11 +49,11 @@ def main() -> None:
     except CommandError as error:
         _fail(error, error.exit_code)
     except Exception as error:
-        from tahes import InputError
+        from tahes import InputError, OutcomeError
 
-        if not isinstance(error, InputError):
+        if not isinstance(error, InputError | OutcomeError):
             raise
-        _fail(error, BAD_INPUT)
+        _fail(error, BAD_INPUT if isinstance(error, InputError) else FAILED)
 
 
 def _drop_output() -> None:

@@ -22,7 +22,7 @@ from tahes.market.outcome import (
 from tahes.market.packages import Package
 from tahes.market.propagation import Propagation
 from tahes.radio.interference.report import interference
-from tahes.radio.layout.export import conflict_graph
+from tahes.radio.layout.export import conflict_graph, usable_channels
 from tahes.radio.layout.validation import radio_problems as _radio_problems
 
 _RADIO_CHECKS.append(_radio_problems)
@@ -56,4 +56,5 @@ __all__ = [
     "interference",
     "read_market",
     "read_tables",
+    "usable_channels",
 ]

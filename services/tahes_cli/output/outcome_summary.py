@@ -12,6 +12,10 @@ from tahes_cli.output.display import aligned, count
 _MAX_ROWS = 20
 _MAX_REASONS = 8
 _MAX_NAMES = 4
+_UNPROVEN = (
+    "The search ran out of time, so these winners and prices are not proven to be the best. They are still "
+    "free of interference, and nobody trades at a loss. A higher search_seconds may prove them."
+)
 
 
 def summary(result: Result, names: Mapping[str, str]) -> str:
@@ -22,21 +26,39 @@ def summary(result: Result, names: Mapping[str, str]) -> str:
 
     result = with_tuple_rows(result)
     leases_on = Counter(lease.channel for lease in result.leases)
-    leases = [(site(lease.site), lease.channel, f"{lease.price:,f}") for lease in result.leases[:_MAX_ROWS]]
     sales = [(sale.channel, f"{leases_on[sale.channel]:,}", f"{sale.payment:,f}") for sale in result.sales]
+    packages = [
+        (
+            row.buyer,
+            row.id,
+            f"{row.low_mhz:.12g}-{row.high_mhz:.12g}",
+            f"{len(row.sites):,}",
+            f"{row.price:,f}",
+        )
+        for row in result.packages
+        if row.won
+    ]
+    # The packages speak for their sites.
+    in_packages = {site for row in result.packages for site in row.sites}
+    in_winners = {site for row in result.packages if row.won for site in row.sites}
+    single = [lease for lease in result.leases if lease.site not in in_winners]
+    leases = [(site(lease.site), lease.channel, f"{lease.price:,f}") for lease in single[:_MAX_ROWS]]
+    losers = [(site(row.site), row.reason) for row in result.losing_sites if row.site not in in_packages]
+    prices = [(site(row.site), row.reason) for row in result.price_reasons if row.site not in in_winners]
+    prices += [(row.id, row.reason) for row in result.packages if row.won]
+    lost = [(f"{row.buyer}/{row.id}", row.reason) for row in result.packages if not row.won]
     sale_header = ("Channel", "Leases", "Payment")
     parts = [
         _headline(result),
-        _table(("Site", "Channel", "Price"), leases, text_columns=2)
-        + _more(len(result.leases) - _MAX_ROWS, "row"),
+        _table(("Buyer", "Package", "Block (MHz)", "Sites", "Price"), packages, text_columns=3),
+        _table(("Site", "Channel", "Price"), leases, text_columns=2) + _more(len(single) - _MAX_ROWS, "row"),
         # A seller's result leaves out other people's leases, so they cannot be counted there.
         _table(sale_header, sales, text_columns=1)
         if isinstance(result, Outcome)
         else _table(sale_header[::2], [sale[::2] for sale in sales], text_columns=1),
-        []
-        if isinstance(result, Outcome)
-        else _reasons("How the prices arose", ((site(row.site), row.reason) for row in result.price_reasons)),
-        _reasons("Sites with no lease", ((site(row.site), row.reason) for row in result.losing_sites)),
+        [] if isinstance(result, Outcome) else _reasons("How the prices arose", prices),
+        _reasons("Packages that lost", lost),
+        _reasons("Sites with no lease", losers),
         _reasons("Unsold channels", ((row.channel, row.reason) for row in result.unsold_channels)),
         _reasons("Ignored bids", ((site(row.site), row.reason) for row in result.ignored_bids)),
     ]
@@ -65,6 +87,12 @@ def _headline(result: Result) -> list[str]:
         lines.append(f"{money[0].upper()}{money[1:]}.")
     elif advice := no_trade_advice(result):
         lines.append(advice)
+    if result.proven is False:
+        lines.append(_UNPROVEN)
+    if isinstance(result, Outcome) and result.search and result.search.gap:
+        lines.append(
+            f"No score is more than {result.search.gap:,f} {result.currency} from the best possible."
+        )
     return lines
 
 

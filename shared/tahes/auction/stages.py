@@ -18,7 +18,7 @@ from tahes.market.outcome import Outcome
 from tahes.market.round_rules import ROUND_RULES_VERSION
 from tahes.radio.layout import Layout
 
-__all__ = ["Asks", "is_cache_warm", "read_asks", "settle", "warm_up"]
+__all__ = ["Asks", "is_cache_warm", "read_asks", "refuse_packages", "settle", "warm_up"]
 
 GroupingT = TypeVar("GroupingT")
 MatchingT = TypeVar("MatchingT")
@@ -39,9 +39,8 @@ def settle(
 
     Another thread may set `stop` to end a long search, which then raises StoppedError.
     """
-    if (market.packages or market.budgets) and not mechanism.takes_packages:
-        cause = f"'{mechanism.name}' sells single channels: clear this market with the mechanism 'packages'"
-        raise InputError(Problem("packages" if market.packages else "budgets", cause))
+    if not mechanism.takes_packages:
+        refuse_packages(market, mechanism.name)
     outcome = mechanism.decide(market, layout, grouping, matching, round_rules_version, stop)
     check_outcome(
         market,
@@ -51,6 +50,13 @@ def settle(
         round_rules_version=round_rules_version,
     )
     return outcome
+
+
+def refuse_packages(market: Market, mechanism: str) -> None:
+    """Raise InputError if the market has packages or budgets, which this mechanism would pass over."""
+    if market.packages or market.budgets:
+        cause = f"'{mechanism}' sells single channels: clear this market with the mechanism 'packages'"
+        raise InputError(Problem("packages" if market.packages else "budgets", cause))
 
 
 def warm_up() -> None:

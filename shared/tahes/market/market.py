@@ -1,6 +1,7 @@
 """The market file: the geography, with each site's bids and each channel's ask."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from decimal import Decimal
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -48,6 +49,11 @@ class Market(Rules, Deferring):
     held_leases: list[HeldLease] = Field(default_factory=list)
     packages: Annotated[list[Package], UNWRITTEN_IF_EMPTY] = Field(default_factory=list)
     budgets: Annotated[dict[Id, Amount], UNWRITTEN_IF_EMPTY] = Field(default_factory=dict, repr=False)
+
+    @property
+    def minor_unit(self) -> Decimal:
+        """The smallest amount of the currency, such as 0.01. Every price must be a whole number of these."""
+        return currency(self.currency).major(1)
 
     @field_validator("packages", mode="before")
     @classmethod

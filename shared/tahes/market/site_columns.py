@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from functools import cached_property
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,7 @@ from pydantic import Field
 
 from tahes.collector import collector_paused
 from tahes.market.deferred import Deferred, restored
-from tahes.market.fields import Id
+from tahes.market.fields import EVERY_CHANNEL, Id
 from tahes.market.geography import SiteFacts
 from tahes.market.money import AmountsById
 
@@ -23,6 +24,10 @@ class Site(SiteFacts):
 
     id: Id
     bids: AmountsById = Field(default_factory=dict, repr=False)
+
+    def bid_on(self, channel_id: str) -> Decimal:
+        """What the site bids on a channel: its own bid there, or else its bid on "*", or else zero."""
+        return self.bids.get(channel_id, self.bids.get(EVERY_CHANNEL, Decimal(0)))
 
 
 DEFAULTS: Mapping[str, Any] = {name: field.default for name, field in Site.model_fields.items()}

@@ -1,5 +1,6 @@
 """Tells lies in one market under one mechanism, and measures each by the liar's true amounts."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, repeat
@@ -13,8 +14,7 @@ from tahes.auction.amounts import read_asks, read_bids
 from tahes.auction.by_channel import ChannelMechanism
 from tahes.auction.mechanism import Clearing
 from tahes.limits import MAX_AMOUNT_MINOR
-from tahes.market.market import Market, geography_of
-from tahes.radio.layout.build import build_layout
+from tahes.market.market import Market, geography_of, site_columns
 
 Amounts = NDArray[np.int64]
 Side = Literal["buyer", "seller"]
@@ -50,53 +50,49 @@ class Told(NamedTuple):
         return sum(self.gains)
 
 
-class Liars:
-    """Amounts are in minor units. A stage that cannot be handed the lie is not run again."""
+class Said(NamedTuple):
+    """Bids by site and channel, amounts by package, and asks by channel."""
 
-    def __init__(self, market: Market, mechanism: ChannelMechanism[Any, Any]) -> None:
-        self._mechanism = mechanism
-        self.layout = layout = build_layout(geography_of(market))
-        self._asks, self._bids = read_asks(market.channels, market.currency), read_bids(market, layout)
-        self._usable = layout.available().T
-        self._grouping = mechanism.group(layout)
-        self._matching = mechanism.match(layout, self._grouping, self._asks)
-        self.honest = mechanism.clear(layout, self._grouping, self._matching, self._asks, self._bids)
-        self.buyers = _owners("buyer", {site.id: site.buyer for site in market.sites})
+    bids: dict[str, dict[str, int]]
+    packages: dict[str, int]
+    asks: dict[str, int]
+
+
+class Liars(ABC):
+    """Makes up lies and measures them. Amounts are in minor units."""
+
+    def __init__(self, market: Market, in_play: Iterable[int], cleared_at: Iterable[int]) -> None:
+        """Lies gather around the amounts that are `in_play`, and those that the market `cleared_at`."""
+        buyer_of = dict(zip(*map(site_columns(market).column, ("id", "buyer")), strict=True))
+        self.buyers = _owners("buyer", buyer_of)
         self.sellers = _owners("seller", {channel.id: channel.seller for channel in market.channels})
-        self._in_play: Amounts = np.concatenate([self._bids[self._bids > 0], self._asks.amounts, [1]])
-        self._highest = int(self._in_play.max())
-        prices = [award.price for _, award in self.honest.awards]
-        self._cleared_at = [*prices, *self.honest.payments.values(), 1]
+        self._in_play: Amounts = np.array([*in_play, 1], np.int64)
+        self._highest, self._cleared_at = int(self._in_play.max()), [*cleared_at, 1]
 
+    @abstractmethod
     def truth(self, liar: Liar) -> Amounts:
         """The liar's own amounts, in the shape of a lie."""
-        return self._bids[liar.rows] if liar.side == "buyer" else self._asks.amounts[liar.rows, None]
 
-    def earnings(self, liar: Liar, clearing: Clearing) -> list[int]:
-        """What the liar gains on each channel, by its true amounts."""
-        earned = [0] * len(self.layout.channel_ids)
-        own = set(liar.rows)
-        if liar.side == "seller":
-            for channel in own & clearing.payments.keys():
-                earned[channel] = clearing.payments[channel] - int(self._asks.amounts[channel])
-        else:
-            for site, award in clearing.awards:
-                if site in own:
-                    earned[award.channel] += int(self._bids[site, award.channel]) - award.price
-        return earned
+    @abstractmethod
+    def earnings(self, liar: Liar, amounts: Amounts | None = None) -> list[int]:
+        """What the liar gains on each channel, by its true amounts, if it says these, or else is honest."""
 
+    @abstractmethod
     def gain_on_sold_channels(self, told: Told) -> int:
-        """Where channels are sold apart, a gain on any counts. Elsewhere a lie must pay in all."""
-        gains = [told.gains[channel] for channel in self.honest.payments]
-        if self._mechanism.gives_several and max(gains, default=0) > 0:
-            return sum(gain for gain in gains if gain > 0)
-        return min(sum(gains), told.gain)
+        """The part of a lie's gain that is on the channels that sell when all are honest."""
+
+    @abstractmethod
+    def said(self, told: Told) -> Said:
+        """A lie's amounts, by what they are for."""
+
+    def _usable(self, liar: Liar) -> NDArray[np.bool_] | bool:
+        """Which of the liar's amounts can count at all."""
+        return True
 
     def lies(self, liar: Liar, random: Random, percents: Iterable[int] = ()) -> Iterator[Told]:
         """Different lies: the truth scaled by each percent, then random ones that build on the best."""
-        truth = self.truth(liar)
-        usable = self._usable[liar.rows] if liar.side == "buyer" else np.ones(truth.shape, np.bool_)
-        honestly, numbers = self.earnings(liar, self.honest), np.random.default_rng(random.getrandbits(64))
+        truth, usable = self.truth(liar), self._usable(liar)
+        honestly, numbers = self.earnings(liar), np.random.default_rng(random.getrandbits(64))
         best, best_gain, seen, repeats = truth, 0, {hash(truth.tobytes())}, 0
         for percent in chain(percents, repeat(None)):
             if percent is None:
@@ -110,24 +106,13 @@ class Liars:
                 return
             if not repeats:
                 seen.add(hash(amounts.tobytes()))
-                earned = self.earnings(liar, self._clear(liar, amounts))
+                earned = self.earnings(liar, amounts)
                 gains = [after - before for after, before in zip(earned, honestly, strict=True)]
                 if sum(gains) > best_gain:
                     best, best_gain = amounts, sum(gains)
                 yield Told(
                     liar, amounts, percent, int(np.count_nonzero((amounts != truth).any(axis=1))), gains
                 )
-
-    def _clear(self, liar: Liar, amounts: Amounts) -> Clearing:
-        asks, bids, matching = self._asks, self._bids, self._matching
-        if liar.side == "buyer":
-            bids = bids.copy()
-            bids[liar.rows] = amounts
-        else:
-            asks = replace(asks, amounts=asks.amounts.copy())
-            asks.amounts[liar.rows] = amounts[:, 0]
-            matching = self._mechanism.match(self.layout, self._grouping, asks)
-        return self._mechanism.clear(self.layout, self._grouping, matching, asks, bids)
 
     def _false_amounts(self, truth: Amounts, random: Random, numbers: np.random.Generator) -> Amounts | int:
         """Outcomes turn at the other amounts and at the prices, so lies gather around those."""
@@ -146,6 +131,66 @@ class Liars:
             case 5:
                 return truth * numbers.integers(200, size=(len(truth), 1)) // 100
         return truth * random.choice(_PERCENTS) // 100
+
+
+class StageLiars(Liars):
+    """For a mechanism that works on arrays. A stage that cannot be handed the lie is not run again."""
+
+    def __init__(self, market: Market, mechanism: ChannelMechanism[Any, Any]) -> None:
+        self._mechanism = mechanism
+        self.layout = layout = mechanism.lay_out(geography_of(market))
+        self._asks, self._bids = read_asks(market.channels, market.currency), read_bids(market, layout)
+        self._available = layout.available().T
+        self._grouping = mechanism.group(layout)
+        self._matching = mechanism.match(layout, self._grouping, self._asks)
+        self.honest = mechanism.clear(layout, self._grouping, self._matching, self._asks, self._bids)
+        prices = [award.price for _, award in sorted(self.honest.awards)]
+        in_play = [*self._bids[self._bids > 0].tolist(), *self._asks.amounts.tolist()]
+        super().__init__(market, in_play, [*prices, *self.honest.payments.values()])
+
+    def truth(self, liar: Liar) -> Amounts:
+        return self._bids[liar.rows] if liar.side == "buyer" else self._asks.amounts[liar.rows, None]
+
+    def earnings(self, liar: Liar, amounts: Amounts | None = None) -> list[int]:
+        clearing = self.honest if amounts is None else self._clear(liar, amounts)
+        earned = [0] * len(self.layout.channel_ids)
+        own = set(liar.rows)
+        if liar.side == "seller":
+            for channel in own & clearing.payments.keys():
+                earned[channel] = clearing.payments[channel] - int(self._asks.amounts[channel])
+        else:
+            for site, award in clearing.awards:
+                if site in own:
+                    earned[award.channel] += int(self._bids[site, award.channel]) - award.price
+        return earned
+
+    def gain_on_sold_channels(self, told: Told) -> int:
+        """Where channels are sold apart, a gain on any counts. Elsewhere a lie must pay in all."""
+        gains = [told.gains[channel] for channel in self.honest.payments]
+        if self._mechanism.gives_several and max(gains, default=0) > 0:
+            return sum(gain for gain in gains if gain > 0)
+        return min(sum(gains), told.gain)
+
+    def said(self, told: Told) -> Said:
+        sites, channels = self.layout.site_ids, self.layout.channel_ids
+        rows = zip(told.liar.rows, told.amounts.tolist(), strict=True)
+        if told.liar.side == "seller":
+            return Said({}, {}, {channels[row]: ask for row, (ask,) in rows})
+        return Said({sites[row]: dict(zip(channels, bids, strict=True)) for row, bids in rows}, {}, {})
+
+    def _usable(self, liar: Liar) -> NDArray[np.bool_] | bool:
+        return self._available[liar.rows] if liar.side == "buyer" else True
+
+    def _clear(self, liar: Liar, amounts: Amounts) -> Clearing:
+        asks, bids, matching = self._asks, self._bids, self._matching
+        if liar.side == "buyer":
+            bids = bids.copy()
+            bids[liar.rows] = amounts
+        else:
+            asks = replace(asks, amounts=asks.amounts.copy())
+            asks.amounts[liar.rows] = amounts[:, 0]
+            matching = self._mechanism.match(self.layout, self._grouping, asks)
+        return self._mechanism.clear(self.layout, self._grouping, matching, asks, bids)
 
 
 def _cells(shape: tuple[int, ...], random: Random, numbers: np.random.Generator) -> NDArray[np.bool_] | bool:

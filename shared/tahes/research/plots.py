@@ -24,8 +24,21 @@ _INK, _NEUTRAL, _GRID, _STRIPE = "#444444", "#B8BEC4", "#E6E6E6", "#F5F6F7"
 
 
 def plot(result: Comparison | Simulation, metrics: Sequence[str] = wording.USUAL_METRICS) -> Figure:
-    """A matplotlib figure, which needs no display. A simulation gets one panel for each of `metrics`.
+    """Draw a comparison or a simulation. It needs no display.
 
+    Parameters
+    ----------
+    result : Comparison or Simulation
+    metrics : sequence of str
+        A simulation gets one panel for each, such as "efficiency", "leases" or "buyer_gain".
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        To restyle, or to save with `savefig`.
+
+    Examples
+    --------
     >>> len(research.plot(research.simulate("sites", [4], runs=2), ["welfare", "leases"]).axes)
     2
     """
@@ -56,26 +69,28 @@ def _draw_comparison(figure: Figure, comparison: Comparison) -> None:
     names = [score.mechanism.replace(":", "\n") for score in scores] + [wording.allocation_label(best)]
     bound, rows = float(best.bound), range(len(scores))
 
+    # Buyers lose where their leases complete no package. A loss is drawn to the left of zero.
     ends = np.zeros(len(scores))
     for (gain, label), colour in zip(wording.GAIN_TITLES.items(), _GAIN_COLOURS, strict=True):
         widths = [float(getattr(score, gain)) for score in scores]
         welfare.barh(rows, widths, 0.62, left=ends, color=colour, label=label)
-        ends = ends + widths
+        ends = ends + np.maximum(widths, 0)
     welfare.barh(len(scores), float(best.welfare), 0.62, color=_NEUTRAL, label="Welfare, with no prices")
     if bound:
         welfare.axvline(bound, color=_INK, linestyle="--", linewidth=1, label="Proven bound")
-        for row, total in enumerate([*ends, float(best.welfare)]):
+        totals = [float(one.welfare) for one in scores] + [float(best.welfare)]
+        for row, (end, total) in enumerate(zip([*ends, totals[-1]], totals, strict=True)):
             # Near the bound a label would cross its line, so it goes inside the bar.
-            shift, side = (-6, "right") if total > 0.88 * bound else (6, "left")
+            shift, side = (-6, "right") if end > 0.88 * bound else (6, "left")
             welfare.annotate(
                 f"{total / bound:.1%}",
-                (total, row),
+                (end, row),
                 (shift, 0),
                 textcoords="offset points",
                 ha=side,
                 va="center_baseline",
             )
-    welfare.set_xlim(0, 1.02 * bound or 1)
+    welfare.set_xlim(1.05 * min(0, *(float(one.buyer_gain) for one in scores)), 1.02 * max(bound, *ends) or 1)
     welfare.set_title(f"Welfare ({comparison.currency}), and its share of the bound", loc="left", size=11)
     welfare.set_yticks(range(len(names)), names)
     welfare.set_ylim(len(names) - 0.5, -0.5)
@@ -113,13 +128,14 @@ def _draw_simulation(figure: Figure, simulation: Simulation, metrics: Sequence[s
                 _draw_sweep(axes, sorted(series, key=lambda one: float(one.value)), colour, marker)
         axes.set_title(wording.METRIC_TITLES[metric], loc="left", size=11)
         top = 1.02 if metric == "efficiency" else None
+        lowest = min(0, *(one.low or 0 for one in simulation.estimates if one.metric == metric))
         if by_family:
             axes.set_xlim(0, top)
             for row in range(0, len(series), 2):
                 axes.axhspan(row - 0.5, row + 0.5, color=_STRIPE, linewidth=0, zorder=0)
             axes.tick_params(labelleft=number % columns == 0)
         else:
-            axes.set_ylim(0, top)
+            axes.set_ylim(lowest, top)
             axes.set_xlabel(wording.PARAMETER_TITLES[simulation.parameter], color=_INK)
         (axes.xaxis if by_family else axes.yaxis).set_major_formatter("{x:.1f}" if top else _grouped)
         axes.grid(axis="x" if by_family else "y", color=_GRID)

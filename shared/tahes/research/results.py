@@ -1,10 +1,10 @@
 """What the research tools return. Each is a pydantic model, and its JSON is the command's `--json`."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from tahes.market.fields import Document
+from tahes.market.fields import UNWRITTEN_IF_EMPTY, Document
 from tahes.market.outcome import Money
 
 BoundSource = Literal["programme", "relaxation"]
@@ -93,8 +93,9 @@ class Simulation(Document):
 class Lie(Document):
     """What one buyer or seller said, and what that gained it beyond `honest_gain`, by its true amounts.
 
-    `owns` counts its sites or channels. `bids` and `asks` hold all that it said, by site and by channel.
-    `percent` is given if each amount was that much of the truth.
+    `owns` counts its sites or channels. `bids`, `packages` and `asks` hold all that it said.
+    `percent` is given if each amount was that much of the truth. A buyer that `has_budget` can gain by
+    getting round it, which `packages` does not promise to prevent.
     """
 
     liar: str
@@ -102,7 +103,9 @@ class Lie(Document):
     gain: Money
     honest_gain: Money
     percent: int | None
+    has_budget: Annotated[bool, UNWRITTEN_IF_EMPTY] = False
     bids: dict[str, dict[str, Money]] = Field(default_factory=dict)
+    packages: Annotated[dict[str, Money], UNWRITTEN_IF_EMPTY] = Field(default_factory=dict)
     asks: dict[str, Money] = Field(default_factory=dict)
 
 
@@ -110,6 +113,8 @@ class BestLies(Document):
     """The best of `lies` by `liars` different buyers and sellers. None means that no such lie paid.
 
     `buyer_on_sold_channels` counts only what was gained on channels that sell when all are honest.
+    Under `packages`, `higher_asks` has each seller's asks raised by a fifth, by half and to double, whether
+    that gains or loses.
     """
 
     mechanism: str
@@ -119,6 +124,7 @@ class BestLies(Document):
     buyer: Lie | None
     buyer_on_sold_channels: Lie | None
     seller: Lie | None
+    higher_asks: Annotated[list[Lie], UNWRITTEN_IF_EMPTY] = Field(default_factory=list)
 
 
 class LieSearch(Document):

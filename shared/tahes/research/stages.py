@@ -27,7 +27,23 @@ class Stages:
 def run_stages(
     market: Market, mechanism: str = DEFAULT_MECHANISM, *, options: Mapping[str, str] | None = None
 ) -> Stages:
-    """What `tahes.clear` does, keeping the output of each stage.
+    """Clear a market as `tahes.clear` does, and keep what each stage of the mechanism made.
+
+    Parameters
+    ----------
+    market : Market
+    mechanism : str
+    options : mapping, optional
+        As for `tahes.clear`.
+
+    Returns
+    -------
+    Stages
+        The `grouping`, which saw no amounts; the `matching`, which saw the asks; and the `outcome`.
+
+    Examples
+    --------
+    The group of each site, in the order of their ids:
 
     >>> research.run_stages(tahes.read_market("examples/market.json")).grouping.group_of.tolist()
     [0, 0, 1, 0, 2, 1, 2]

@@ -74,21 +74,35 @@ def lies_table(search: LieSearch) -> str:
     for best in search.mechanisms:
         stop = ", until the time limit" if best.is_out_of_time else ""
         lines = [f"{best.mechanism}: {best.lies:,} lies by {best.liars:,} of the buyers and sellers{stop}"]
-        for title, lie in (
-            ("A buyer", best.buyer),
-            ("A buyer, on channels that sell anyway", best.buyer_on_sold_channels),
-            ("A seller", best.seller),
-        ):
+        rows = [("A buyer", best.buyer), ("A seller", best.seller)]
+        if not (best.higher_asks or (best.buyer and best.buyer.packages)):
+            rows.insert(1, ("A buyer, on channels that sell anyway", best.buyer_on_sold_channels))
+        for title, lie in rows:
             lines.append(f"  {title}: {_told(lie, search.currency) if lie else 'none paid'}.")
         parts.append("\n".join(lines))
+        if best.higher_asks:
+            parts.append(_higher_asks(best.higher_asks, search.currency))
     return "\n\n".join([*parts, "Bids and asks are taken as true values. A search can miss a lie that pays."])
 
 
+def _higher_asks(lies: Sequence[Lie], currency: str) -> str:
+    percents = sorted({lie.percent or 0 for lie in lies})
+    gains = {(lie.liar, lie.percent): f"{lie.gain:+,f}" for lie in lies}
+    rows = [
+        [printable(seller), f"{honestly:,f}", *(gains.get((seller, one), _NOTHING) for one in percents)]
+        for seller, honestly in {lie.liar: lie.honest_gain for lie in lies}.items()
+    ]
+    header = ["Seller", "Honest gain", *(f"Asks +{percent - 100}%" for percent in percents)]
+    title = f"What higher asks would add to each seller's gain, if nobody else changed anything ({currency}):"
+    return f"{title}\n{_aligned([header, *rows])}"
+
+
 def _told(lie: Lie, currency: str) -> str:
-    thing, amounts = ("channel", "asks") if lie.asks else ("site", "bids")
-    share = f" ({lie.gain / lie.honest_gain:.1%} more)" if lie.honest_gain else ""
+    thing, amounts = ("channel", "asks") if lie.asks else ("site", "amounts" if lie.packages else "bids")
+    share = f" ({lie.gain / lie.honest_gain:.1%} more)" if lie.honest_gain > 0 else ""
     how = "changed" if lie.percent is None else f"at {lie.percent}% of the truth"
-    owns = f"{lie.owns:,} {thing}" + "s" * (lie.owns != 1)
+    owns = f"{lie.owns:,} {thing}" + "s" * (lie.owns != 1) + " and a budget" * lie.has_budget
+    how += ". Lower amounts let more packages fit in a budget" * lie.has_budget
     return f"'{printable(lie.liar)}', with {owns}, gains {lie.gain:,f} {currency}{share} by {amounts} {how}"
 
 

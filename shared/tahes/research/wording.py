@@ -19,6 +19,7 @@ PARAMETER_TITLES = {
     "sites": "Sites",
     "channels": "Channels",
     "range_m": "Range (m)",
+    "range_spread": "Spread of the channels' ranges",
     "ask_level": "Ask level",
     "availability": "Availability",
     "buyers": "Buyers",

@@ -4,7 +4,7 @@ from itertools import islice
 from typing import NamedTuple
 
 import tahes
-from tahes.research._liars import Liar, Liars
+from tahes.research._liars import Liar, StageLiars
 
 JOINT = "buyer, several sites at once"
 
@@ -21,7 +21,7 @@ class Lie(NamedTuple):
 def lone_lies(document, mechanism, random, each):
     """Up to `each` lies by every site and every channel, each acting for itself."""
     sites = [site | {"buyer": site["id"], "network": None} for site in document["sites"]]
-    liars = Liars(tahes.Market.model_validate(document | {"sites": sites}), mechanism)
+    liars = StageLiars(tahes.Market.model_validate(document | {"sites": sites}), mechanism)
     channels = [Liar("seller", id_, [row]) for row, id_ in enumerate(liars.layout.channel_ids)]
     for liar in [*liars.buyers, *channels]:
         for told in islice(liars.lies(liar, random), each):
@@ -32,7 +32,7 @@ def lone_lies(document, mechanism, random, each):
 
 def owners_lies(document, mechanism, random, each):
     """Up to `each` lies by every buyer of several sites."""
-    liars = Liars(tahes.Market.model_validate(document), mechanism)
+    liars = StageLiars(tahes.Market.model_validate(document), mechanism)
     for liar in liars.buyers if liars.honest.payments else ():
         for told in islice(liars.lies(liar, random), each * (len(liar.rows) > 1)):
             kind = JOINT if told.rows_changed > 1 else "buyer, one of its sites"

@@ -4,7 +4,6 @@ import pytest
 
 import tahes
 from tahes import research
-from tahes.research.accounts import bid_on
 from tests.tahes.auction.markets import market_of
 
 OWNED = research.synthetic.with_owners(research.synthetic.uniform(14, 4, ask_level=0.1, range_m=4000), 3)
@@ -16,7 +15,7 @@ MARKET = tahes.Market.model_validate(
 def earnings(outcome, name):
     sites = {site.id: site for site in MARKET.sites if site.buyer == name}
     asks = {channel.id: channel.ask for channel in MARKET.channels if channel.seller == name}
-    bought = [bid_on(sites[one.site], one.channel) - one.price for one in outcome.leases if one.site in sites]
+    bought = [sites[one.site].bid_on(one.channel) - one.price for one in outcome.leases if one.site in sites]
     return sum(bought) + sum(
         sale.payment - asks[sale.channel] for sale in outcome.sales if sale.channel in asks
     )

@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+import tahes
+from examples.trust import trust
 from tahes import research
 from tests.support.project import PROJECT
 
@@ -27,3 +29,20 @@ def test_the_table_has_every_family_and_a_row_of_it_repeats():
     estimates = research.simulate("family", ["small"], mechanisms=["tahes", "clock"]).estimates
     means = [one.mean for one in estimates if one.metric == "efficiency"]
     assert [float(cell.split()[0]) for cell in rows["small"].split(" | ")] == pytest.approx(means, abs=0.002)
+
+
+def test_the_auction_of_your_own_runs_and_trades():
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", MANUAL, re.DOTALL)[1], names)
+    assert (
+        len(tahes.clear(tahes.read_market(PROJECT / "examples/market.json"), names["second_price"]).leases)
+        == 1
+    )
+
+
+def test_trust_trades_less_as_the_ranges_spread():
+    simulation = research.simulate(
+        "range_spread", [0, 1], mechanisms=trust, runs=3, sites=40, availability=1, ask_level=0.2
+    )
+    alike, unlike = (one.mean for one in simulation.estimates if one.metric == "efficiency")
+    assert alike > unlike

@@ -11,6 +11,7 @@ from tahes import research
 from tahes.research._yardstick import programme
 from tahes_cli.main import main
 from tests.support.project import PROJECT
+from tests.tahes.auction.markets import market_of
 from tests.tahes.research.tiny_markets import ring
 
 SWEEP = "simulate ask-level 0.1 1 --sites 5 --channels 2 --runs 2"
@@ -152,3 +153,60 @@ def test_importing_loads_nothing_heavy(module):
     script = f"import sys, {module}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert not {"scipy", "networkx", "matplotlib", "numba"} & set(loaded.split())
+
+
+@pytest.fixture
+def own_module(monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    Path("my_auction.py").write_text(
+        "def sell(market, price='0'):\n"
+        "    site, channel = market.sites[0], market.channels[0]\n"
+        "    return [(site.id, channel.id, price)], {channel.id: price}\n"
+    )
+    Path("one.json").write_text(json.dumps(market_of({"x": "4"}, {"a": {"x": "10"}})))
+    yield
+    sys.modules.pop("my_auction", None)
+
+
+def test_the_commands_run_an_auction_from_the_current_folder(tahes, own_module):
+    code, out, _ = tahes("compare one.json -m vickrey -m my_auction:sell:price=5 --json")
+    scores = {one["mechanism"]: one["welfare"] for one in json.loads(out)["mechanisms"]}
+    assert (code, scores) == (0, {"vickrey": "0.00", "my_auction:sell:price=5": "6.00"})
+    code, out, _ = tahes("clear one.json -m my_auction:sell --option price=5")
+    assert (code, "Mechanism my_auction:sell: 1 of 1 site won" in out) == (0, True)
+    code, _, errors = tahes("lies one.json -m my_auction:sell")
+    assert (code, "error: the outcome failed its check: channel 'x' is sold for less" in errors) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("absent:sell", "there is no module 'absent'"),
+        ("my_auction:buy", "has no function 'buy'"),
+        ("my_auction.py:sell", "without .py"),
+        ("my_auction:sell:cost=1", "unexpected keyword argument 'cost'"),
+        ("clock:sell", "as name:option=value"),
+    ],
+)
+def test_a_function_that_cannot_be_run_is_refused_before_any_work(tahes, own_module, name, words):
+    code, _, errors = tahes(f"simulate sites -m {name}")
+    assert (code, words in errors) == (2, True)
+
+
+def test_the_example_of_trust_runs_from_a_checkout():
+    command = "compare examples/market.json -m vickrey -m examples.trust:trust"
+    done = subprocess.run(
+        [Path(sys.executable).with_name("tahes"), *command.split()],
+        cwd=PROJECT,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, "examples.trust:trust" in done.stdout) == (0, True), done.stderr
+
+
+def test_generate_then_clear_a_county(tahes):
+    assert tahes("generate county --buyers 24 -o county.json")[0] == 0
+    code, out, _ = tahes("clear county.json -m packages --option search_seconds=0.001")
+    assert code == 0
+    for words in "Block (MHz)", "Packages that lost:", "not proven to be the best", "No score is more than":
+        assert words in out

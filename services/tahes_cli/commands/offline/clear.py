@@ -12,7 +12,8 @@ from tahes.files.readers.availability import with_availability
 from tahes.market.market import geography_of, site_columns
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.availability_input import AvailabilityInput
-from tahes_cli.arguments.market_input import MarketInput, MechanismChoice, TableInput
+from tahes_cli.arguments.market_input import MarketInput, MechanismChoice, TableInput, settings_of
+from tahes_cli.arguments.outside_mechanism import named_or_loaded
 from tahes_cli.output.outcome_output import OutcomeOutput
 from tahes_cli.output.saving import check_can_save, save
 from tahes_cli.output.terminal import say, working
@@ -39,9 +40,11 @@ def clear(
     """Compute a market's outcome, with no server.
 
     Give a market file, or tables: --sites and --channels, and --bids unless the sites have a bid column.
+    --mechanism also takes an auction of your own, as module:function.
     """
 
-    options = mechanism.options()
+    rules = named_or_loaded(mechanism.name)
+    options = settings_of("--option", mechanism.settings or ()) if callable(rules) else mechanism.options()
     if report:
         check_can_save(report)
     for given in files, TableInput(exclusions=availability.names()):
@@ -55,7 +58,7 @@ def clear(
     is_large = site_count >= _SITES_WORTH_A_PROGRESS_LINE
     size = f"{site_count:,} sites and {len(market.channels):,} channels"
     with working(f"Clearing {size}") if is_large else nullcontext():
-        outcome = tahes.clear(market, mechanism.name, options=options)
+        outcome = tahes.clear(market, rules, options=options)
     try:
         if report:
             write_report(report, outcome, market)

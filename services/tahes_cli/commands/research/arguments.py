@@ -13,6 +13,7 @@ _OPTIONS = (
     "sites",
     "channels",
     "range_m",
+    "range_spread",
     "ask_level",
     "availability",
     "buyers",
@@ -37,7 +38,8 @@ Mechanisms = Annotated[
         "--mechanism",
         "-m",
         metavar="NAME",
-        help="Measure only this mechanism; give its options as in tahes:grouping=paper. Repeatable.",
+        help="Measure only this mechanism. Give its options as in tahes:grouping=paper, or name an auction "
+        "of your own as module:function. Repeatable.",
     ),
 ]
 
@@ -47,6 +49,9 @@ class MarketShape:
     sites: Annotated[int | None, typer.Option(help="How many sites.")] = None
     channels: Annotated[int | None, typer.Option(help="How many channels.")] = None
     range_m: Annotated[float | None, typer.Option(help="The channels' mean range, in metres.")] = None
+    range_spread: Annotated[
+        float | None, typer.Option(help="How far a range can lie from the mean, as a share of it: 0 to 1.")
+    ] = None
     ask_level: Annotated[float | None, typer.Option(help="Asks are uniform up to 200 times this.")] = None
     availability: Annotated[float | None, typer.Option(help="The chance that a site can use a channel.")] = (
         None

@@ -12,6 +12,7 @@ from tahes import research
 from tahes.research.tables import comparison_table
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import MarketInput
+from tahes_cli.arguments.outside_mechanism import named_or_loaded
 from tahes_cli.arguments.plot_output import PlotOutput
 from tahes_cli.commands.research.arguments import Mechanisms, naming_options
 from tahes_cli.output.terminal import say
@@ -38,7 +39,9 @@ def compare(
     files.refuse_to_overwrite([picture.plot_file] if picture.plot_file else [])
     market = files.read()
     with naming_options(), _solver_running():
-        comparison = research.compare(market, mechanisms, time_limit_s=time_limit, progress=_tell)
+        comparison = research.compare(
+            market, list(map(named_or_loaded, mechanisms or ())), time_limit_s=time_limit, progress=_tell
+        )
     try:
         picture.draw(lambda: research.plot(comparison))
     finally:

@@ -23,7 +23,8 @@ def generate(
         str,
         typer.Argument(
             metavar="KIND",
-            help="uniform, towns, city, crowd, broadcast, demo, or a family of `tahes simulate`.",
+            help="uniform, towns, city, crowd, broadcast, demo, or a family of `tahes simulate`. "
+            "With packages: county or counties.",
         ),
     ] = "uniform",
     seed: Annotated[

@@ -8,6 +8,7 @@ from tahes import research
 from tahes.research.tables import lies_table
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import MarketInput, option
+from tahes_cli.arguments.outside_mechanism import named_or_loaded
 from tahes_cli.commands.research.arguments import Mechanisms, naming_options
 from tahes_cli.output.terminal import say
 
@@ -35,7 +36,7 @@ def lies(
     with naming_options():
         search = research.find_lies(
             market,
-            mechanisms,
+            list(map(named_or_loaded, mechanisms or ())),
             buyer=buyer,
             seller=seller,
             tries=tries,

@@ -12,13 +12,17 @@ from tahes import research
 from tahes.research import Simulation, wording
 from tahes.research.tables import simulation_table
 from tahes_cli.arguments.argument_groups import with_groups
+from tahes_cli.arguments.outside_mechanism import named_or_loaded
 from tahes_cli.arguments.plot_output import PlotOutput
 from tahes_cli.commands.research.arguments import MarketShape, Mechanisms, naming_options
 from tahes_cli.output.terminal import BAD_INPUT, CommandError, say
 
 app = typer.Typer()
 
-_PARAMETERS = "sites, channels, range-m, ask-level, availability, buyers, networks, max-channels or family"
+_PARAMETERS = (
+    "sites, channels, range-m, range-spread, ask-level, availability, buyers, networks, max-channels "
+    "or family"
+)
 _METRICS = (
     "efficiency, welfare, leases, channels-sold, sites-per-channel, "
     "buyer-gain, seller-gain or auctioneer-gain"
@@ -63,7 +67,7 @@ def simulate(
         simulation = research.simulate(
             swept,
             [_as_number(value) for value in values] if values else None,
-            mechanisms=mechanisms,
+            mechanisms=list(map(named_or_loaded, mechanisms or ())),
             generator=kind,
             runs=runs,
             seed=seed,

@@ -1,7 +1,8 @@
-"""A market's conflicts as networkx graphs."""
+"""A market's conflicts and availability, in forms that other programs can use."""
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import TYPE_CHECKING
 
 from tahes.errors import InputError, Problem, printable
@@ -12,8 +13,27 @@ if TYPE_CHECKING:
 
 
 def conflict_graph(market: Market, channel_id: str) -> nx.Graph[str]:
-    """The sites that can use a channel, by id, with an edge between every two that conflict on it.
+    """Build the graph of the sites that cannot share a channel.
 
+    Any independent set of this graph can lease the channel together.
+
+    Parameters
+    ----------
+    market : Market
+    channel_id : str
+
+    Returns
+    -------
+    networkx.Graph
+        A node for each site that can use the channel, named by its id, and an edge for each conflict.
+
+    Raises
+    ------
+    InputError
+        If the market has no such channel.
+
+    Examples
+    --------
     >>> print(tahes.conflict_graph(tahes.read_market("examples/market.json"), "c1"))
     Graph with 6 nodes and 6 edges
     """
@@ -36,3 +56,30 @@ def conflict_graph(market: Market, channel_id: str) -> nx.Graph[str]:
         later = sorted(rivals[(rivals > site) & available[rivals]].tolist())
         graph.add_edges_from((ids[site], ids[rival]) for rival in later)
     return graph
+
+
+def usable_channels(market: Market) -> dict[str, list[str]]:
+    """Find the channels that each site can use.
+
+    A channel is closed to a site by the site's own list, the channel's coverage, a neighbouring licence,
+    an exclusion zone or a held lease. Bids play no part.
+
+    Parameters
+    ----------
+    market : Market
+
+    Returns
+    -------
+    dict
+        The ids of the usable channels, by the id of the site. Both are in order.
+
+    Examples
+    --------
+    >>> tahes.usable_channels(tahes.read_market("examples/market.json"))["airfield"]
+    ['c3']
+    """
+    from tahes.radio.layout.build import build_layout  # Loads numpy, which `import tahes` must not.
+
+    layout = build_layout(geography_of(market))
+    rows = zip(layout.site_ids, layout.available().T.tolist(), strict=True)
+    return {site: list(compress(layout.channel_ids, is_usable)) for site, is_usable in rows}

@@ -8,12 +8,11 @@ from itertools import islice
 
 from tahes.auction.check import check_outcome
 from tahes.auction.mechanism import NONE
-from tahes.market.market import Market
+from tahes.market.market import Market, sites_by_id
 from tahes.market.money import currency
 from tahes.market.outcome import Lease, Outcome, Sale
 from tahes.research._yardstick import programme, relaxation
 from tahes.research._yardstick.problem import Allocation, AllocationProblem, Attempt
-from tahes.research.accounts import bid_on
 from tahes.research.results import BoundSource, Optimum
 
 _PASSES = 24
@@ -92,13 +91,13 @@ class Search:
 
     def _at_cost(self, leases: list[tuple[str, str]], welfare: Decimal) -> Outcome:
         """With every bid paid and every ask met, the check of an outcome proves feasibility and welfare."""
-        sites = {site.id: site for site in self._market.sites}
+        sites = sites_by_id(self._market)
         asks = {channel.id: channel.ask for channel in self._market.channels}
         return Outcome(
             mechanism="optimum",
             currency=self._market.currency,
             leases=[
-                Lease(site=site, channel=channel, price=bid_on(sites[site], channel))
+                Lease(site=site, channel=channel, price=sites[site].bid_on(channel))
                 for site, channel in leases
             ],
             sales=[

@@ -12,10 +12,26 @@ _BANDS = {"low-vhf": (5, 145.0), "high-vhf": (7, 138.0), "uhf": (37, 141.0)}
 
 
 def broadcast(sites: int = 2000, channels: int = 49, seed: int = 0) -> parts.MarketFile:
-    """Stations in metropolitan clusters, without coordinates, and one conflict graph for each band.
+    """Make television stations in clusters, with no coordinates and one conflict graph for each band.
 
     A station's reach differs from band to band, so no band's graph contains another's. Stations
     near a border can use only some of the channels.
+
+    Parameters
+    ----------
+    sites, channels : int
+    seed : int
+        The same seed gives the same market.
+
+    Returns
+    -------
+    dict
+        A market file, for `json.dump` or `tahes.Market.model_validate`.
+
+    Examples
+    --------
+    >>> len(research.synthetic.broadcast(sites=50, channels=4)["sites"])
+    50
     """
     check_number("sites", sites, 1, _MOST_SITES, whole=True)
     parts.check_size(sites, channels)

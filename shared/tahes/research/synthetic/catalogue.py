@@ -8,6 +8,7 @@ from typing import Any
 from tahes.errors import InputError, Problem
 from tahes.research.synthetic._parts import MarketFile
 from tahes.research.synthetic.broadcast import broadcast
+from tahes.research.synthetic.counties import check_county, county
 from tahes.research.synthetic.demo import demo_market
 from tahes.research.synthetic.owners import OWNER_PARAMETERS, check_owners, with_owners
 from tahes.research.synthetic.settlements import city, crowd, towns
@@ -28,6 +29,12 @@ FAMILIES: Mapping[str, Callable[..., MarketFile]] = {
     "small-broadcast": partial(broadcast, sites=300, channels=10),
 }
 
+# These make their own buyers, so they take `buyers` themselves, and no other parameter of `with_owners`.
+WITH_PACKAGES: Mapping[str, Callable[..., MarketFile]] = {
+    "county": county,
+    "counties": partial(county, buyers=12, channels=6, counties=3),
+}
+
 GENERATORS: Mapping[str, Callable[..., MarketFile]] = {
     "uniform": uniform,
     "towns": towns,
@@ -35,6 +42,7 @@ GENERATORS: Mapping[str, Callable[..., MarketFile]] = {
     "crowd": crowd,
     "broadcast": broadcast,
     "demo": demo_market,
+    **WITH_PACKAGES,
     **FAMILIES,
 }
 
@@ -42,16 +50,23 @@ GENERATORS: Mapping[str, Callable[..., MarketFile]] = {
 def defaults_of(kind: str) -> dict[str, Any]:
     """The parameters of a sweep that a generator takes, with its own values for them."""
     taken = inspect.signature(GENERATORS[kind]).parameters
-    return {name: taken[name].default for name in DEFAULTS if name in taken}
+    return {name: taken[name].default for name in (*DEFAULTS, "buyers") if name in taken}
 
 
 def market_maker(kind: str, settings: Mapping[str, Any]) -> Callable[[int], MarketFile]:
     """What makes a market from a seed. The settings, a generator's and its owners', are checked at once."""
-    owners = {name: value for name, value in settings.items() if name in OWNER_PARAMETERS}
+    owners = {
+        name: value
+        for name, value in settings.items()
+        if name in OWNER_PARAMETERS and kind not in WITH_PACKAGES
+    }
     shape = {name: value for name, value in settings.items() if name not in owners}
     for name in sorted(shape.keys() - defaults_of(kind).keys()):
         raise InputError(Problem(name, f"the kind '{kind}' does not take this; 'uniform' does"))
-    check_parameters(**DEFAULTS | defaults_of(kind) | shape)
+    if kind in WITH_PACKAGES:
+        check_county(**defaults_of(kind) | shape)
+    else:
+        check_parameters(**DEFAULTS | defaults_of(kind) | shape)
     check_owners(**owners)
 
     def make(seed: int) -> MarketFile:

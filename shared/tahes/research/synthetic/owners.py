@@ -19,11 +19,28 @@ def with_owners(
     max_channels: int = 1,
     seed: int = 0,
 ) -> parts.MarketFile:
-    """A copy of a market file in which only the sites' buyers, networks and `max_channels` differ.
+    """Share a generated market's sites among a few buyers of unequal size, as in a real one.
 
-    Each site goes to one of `buyers` at random, and the k-th is 1/k as likely as the first. `networks` is
-    the share of buyers, from the largest down, whose sites form a network.
+    Parameters
+    ----------
+    market : dict
+        A market file with no packages.
+    buyers : int, optional
+        Each site goes to one of so many at random, and the k-th is 1/k as likely as the first. The default
+        keeps the buyers that the market has.
+    networks : float
+        The share of buyers, from the largest down, whose sites form a network.
+    max_channels : int
+        How many channels each site wants.
+    seed : int
 
+    Returns
+    -------
+    dict
+        A copy in which only the sites' buyers, networks and `max_channels` differ.
+
+    Examples
+    --------
     >>> market = research.synthetic.with_owners(research.synthetic.uniform(), 3, networks=1)
     >>> len({(site["buyer"], site["network"]) for site in market["sites"]})
     3

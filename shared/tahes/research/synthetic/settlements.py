@@ -13,7 +13,24 @@ _SITES_PER_TOWN = 200
 
 
 def towns(sites: int = 10_000, channels: int = 50, seed: int = 0) -> parts.MarketFile:
-    """Towns of about 200 sites, in a country that grows with them, so that density stays the same."""
+    """Make a country of towns with about 200 sites each. It grows with them, so density stays the same.
+
+    Parameters
+    ----------
+    sites, channels : int
+    seed : int
+        The same seed gives the same market.
+
+    Returns
+    -------
+    dict
+        A market file, for `json.dump` or `tahes.Market.model_validate`.
+
+    Examples
+    --------
+    >>> len(research.synthetic.towns(sites=50, channels=4)["sites"])
+    50
+    """
     parts.check_size(sites, channels)
     random = parts.random_stream(seed)
     width_m, height_m = 346 * sqrt(sites), 445 * sqrt(sites)
@@ -23,7 +40,24 @@ def towns(sites: int = 10_000, channels: int = 50, seed: int = 0) -> parts.Marke
 
 
 def city(sites: int = 3300, channels: int = 12, seed: int = 0) -> parts.MarketFile:
-    """One city, 44 km across: a dense core, busy districts and thin suburbs, with sites in clumps."""
+    """Make one city, 44 km across: a dense core, busy districts and thin suburbs, with sites in clumps.
+
+    Parameters
+    ----------
+    sites, channels : int
+    seed : int
+        The same seed gives the same market.
+
+    Returns
+    -------
+    dict
+        A market file, for `json.dump` or `tahes.Market.model_validate`.
+
+    Examples
+    --------
+    >>> len(research.synthetic.city(sites=50, channels=4)["sites"])
+    50
+    """
     parts.check_size(sites, channels)
     random = parts.random_stream(seed)
     corners = -(-sites // 2)
@@ -37,7 +71,24 @@ def city(sites: int = 3300, channels: int = 12, seed: int = 0) -> parts.MarketFi
 
 
 def crowd(sites: int = 5000, channels: int = 50, seed: int = 0) -> parts.MarketFile:
-    """Sites in one stadium, where every two conflict on every channel."""
+    """Make a stadium, in which every two sites conflict on every channel.
+
+    Parameters
+    ----------
+    sites, channels : int
+    seed : int
+        The same seed gives the same market.
+
+    Returns
+    -------
+    dict
+        A market file, for `json.dump` or `tahes.Market.model_validate`.
+
+    Examples
+    --------
+    >>> len(research.synthetic.crowd(sites=50, channels=4)["sites"])
+    50
+    """
     parts.check_size(sites, channels)
     random = parts.random_stream(seed)
     places = random.uniform(0, 100, (sites, 2))

@@ -2,8 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil
 
 from tahes.auction.check.packages.awards import Win
 from tahes.errors import printable
@@ -15,17 +16,24 @@ from tahes.market.outcome import Outcome, Search
 def arithmetic_violations(
     market: Market, outcome: Outcome, search: Search, wins: Sequence[Win]
 ) -> Iterator[str]:
-    scale = 10 ** currency(market.currency).places
-    asks = {channel.id: Fraction(channel.ask) * scale for channel in market.channels}
+    scale: int = 10 ** currency(market.currency).places
+
+    def units(amount: Decimal | Fraction) -> int:
+        numerator, denominator = amount.as_integer_ratio()
+        return numerator * scale // denominator
+
+    asks = {channel.id: units(channel.ask) for channel in market.channels}
     wins_of, tenants = defaultdict(list), defaultdict(set)
     for win in wins:
         wins_of[win.buyer].append(win)
         for lease in win.leases:
             tenants[lease.channel].add(win.buyer)
-    charges = sum(
-        ceil(asks[id_] / min(n + 1, 3)) for id_, buyers in tenants.items() for n in range(len(buyers))
-    )
-    if Fraction(search.score) * scale != sum(win.amount for win in wins) * scale - charges:
+
+    def share(channel: str, tenant_count: int) -> int:
+        return ceil(Fraction(asks[channel], min(tenant_count, 3)))
+
+    charges = sum(share(id_, n + 1) for id_, buyers in tenants.items() for n in range(len(buyers)))
+    if Fraction(search.score) * scale != sum(units(win.amount) for win in wins) - charges:
         yield "the score is not the winners' amounts less the channels' charges"
     if outcome.proven is not (search.gap == 0) or search.gap < 0:
         yield "the outcome is called proven with a gap, or unproven without one"
@@ -35,31 +43,28 @@ def arithmetic_violations(
 
     owed: Counter[str] = Counter()
     for buyer, own in wins_of.items():
-        price = (sum(win.amount for win in own) - Fraction(search.gains[buyer])) * scale
-        parts = _in_proportion(price, [win.amount for win in own])
-        due = [
-            one
-            for win, part in zip(own, parts, strict=True)
-            for one in _in_proportion(part, [1] * len(win.leases))
-        ]
-        if due != [Fraction(lease.price) * scale for win in own for lease in win.leases] or sum(due) != price:
+        amounts = [units(win.amount) for win in own]
+        price = sum(amounts) - units(search.gains[buyer])
+        parts = zip(own, _in_proportion(price, amounts), strict=True)
+        due = [one for win, part in parts for one in _in_proportion(part, [1] * len(win.leases))]
+        if due != [units(lease.price) for win in own for lease in win.leases]:
             yield f"the prices of buyer '{printable(buyer)}' are not its amounts less its gain"
         counts = sorted(Counter(lease.channel for win in own for lease in win.leases).items())
-        shares = [ceil(asks[id_] / min(len(tenants[id_]), 3)) for id_, _ in counts]
+        shares = [share(id_, len(tenants[id_])) for id_, _ in counts]
         if price < sum(shares):
             yield f"buyer '{printable(buyer)}' pays less than its shares of the asks"
         extras = _in_proportion(price - sum(shares), [count for _, count in counts])
-        for (id_, _), share, extra in zip(counts, shares, extras, strict=True):
-            owed[id_] += share + extra
+        for (id_, _), own_share, extra in zip(counts, shares, extras, strict=True):
+            owed[id_] += own_share + extra
     for sale in outcome.sales:
-        if Fraction(sale.payment) * scale != owed[sale.channel]:
+        if units(sale.payment) != owed[sale.channel]:
             yield f"the payment for channel '{sale.channel}' is not its tenants' shares and extras"
 
 
-def _in_proportion(amount: Fraction | int, weights: Sequence[Fraction | int]) -> list[int]:
-    parts, given, so_far, whole = [], 0, Fraction(0), sum(weights) or 1
+def _in_proportion(amount: int, weights: Sequence[int]) -> list[int]:
+    parts, given, so_far, whole = [], 0, 0, sum(weights) or 1
     for weight in weights:
         so_far += weight
-        parts.append(floor(amount * so_far / whole) - given)
+        parts.append(amount * so_far // whole - given)
         given += parts[-1]
     return parts

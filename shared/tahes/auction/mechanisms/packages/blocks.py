@@ -1,6 +1,7 @@
 """Finds the ranges of frequencies that whole channels fill, edge to edge, at every site of a package."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping
+from functools import cache
 from typing import NamedTuple
 
 from tahes.market.geography import ChannelFacts
@@ -33,12 +34,13 @@ class BandPlan:
     def __init__(self, channels: Mapping[str, ChannelFacts]) -> None:
         bands = [(band, id_) for id_, one in channels.items() if one.bandwidth_mhz and (band := band_of(one))]
         self.bands = {id_: band for band, id_ in sorted(bands)}
+        self._runs_of = cache(self._runs)
 
     def blocks(self, channels_at: Mapping[str, frozenset[str]], bandwidth_mhz: float) -> list[Block]:
         """Every block of this width, lowest first. `channels_at` has the channels that each site may take."""
         width_hz = round(bandwidth_mhz * HERTZ_PER_MHZ)
         runs = {
-            channels: [run for run in self._runs(channels, width_hz) if _is_near(run[0].width_hz, width_hz)]
+            channels: self._runs_of(channels, width_hz)
             for channels in dict.fromkeys(channels_at[site] for site in sorted(channels_at))
         }
         found = []
@@ -55,9 +57,9 @@ class BandPlan:
                 found.append(Block(low_mhz, high_mhz, in_order, tuple(leases)))
         return found
 
-    def _runs(self, channels: Collection[str], width_hz: int) -> Iterator[tuple[Band, Sequence[str]]]:
-        """From each channel upwards, as many adjacent channels as fit in the width."""
-        ids = [id_ for id_ in self.bands if id_ in channels]
+    def _runs(self, channels: Collection[str], width_hz: int) -> list[tuple[Band, list[str]]]:
+        """Each run of adjacent channels that has exactly this width."""
+        ids, runs = [id_ for id_ in self.bands if id_ in channels], []
         for first, id_ in enumerate(ids):
             span, end = self.bands[id_], first + 1
             while end < len(ids) and span.width_hz < width_hz - _ROUNDING_HZ:
@@ -65,7 +67,9 @@ class BandPlan:
                 if not span.touches(following):
                     break
                 span, end = Band(span.low_hz, following.high_hz), end + 1
-            yield span, ids[first:end]
+            if _is_near(span.width_hz, width_hz):
+                runs.append((span, ids[first:end]))
+        return runs
 
 
 def _is_near(one_hz: int, other_hz: int) -> bool:

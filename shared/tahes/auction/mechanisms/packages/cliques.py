@@ -6,6 +6,8 @@ import numpy as np
 
 from tahes.auction.mechanisms.packages.signals import Flags
 
+Clique = tuple[int, ...]
+
 
 class Rivals:
     """A graph whose sets of vertices are the bits of Python's integers."""
@@ -14,25 +16,25 @@ class Rivals:
         rows = np.packbits(excludes, axis=1, bitorder="little")
         self._of = [int.from_bytes(row.tobytes(), "little") for row in rows]
 
-    def covering_edges(self, groups: Iterable[Iterable[int]]) -> list[list[int]]:
-        """Cliques that between them hold every edge. Each grows within one of the groups first."""
-        uncovered, everybody, found = list(self._of), (1 << len(self._of)) - 1, []
-        for group in [*map(_as_bits, groups), everybody]:
+    def covering_edges(self, vertices: Iterable[int], groups: Iterable[Iterable[int]] = ()) -> list[Clique]:
+        """Cliques among these vertices that between them hold every edge. The groups' edges come first."""
+        uncovered, among, found = list(self._of), _as_bits(vertices), []
+        for group in [*map(_as_bits, groups), among]:
             for vertex in _members(group):
                 while wanted := uncovered[vertex] & group:
-                    clique = self._grown(vertex, (wanted, group, everybody))
-                    found.append(members := list(_members(clique)))
+                    clique = self._grown(vertex, (wanted, group, among))
+                    found.append(members := tuple(_members(clique)))
                     for member in members:
                         uncovered[member] &= ~clique
         return found
 
-    def covering_vertices(self, vertices: Iterable[int]) -> list[list[int]]:
+    def covering_vertices(self, vertices: Iterable[int]) -> list[Clique]:
         """Cliques among these vertices that between them hold every one."""
         left = among = _as_bits(vertices)
         found = []
         while left:
             clique = self._grown(_lowest(left), (left, among))
-            found.append(list(_members(clique)))
+            found.append(tuple(_members(clique)))
             left &= ~clique
         return found
 

@@ -18,9 +18,6 @@ from tahes.auction.mechanisms.packages.signals import Flags, Listeners, Signals
 from tahes.market.packages import Package
 from tahes.radio.bands import Band
 
-# However many tenants a channel has, each one's share is at least this part of its ask.
-MOST_SHARERS = 3
-
 Choice = frozenset[int]
 
 
@@ -54,12 +51,19 @@ class Limit(NamedTuple):
 
 
 def share(ask: int, tenants: int) -> int:
-    """What each of so many tenants pays towards an ask. It is also what the last one adds to the charge."""
-    return -(-ask // min(tenants, MOST_SHARERS))
+    """What each of so many tenants pays towards an ask. However many they are, it is at least a third."""
+    return -(-ask // min(tenants, 3))
 
 
-def charge(ask: int, tenants: int) -> int:
-    return sum(share(ask, count) for count in range(1, tenants + 1))
+class Charge(NamedTuple):
+    """What a channel takes off the score for its first tenant, its second, and each one after that."""
+
+    first: int
+    second: int
+    further: int
+
+    def of(self, tenants: int) -> int:
+        return self.first * (tenants > 0) + self.second * (tenants > 1) + self.further * max(tenants - 2, 0)
 
 
 class Contest:
@@ -75,7 +79,8 @@ class Contest:
         area_limit: AreaLimit,
     ) -> None:
         self.placements, self.listeners = placements, signals.listeners
-        self.asks, self.budgets = asks, budgets
+        self.asks, self.budgets, self._wants = asks, budgets, wants
+        self.charges = {id_: Charge(ask, share(ask, 2), share(ask, 3)) for id_, ask in asks.items()}
         self.of_buyer: defaultdict[str, list[int]] = defaultdict(list)
         self.of_bid: defaultdict[Bid, list[int]] = defaultdict(list)
         self.at_site: defaultdict[str, list[int]] = defaultdict(list)
@@ -94,7 +99,30 @@ class Contest:
     def score(self, choice: Collection[int]) -> int:
         """The amounts of a choice, less the charges of its channels."""
         amounts = sum(self.placements[one].bid.amount for one in choice)
-        return amounts - sum(charge(self.asks[id_], count) for id_, count in self.tenants(choice).items())
+        return amounts - sum(self.charges[id_].of(count) for id_, count in self.tenants(choice).items())
+
+    def scores_without_each(self, choice: Choice) -> dict[str, tuple[int, int]]:
+        """For every buyer, the score of a choice less that buyer's placements, and how many are left."""
+        score, tenants = self.score(choice), self.tenants(choice)
+        won: dict[str, list[Placement]] = {buyer: [] for buyer in self.of_buyer}
+        for one in choice:
+            won[self.placements[one].bid.buyer].append(self.placements[one])
+        found = {}
+        for buyer, own in won.items():
+            channels = {id_ for one in own for id_ in one.channels}
+            saved = sum(self.charges[id_][min(tenants[id_], 3) - 1] for id_ in channels)
+            found[buyer] = score + saved - sum(one.bid.amount for one in own), len(choice) - len(own)
+        return found
+
+    def rough_bound(self) -> int:
+        """A score that no choice can pass: the most that each site could bring if it had no rivals."""
+        total = 0
+        for site, numbers in self.at_site.items():
+            bids = {self.placements[one].bid for one in numbers}
+            ordinary = sorted((bid.amount for bid in bids if not bid.package), reverse=True)
+            in_packages = (-(-bid.amount // len(bid.sites)) for bid in bids if bid.package)
+            total += max([sum(ordinary[: self._wants[site]]), *in_packages])
+        return total
 
     def tenants(self, choice: Iterable[int]) -> Counter[str]:
         """How many buyers lease each channel."""

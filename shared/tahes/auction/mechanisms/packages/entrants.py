@@ -72,5 +72,5 @@ def _bids(market: Market, finder: BlockFinder, ordinary: Bids) -> Iterator[tuple
         yield bid, [Placement(bid, block.leases, frozenset(block.channels), block) for block in blocks]
     for row, column in np.argwhere(ordinary).tolist():
         site, channel = layout.site_ids[row], layout.channel_ids[column]
-        bid = Bid(finder.geography.sites[site].buyer, frozenset([site]), int(ordinary[row, column]), None)
+        bid = Bid(finder.buyer_of[site], frozenset([site]), int(ordinary[row, column]), None)
         yield bid, [Placement(bid, ((site, channel),), frozenset([channel]), None)]

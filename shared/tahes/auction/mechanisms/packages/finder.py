@@ -3,7 +3,9 @@
 The auction, the console's preview, the public page and quotes all ask here, so they cannot disagree.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ from tahes.auction.mechanisms.packages.blocks import BandPlan, Block, Leases
 from tahes.auction.mechanisms.packages.signals import Airwaves, Signals
 from tahes.market.geography import Geography
 from tahes.market.packages import PackageFacts
+from tahes.market.site_columns import column_of
 from tahes.radio.layout import Layout
 from tahes.radio.layout.availability import availability_of
 from tahes.radio.layout.held import channels_wanted
@@ -64,6 +67,10 @@ class BlockFinder:
             Airwaves(geography, self.sites),
             AreaLimit(geography, max_mhz_per_area),
         )
+        self.buyer_of = dict(zip(geography.sites, column_of(geography.sites, "buyer"), strict=True))
+        has_limit = ~np.isnan(self.sites.numbers("max_channels"))
+        wants = zip(self.sites.ids, self.layout.wants.tolist(), strict=True)
+        self._most_channels = dict(compress(wants, has_limit))
         self._closures = {
             site: {
                 channel: self.layout.closures[number - 1]
@@ -122,22 +129,17 @@ class BlockFinder:
         conflicts_with_itself, disturbs_held_lease, is_over_threshold = on_the_air
         if conflicts_with_itself:
             yield reasons.OWN_SITES_CONFLICT
-        counts: dict[str, int] = {}
         for site, channel in leases:
-            counts[site] = counts.get(site, 0) + 1
-            if closure := self._closures[site].get(channel):
-                yield reasons.closed_channel(site, channel, closure)
-        for site, count in counts.items():
-            if (
-                self.geography.sites[site].max_channels
-                and count > self.layout.wants[self.sites.number_of[site]]
-            ):
+            if channel in self._closures[site]:
+                yield reasons.closed_channel(site, channel, self._closures[site][channel])
+        for site, count in Counter(site for site, _ in leases if site in self._most_channels).items():
+            if count > self._most_channels[site]:
                 yield reasons.too_many_channels(site)
         if disturbs_held_lease:
             yield reasons.DISTURBS_HELD_LEASE
         if is_over_threshold:
             yield reasons.OVER_THRESHOLD
-        if self.area_limit.is_passed(self.geography.sites[leases[0][0]].buyer, {id_ for _, id_ in leases}):
+        if self.area_limit.is_passed(self.buyer_of[leases[0][0]], (id_ for _, id_ in leases)):
             yield reasons.OVER_AREA_LIMIT
 
     def _why_no_block(self, package: PackageFacts) -> Reason:

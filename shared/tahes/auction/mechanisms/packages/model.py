@@ -15,7 +15,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from tahes.auction.mechanisms.packages.cliques import Rivals
-from tahes.auction.mechanisms.packages.contest import MOST_SHARERS, Choice, Contest, share
+from tahes.auction.mechanisms.packages.contest import Charge, Choice, Contest
 from tahes.errors import StoppedError
 
 # Raise the model's number with any change that could break a tie differently, here or in `search`. Old
@@ -23,10 +23,13 @@ from tahes.errors import StoppedError
 SOLVER = f"OR-Tools {version('ortools')}, model 1"
 
 # Measured on the markets of `make bench`. These models are small and are solved many times, so the
-# solver's preparations cost more than they save.
+# solver's preparations and cuts cost more than they save.
 _PARAMETERS = {
     "num_workers": 1,  # Several would race, and the outcome would depend on the machine.
-    "linearization_level": 2,
+    "linearization_level": 1,
+    "add_lp_constraints_lazily": False,
+    "cut_level": 0,
+    "use_sat_inprocessing": False,
     "cp_model_presolve": False,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
@@ -62,19 +65,26 @@ class Model:
         for number, placement in enumerate(contest.placements):
             for channel in placement.channels:
                 users[channel].append(number)
+        on_a_channel = set()
+        for channel in sorted(users):
+            is_leased = self._charge_for(contest.charges[channel], users[channel])
+            # Without `is_leased` in these rows, rivals could each take a fraction of a channel, and be
+            # charged only that fraction of one ask between them. The solver's bounds would be far too high.
+            for clique in self._rivals.covering_edges(users[channel]):
+                self._at_most_one([*clique, ~is_leased])
+                on_a_channel.add(clique)
         groups = [
             *dict.fromkeys(map(tuple, contest.at_site.values())),
-            *(users[id_] for id_ in sorted(users)),
+            *map(users.__getitem__, sorted(users)),
         ]
-        for clique in self._rivals.covering_edges(groups):
-            self._proto.constraints.add().at_most_one.literals.extend(clique)
+        for clique in self._rivals.covering_edges(range(self._count), groups):
+            if clique not in on_a_channel:
+                self._at_most_one(clique)
         for limit in contest.limits:
             terms: Counter[int] = Counter()
             for weight, among in limit.parts:
                 terms.update(dict.fromkeys(self._any_of(among), weight))
             self._add_row(terms, limit.most)
-        for channel in sorted(users):
-            self._charge_for(contest.asks[channel], users[channel])
 
     def best(
         self,
@@ -124,19 +134,24 @@ class Model:
         row.linear.domain[1] = -_LEAST - 1
         return first._replace(choice=second.choice or first.choice, seconds=first.seconds + second.seconds)
 
-    def _charge_for(self, ask: int, users: list[int]) -> None:
-        """Charge each tenant a third of the ask, the first two thirds more, and the second a sixth more."""
+    def _charge_for(self, charge: Charge, users: list[int]) -> int:
+        """Take a channel's charge off the score. Gives the variable that says whether it has a tenant."""
         by_buyer = defaultdict(list)
         for number in users:
             by_buyer[self._contest.placements[number].bid.buyer].append(number)
-        tenants = [self._any_of(numbers) for numbers in by_buyer.values()]
-        third, has_one, has_two = share(ask, MOST_SHARERS), self._new_variable(), self._new_variable()
-        self._score.subtract({has_one: ask - third, has_two: share(ask, 2) - third})
-        everybody = [variable for tenant in tenants for variable in tenant]
-        self._score.subtract(dict.fromkeys(everybody, third))
-        for tenant in tenants:
-            self._proto.constraints.add().at_most_one.literals.extend([*tenant, ~has_one])
-        self._add_row(dict.fromkeys(everybody, 1) | {has_one: -1, has_two: 1 - len(tenants)}, 0)
+        is_leased, is_shared = self._new_variable(), self._new_variable()
+        # Every tenant is charged as a further one, and these two add what the first and second cost more.
+        first, second, further = charge
+        self._score.subtract({is_leased: first - further, is_shared: second - further})
+        # A channel is shared, or one buyer has it alone, or it is not leased.
+        states = [is_shared, ~is_leased]
+        for numbers in by_buyer.values():
+            is_tenant, is_alone = self._any_of(numbers), self._new_variable()
+            self._score.subtract(dict.fromkeys(is_tenant, further))
+            self._add_row(dict.fromkeys(is_tenant, 1) | {is_alone: -1, is_shared: -1}, 0)
+            states.append(is_alone)
+        self._at_most_one(states)
+        return is_leased
 
     def _any_of(self, placements: list[int]) -> list[int]:
         """Variables that add up to 1 if any of the placements wins, and need never add up to more."""
@@ -145,12 +160,16 @@ class Model:
             return placements
         variable = self._new_variable()
         for clique in cliques:
-            self._proto.constraints.add().at_most_one.literals.extend([*clique, ~variable])
+            self._at_most_one([*clique, ~variable])
         return [variable]
 
     def _new_variable(self) -> int:
         self._proto.variables.add().domain.extend([0, 1])
         return len(self._proto.variables) - 1
+
+    def _at_most_one(self, literals: Iterable[int]) -> None:
+        """`~n` stands for variable `n` being 0."""
+        self._proto.constraints.add().at_most_one.literals.extend(list(literals))
 
     def _add_row(self, terms: Terms, most: int) -> None:
         row = self._proto.constraints.add().linear

@@ -4,7 +4,7 @@ The budget is in CP-SAT's deterministic seconds, which count work and not time. 
 short ends at the same point, with the same outcome, on every machine.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from threading import Event
 from typing import NamedTuple
 
@@ -44,28 +44,40 @@ def find_winners_and_gains(contest: Contest, seconds: float, stop: Event | None 
     return search.find_gains()
 
 
+def find_best(contest: Contest, seconds: float, known: Iterable[Choice] = ()) -> tuple[Choice, int]:
+    """The best choice, with no prices, and a score that none can pass. `known` are sound choices to beat."""
+    if not contest.placements:
+        return frozenset(), 0
+    search = _Search(contest, seconds, None)
+    for choice in known:
+        search.note(choice)
+    return search.find_winners(seconds)
+
+
 class _Search:
-    """Remembers every sound choice that it meets, since any of them may be the best without some buyer."""
+    """Every search informs the others: a choice found without one buyer may be the best without another."""
 
     def __init__(self, contest: Contest, seconds: float, stop: Event | None) -> None:
         from tahes.auction.mechanisms.packages.model import Model  # Loads OR-Tools.
 
         self._contest, self._model, self._seconds_left = contest, Model(contest, stop), seconds
-        self._seen: dict[Choice, None] = {}
-        # The best choice so far and the lowest bound, without each buyer; under None, with everybody.
-        self._best: dict[str | None, tuple[int, int, Choice]] = {None: (0, 0, frozenset())}
-        self._bounds: dict[str | None, int] = {None: sum(bid.amount for bid in contest.of_bid)}
+        # By the buyer that is left out, or None: the best score, its count and choice; and the lowest bound.
+        self._best: dict[str | None, tuple[int, int, Choice]] = dict.fromkeys(
+            [None, *contest.of_buyer], (0, 0, frozenset())
+        )
+        self._bounds: dict[str | None, int] = {None: contest.rough_bound()}
 
     @property
     def _winners(self) -> Choice:
         return self._best[None][2]
 
-    def find_winners(self, seconds: float) -> None:
+    def find_winners(self, seconds: float) -> tuple[Choice, int]:
+        """The best choice found, and the bound on its score."""
         until = self._seconds_left - seconds
         if self._search_everything(None, seconds / 2):
-            return
+            return self._winners, self._bounds[None]
         # The market is too large to prove. Improve one part at a time, for as long as that helps.
-        self._note(self._filled(self._winners))
+        self.note(self._filled(self._winners))
         buyers, before = sorted(self._contest.of_buyer), None
         while before != self._winners:
             before = self._winners
@@ -73,24 +85,30 @@ class _Search:
                 seconds_each = min(seconds / len(buyers), self._seconds_left - until)
                 self._search_around(buyer, seconds_each, is_left_out=False)
         self._search_everything(None, self._seconds_left - until)
+        return self._winners, self._bounds[None]
 
     def find_gains(self) -> Found:
         """A search for a price may find better winners. Those are adopted, and their prices searched for."""
-        searched: set[str] = set()
-        while waiting := [buyer for buyer in self._buyers_of(self._winners) if buyer not in searched]:
+        given: dict[str, float] = {}
+        while waiting := self._worth_a_search(given):
             buyer, seconds = waiting[0], self._seconds_left / len(waiting)
             until = self._seconds_left - seconds
-            self._follow(buyer)
-            if self._gap(None):
-                self._search_around(buyer, seconds / 2, is_left_out=True)
-            if not self._search_everything(
-                buyer, (self._seconds_left - until) * (1 if self._gap(None) else 0.8)
-            ):
-                self._search_around(buyer, self._seconds_left - until, is_left_out=True)
-            searched.add(buyer)
+            # If the winners could not be proven, a search of everything may find nothing in its time.
+            if self._gap(None) and buyer not in given:
+                self._search_around(buyer, seconds, is_left_out=True)
+            self._search_everything(buyer, self._seconds_left - until)
+            given[buyer] = seconds
         buyers = self._buyers_of(self._winners)
         gains = {buyer: self._best[None][0] - self._best[buyer][0] for buyer in buyers}
         return Found(self._winners, gains, max(map(self._gap, [None, *buyers])))
+
+    def _worth_a_search(self, given: Mapping[str, float]) -> list[str]:
+        """The winners that have had none; then those cut short, if they can now have much more time."""
+        buyers = self._buyers_of(self._winners)
+        if new := [buyer for buyer in buyers if buyer not in given]:
+            return new
+        cut_short = [buyer for buyer in buyers if self._gap(buyer)]
+        return [one for one in cut_short if self._seconds_left / len(cut_short) > 1.5 * max(given[one], 0)]
 
     def _gap(self, without: str | None) -> int:
         return min(self._bounds[None], self._bounds.get(without, self._bounds[None])) - self._best[without][0]
@@ -98,24 +116,16 @@ class _Search:
     def _buyers_of(self, choice: Choice) -> list[str]:
         return sorted({self._contest.placements[one].bid.buyer for one in choice})
 
-    def _follow(self, buyer: str) -> None:
-        """From now on, keep the best choice without this buyer."""
-        self._best[buyer] = (0, 0, frozenset())
-        for choice in list(self._seen):
-            self._rank(self._contest.without(buyer, choice), buyer)
-
-    def _note(self, choice: Choice) -> None:
-        if choice not in self._seen:
-            self._seen[choice] = None
-            for buyer in list(self._best):
-                self._rank(choice if buyer is None else self._contest.without(buyer, choice), buyer)
-
-    def _rank(self, choice: Choice, without: str | None) -> None:
-        rank = self._contest.score(choice), len(choice)
-        if rank > self._best[without][:2]:
-            self._best[without] = (*rank, choice)
-        if without is not None and rank > self._best[None][:2]:
-            self._note(choice)
+    def note(self, choice: Choice) -> None:
+        """Keep a sound choice wherever it beats the best so far: as it is, or without one of its buyers."""
+        if (rank := (self._contest.score(choice), len(choice))) > self._best[None][:2]:
+            self._best[None] = (*rank, choice)
+        for buyer, rank in self._contest.scores_without_each(choice).items():
+            if rank > self._best[buyer][:2]:
+                self._best[buyer] = (*rank, self._contest.without(buyer, choice))
+        best = max(self._best.values(), key=lambda one: one[:2])
+        if best[:2] > self._best[None][:2]:
+            self.note(best[2])
 
     def _search_everything(self, without: str | None, seconds: float) -> bool:
         """Whether it proved the best choice."""
@@ -127,6 +137,8 @@ class _Search:
 
     def _search_around(self, buyer: str, seconds: float, *, is_left_out: bool) -> None:
         """Choose again among the bids nearest to a buyer's, while all other winners stay as they are."""
+        if seconds <= 0:
+            return
         contest = self._contest
         is_free = np.zeros(len(contest.placements), np.bool_)
         is_free[contest.of_buyer[buyer]] = True
@@ -158,7 +170,7 @@ class _Search:
             broken = list(self._contest.broken_sums(attempt.choice))
             for group, listener in broken:
                 self._model.add_sum(group, listener)
-            self._note(self._mended(attempt.choice))
+            self.note(self._mended(attempt.choice))
             if not broken:
                 return min(bounds), attempt.is_finished
         return min(bounds, default=None), False

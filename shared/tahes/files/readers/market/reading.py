@@ -14,8 +14,25 @@ DEFAULT_THRESHOLD_DBM = -96
 
 
 def read_market(file: Readable, options: ReadOptions | None = None) -> Market:
-    """Read a market file. Raises InputError with the place and the cause of each problem.
+    """Read a market file, or the market inside a round's audit bundle.
 
+    Parameters
+    ----------
+    file : path or Source
+    options : ReadOptions, optional
+        For a file that does not explain itself, such as one in an unusual encoding.
+
+    Returns
+    -------
+    Market
+
+    Raises
+    ------
+    InputError
+        With the place and the cause of each problem.
+
+    Examples
+    --------
     >>> [channel.id for channel in tahes.read_market("examples/market.json").channels]
     ['c1', 'c2', 'c3']
     """
@@ -35,12 +52,35 @@ def read_tables(
     market: Readable | None = None,
     options: ReadOptions | None = None,
 ) -> Market:
-    """Read a market from tables and maps. Raises InputError with the problems of all the files.
+    """Put a market together from spreadsheets and maps.
 
-    `market` is a market file to start from: zones are added to it, and the rest replace its own.
-    `packages` is a table of packages and budgets. `boundaries` is a map that gives each channel with an
-    `area` its coverage.
+    Parameters
+    ----------
+    sites, channels, bids, packages : path or Source, optional
+        Tables. `bids` is not needed if the sites have a column for them. `packages` also holds the budgets.
+    boundaries : path or Source, optional
+        A map that gives each channel with an `area` its coverage.
+    exclusions : path or Source, or several
+        Maps or tables of the zones in which channels may not be used.
+    currency : str, optional
+    propagation : Propagation, or several, optional
+        Needed for channels that have a frequency, but no range or graph.
+    market : path or Source, optional
+        A market file to start from. Zones are added to it, and the rest replace its own.
+    options : ReadOptions, optional
+        For files that do not explain themselves, such as which column holds which field.
 
+    Returns
+    -------
+    Market
+
+    Raises
+    ------
+    InputError
+        With the problems of all the files.
+
+    Examples
+    --------
     >>> market = tahes.read_tables(market="examples/market.json", exclusions="examples/zones.kml")
     >>> market.exclusions[-1].name
     'Airfield radar'
