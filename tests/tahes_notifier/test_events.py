@@ -40,8 +40,8 @@ def test_each_party_hears_of_a_round_and_of_its_own_result_alone(api, by_hand, s
             ("round.closed", "closed"),
             ("round.cleared", "cleared"),
         ]
-        fields = Round.model_fields.keys() - {"cancel_reason", "warnings"}
-        assert all(one["data"]["round"].keys() == fields for one in events)
+        fields = {name for name, field in Round.model_fields.items() if not field.exclude_if} - {"warnings"}
+        assert [one["data"]["round"].keys() for one in events] == [fields] * 3
         assert opened["data"]["round"]["commitments_digest"] is None
         assert closed["data"]["round"]["commitments_digest"] == digest
         assert cleared["data"]["round"] == api.round(round_id)
@@ -128,9 +128,13 @@ def test_the_openapi_document_describes_every_event_as_it_is_sent(api, by_hand, 
     limits = {"max_bid": "100", "credit_limit": "0"}
     ok(api.operator.put(f"/v1/participants/{buyer}/limits/USD", json=limits))
     ok(api.participant(buyer).put(f"/v1/regions/{region}/standing-bids/{site}", json={"bids": {"*": "1"}}))
+    channel = market["channels"][0]
+    standing_ask = f"/v1/regions/{region}/standing-asks/{channel['id']}"
+    ok(api.participant(channel["seller"]).put(standing_ask, json={"ask": "1"}))
+    ok(api.operator.patch(f"/v1/regions/{region}", json={"seller_fee_percent": "1"}))
     api.open(region, lease_ends_at=in_seconds(3_600))
 
-    document, events = ok(api.anyone.get("/openapi.json")), subscriber.events(12)
+    document, events = ok(api.anyone.get("/openapi.json")), subscriber.events(13)
     assert {event["type"] for event in events} == {*EVENT_TYPES, TEST_EVENT}
     assert document["webhooks"].keys() == {*get_args(EventType), TEST_EVENT}
     ok(api.operator.post(f"/v1/participants/{buyer}/suspend", json={"reason": "unpaid"}))

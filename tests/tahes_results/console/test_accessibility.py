@@ -22,6 +22,7 @@ NOT_PRESSED = {
     "Try again",
     "Disable",
     "Fill down",
+    "Clear row",
 }
 
 _RUN = """async (options) => {
@@ -109,7 +110,7 @@ def test_a_first_visit(by_hand, new_tab):
     expect(tab.page.locator("[aria-current=step]")).to_contain_text("Invite participants")
     auditor.check("first steps")
     tab.press("Invite participants", "Make the links")
-    auditor.step("Pass on this link yourself")
+    auditor.step("Pass on each link yourself")
     link = tab.dialog.locator("code").first.inner_text()
     tab.press("Done", "Open a round", "Open the round")
     expect(tab.rows("Turnout")).to_have_count(2)

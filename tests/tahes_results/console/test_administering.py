@@ -56,6 +56,7 @@ def test_an_invitation_gives_one_key_and_its_token_is_in_no_address(api, deploym
     expect(bob.page.get_by_role("link", name="Keys")).to_have_count(0)
     seen = [*ann.requests, *bob.requests, ann.page.url, bob.page.url, deployment.log("http")]
     assert not [text for text in seen if "tahes_invitation_" in text]
+    bob.page.close()  # Or its next poll would be refused, once its key is revoked.
 
     ann.press("Done", f"Replace: {name}", "Replace the key", "Done")
     assert api.with_key(key).get("/v1/me").status_code == 401
