@@ -34,6 +34,7 @@ export class AreaScene {
     return project(unwrapped(lon, this.#middle), lat);
   }
 
+  /** @param {number[]} sides */
   #rectangle([west, south, east, north]) {
     const rings = [[[west, south], [east, south], [east, north], [west, north]].map((corner) => this.#project(corner))];
     return [{ rings, bounds: boundsOf(rings[0]) }];
