@@ -3,6 +3,7 @@
 import queue
 import re
 import threading
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from types import SimpleNamespace
@@ -22,9 +23,11 @@ from tests.support.by_hand import ByHand
 from tests.support.deployment import Deployment, free_port
 from tests.support.redis_troubles import full
 from tests.support.waiting import eventually
+from tests.system.security.world import query_for
 
 # They can answer from the settings, or from what a round fixed and the process has already confirmed.
 _WITHOUT_THE_STORE = {"/v1/me", "/v1/console/settings", "/v1/console/rounds/{round}/files/asks"}
+_WITHOUT_THE_STORE |= {"/v1/console/auction-advice", "/v1/console/rounds/{round}/packages"}
 
 
 @pytest.fixture(scope="module")
@@ -83,6 +86,9 @@ def read_every_route(deployment, api, by_hand):
     by_hand.outcome(round_id)
     ids = {"round": round_id, "region": region, "site": "depot", "channel": "c1", "participant": "north"}
     ids |= {"webhook": webhook, "message": "any", "currency": "USD"}
+    ids |= {"order": f"{round_id[:-9]}-order{'0' * 12}", "contract": f"{round_id}-{'0' * 12}"}
+    ids["mail"] = "mail_" + "0" * 24
+    ids = defaultdict(lambda: "0" * 16, ids)
     routes = [
         route.path
         for route in create_app().routes
@@ -91,7 +97,8 @@ def read_every_route(deployment, api, by_hand):
 
     def statuses_of(route):
         callers = (api.operator, api.participant("acme" if "asks" in route else "north"))
-        return {caller.get(route.format(**ids)).status_code for caller in callers} - {403}
+        url = route.format_map(ids) + query_for(route)
+        return {caller.get(url).status_code for caller in callers} - {403}
 
     yield lambda: {route: statuses_of(route) for route in set(routes) - _WITHOUT_THE_STORE}
     ok(api.operator.delete(f"/v1/webhooks/{webhook}"))

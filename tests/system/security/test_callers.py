@@ -1,19 +1,12 @@
 from tahes_cli.launcher.gateway import create_app
 from tests.support.api import in_seconds, ok
 from tests.system.security.callers import ALLOWED, ANY_KEY, ANYONE
-from tests.system.security.world import OWNER, needs_cleared_round
+from tests.system.security.world import OWNER, needs_cleared_round, query_for
 
 
 def test_every_route_is_in_the_table():
     routes = {(method, route.path) for route in create_app().routes for method in route.methods - {"HEAD"}}
     assert routes == set(ALLOWED)
-
-
-def query_for(path):
-    """The parameters that a route cannot do without."""
-    if path.endswith("/rivals"):
-        return "?channel=c1"
-    return "?lat=40&lon=-74" if "/public/" in path and path.endswith("/availability") else ""
 
 
 def body_for(method, path):

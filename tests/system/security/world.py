@@ -76,3 +76,10 @@ def needs_cleared_round(path):
             "/report",
         )
     )
+
+
+def query_for(path):
+    """The parameters that a route cannot do without."""
+    if path.endswith("/rivals"):
+        return "?channel=c1"
+    return "?lat=40&lon=-74" if "/public/" in path and path.endswith("/availability") else ""

@@ -15,6 +15,7 @@ from tests.support.deployment import Deployment, free_port
 from tests.support.programs import require
 from tests.support.project import PROJECT
 from tests.support.waiting import eventually
+from tests.system.orders.shop import Shop
 from tests.tahes_platform.metrics.scrapes import Scrape, scrape_when
 from tests.tahes_platform.metrics.watchers import DASHBOARDS, Watchers
 
@@ -43,14 +44,14 @@ def run(tmp_path_factory):
             results.anyone, lambda found: found.total("tahes_processes", service="intake") == 3, "the intakes"
         )
         watchers.wait_for(f'tahes_http_requests_total{{route="{BID_ROUTE["route"]}"}}')
-        _play(api, intake, stack.enter_context(Receiver(lambda _: None)))
+        _play(api, intake, stack.enter_context(Receiver(lambda _: None)), watchers)
         clients = [one.anyone for one in (api, intake, results)]
         yield SimpleNamespace(
             deployment=deployment, api=api, clients=clients, watchers=watchers, before=before
         )
 
 
-def _play(api, intake, receiver):
+def _play(api, intake, receiver, watchers):
     receiver.trust(ok(api.operator.post("/v1/webhooks", json={"url": receiver.url}))["secret"])
     market = small_market()
     region = api.region(market)
@@ -68,7 +69,13 @@ def _play(api, intake, receiver):
     api.enter(round_id, market)
     api.close_round(round_id)
     api.outcome(round_id)
-    api.outcome(api.open(region, seconds=2))
+    closing_itself = api.open(region, seconds=2)
+    # Twice, a scrape apart: a rate needs the series to rise after it has first been seen.
+    shop = Shop(api)
+    for site in "stadium", "farm":
+        shop.quote(site), ok(shop.order(site))
+        watchers.wait_for('tahes_http_requests_total{route="/v1/regions/{region}/orders"}')
+    api.outcome(closing_itself)
 
 
 def test_every_process_shows_exactly_the_bids_that_were_accepted(run):
