@@ -82,6 +82,7 @@ def test_the_files_hold_all_that_the_api_served_and_verify(api, by_hand, archive
         "leases.json": ok(api.operator.get("/v1/leases"))["items"],
         "sales.json": ok(api.operator.get("/v1/sales"))["items"],
     }
+    served["contracts.json"] = ok(api.operator.get("/v1/contracts"))["items"]
     statement = api.operator.get("/v1/statement?format=csv&per_round=true").content
 
     assert archive() == (0, [round_["id"]], "Archived 1 round.\n")

@@ -165,7 +165,7 @@ def test_a_round_with_many_parties_is_booked_in_steps_that_nobody_sees(api, by_h
         {"id": id_, "buyer": id_, "channels": ["c1"], "bids": {"*": str(8 + at % 2)}, **east(at // 2 * 9_000)}
         for at, id_ in enumerate(buyers)
     ]
-    for id_ in (*buyers[:2], *buyers[-2:]):
+    for id_ in (buyers[0], *buyers[1::2]):
         ok(api.operator.put(f"/v1/participants/{id_}/limits/USD", json={"max_bid": "10"}))
     round_id = api.play(crowd, api.region(crowd, mechanism="vickrey", **EVERYTHING), **term())
     # The worker takes one short step, and dies.
@@ -174,7 +174,7 @@ def test_a_round_with_many_parties_is_booked_in_steps_that_nobody_sees(api, by_h
     assert by_hand.work(round_id)["state"] == "cleared"
     unbooked = by_hand.redis.hkeys(f"tahes:round:{round_id}:unbooked")
     assert len(unbooked) == 11
-    for id_ in (buyers[1], buyers[-1]):
+    for id_ in buyers[1::2]:
         assert (by_hand.redis.hget(f"tahes:limits:USD:{id_}", "exposure") != b"0") == (
             id_.encode() in unbooked
         )

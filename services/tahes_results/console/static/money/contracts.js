@@ -13,11 +13,15 @@ import { detailFacts } from "./details.js";
 
 const MOST_ROWS = 2000;
 
+function nameAndId({ id, legal_name: name }) {
+  return [named(name ?? id), name && h("small", null, named(id))];
+}
+
 export function contractsPage(signal) {
   const party = (title, side) => ({
     title,
     value: (one) => one[side].legal_name ?? one[side].id,
-    cell: ({ [side]: { id, legal_name: name } }) => [named(name ?? id), name && h("small", null, named(id))],
+    cell: (one) => nameAndId(one[side]),
   });
   const columns = [
     party("Buyer", "buyer"),
