@@ -16,7 +16,7 @@ from tahes_platform.store.rounds.entries import MaxBidCheck, RegionChangedError,
 from tests.support.api import in_seconds, ok, small_market
 from tests.support.deployment import Deployment
 from tests.system.security.callers import ALLOWED
-from tests.system.security.world import OWNER
+from tests.system.security.world import OWNER, query_for
 
 _HIGHEST = 2**63 - 1
 _BID = {"bids": {"*": "90.00"}}
@@ -251,7 +251,11 @@ def test_a_submitted_market_is_hidden_from_every_other_participant(by_hand):
     by_hand.outcome(round_id)
     values = {"region": region, "round": round_id, "site": "depot", "channel": "c1"}
     routes = [path for (method, path), who in ALLOWED.items() if method == "GET" and "stranger" in who]
-    paths = [path.format(**values) for path in routes if "{region}" in path or "{round}" in path]
+    # The public page's own file is the same for any name, and holds no data.
+    named = [
+        path for path in routes if ("{region}" in path or "{round}" in path) and path != "/public/{region}"
+    ]
+    paths = [path.format(**values) + query_for(path) for path in named]
     assert f"/v1/rounds/{round_id}/channels" in paths
     assert [path for path in paths if outsider.get(path).status_code != 404] == []
     for path in (path for path in routes if path.startswith("/v1/") and "{" not in path):

@@ -30,6 +30,7 @@ export class AreaScene {
     if (extent.length) this.#extent = this.#rectangle(extent.flat());
   }
 
+  /** @param {number[]} place */
   #project([lon, lat]) {
     return project(unwrapped(lon, this.#middle), lat);
   }
