@@ -23,7 +23,7 @@ from tahes_platform.http.routes import json_response
 from tahes_platform.http.service import Service
 from tahes_platform.store.base.times import from_micros, rfc3339
 from tahes_platform.store.regions.regions import retired_region
-from tahes_platform.store.rounds.entries import (
+from tahes_platform.store.rounds.submissions import (
     MaxBidCheck,
     OtherMaxBidError,
     OverMaxBidError,
@@ -107,7 +107,7 @@ class Acceptor:
         repeated_by = f"request {request_id}" if request_id else sequence
         secret = self._salt_secret(call.api_key, None if is_trial else repeated_by)
         is_large = is_batch and sum(map(_amount_count, offered.values())) > _INLINE_AMOUNTS
-        store = self._store.entries.withdraw_all if is_all else self._store.entries.submit
+        store = self._store.submissions.withdraw_all if is_all else self._store.submissions.submit
         while True:
             venue = await self._venues.get(scope)
             if venue.is_retired and any(one is not None for row in offered.values() for one in row.values()):

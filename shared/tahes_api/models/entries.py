@@ -136,6 +136,6 @@ class Turnout(Reply):
     participant: str
     sites: int
     sites_bidding: int = Field(description="Those that have a bid, or are in a package.")
-    sites_in_packages: int = 0
+    sites_in_packages: int = Field(0, description="Absent if there is none.", exclude_if=operator.not_)
     channels: int
     channels_offered: int

@@ -30,6 +30,7 @@ from tahes_platform.store.rounds.events import Events
 from tahes_platform.store.rounds.results import Results
 from tahes_platform.store.rounds.rounds import Rounds
 from tahes_platform.store.rounds.schedules import Schedules
+from tahes_platform.store.rounds.submissions import Submissions
 from tahes_platform.store.rounds.work import Work
 from tahes_platform.store.upkeep.retention import Retention
 from tahes_platform.store.webhooks.deliveries import Deliveries
@@ -48,6 +49,7 @@ class Store:
         self.catalog_changes = CatalogChanges(database)
         self.proposals = Proposals(database)
         self.entries = Entries(database)
+        self.submissions = Submissions(database)
         self.rounds = Rounds(database, self.entries, settings)
         self.work = Work(database, settings)
         self.results = Results(database)

@@ -10,7 +10,7 @@ from tahes_api.models.rounds import NewRound
 from tahes_platform.store.base import pieces
 from tahes_platform.store.base.errors import ConflictError, StoreUnavailableError
 from tahes_platform.store.regions import catalog_changes
-from tahes_platform.store.rounds.entries import MaxBidCheck, Submission
+from tahes_platform.store.rounds.submissions import MaxBidCheck, Submission
 from tahes_scheduler.opening import open_due_rounds
 from tests.support.api import ok
 from tests.system.large.test_pieces import watch_writes
@@ -58,7 +58,7 @@ def withdrawing_all(api, round_id, sequence=None):
     entries = [("bid", site, None, b"") for site in SITES]
     check = MaxBidCheck("USD", None, is_over=False)
     request = Submission(Scope("round", round_id), 0, "north", key, sequence, "digest", entries, check)
-    return lambda store: store.entries.withdraw_all(request)
+    return lambda store: store.submissions.withdraw_all(request)
 
 
 def steps_of(by_hand, work, measure):

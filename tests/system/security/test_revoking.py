@@ -12,7 +12,7 @@ from tahes_api.models.rounds import NewRound
 from tahes_platform.store.access.api_keys import SETTINGS_KEY
 from tahes_platform.store.base.errors import KeyEndedError
 from tahes_platform.store.base.scripts import acting_with
-from tahes_platform.store.rounds.entries import MaxBidCheck, RegionChangedError, Submission
+from tahes_platform.store.rounds.submissions import MaxBidCheck, RegionChangedError, Submission
 from tests.support.api import in_seconds, ok, small_market
 from tests.support.deployment import Deployment
 from tests.system.security.callers import ALLOWED
@@ -112,7 +112,7 @@ def test_an_entry_is_stored_only_if_its_key_and_its_region_are_still_as_they_wer
         submission = Submission(scope, version, "north", key_id, None, "digest", entries, check)
 
         async def store_it(store):
-            await store.entries.submit(submission)
+            await store.submissions.submit(submission)
 
         by_hand.with_store(store_it)
 

@@ -112,7 +112,7 @@ def test_a_batch_counts_once_even_if_it_comes_again_after_the_next(by_hand):
 
 def test_the_scripts_put_a_time_in_the_bucket_that_python_would(by_hand):
     times = [-5, 0, *(bound + extra for bound in BOUNDS[:-1] for extra in (0, 1))]
-    source = scripts._text("prelude") + scripts._text("figures")
+    source = scripts._text("prelude", set()) + scripts._text("figures", set())
     by_hand.redis.eval(f"{source} for _, time in ipairs(args) do observe('delay', time) end", 0, str(times))
     found = Scrape(by_hand.api.anyone)
     buckets = [one for one in found.samples if one.name == "tahes_webhook_delay_seconds_bucket"]
