@@ -77,6 +77,10 @@ def play_exchange(cast: Cast, market: Market) -> Story:
     order = _order_a_weekend(cast, market)
     block = f"{order.low_mhz:g}-{order.high_mhz:g} MHz for the weekend of {order.starts_at:%d %B}"
     say(f"6. The stadium won nothing, so it ordered {block}, for {order.total:,} {order.currency}.\n")
+    # For the visitor to bid in, or to renew a lease in.
+    operator.open_round(
+        REGION, _YEAR / 12, lease_starts_at=_BIDDING + _YEAR, lease_ends_at=_BIDDING + 2 * _YEAR
+    )
     contract = next(one for one in contracts if one.buyer.id == BUYER)
     return Story(
         round_.id, outcome, order, contract, next(one for one in invoices if one.participant == BUYER)
@@ -109,6 +113,7 @@ def _set_up(cast: Cast, market: Market) -> None:
         disclose_parties=True,
         issue_invoices=True,
         public=True,
+        publish_prices=True,
         lease_terms="This agreement is part of a demonstration, and binds nobody.",
     )
     cast.operator.set_operator_details(

@@ -135,8 +135,10 @@ class Submission:
 def enter_all(market: Market, desk_of: Callable[[str], Desk]) -> list[Receipt]:
     """Send a market's asks, bids and packages, each at its owner's desk."""
     bids: defaultdict[str, dict[str, dict[str, Decimal]]] = defaultdict(dict)
+    in_packages = {site for package in market.packages for site in package.sites}
     for site in market.sites:
-        bids[site.buyer][site.id] = site.bids
+        if site.bids or site.id not in in_packages:
+            bids[site.buyer][site.id] = site.bids
     calls = [partial(desk_of(one.seller).ask, one.id, one.ask) for one in market.channels]
     for buyer, sites in bids.items():
         calls += [partial(desk_of(buyer).bid_many, batch) for batch in batches(sites, len)]

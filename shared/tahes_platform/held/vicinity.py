@@ -24,7 +24,8 @@ class Vicinity:
         rows = np.flatnonzero((points[:, 0] + reach_m >= box[0][0]) & (points[:, 0] - reach_m <= box[1][0]))
         near = points[rows]
         rows = rows[np.linalg.norm(near - np.clip(near, *box), axis=1) <= reach_m[rows]]
-        return rows[self._tree.query(points[rows])[0] <= reach_m[rows]] if len(rows) else rows
+        found: Indices = rows[self._tree.query(points[rows])[0] <= reach_m[rows]] if len(rows) else rows
+        return found
 
     def _reach_m(self, range_m: Floats) -> Floats:
         return np.fmax(range_m, self.footprint.range_m) * self.footprint.range_factor
