@@ -13,7 +13,8 @@ from tahes.market.round_rules import FIRST_ROUND_RULES
 from tahes.proof.kinds import KINDS
 
 # Plain data, so that a signature still holds in a release that does not know all the names.
-Terms = dict[str, str | bool | int | dict[str, str] | None]
+# Never add a type: released clients would convert such a value, and then find the signature broken.
+Terms = dict[str, str | int | dict[str, str] | None]
 
 # A digest of an amount would let anyone guess at it.
 SECRET_FIELDS = frozenset(name for kind in KINDS.values() for name in kind.secret_fields)
@@ -50,6 +51,8 @@ def opening_terms(
     """What cannot change once a round is open. `channels` has each one's `facts_digest`, offered or not."""
     terms: Terms = {name: round_facts[name] for name in _FIXED_AT_OPENING}
     terms |= {name: round_facts[name] for name in TRADE_TERMS if round_facts.get(name)}
+    if "disclose_parties" in terms:
+        terms["disclose_parties"] = 1
     terms[_LEAST] = rules_version
     terms["radio_digest"] = plain_digest({name: rules.get(name) for name in ("propagation", "exclusions")})
     # The bundles of the first round rules say nothing of channels that nobody offered.

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from tahes.proof.receipts import Receipt
-from tahes.proof.terms import differences
+from tahes.proof.terms import TRADE_TERMS, differences
 from tahes.proof.verification import verify_bundle
 from tahes_api.models.trade_terms import fee_minor
 from tahes_platform.store.base import pieces
@@ -81,7 +81,7 @@ def test_a_round_keeps_and_signs_the_terms_that_it_opened_with(api, by_hand):
     )
 
     terms, bundle = receipts[0].terms, ok(api.operator.get(f"/v1/rounds/{round_id}/audit"))
-    assert (terms["buyer_fee_percent"], terms["disclose_parties"]) == ("2.5", True)
+    assert (terms["buyer_fee_percent"], terms["disclose_parties"]) == ("2.5", 1)
     assert verify_bundle(bundle, receipts=receipts[:1]).faults == []
     bundle["round"]["buyer_fee_percent"] = "50"
     assert any("buyer_fee_percent" in one for one in verify_bundle(bundle, receipts=receipts[:1]).faults)
@@ -90,6 +90,16 @@ def test_a_round_keeps_and_signs_the_terms_that_it_opened_with(api, by_hand):
     assert list(differences(without, terms, "the list")) == [
         'seller_fee_percent is null, but "1.25" in the list'
     ]
+
+
+def test_signed_terms_hold_only_values_that_a_released_client_reads_unchanged(api):
+    round_id = api.open(region_with(api, **EVERYTHING, lease_terms="No subletting."), **term())
+    receipt = api.enter(round_id, market())[0]
+    api.close_round(round_id)
+    listed = ok(api.operator.get(f"/v1/rounds/{round_id}/commitments"))
+    for terms in (receipt["terms"], listed["terms"]):
+        assert terms.keys() >= set(TRADE_TERMS)
+        assert set(map(type, terms.values())) <= {str, int, dict, type(None)}
 
 
 def test_exposure_counts_the_buyers_fee(api):

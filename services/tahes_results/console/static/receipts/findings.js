@@ -61,7 +61,7 @@ function isLater(entry, last) {
 /** The names of the terms on which the receipts, the list and the round as it is shown do not agree. */
 export function changedTerms(round, receipts, list) {
   const terms = list.terms ?? {};
-  const differs = (value, other) => canonical(value) !== canonical(other ?? null);
+  const differs = (value, other) => canonical(value) !== canonical(other === true ? 1 : (other ?? null));
   // An upgrade while a round is open can bring later round rules, but never earlier ones.
   const isUpgrade = (name, value) => name === "least_rules_version" && terms[name] > value;
   const signed = [list, ...receipts].flatMap((one) => one.terms ?? []);
