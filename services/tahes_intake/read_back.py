@@ -49,7 +49,8 @@ async def entries_of_revoked_keys(call: KeyCall, participant: str) -> list[OpenE
         for kind in KINDS:
             own = await venues.owned(await venues.get(scope), kind, participant)
             entries = _with_keys(await store.entries.find(scope, kind, own), keys)
-            found += (OpenEntry(**dict(one), round=round_id, kind=kind) for one in entries if one.key_revoked)
+            named = {"kind": "bid", "is_packages": True} if kind == "packages" else {"kind": kind}
+            found += (OpenEntry(**dict(one), round=round_id, **named) for one in entries if one.key_revoked)
     return found
 
 

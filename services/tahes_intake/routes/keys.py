@@ -104,11 +104,13 @@ async def revoke_key(call: AdminCall, participant: Id) -> None:
 
 @router.get(_PARTICIPANT + "/entries-of-revoked-keys")
 async def list_entries_of_revoked_keys(call: KeyCall, participant: Id, window: Paging) -> Page[OpenEntry]:
-    """The bids and asks in open rounds that revoked keys made. They count until they are withdrawn."""
+    """The bids, asks and packages in open rounds that revoked keys made. They count until withdrawn."""
     call.require_owner(participant, "This record")
     await call.store.participants.get(participant)
     found = await entries_of_revoked_keys(call, participant)
-    return page_of(slice_of(found, window, lambda entry: f"{entry.round} {entry.kind} {entry.id}"))
+    return page_of(
+        slice_of(found, window, lambda one: f"{one.round} {one.kind} {one.id} {one.is_packages:d}")
+    )
 
 
 @router.post(_PARTICIPANT + "/invitations", status_code=201)

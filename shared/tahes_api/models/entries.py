@@ -2,7 +2,7 @@
 
 import operator
 from datetime import datetime
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -103,7 +103,11 @@ class PackagesEntry(Entry):
 
 class OpenEntry(Entry):
     round: str
-    kind: KindName
+    # Released clients would refuse a list that holds a kind which they do not know.
+    kind: Literal["bid", "ask"]
+    is_packages: bool = Field(
+        False, description="The bid is a buyer's packages, and `id` is the buyer's.", exclude_if=operator.not_
+    )
 
 
 class LeftOut(Reply):

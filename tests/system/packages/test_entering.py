@@ -248,3 +248,11 @@ def test_withdrawing_everything_gives_a_reply_that_a_released_client_can_read(ap
     assert [receipt["kind"] for receipt in reply["receipts"]] == ["bid"]
     with Client(api.url, api.keys["isp"]) as client:
         assert [receipt.kind for receipt in client.in_round(round_id).withdraw_all()] == ["bid", "packages"]
+
+
+def test_a_revoked_keys_packages_are_listed_under_a_kind_that_released_clients_know(api, region):
+    round_id = api.open(region)
+    ok(send(api, round_id))
+    ok(api.operator.delete("/v1/participants/isp/key"))
+    [found] = every_item(api.operator, "/v1/participants/isp/entries-of-revoked-keys")
+    assert (found["id"], found["kind"], found["is_packages"]) == ("isp", "bid", True)

@@ -37,7 +37,7 @@ _KEY: Columns = {
 }
 _OPEN_ENTRY: Columns = {
     "Round": "round",
-    "Entry": "kind",
+    "Entry": lambda entry: "packages" if entry.is_packages else entry.kind,
     "For": "id",
     "Accepted": "accepted_at",
     "Key": "key_name",
