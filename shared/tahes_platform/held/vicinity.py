@@ -21,7 +21,9 @@ class Vicinity:
             return np.zeros(0, dtype=np.intp)
         reach_m = self._reach_m(range_m) + ROUNDING_M
         # One axis first, which rules out most of a large ledger at a fraction of the cost.
-        rows = np.flatnonzero((points[:, 0] + reach_m >= box[0][0]) & (points[:, 0] - reach_m <= box[1][0]))
+        rows: Indices = np.flatnonzero(
+            (points[:, 0] + reach_m >= box[0][0]) & (points[:, 0] - reach_m <= box[1][0])
+        )
         near = points[rows]
         rows = rows[np.linalg.norm(near - np.clip(near, *box), axis=1) <= reach_m[rows]]
         found: Indices = rows[self._tree.query(points[rows])[0] <= reach_m[rows]] if len(rows) else rows
