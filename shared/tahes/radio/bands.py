@@ -56,8 +56,13 @@ class BandTable:
     """The bands of many channels or leases."""
 
     def __init__(self, tuned: Iterable[Tuned]) -> None:
-        edges = [band_of(each) or (np.nan, np.nan) for each in tuned]
-        self._low_hz, self._high_hz = np.array(edges, dtype=np.float64).reshape(-1, 2).T
+        # Thousands of leases share a few bands, so each band is worked out once.
+        firsts: dict[tuple[float | None, float | None], tuple[int, Tuned]] = {}
+        rows = [
+            firsts.setdefault((one.frequency_mhz, one.bandwidth_mhz), (len(firsts), one))[0] for one in tuned
+        ]
+        edges = [band_of(one) or (np.nan, np.nan) for _, one in firsts.values()]
+        self._low_hz, self._high_hz = np.array(edges, dtype=np.float64).reshape(-1, 2)[rows].T
 
     def overlapping(self, band: Band | None) -> NDArray[np.bool_]:
         low_hz, high_hz = band or (np.nan, np.nan)
