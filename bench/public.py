@@ -91,6 +91,8 @@ def _flood_row(deployment: Deployment, folder: Path, paths: list[str]) -> Row:
             flood = thread.submit(flooding, SECONDS + 1)
             flooded.append(bidding().per_second)
             floods.append(flood.result())
+            # Lookups are answered in turn, so after this one none is left to slow the baseline.
+            eventually(lambda: deployment.api.anyone.get(paths[0]).is_success, what="the flood to drain")
     share = statistics.median(flooded) / statistics.median(quiet)
     answered = statistics.median((one.answered - one.errors) / one.seconds for one in floods)
     return Row(

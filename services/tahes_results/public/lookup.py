@@ -35,11 +35,14 @@ from tahes_api.timetable import time_zone
 from tahes_platform.held.footprint import Footprint
 from tahes_platform.held.remembered import RememberedLeases
 from tahes_platform.held.vicinity import Vicinity
+from tahes_platform.http.rate_limit import rate_limited
 from tahes_platform.http.service import Service
 from tahes_results.public.grid import DIAGONAL_M, gaps_m, squares
 from tahes_results.public.offer import Offer
 
 REFERENCE_EIRP_DBM = 30
+# About a second of work. A longer queue would go on being answered after its callers had left.
+_MOST_UNANSWERED = 64
 _DAY = timedelta(days=1)
 _STATES: dict[str, ChannelState] = {"exclusion_zone": "protected", "crosses_border": "near_border"}
 
@@ -90,8 +93,19 @@ class Lookups:
 
     def __init__(self, service: Service) -> None:
         self._leases, self._turn = RememberedLeases(service.store), asyncio.Lock()
+        self._unanswered = 0
 
     async def answer(self, region: RegionSummary, offer: Offer, question: Question) -> PublicAvailability:
+        if self._unanswered >= _MOST_UNANSWERED:
+            await asyncio.sleep(1)  # Refused at once, a flood would only come again sooner.
+            raise rate_limited("There have been too many requests. Try again in a moment.", 1)
+        self._unanswered += 1
+        try:
+            return await self._in_turn(region, offer, question)
+        finally:
+            self._unanswered -= 1
+
+    async def _in_turn(self, region: RegionSummary, offer: Offer, question: Question) -> PublicAvailability:
         async with self._turn:
             covering = await asyncio.to_thread(_covering, region, offer, question)
             vicinity = _vicinity(region, offer, question, covering)

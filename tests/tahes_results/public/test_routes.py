@@ -1,16 +1,18 @@
 """What a stranger can learn of a region, and what it cannot."""
 
+import asyncio
 import json
 import subprocess
 from datetime import date
 from random import Random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from tahes.geo.sphere import chords_m, points_in_space
 from tahes_api.client import Client
-from tahes_results.public import grid
+from tahes_results.public import grid, lookup
 from tests.support.api import ok, unique
 from tests.support.deployment import TAHES, clean_environment
 from tests.tahes.radio.markets import UMI, box, channel, circle, polygon, scattered, site
@@ -151,6 +153,18 @@ def test_the_lookup_command_needs_no_key(api, by_hand):
     said = subprocess.check_output(command, text=True, env=clean_environment())
     assert "W2 + W3 (3570 to 3590 MHz, 5.50 USD a site)" in said
     assert "W1 (leased until 2100-01-21 00:00 UTC)" in said
+
+
+def test_a_lookup_is_refused_rather_than_join_a_long_queue(monkeypatch):
+    async def crowd():
+        lookups = lookup.Lookups(SimpleNamespace(store=None))
+        first = await asyncio.gather(*(lookups.answer(*"abc") for _ in range(66)), return_exceptions=True)
+        return [getattr(one, "status", one) for one in [*first, await lookups.answer(*"abc")]]
+
+    pause = asyncio.sleep
+    monkeypatch.setattr(lookup.Lookups, "_in_turn", lambda *_: pause(0, "answered"))
+    monkeypatch.setattr(asyncio, "sleep", lambda _: pause(0))
+    assert asyncio.run(crowd()) == ["answered"] * 64 + [429] * 2 + ["answered"]
 
 
 def test_it_says_why_a_channel_is_not_free(api):
