@@ -13,7 +13,7 @@ COMMANDS = {
     "clear": ("offline.clear", "Compute a market's outcome, with no server."),
     "verify": ("offline.verify", "Check an audit bundle offline."),
     "interference": ("offline.interference", "Add up the other winners' signals at each winner."),
-    "inspect": ("offline.inspect", "Show how a file of sites, channels or zones is read."),
+    "inspect": ("offline.inspect", "Show how a file of sites, channels, zones or packages is read."),
     "compare": ("research.compare", "Measure each mechanism against a market's optimum."),
     "lies": ("research.lies", "Search a market for lies that pay."),
     "simulate": ("research.simulate", "Measure the mechanisms on seeded synthetic markets."),

@@ -31,7 +31,9 @@ from tahes_cli.remote.receipt_folder import Entered, ReceiptFolder, with_amounts
 
 app = typer.Typer()
 
-Sequence = Annotated[int | None, option("--sequence", "N", "Your own rising number. Absent: from the clock.")]
+Sequence = Annotated[
+    int | None, option("--sequence", "N", "Your own rising number. Default: from the clock.")
+]
 
 
 class _TakesAmounts(TyperCommand):

@@ -55,8 +55,8 @@ def lookup(
     lon: Annotated[float, option("--lon", "DEGREES", "Longitude.")],
     display: Display,
     access: Access,
-    starts: Annotated[str | None, option("--from", "TIME", "A day or a time. Absent: today.")] = None,
-    ends: Annotated[str | None, option("--until", "TIME", "The same. Absent: one day later.")] = None,
+    starts: Annotated[str | None, option("--from", "TIME", "A day or a time. Default: today.")] = None,
+    ends: Annotated[str | None, option("--until", "TIME", "The same. Default: one day later.")] = None,
     bandwidth_mhz: Annotated[
         float | None, option("--bandwidth-mhz", "MHZ", "The width in one piece.")
     ] = None,

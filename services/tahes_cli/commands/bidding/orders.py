@@ -33,7 +33,7 @@ _ORDER: Columns = {**_SUMMARY, "Sites": "sites", "Channels": "channels", **_PRIC
 class _Wish:
     sites: Annotated[list[str], option("--site", "ID", "One of your sites. Repeatable.")]
     mhz: Annotated[float, option("--mhz", "MHZ", "The width that you need in one piece.")]
-    start: Annotated[str | None, option("--from", "TIME", "RFC 3339, or as 2d. Absent: now.")] = None
+    start: Annotated[str | None, option("--from", "TIME", "RFC 3339, or as 2d. Default: now.")] = None
     until: Annotated[str | None, option("--until", "TIME", "The end of the lease.")] = None
     length: Annotated[str | None, option("--for", "DURATION", "Its length, in place of --until.")] = None
 
@@ -89,7 +89,7 @@ def place(
     display: Display,
     access: Access,
     request_id: Annotated[
-        str | None, option("--request-id", "TEXT", "With the same text and times, it orders only once.")
+        str | None, option("--request-id", "TEXT", "Repeat it with the same times to order only once.")
     ] = None,
 ) -> None:
     """Lease the cheapest free block at once. You cannot take it back."""

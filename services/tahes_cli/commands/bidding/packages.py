@@ -29,7 +29,7 @@ class TypedPackages:
     """Alternatives at one set of sites. Anything more varied comes from a table."""
 
     sites: Annotated[
-        list[str] | None, option("--site", "ID", "Give it once for each site. Absent: all your sites.")
+        list[str] | None, option("--site", "ID", "Give it once for each site. Default: all your sites.")
     ] = None
     channels: Annotated[
         list[str] | None, option("--channel", "ID", "Accept only these channels. Give it once for each.")

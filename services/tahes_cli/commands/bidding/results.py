@@ -65,7 +65,7 @@ def audit(
     access: Access,
     path: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", readable=False, help="Absent: ROUND.audit.json"),
+        typer.Option("--output", "-o", metavar="FILE", readable=False, help="Default: ROUND.audit.json"),
     ] = None,
 ) -> None:
     """Save a cleared round's audit bundle, for `tahes verify`. It holds every bid and ask."""

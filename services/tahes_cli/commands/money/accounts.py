@@ -23,7 +23,7 @@ from tahes_cli.remote.access import Access
 app = typer.Typer()
 _accounts = group(app, "accounts")
 
-Whose = Annotated[str | None, argument("[PARTICIPANT]", "For the operator. Absent: yourself.")]
+Whose = Annotated[str | None, argument("[PARTICIPANT]", "For the operator. Default: yourself.")]
 CurrencyOption = Annotated[
     str | None,
     option("--currency", "CODE", "Needed if more than one is in use."),

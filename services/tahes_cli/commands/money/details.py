@@ -39,7 +39,7 @@ def details(
     display: Display,
     access: Access,
     participant: Annotated[
-        str | None, argument("[PARTICIPANT]", "For the operator. Absent: yourself.")
+        str | None, argument("[PARTICIPANT]", "For the operator. Default: yourself.")
     ] = None,
     legal_name: Annotated[str | None, option("--legal-name", "TEXT", "As contracts should print it.")] = None,
     address: Annotated[list[str] | None, option("--address", "LINE", "Repeat it for each line.")] = None,

@@ -157,7 +157,7 @@ def list_invoices(
     display: Display,
     access: Access,
     participant: Whose = None,
-    status: Annotated[StatusChoice | None, typer.Option(help="Open takes in the overdue ones too.")] = None,
+    status: Annotated[StatusChoice | None, typer.Option(help="Only these. Open includes overdue.")] = None,
     round_id: RoundFilter = None,
     limit: Limit = 0,
 ) -> None:

@@ -100,7 +100,7 @@ def end(
     reason: Annotated[str, option("--reason", "TEXT", "Both parties will read it.")],
     display: Display,
     access: Access,
-    at: Annotated[str | None, option("--at", "TIME", "A time to come. Absent: now.")] = None,
+    at: Annotated[str | None, option("--at", "TIME", "A time to come. Default: now.")] = None,
     channel: Channel = None,
     refund: Annotated[bool, typer.Option("--refund", help="Credit the buyer for the unused time.")] = False,
 ) -> None:
@@ -128,7 +128,7 @@ def end_package(
     reason: Annotated[str, option("--reason", "TEXT", "The buyer and the sellers will read it.")],
     display: Display,
     access: Access,
-    at: Annotated[str | None, option("--at", "TIME", "A time to come. Absent: now.")] = None,
+    at: Annotated[str | None, option("--at", "TIME", "A time to come. Default: now.")] = None,
     sites: Annotated[list[str] | None, option("--site", "ID", "End only its leases at these sites.")] = None,
     channels: Annotated[
         list[str] | None, option("--channel", "ID", "End only those on these channels.")

@@ -23,7 +23,7 @@ Role = Annotated[
     option("--role", "ROLE", "admin, trader or viewer. For the operator's staff: admin, auditor or viewer."),
 ]
 Owner = Annotated[
-    str | None, option("--participant", "ID", "Absent: your own, which for the operator are its staff's.")
+    str | None, option("--participant", "ID", "Default: your own, which for the operator are its staff's.")
 ]
 
 _KEY: Columns = {

@@ -113,7 +113,7 @@ def approve(
     display: Display,
     access: Access,
     currency: Annotated[
-        str | None, option("--currency", "CODE", "Of the limits. Absent: the one that all regions use.")
+        str | None, option("--currency", "CODE", "Of the limits. Default: the one that all regions use.")
     ] = None,
 ) -> None:
     """Make the applicant a participant, and mail it an invitation."""

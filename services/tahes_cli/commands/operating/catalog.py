@@ -84,9 +84,11 @@ def set_site(
         float | None, option("--azimuth-deg", "DEGREES", "Clockwise from true north.")
     ] = None,
     beamwidth_deg: Annotated[float | None, option("--beamwidth-deg", "DEGREES", "Its 3 dB width.")] = None,
-    front_to_back_db: Annotated[float | None, option("--front-to-back-db", "DB", "Absent: 20.")] = None,
+    front_to_back_db: Annotated[
+        float | None, option("--front-to-back-db", "DB", "The loss behind its antenna. Default: 20.")
+    ] = None,
     building_loss_db: Annotated[
-        float | None, option("--building-loss-db", "DB", "What its walls take. 15 is usual indoors.")
+        float | None, option("--building-loss-db", "DB", "The loss through its walls. 15 is usual indoors.")
     ] = None,
     channels: Annotated[
         list[str] | None, option("--channel", "ID", "It can use only the channels named. Repeatable.")
@@ -144,7 +146,9 @@ def set_channel(
     range_m: Annotated[float | None, option("--range-m", "METRES", "Sites this close conflict.")] = None,
     conflict_graph: Annotated[str | None, option("--conflict-graph", "NAME", "One of the region's.")] = None,
     area: Annotated[str | None, option("--area", "NAME", "Its licence's area, such as a county.")] = None,
-    guide_price: Annotated[str | None, option("--guide-price", "AMOUNT", "For clock and vickrey.")] = None,
+    guide_price: Annotated[
+        str | None, option("--guide-price", "AMOUNT", "Your estimate of its worth, for clock and vickrey.")
+    ] = None,
     licence: Annotated[str | None, option("--licence", "TEXT", "Its call sign, for contracts.")] = None,
     available_from: Annotated[
         str | None, option("--available-from", "TIME", "It is not offered for a term that starts earlier.")

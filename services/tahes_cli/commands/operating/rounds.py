@@ -58,7 +58,7 @@ _DETAILS: Columns = {
 def list_(
     display: Display,
     access: Access,
-    region: Annotated[str | None, argument("REGION", "Absent: every region.")] = None,
+    region: Annotated[str | None, argument("REGION", "Default: every region.")] = None,
     state: Annotated[_State | None, typer.Option(help="Only rounds in this state.")] = None,
     limit: Limit = 50,
 ) -> None:
@@ -84,7 +84,9 @@ def open_(
     display: Display,
     access: Access,
     lease: Annotated[str | None, option("--lease", "DURATION", "The length of the lease term.")] = None,
-    lease_from: Annotated[str | None, option("--lease-from", "TIME", "Its start. Absent: the close.")] = None,
+    lease_from: Annotated[
+        str | None, option("--lease-from", "TIME", "Its start. Default: the close.")
+    ] = None,
     lease_until: Annotated[
         str | None, option("--lease-until", "TIME", "Its end, in place of --lease.")
     ] = None,

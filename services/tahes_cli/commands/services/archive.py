@@ -35,7 +35,9 @@ def archive(
     folder: Annotated[Path, typer.Argument(help="Each round goes into FOLDER/REGION/ROUND/.")],
     older_than_days: Annotated[
         float | None,
-        typer.Option(help="Take the rounds that finished this long ago. Absent: TAHES_ROUND_RETENTION_DAYS."),
+        typer.Option(
+            help="Take the rounds that finished this long ago. Default: TAHES_ROUND_RETENTION_DAYS."
+        ),
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List the rounds, and change nothing.")] = False,
     data_dir: DataDir = DEFAULT_DATA_DIR,

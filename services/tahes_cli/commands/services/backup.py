@@ -17,7 +17,7 @@ def backup(
     file: Annotated[Path, typer.Argument(help="A new file, or - for standard output.")],
     data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
-    """Save all the data as it is at one instant. Bidding goes on meanwhile. The keys are not included."""
+    """Save all the data as it is at one instant. Bidding goes on meanwhile. Key files are not included."""
 
     backups.back_up(DataFolder(data_dir), file)
 

@@ -18,7 +18,7 @@ app = typer.Typer()
 def demo(
     output: OutcomeOutput,
     mechanism: Annotated[
-        str | None, typer.Option("--mechanism", "-m", metavar="NAME", help="The auction. Absent: vickrey.")
+        str | None, typer.Option("--mechanism", "-m", metavar="NAME", help="The auction. Default: vickrey.")
     ] = None,
     exchange: Annotated[
         bool,
@@ -31,7 +31,7 @@ def demo(
     keep: Annotated[
         bool, typer.Option("--keep", help="Run until Ctrl-C. The plain demo also adds more regions.")
     ] = False,
-    port: Annotated[int | None, typer.Option(min=1, max=65535, help="Absent: a free one.")] = None,
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="Default: a free one.")] = None,
 ) -> None:
     """Play a round on a synthetic market, through real services.
 

@@ -17,7 +17,7 @@ _keys = group(app, "keys")
 
 KeysDir = Annotated[
     Path | None,
-    typer.Option(envvar="TAHES_KEYS_DIR", metavar="DIR", help="The keys folder. Absent: the data folder's."),
+    typer.Option(envvar="TAHES_KEYS_DIR", metavar="DIR", help="The keys folder. Default: the data folder's."),
 ]
 
 
@@ -43,7 +43,7 @@ def make(keys_dir: KeysDir = None, data_dir: DataDir = DEFAULT_DATA_DIR) -> None
 @_keys.command()
 def rotate(
     names: Annotated[
-        list[_KeyName] | None, typer.Argument(help="Absent: all of them.", show_default=False)
+        list[_KeyName] | None, typer.Argument(help="Default: all of them.", show_default=False)
     ] = None,
     keys_dir: KeysDir = None,
     data_dir: DataDir = DEFAULT_DATA_DIR,

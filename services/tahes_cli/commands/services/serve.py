@@ -16,7 +16,7 @@ Processes = Annotated[int, typer.Option(min=1, max=256)]
 
 @_services.command()
 def intake(host: Host = "127.0.0.1", port: Port = 8401, processes: Processes = 1) -> None:
-    """Take participants, regions, rounds, bids and asks over HTTP."""
+    """Take participants, regions, rounds, bids, asks, packages and orders over HTTP."""
     from tahes_cli.launcher.serving import prepare_http
     from tahes_platform.http.server import serve
 
@@ -26,7 +26,7 @@ def intake(host: Host = "127.0.0.1", port: Port = 8401, processes: Processes = 1
 
 @_services.command()
 def results(host: Host = "127.0.0.1", port: Port = 8402, processes: Processes = 1) -> None:
-    """Serve results, leases, webhook subscriptions and the console over HTTP."""
+    """Serve results, leases, accounts, notices, the console and the public page over HTTP."""
     from tahes_cli.launcher.serving import prepare_http
     from tahes_platform.config.settings import load_settings
     from tahes_platform.http.server import serve
@@ -40,7 +40,7 @@ def results(host: Host = "127.0.0.1", port: Port = 8402, processes: Processes = 
 @_services.command()
 def worker(
     queue: Annotated[
-        list[str] | None, typer.Option(help="Serve only this queue; repeat for more. Absent: every queue.")
+        list[str] | None, typer.Option(help="Serve only this queue; repeat for more. Default: every queue.")
     ] = None,
     processes: Processes = 2,
 ) -> None:
