@@ -102,4 +102,6 @@ def test_the_error_codes():
 )
 def test_the_reason_codes(kind, folder, name, heading):
     listed = set(re.findall(r"^\| `(\w+)` \|", section(name, heading), re.MULTILINE)) - {"code"}
-    assert_same(listed, given_to(kind, 0, folder), f"{name}, under {heading}")
+    # A package that needs a closed channel is given that closure's own code.
+    passed_on = listed & given_to("Closure", 0)
+    assert_same(listed, given_to(kind, 0, folder) | passed_on, f"{name}, under {heading}")
