@@ -50,7 +50,7 @@ _JSON_TYPE = (b"content-type", b"application/json")
 _is_slug = re.compile(SLUG_PATTERN).fullmatch
 # A larger body of the operator's is read in a process of its own.
 _HEAVY_BYTES = 4 * 2**20
-_OF_LEASES = "/v1/rounds/{round}/lease"
+_OF_LEASES = ("/v1/rounds/{round}/lease", "/v1/rounds/{round}/won-packages/")
 
 _heavy: set[Callable[..., Any]] = set()
 _large_bodied: set[Callable[..., Any]] = set()

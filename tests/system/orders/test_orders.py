@@ -53,6 +53,18 @@ def test_an_order_leaves_all_that_a_round_leaves(shop, by_hand):
     assert "tahes_orders_total 1.0" in api.anyone.get("/metrics").text
 
 
+def test_a_whole_order_is_ended_as_a_package_with_one_credit_note(shop):
+    shop.change(buyer_fee_percent="10", issue_invoices=True)
+    order = ok(shop.order("stadium", "gate", days=(1, 3)))
+    [package] = {one["package"] for one in shop.listed("leases")}
+    url = f"/v1/rounds/{order['id']}/won-packages/north/{package}/end"
+    ended = ok(shop.api.operator.post(url, json={"reason": "The match is off.", "refund": "pro_rata"}))
+    assert len(ended["leases"]) == 4
+    assert [one["total"] for one in shop.listed("invoices") if one["kind"] == "credit_note"] == [
+        order["total"]
+    ]
+
+
 def test_only_its_parties_hear_of_an_order_and_a_seller_not_who_bought(shop):
     api = shop.api
     shop.change(publish_prices=True)

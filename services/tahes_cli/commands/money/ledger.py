@@ -122,7 +122,7 @@ def end(
 @_leases.command("end-package")
 @with_groups
 def end_package(
-    round_id: Annotated[str, argument("ROUND", "The id of the round in which the package won.")],
+    round_id: Annotated[str, argument("ROUND", "The id of the round in which it won, or of an order.")],
     buyer: Annotated[str, argument("BUYER")],
     package: Annotated[str, argument("PACKAGE")],
     reason: Annotated[str, option("--reason", "TEXT", "The buyer and the sellers will read it.")],
