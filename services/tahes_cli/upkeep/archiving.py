@@ -20,7 +20,7 @@ from tahes_platform.store.base.errors import NotFoundError
 from tahes_platform.store.base.paging import Slice, Window
 from tahes_platform.store.ledger.ledger_index import TradeFilter
 from tahes_platform.store.store import Store
-from tahes_platform.store.upkeep.retention import Verdict
+from tahes_platform.store.upkeep.retention import Readiness
 
 _ROWS_AT_ONCE = 10_000
 
@@ -29,14 +29,14 @@ class Archiver:
     def __init__(self, store: Store, keyring: Keyring, folder: Path) -> None:
         self._store, self._keyring, self._folder = store, keyring, folder
 
-    async def run(self, age: timedelta, *, dry_run: bool) -> AsyncIterator[tuple[str, Verdict]]:
+    async def run(self, age: timedelta, *, dry_run: bool) -> AsyncIterator[tuple[str, Readiness]]:
         """Each round that finished at least `age` ago, and what became of it."""
         retention = self._store.retention
         for round_id in await retention.finished_before(await self._store.database.now() - age):
             verdict = await retention.check(round_id)
             yield round_id, verdict if dry_run or verdict != "ok" else await self._archive(round_id)
 
-    async def _archive(self, round_id: str) -> Verdict:
+    async def _archive(self, round_id: str) -> Readiness:
         try:
             round_ = (await self._store.rounds.get(round_id)).public
             files = await self._files_of(round_)

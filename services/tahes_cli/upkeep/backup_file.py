@@ -17,14 +17,14 @@ from tahes_cli.output.terminal import BAD_INPUT, CommandError
 from tahes_platform.keys.keyring import KeyName
 from tahes_platform.store.base import names
 from tahes_platform.store.health.fitness import FORMAT
-from tahes_platform.store.upkeep.copying import Kind, Record
+from tahes_platform.store.upkeep.copying import Record, RedisType
 
 _LONGEST_HEADING = 2**20
 _Bytes = Annotated[StrictStr, AfterValidator(lambda text: text.encode("latin-1"))]
 _LINE: TypeAdapter[Any] = TypeAdapter(
     tuple[
         _Bytes,
-        Kind,
+        RedisType,
         Annotated[list[_Bytes] | list[tuple[_Bytes, list[_Bytes]]], Field(min_length=1)],
         int | None,
         _Bytes | None,

@@ -9,6 +9,7 @@ import typer
 import tahes
 from tahes import Interference, Market, Outcome
 from tahes.files.writers.interference import interference_csv, interference_geojson
+from tahes.market.market import sites_by_id
 from tahes.proof.reading import read_cleared_market, read_outcome
 from tahes_cli.arguments.argument_groups import with_groups
 from tahes_cli.arguments.market_input import MarketInput, option
@@ -102,9 +103,8 @@ def _read(files: MarketInput, outcome_file: str | None) -> tuple["Market", "Outc
 
 
 def _written(found: "Interference", ending: str, market: "Market | None") -> bytes:
-
     if ending == ".geojson" and market is not None:
-        return interference_geojson(found, {site.id: site for site in market.sites})
+        return interference_geojson(found, sites_by_id(market))
     return interference_csv(found) if ending == ".csv" else found.model_dump_json(indent=2).encode() + b"\n"
 
 

@@ -21,7 +21,7 @@ from tahes_platform.store.base.database import BULK_SECONDS, Command, fields_of
 from tahes_platform.store.base.errors import StoreUnavailableError
 from tahes_platform.store.rounds.events import GROUP
 
-Kind = Literal["string", "list", "set", "hash", "zset", "stream"]
+RedisType = Literal["string", "list", "set", "hash", "zset", "stream"]
 
 # These concern only the processes that are running now.
 _PASSING = tuple(name.encode() for name in (names.BROKER_PREFIX, names.STAGED, names.PRESENCE, names.BARRIER))
@@ -38,7 +38,7 @@ class Record(NamedTuple):
     """A hash's and a sorted set's pairs lie flat in `items`. A stream's are `[id, [field, value, ...]]`."""
 
     key: bytes
-    kind: Kind
+    kind: RedisType
     items: list[Any]
     expires_at_millis: int | None = None
     # For the stream of events: the notifiers are done with this one and all before it.

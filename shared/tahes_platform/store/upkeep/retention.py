@@ -10,7 +10,7 @@ from tahes_platform.store.base.times import to_micros
 from tahes_platform.store.rounds.events import Events
 
 # Other than "ok" and "gone", what keeps the round.
-Verdict = Literal["ok", "gone", "failed", "leased", "overlapped", "unannounced"]
+Readiness = Literal["ok", "gone", "failed", "leased", "overlapped", "unannounced"]
 
 
 class Retention:
@@ -24,16 +24,16 @@ class Retention:
         (ids,) = await self._database.read(command, extra_seconds=BULK_SECONDS)
         return [id_.decode() for id_ in ids]
 
-    async def check(self, round_id: str) -> Verdict:
+    async def check(self, round_id: str) -> Readiness:
         return await self._run(round_id, remove=False)
 
-    async def remove(self, round_id: str) -> Verdict:
+    async def remove(self, round_id: str) -> Readiness:
         """Checks again, in the same step."""
         return await self._run(round_id, remove=True)
 
-    async def _run(self, round_id: str, remove: bool) -> Verdict:
+    async def _run(self, round_id: str, remove: bool) -> Readiness:
         now = to_micros(await self._database.now())
         _, oldest_unannounced = await self._events.unfinished()
         call = script("archive_round", id=round_id, remove=remove, announced_until=oldest_unannounced or now)
-        verdict: Verdict = (await self._database.commit(call))[0].decode()
+        verdict: Readiness = (await self._database.commit(call))[0].decode()
         return verdict
