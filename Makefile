@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 LINTERS := .ci/lint/node_modules/.package-lock.json
-PYTEST := pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+# One more than two cores, since many tests wait for another process.
+PYTEST := pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 .DEFAULT_GOAL := help
 .PHONY: help demo test test-quick coverage lint format check-wheel check-lowest check-platforms bench chaos failover lies secrets lock

@@ -1,5 +1,6 @@
 """The order in which test files are handed out, and which tests are quick."""
 
+import gc
 import subprocess
 
 import pytest
@@ -12,6 +13,12 @@ def pytest_addoption(parser):
 def pytest_collection_modifyitems(items):
     """The library's many short files go last, where they even out the workers' loads."""
     items.sort(key=lambda item: item.nodeid.startswith("tests/tahes/"))
+
+
+def pytest_collection_finish():
+    """The modules and the tests stay for good, and the collector would go through them again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -59,7 +59,7 @@ HOSTILE = "\x1b[2J\u202e\udcff"
         (None, "rounds extend ROUND", "either --by or --until"),
         (None, "participants add north", "north"),
         (None, "whoami --url localhost", "url: write it as http://HOST:PORT"),
-        (None, "import REGION", "give --sites, --channels, --exclusions or --availability"),
+        (None, "import REGION", "give --sites, --channels, --boundaries, --exclusions or --availability"),
     ],
 )
 def test_the_message_names_the_cause(tahes, venue, who, line, message):

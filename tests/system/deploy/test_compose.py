@@ -29,9 +29,11 @@ def deploy(tmp_path_factory):
     return folder
 
 
-def compose_config(folder):
+def compose_config(folder, **variables):
     command = [require("docker-compose"), "--profile", "tools", "config"]
-    return subprocess.run(command, cwd=folder, env=host_environment(), capture_output=True, text=True)
+    return subprocess.run(
+        command, cwd=folder, env=host_environment() | variables, capture_output=True, text=True
+    )
 
 
 def files_in(folder):
@@ -49,11 +51,11 @@ def test_compose_accepts_the_file_and_reads_it_as_these_tests_do(deploy):
 
 
 def test_every_secret_must_be_given(deploy):
-    text = (DEPLOY / "compose.yaml").read_text()
     secrets = {name for name in variables_in(deploy / ".env") if re.search("PASSWORD|KEY", name)}
     assert len(secrets) == 5
     for name in secrets:
-        assert set(re.findall(rf"\$\{{{name}(..)", text)) == {":?"}
+        refused = compose_config(deploy, **{name: ""})
+        assert (refused.returncode != 0, "run make secrets" in refused.stderr) == (True, True), name
 
 
 def test_every_service_is_watched_restarted_and_given_what_it_mounts(deploy):

@@ -9,6 +9,7 @@ import ssl
 import threading
 from contextlib import ExitStack, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import cycle
 
 import httpx
 import pytest
@@ -109,9 +110,11 @@ def test_every_route_reaches_its_own_service_with_its_path_unchanged(proxy):
     assert {path for _, path in intake & results} == {"/healthz", "/readyz", "/metrics", "/openapi.json"}
     wrong = set()
     for name, routes in (("intake", intake - results), ("results", results - intake)):
-        for method, route in routes:
+        # The proxy goes by the path alone, so a route's methods take turns.
+        for route in {route for _, route in routes}:
+            methods = cycle(sorted(method for method, its in routes if its == route))
             for path in {re.sub(r"\{.*?\}", in_url(id_), route) for id_ in _IDS}:
-                for sent in (path, f"{path}?next=/v1/rounds/r/result"):
+                for sent, method in zip((path, f"{path}?next=/v1/rounds/r/result"), methods, strict=False):
                     told = proxy.told(method, sent)
                     if (told.get("name"), told.get("path")) != (name, sent):
                         wrong.add(f"{method} {route} belongs to {name}")

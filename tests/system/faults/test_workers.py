@@ -18,8 +18,7 @@ QUICK_CLAIM_SECONDS = 1.5
 
 @pytest.fixture(scope="module")
 def deployment(tmp_path_factory):
-    """Claims have their default length, except on the queue `quick`."""
-    with Deployment(tmp_path_factory.mktemp("workers")) as started:
+    with Deployment(tmp_path_factory.mktemp("workers"), claim_seconds=3) as started:
         started.rig = Rig(started)
         for name in ("one", "other"):
             started.rig.start_worker(name, "--queue", "default", "--processes", "1")

@@ -237,8 +237,8 @@ def test_a_batch_of_changes_is_all_or_none(api):
     for body, place in [
         ({"asks": {"c1": None, "c2": "0.001"}}, "channels.c2"),
         ({"asks": {"c1": None, "c9": "1"}}, "unknown channel"),
-        ({"asks": {"c1": None}, "bids": {"depot": None}}, "either bids or asks"),
-        ({}, "either bids or asks"),
+        ({"asks": {"c1": None}, "bids": {"depot": None}}, "either bids, asks or packages"),
+        ({}, "either bids, asks or packages"),
     ]:
         refused = acme.post(url, json=body)
         assert refused.status_code == 422 and place in refused.text

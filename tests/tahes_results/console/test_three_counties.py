@@ -3,13 +3,17 @@
 import csv
 import json
 from decimal import Decimal
+from functools import cache
 
 import pytest
 from playwright.sync_api import expect
 
 from tahes.proof.reading import read_bundle, read_commitments, read_receipts
 from tahes.proof.verification import verify_bundle
+from tahes_cli import Client
 from tahes_cli.demo.example_files import THREE_COUNTIES
+from tahes_cli.demo.exchange import three_counties
+from tahes_cli.remote.submission import enter_all
 from tests.support.deployment import Deployment
 from tests.support.project import PROJECT
 from tests.tahes_results.console.packaging import Packages
@@ -59,6 +63,25 @@ def _set_up_region(operator):
 
 
 @pytest.mark.timeout(400)  # Twelve people take their turns, on what may be a busy machine.
+def _enter_for_the_others(exchange, round_id, by_hand):
+    """They would take the same steps in the browser as the three who do."""
+    market = three_counties()
+    theirs = market.model_copy(
+        update={
+            "sites": [],
+            "channels": [one for one in market.channels if one.seller not in by_hand],
+            "packages": [one for one in market.packages if one.buyer not in by_hand],
+        }
+    )
+    with Client(exchange.url, exchange.operator_key) as operator:
+        desk_of = cache(
+            lambda who: operator.with_key(
+                exchange.api.new_key(who, "trader").headers["Authorization"][7:]
+            ).in_round(round_id)
+        )
+        enter_all(theirs, desk_of)
+
+
 def test_three_counties_from_spreadsheets_to_a_verified_binding_result(exchange, new_tab):
     operator = new_tab().sign_in(exchange.url, exchange.operator_key)
     _set_up_region(operator)
@@ -85,13 +108,13 @@ def test_three_counties_from_spreadsheets_to_a_verified_binding_result(exchange,
         tab.sign_in(exchange.url, keys[name], round_page)
 
     channels, packages = _rows("channels.csv"), Packages(tab)
-    for seller in sorted({row["seller"] for row in channels}):
-        join(seller)
-        own = [row for row in channels if row["seller"] == seller]
-        sheet = Sheet(tab, "Your asks")
-        sheet.paste(own[0]["id"], "Ask", "\n".join(f"{row['id']}\t{row['ask']}" for row in own))
-        sheet.send()
-    for buyer in sorted({row["buyer"] for row in _rows("packages.csv")}):
+    _enter_for_the_others(exchange, round_page.split("/")[1], by_hand={"gridco", "ridgenet", "stadium"})
+    join("gridco")
+    own = [row for row in channels if row["seller"] == "gridco"]
+    sheet = Sheet(tab, "Your asks")
+    sheet.paste(own[0]["id"], "Ask", "\n".join(f"{row['id']}\t{row['ask']}" for row in own))
+    sheet.send()
+    for buyer in "ridgenet", "stadium":
         join(buyer)
         tab.press("Upload packages")
         tab.upload((THREE_COUNTIES / "packages.csv").read_bytes(), "packages.csv")

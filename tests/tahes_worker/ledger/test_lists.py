@@ -43,7 +43,7 @@ def test_a_long_history_is_walked_without_gaps(by_hand, monkeypatch):
     ids = [lease(by_hand, region=region, **term(start, start + 1))["id"] for start in range(5)]
 
     async def walked(store):
-        index, everything = ledger_index.LedgerIndex(store.database), ledger_index.Selection()
+        index, everything = ledger_index.LedgerIndex(store.database), ledger_index.TradeFilter()
         since = everything._replace(since=await store.database.now())
         return [
             *[

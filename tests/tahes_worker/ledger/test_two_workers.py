@@ -10,7 +10,7 @@ from tests.support.api import ok, unique
 from tests.support.deployment import Deployment
 from tests.support.waiting import eventually
 from tests.tahes_worker.ledger.borders import bordering_region, interfering_pairs, with_amounts
-from tests.tahes_worker.ledger.markets import blocked, east, end_lease, every_item, hour, term, winning
+from tests.tahes_worker.ledger.markets import blocked, east, end_lease, every_item, term, winning
 
 QUEUES = ("rounds", "elsewhere")
 
@@ -71,7 +71,7 @@ def test_many_rounds_at_once_in_bordering_regions_lease_nothing_twice(crew):
         ok(api.operator.post(f"/v1/rounds/{round_id}/retry"))
     outcomes = {id_: api.outcome(id_) for id_ in ids if id_ not in cancelled}
 
-    ledger = every_item(api.operator, "/v1/leases", since=hour(99), limit=1_000)
+    ledger = [one for one in every_item(api.operator, "/v1/leases", limit=1_000) if one["region"] in regions]
     assert len(ledger) == sum(len(outcome["leases"]) for outcome in outcomes.values()) > 150
     assert interfering_pairs(ledger, regions) == []
 

@@ -2,6 +2,7 @@
 
 from tahes import Outcome, OutcomeError
 from tahes.auction.check import check_outcome
+from tahes.auction.registry import get_mechanism
 
 
 def faults(market, leased, **changes):
@@ -14,7 +15,8 @@ def faults(market, leased, **changes):
         "surplus": "0",
     }
     try:
-        check_outcome(market, Outcome.model_validate(document | changes))
+        outcome = Outcome.model_validate(document | changes)
+        check_outcome(market, outcome, gives_several=get_mechanism(outcome.mechanism).gives_several)
     except OutcomeError as error:
         return list(error.faults)
     return []
