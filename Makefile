@@ -6,7 +6,7 @@ LINTERS := .ci/lint/node_modules/.package-lock.json
 PYTEST := pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 .DEFAULT_GOAL := help
-.PHONY: help demo test test-quick coverage lint format check-wheel check-lowest check-platforms bench chaos failover lies secrets lock
+.PHONY: help demo test test-long test-quick coverage lint format check-wheel check-lowest check-platforms bench chaos failover lies secrets lock
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' Makefile
@@ -24,7 +24,10 @@ demo: $(INSTALLED) ## Play a three-county exchange through the real services
 test: $(INSTALLED) ## Run the tests
 	@# Compiles the auction's loops once, or each worker would start on that.
 	$(BIN)/python -m tahes.auction.stages
-	$(BIN)/$(PYTEST)
+	$(BIN)/$(PYTEST) -m "not long"
+
+test-long: $(INSTALLED) ## Run the few long sweeps that `make test` leaves out
+	$(BIN)/$(PYTEST) -m long
 
 test-quick: $(INSTALLED) ## Run the tests that start no server, nor any other process
 	$(BIN)/$(PYTEST) --quick -rfE

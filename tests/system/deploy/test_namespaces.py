@@ -10,6 +10,7 @@ from tests.system.deploy.trial import Trial, cut_off, killed
 
 
 @pytest.mark.timeout(400)
+@pytest.mark.long
 def test_nothing_is_lost_when_the_primary_is_killed_and_its_successor_cut_off(tmp_path, programs):
     with ExitStack() as cleanup:
         try:

@@ -18,6 +18,7 @@ EXAMPLES = os.environ.get("FUZZ_EXAMPLES", "6")
 
 @pytest.mark.timeout(0 if "FUZZ_EXAMPLES" in os.environ else 400)
 @pytest.mark.parametrize("caller", ["operator", "participant"])
+@pytest.mark.long
 def test_no_request_gets_a_500_or_a_reply_that_breaks_its_schema(
     by_hand, world, receiver_url, tmp_path, caller
 ):

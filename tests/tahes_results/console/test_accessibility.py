@@ -131,6 +131,7 @@ def test_a_first_visit(by_hand, new_tab):
 
 
 @pytest.mark.timeout(400)  # Some 150 runs of axe-core, on what may be a busy machine.
+@pytest.mark.long
 def test_every_page_and_dialog_of_a_market_in_use(api, deployment, signed_in):
     market = small_market(mechanism="vickrey", exclusions=[{"name": "Observatory", "geometry": ZONE}])
     market["sites"][0]["buyer"] = market["channels"][1]["seller"] = member = unique("member")
