@@ -41,8 +41,10 @@ from tahes_results.public.grid import DIAGONAL_M, gaps_m, squares
 from tahes_results.public.offer import Offer
 
 REFERENCE_EIRP_DBM = 30
-# About a second of work. A longer queue would go on being answered after its callers had left.
-_MOST_UNANSWERED = 64
+# So a flood takes about a seventh of one core from the services that share the machine.
+_REST_PER_WORK, _LONGEST_REST_SECONDS = 6, 0.25
+# A longer queue would go on being answered after its callers had left.
+_MOST_UNANSWERED = 24
 _DAY = timedelta(days=1)
 _STATES: dict[str, ChannelState] = {"exclusion_zone": "protected", "crosses_border": "near_border"}
 
@@ -89,11 +91,11 @@ def _next_midnight(at: datetime, zone: ZoneInfo) -> datetime:
 
 
 class Lookups:
-    """One for each process. It answers one lookup at a time, so a flood takes at most one thread."""
+    """One for each process. It answers one lookup at a time, and rests between those that have to queue."""
 
     def __init__(self, service: Service) -> None:
         self._leases, self._turn = RememberedLeases(service.store), asyncio.Lock()
-        self._unanswered = 0
+        self._unanswered, self._last_took = 0, 0.0
 
     async def answer(self, region: RegionSummary, offer: Offer, question: Question) -> PublicAvailability:
         if self._unanswered >= _MOST_UNANSWERED:
@@ -106,11 +108,17 @@ class Lookups:
             self._unanswered -= 1
 
     async def _in_turn(self, region: RegionSummary, offer: Offer, question: Question) -> PublicAvailability:
+        must_queue, clock = self._turn.locked(), asyncio.get_running_loop().time
         async with self._turn:
+            if must_queue:
+                await asyncio.sleep(min(self._last_took * _REST_PER_WORK, _LONGEST_REST_SECONDS))
+            started = clock()
             covering = await asyncio.to_thread(_covering, region, offer, question)
             vicinity = _vicinity(region, offer, question, covering)
             _, leases = await self._leases.near(vicinity, question.starts_at, question.ends_at)
-            return await asyncio.to_thread(_answer, region, offer, question, covering, leases)
+            answer = await asyncio.to_thread(_answer, region, offer, question, covering, leases)
+            self._last_took = clock() - started
+            return answer
 
 
 def _covering(region: RegionSummary, offer: Offer, question: Question) -> dict[str, _Covering]:
