@@ -78,6 +78,11 @@ def test_files_are_read_elsewhere_and_each_caller_gets_its_own_even_after_that_p
     assert readers
     for reader in readers:
         reader.kill()
-    eventually(lambda: all(not one.is_running() or one.status() == "zombie" for one in readers))
+    eventually(lambda: all(not one.is_running() or has_ended(one) for one in readers))
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(read, range(8))) == [{"depot": {"*": f"{n}.00"}} for n in range(8)]
+
+
+def has_ended(process):
+    """Its parent can tell only once its last thread has gone too."""
+    return process.status() == "zombie" and process.num_threads() == 1

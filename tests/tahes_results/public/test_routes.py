@@ -158,13 +158,13 @@ def test_the_lookup_command_needs_no_key(api, by_hand):
 def test_a_lookup_is_refused_rather_than_join_a_long_queue(monkeypatch):
     async def crowd():
         lookups = lookup.Lookups(SimpleNamespace(store=None))
-        first = await asyncio.gather(*(lookups.answer(*"abc") for _ in range(66)), return_exceptions=True)
+        first = await asyncio.gather(*(lookups.answer(*"abc") for _ in range(26)), return_exceptions=True)
         return [getattr(one, "status", one) for one in [*first, await lookups.answer(*"abc")]]
 
     pause = asyncio.sleep
     monkeypatch.setattr(lookup.Lookups, "_in_turn", lambda *_: pause(0, "answered"))
     monkeypatch.setattr(asyncio, "sleep", lambda _: pause(0))
-    assert asyncio.run(crowd()) == ["answered"] * 64 + [429] * 2 + ["answered"]
+    assert asyncio.run(crowd()) == ["answered"] * 24 + [429] * 2 + ["answered"]
 
 
 def test_it_says_why_a_channel_is_not_free(api):
