@@ -11,15 +11,13 @@ from typing import NamedTuple
 import orjson
 
 from tahes.market.geography import ChannelFacts
-from tahes.radio.bands import band_of
+from tahes.radio.bands import HERTZ_PER_MHZ, band_of
 from tahes_api.models.packages import AreaPlan, BandPlan, Holder, PlannedChannel
 from tahes_platform.store.base.paging import Window
 from tahes_platform.store.base.pieces import FIELDS_AT_ONCE
 from tahes_platform.store.ledger.ledger_index import TradeFilter
 from tahes_platform.store.rounds.round_record import StoredRound
 from tahes_platform.store.store import Store
-
-_HERTZ_PER_MHZ = 1_000_000
 
 
 class _Lease(NamedTuple):
@@ -54,8 +52,8 @@ async def band_plan(store: Store, round_: StoredRound, viewer: str | None) -> Ba
         by_area[channels[id_].area].append(
             PlannedChannel(
                 channel=id_,
-                low_mhz=band.low_hz / _HERTZ_PER_MHZ,
-                high_mhz=band.high_hz / _HERTZ_PER_MHZ,
+                low_mhz=band.low_hz / HERTZ_PER_MHZ,
+                high_mhz=band.high_hz / HERTZ_PER_MHZ,
                 is_yours=channels[id_].seller == viewer,
                 is_leased=bool(holders) or id_ in has_others,
                 holders=[

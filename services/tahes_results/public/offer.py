@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from tahes.market.geography import ChannelFacts, Geography, Rules
-from tahes.radio.bands import band_of
+from tahes.radio.bands import HERTZ_PER_MHZ, band_of
 from tahes.radio.layout.areas import Shapes
 from tahes_api.models.public import PublicChannel
 from tahes_platform.http.load_once import LoadOnce
@@ -16,7 +16,6 @@ from tahes_platform.store.regions.regions import StoredRegion
 
 _REGIONS_KEPT = 32
 _MOST_WIDTHS = 16
-_HERTZ_PER_MHZ = 1_000_000
 
 
 class Offer:
@@ -34,7 +33,7 @@ class Offer:
     def _public(self, id_: str, channel: ChannelFacts) -> PublicChannel:
         low_mhz = high_mhz = channel.frequency_mhz
         if band := self.bands.get(id_):
-            low_mhz, high_mhz = band.low_hz / _HERTZ_PER_MHZ, band.high_hz / _HERTZ_PER_MHZ
+            low_mhz, high_mhz = band.low_hz / HERTZ_PER_MHZ, band.high_hz / HERTZ_PER_MHZ
         return PublicChannel(
             id=id_, low_mhz=low_mhz, high_mhz=high_mhz, area=channel.area, posted_price=channel.posted_price
         )
@@ -44,7 +43,7 @@ class Offer:
         for run, edges_hz in self._adjacent(ids):
             place_of = {edge: place for place, edge in enumerate(edges_hz)}
             for first, edge in enumerate(edges_hz):
-                if (end := place_of.get(edge + round(width_mhz * _HERTZ_PER_MHZ), 0)) > first:
+                if (end := place_of.get(edge + round(width_mhz * HERTZ_PER_MHZ), 0)) > first:
                     yield run[first:end]
 
     @cached_property
@@ -60,7 +59,7 @@ class Offer:
             for first, edge in enumerate(edges_hz, 1)
             for later in edges_hz[first : first + _MOST_WIDTHS]
         }
-        return [width / _HERTZ_PER_MHZ for width in sorted(widths_hz - {0})[:_MOST_WIDTHS]]
+        return [width / HERTZ_PER_MHZ for width in sorted(widths_hz - {0})[:_MOST_WIDTHS]]
 
     def _adjacent(self, ids: Sequence[str]) -> Iterator[tuple[list[str], list[int]]]:
         """Each longest run of channels that touch, and the width from its start to each of their edges."""
@@ -72,7 +71,7 @@ class Offer:
                 runs.append([id_])
         for run in runs:
             widths_mhz = (self.geography.channels[id_].bandwidth_mhz or 0 for id_ in run)
-            yield run, [round(edge * _HERTZ_PER_MHZ) for edge in accumulate(widths_mhz, initial=0.0)]
+            yield run, [round(edge * HERTZ_PER_MHZ) for edge in accumulate(widths_mhz, initial=0.0)]
 
 
 async def offer_of(service: Service, region: StoredRegion) -> Offer:

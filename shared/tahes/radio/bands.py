@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-_HERTZ_PER_MHZ = 1_000_000
+HERTZ_PER_MHZ = 1_000_000
 _TOUCHING_HZ = 4
 
 
@@ -28,7 +28,7 @@ class Band(NamedTuple):
 
     @classmethod
     def between(cls, low_mhz: float, high_mhz: float) -> "Band":
-        return cls(round(low_mhz * _HERTZ_PER_MHZ), round(high_mhz * _HERTZ_PER_MHZ))
+        return cls(round(low_mhz * HERTZ_PER_MHZ), round(high_mhz * HERTZ_PER_MHZ))
 
     @property
     def width_hz(self) -> int:
@@ -46,9 +46,9 @@ def band_of(tuned: Tuned) -> Band | None:
     """Without a bandwidth a band is a hair wide, so it overlaps any band that holds its centre."""
     if tuned.frequency_mhz is None:
         return None
-    centre_hz = round(tuned.frequency_mhz * _HERTZ_PER_MHZ)
+    centre_hz = round(tuned.frequency_mhz * HERTZ_PER_MHZ)
     # Rounded down, so that a raster of thirds of a kilohertz gains no overlaps.
-    half_hz = max(1, int((tuned.bandwidth_mhz or 0) * _HERTZ_PER_MHZ + 1e-3) // 2)
+    half_hz = max(1, int((tuned.bandwidth_mhz or 0) * HERTZ_PER_MHZ + 1e-3) // 2)
     return Band(centre_hz - half_hz, centre_hz + half_hz)
 
 

@@ -7,9 +7,8 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from tahes.market.packages import PackageFacts
-from tahes.radio.bands import Band, Tuned, band_of
+from tahes.radio.bands import HERTZ_PER_MHZ, Band, Tuned, band_of
 
-_HERTZ_PER_MHZ = 1_000_000
 # Edges are rounded to whole hertz, so a width can be this far from what it is on paper.
 _ROUNDING_HZ = 8
 
@@ -26,11 +25,11 @@ class Widths:
 
     def in_mhz(self) -> list[float]:
         """Narrowest first."""
-        return sorted({round(hertz / _HERTZ_PER_MHZ, 4) for hertz in self._counts})
+        return sorted({round(hertz / HERTZ_PER_MHZ, 4) for hertz in self._counts})
 
     def most_channels(self, mhz: float, *, or_narrower: bool = False) -> int:
         """The most channels that a block of this width could have at one site. Zero if there is none."""
-        hertz = round(mhz * _HERTZ_PER_MHZ)
+        hertz = round(mhz * HERTZ_PER_MHZ)
         least = 0 if or_narrower else hertz - _ROUNDING_HZ
         return max(
             (n for width, n in self._counts.items() if least <= width <= hertz + _ROUNDING_HZ), default=0

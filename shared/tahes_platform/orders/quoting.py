@@ -9,14 +9,14 @@ from math import ceil
 from typing import NamedTuple
 
 from tahes.auction.mechanism import Reason
-from tahes.auction.mechanisms.packages.blocks import HERTZ_PER_MHZ, Block
+from tahes.auction.mechanisms.packages.blocks import Block
 from tahes.auction.mechanisms.packages.finder import BlockFinder
 from tahes.auction.registry import get_mechanism
 from tahes.errors import InputError, Problem, place_of
 from tahes.market.geography import ChannelFacts, Geography, HeldLease, Rules, SiteFacts
 from tahes.market.money import Currency, currency
 from tahes.market.packages import PackageFacts, package_problems
-from tahes.radio.bands import Band
+from tahes.radio.bands import HERTZ_PER_MHZ, Band
 from tahes_api.models.orders import Quote, QuoteRequest
 from tahes_api.models.trade_terms import fee_minor
 from tahes_platform.held.footprint import footprint_in

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from tahes.auction.mechanisms.packages.blocks import HERTZ_PER_MHZ
 from tahes.market.geography import Geography
-from tahes.radio.bands import Band, band_of
+from tahes.radio.bands import HERTZ_PER_MHZ, Band, band_of
 
 
 class AreaLimit:

@@ -5,9 +5,8 @@ from functools import cache
 from typing import NamedTuple
 
 from tahes.market.geography import ChannelFacts
-from tahes.radio.bands import Band, band_of
+from tahes.radio.bands import HERTZ_PER_MHZ, Band, band_of
 
-HERTZ_PER_MHZ = 1_000_000
 # Edges are rounded to whole hertz, so two that meet on paper can be this far apart.
 _ROUNDING_HZ = 8
 
